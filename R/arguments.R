@@ -1,0 +1,152 @@
+# Checks of single arguments, and the wording that errors share.
+
+#' "Rows 14 and 52", or "Rows 1, 2, 3, 4, 5 and 20 more"
+#' @param rows An integer vector.
+#' @param noun A string, in the singular.
+#' @noRd
+name_rows <- function(rows, noun = "Row") {
+  paste0(noun, if (length(rows) > 1) "s", " ", name_some(as.character(as.integer(rows))))
+}
+
+#' The first few of some values, as a phrase
+#' @param values A character vector.
+#' @param most A whole number.
+#' @noRd
+name_some <- function(values, most = 5) {
+  if (length(values) > most + 1) {
+    values <- c(values[seq_len(most)], paste(length(values) - most, "more"))
+  }
+  last <- length(values)
+  if (last < 2) values else paste(paste(values[-last], collapse = ", "), "and", values[last])
+}
+
+#' The distinct values of a vector, quoted, as a phrase
+#' @param values An atomic vector.
+#' @noRd
+name_values <- function(values) {
+  name_some(encodeString(as.character(unique(values)), quote = "\""))
+}
+
+#' Stop if a rule is broken in any row
+#' @param broken A logical vector.
+#' @param rule,found,hint cli templates, evaluated in the caller; `found` follows the rows' names.
+#' @param call The environment of the user's call.
+#' @param rows An integer vector: the user's row of each element of `broken`.
+#' @noRd
+check_rows <- function(broken, rule, found, hint = NULL, call = caller_env(),
+                       rows = seq_along(broken)) {
+  if (any(broken)) {
+    where <- name_rows(sort(rows[broken]))
+    cli::cli_abort(c(rule, x = paste0(where, ": ", found), i = hint),
+                   call = call, .envir = parent.frame())
+  }
+}
+
+#' What a wrong argument turned out to be, for an error
+#' @param x Any value.
+#' @noRd
+describe <- function(x) {
+  if (is.null(x)) {
+    "NULL"
+  } else if (is.atomic(x) && !is.object(x) && length(x) %in% 1:5) {
+    name_some(if (is.character(x)) encodeString(x, quote = "\"") else as.character(x))
+  } else {
+    paste0("of class <", class(x)[1], "> and length ", length(x))
+  }
+}
+
+#' Stop unless an argument is as it must be
+#' @param ok `TRUE` if it is.
+#' @param x Its value.
+#' @param wanted A string that completes "must be".
+#' @param arg A string: its name.
+#' @param call The environment of the user's call.
+#' @noRd
+check_that <- function(ok, x, wanted, arg = rlang::caller_arg(x), call = caller_env()) {
+  if (!isTRUE(ok)) {
+    cli::cli_abort(c("{.arg {arg}} must be {wanted}.", x = "It is {describe(x)}."), call = call)
+  }
+  invisible(x)
+}
+
+#' Whether a value is one finite number
+#' @param x Any value.
+#' @noRd
+is_number <- function(x) {
+  is.numeric(x) && length(x) == 1 && is.finite(x)
+}
+
+#' @param min,max Numbers: the bounds, both allowed.
+#' @inheritParams check_that
+#' @noRd
+check_count <- function(x, min = 1, max = 1e9, arg = rlang::caller_arg(x), call = caller_env()) {
+  check_that(is_number(x) && x == round(x) && x >= min && x <= max, x,
+             paste("a whole number from", min, "to", format_count(max)), arg, call)
+}
+
+#' @inheritParams check_that
+#' @noRd
+check_probability <- function(x, arg = rlang::caller_arg(x), call = caller_env()) {
+  check_that(is_number(x) && x > 0 && x < 1, x, "a number strictly between 0 and 1", arg, call)
+}
+
+#' @inheritParams check_that
+#' @noRd
+check_positive <- function(x, arg = rlang::caller_arg(x), call = caller_env()) {
+  check_that(is_number(x) && x > 0, x, "a finite number above 0", arg, call)
+}
+
+#' @inheritParams check_that
+#' @noRd
+check_flag <- function(x, arg = rlang::caller_arg(x), call = caller_env()) {
+  check_that(rlang::is_bool(x), x, "TRUE or FALSE", arg, call)
+}
+
+#' @param choices A character vector.
+#' @inheritParams check_that
+#' @noRd
+check_choice <- function(x, choices, arg = rlang::caller_arg(x), call = caller_env()) {
+  check_that(rlang::is_string(x, choices), x,
+             paste("one of", paste0("\"", choices, "\"", collapse = ", ")), arg, call)
+}
+
+#' Stop unless the vectors that are given have one length
+#' @param ... Named vectors, or `NULL`.
+#' @inheritParams check_that
+#' @noRd
+check_lengths <- function(..., call = caller_env()) {
+  sizes <- lengths(Filter(Negate(is.null), list(...)))
+  if (length(unique(sizes)) > 1) {
+    cli::cli_abort(c("{.arg {names(sizes)}} must have the same length.",
+                     x = "Their lengths are {sizes}."), call = call)
+  }
+}
+
+#' Stop before allocating more than the user allows
+#' @param cells A number of doubles.
+#' @param what,advice Strings: what they would be, and how to ask for fewer.
+#' @inheritParams check_that
+#' @noRd
+check_memory <- function(cells, what, advice, call = caller_env()) {
+  cap <- getOption("markovrenewal.max_bytes", 2e9)
+  check_that(is.numeric(cap) && length(cap) == 1 && cap > 0, cap, "a number above 0",
+             "markovrenewal.max_bytes", call)
+  if (8 * cells > cap) {
+    cli::cli_abort(c(
+      "{what} would take {format_bytes(8 * cells)} of memory; the cap is {format_bytes(cap)}.",
+      i = "{advice}, or raise the cap with {.code options(markovrenewal.max_bytes = )}."
+    ), call = call)
+  }
+}
+
+#' @param x A numeric vector.
+#' @noRd
+format_count <- function(x) {
+  format(x, big.mark = ",", scientific = FALSE, trim = TRUE)
+}
+
+#' @param bytes A number.
+#' @noRd
+format_bytes <- function(bytes) {
+  format(structure(bytes, class = "object_size"), units = "auto", standard = "SI")
+}

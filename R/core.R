@@ -1,0 +1,59 @@
+# The bridge to the Rust core: threads, progress, interrupts and errors.
+
+#' Call a long-running routine of the core
+#'
+#' The core works on other threads and calls `poll` on R's, which is when R notices an interrupt
+#' or a time limit. The condition is held until the core has stopped, and raised again here.
+#' @param routine A function from `extendr-wrappers.R` whose last argument is `session`.
+#' @param ... Its other arguments.
+#' @param task A string that labels the progress bar.
+#' @param cores A whole number of threads.
+#' @param progress `TRUE` to show a bar once the work has taken two seconds.
+#' @param call The environment of the user's call, for errors.
+#' @noRd
+run_core <- function(routine, ..., task = "Computing", cores = getOption("mc.cores", 2L),
+                     progress = getOption("markovrenewal.progress", TRUE), call = caller_env()) {
+  list(...) # An error in the arguments is not the core's.
+  check_count(cores, call = call)
+  frame <- environment()
+  bar <- NULL
+  held <- NULL
+  hold <- function(condition) {
+    held <<- condition
+    FALSE
+  }
+  report <- function(done) {
+    # Sleeping makes R look for an interrupt.
+    Sys.sleep(0)
+    if (isTRUE(progress)) {
+      bar <<- bar %||% cli::cli_progress_bar(task, total = 1000, .envir = frame)
+      cli::cli_progress_update(id = bar, set = min(999, floor(1000 * done)), .envir = frame)
+    }
+    TRUE
+  }
+  poll <- function(done) tryCatch(report(done), interrupt = hold, error = hold)
+
+  result <- tryCatch(
+    routine(..., session = list(cores = as.double(cores), poll = poll)),
+    error = identity
+  )
+  if (inherits(result, "error")) {
+    raise_core_failure(conditionMessage(result), held, call)
+  }
+  result
+}
+
+#' Raise what stopped the core
+#' @param problem A string: the core's own message.
+#' @param held The condition that R met while polling, or `NULL`.
+#' @param call The environment of the user's call.
+#' @noRd
+raise_core_failure <- function(problem, held, call) {
+  if (inherits(held, "error")) {
+    stop(held)
+  }
+  if (problem == "The computation was interrupted.") {
+    rlang::interrupt()
+  }
+  cli::cli_abort("{problem}", call = call)
+}

@@ -1,0 +1,79 @@
+# Results are data frames with a class, and one attribute for what printing and plotting need.
+
+#' @param table A data frame.
+#' @param class A string.
+#' @param ... Named facts about the table, which `about()` returns.
+#' @noRd
+new_result <- function(table, class, ...) {
+  rownames(table) <- NULL
+  structure(table, class = c(class, "mr_result", "data.frame"), about = list(...))
+}
+
+#' @param result An object from `new_result()`.
+#' @noRd
+about <- function(result) {
+  attr(result, "about")
+}
+
+#' @export
+as.data.frame.mr_result <- function(x, ...) {
+  structure(x, class = "data.frame", about = NULL)
+}
+
+# A result that is cut or changed no longer fits its print() and plot(), so it becomes a plain
+# data frame.
+
+#' @export
+`[.mr_result` <- function(x, ...) {
+  as.data.frame(x)[...]
+}
+
+#' @export
+rbind.mr_result <- function(...) {
+  do.call(rbind, lapply(list(...), function(x) if (is.data.frame(x)) as.data.frame(x) else x))
+}
+
+#' Numbers to a few significant figures, with "-" for `NA`
+#' @param x A numeric vector.
+#' @param digits A whole number.
+#' @noRd
+format_figures <- function(x, digits = 3) {
+  plain <- x == 0 | (abs(x) >= 1e-3 & abs(x) < 1e7)
+  fixed <- sub("\\.$", "", formatC(x, digits = digits, format = "fg", flag = "#"))
+  ifelse(is.na(x), "-", trimws(ifelse(plain, fixed, formatC(x, digits - 1, format = "e"))))
+}
+
+#' Print one cell per transition, origins down and destinations across
+#' @param transitions A data frame with the factors `from` and `to`.
+#' @param cells A vector, one element per row of `transitions`.
+#' @noRd
+print_by_transition <- function(transitions, cells) {
+  states <- levels(transitions$from)
+  grid <- matrix("-", length(states), length(states), dimnames = list(from = states, to = states))
+  grid[cbind(transitions$from, transitions$to)] <- as.character(cells)
+  print(grid, quote = FALSE, right = TRUE)
+}
+
+#' Print the first rows of a table, its numbers to a few figures
+#' @param table A data frame.
+#' @param most A whole number of rows.
+#' @noRd
+print_rows <- function(table, most = 40) {
+  shown <- utils::head(as.data.frame(table), most)
+  numbers <- vapply(shown, function(column) is.double(column) && !is.object(column), NA)
+  shown[numbers] <- lapply(shown[numbers], function(column) {
+    whole <- all(column == round(column) & abs(column) < 1e7, na.rm = TRUE)
+    if (whole) ifelse(is.na(column), "-", format_count(column)) else format_figures(column)
+  })
+  print(shown, row.names = FALSE)
+  if (nrow(table) > most) {
+    cat("... and", format_count(nrow(table) - most), "more rows: see as.data.frame()\n")
+  }
+}
+
+#' Print a paragraph, wrapped to the console
+#' @param ... Strings, pasted together.
+#' @noRd
+print_note <- function(...) {
+  cat(strwrap(paste0(...), width = min(getOption("width"), 100)), sep = "\n")
+}

@@ -1,0 +1,119 @@
+#' Data from one entry per stay
+#'
+#' A stay is the time that the process spends in one state before its next event. The next event
+#' may put it in the same state again.
+#'
+#' @param from A vector or factor: the state of each stay.
+#' @param to A vector or factor: the state that came next, or `NA` for a stay that was still going
+#'   on when observation ended (right-censored).
+#' @param duration A numeric or difftime vector: how long each stay lasted. Only a censored stay
+#'   may last 0.
+#' @param id A vector that tells sequences (subjects, regions) apart, or `NULL` for one sequence.
+#' @param states A vector of at most 200 labels, in the order that indexes the parameters. `NULL`
+#'   takes factor levels, or else the sorted values.
+#' @param unit A string that names the unit of time, or `NULL`. Any label serves for printing.
+#'   Dates and conversions need `"seconds"`, `"minutes"`, `"hours"`, `"days"`, `"weeks"`,
+#'   `"months"` (a twelfth of a year) or `"years"` (365.25 days).
+#' @param ties What to do with observed stays that last 0: `"error"`, `"drop"`, or a positive
+#'   number to give them as their duration, such as half the resolution of the clock.
+#'
+#' @return An [mr_data] object. Forecasts start from its last stay.
+#' @family data
+#' @examples
+#' stays <- mr_sojourns(
+#'   from = c("small", "small", "large", "small"),
+#'   to = c("small", "large", "small", NA),
+#'   duration = c(120, 45, 300, 80),
+#'   unit = "days"
+#' )
+#' summary(stays)
+#' @export
+mr_sojourns <- function(from, to, duration, id = NULL, states = NULL, unit = NULL,
+                        ties = "error") {
+  build_sojourns(from, to, duration, id, states, unit, ties)
+}
+
+#' @param rows An integer vector: the row of the user's input behind each stay.
+#' @param call The environment of the user's call.
+#' @inheritParams mr_sojourns
+#' @noRd
+build_sojourns <- function(from, to, duration, id, states, unit, ties, rows = seq_along(from),
+                           call = caller_env()) {
+  check_lengths(from = from, to = to, duration = duration, id = id, call = call)
+  check_that(length(from) > 0, from, "at least one stay", call = call)
+  if (inherits(duration, "difftime")) {
+    unit <- unit %||% units(duration)
+  }
+  unit <- standard_unit(unit, call)
+  duration <- in_unit(duration, unit, call)
+  check_that(is.numeric(duration), duration, "numeric", call = call)
+  check_rows(!is.finite(duration), "Every {.arg duration} must be finite.",
+             "{name_some(as.character(unique(duration[!is.finite(duration)])))}.",
+             call = call, rows = rows)
+  check_rows(duration < 0, "No {.arg duration} can be negative.",
+             "{name_some(as.character(duration[duration < 0]))}.", call = call, rows = rows)
+
+  states <- resolve_states(states, list(from = from, to = to), call)
+  stays <- list2DF(list(
+    id = sequence_ids(id, length(from), call),
+    from = as_state(from, states, call = call),
+    to = as_state(to, states, missing_ok = TRUE, call = call),
+    duration = as.double(duration),
+    row = rows
+  ))
+  final <- final_positions(stays)
+  new_data(resolve_zero_stays(stays, ties, call), final, states, unit)
+}
+
+#' @param id An atomic vector or a factor, or `NULL`.
+#' @param n A whole number of rows.
+#' @param call The environment of the user's call.
+#' @noRd
+sequence_ids <- function(id, n, call) {
+  if (is.null(id)) {
+    return(rep(1L, n))
+  }
+  check_that(is.atomic(id), id, "a vector", call = call)
+  check_rows(is.na(id), "{.arg id} must have no missing value.", "NA.", call = call)
+  unname(id)
+}
+
+#' Where each sequence stands after its last stay
+#' @param stays A data frame of stays.
+#' @noRd
+final_positions <- function(stays) {
+  last <- stays[!duplicated(stays$id, fromLast = TRUE), ]
+  censored <- is.na(last$to)
+  list2DF(list(
+    id = last$id,
+    state = replace(last$to, censored, last$from[censored]),
+    elapsed = last$duration * censored
+  ))
+}
+
+#' @param stays A data frame of stays.
+#' @inheritParams build_sojourns
+#' @noRd
+resolve_zero_stays <- function(stays, ties, call) {
+  check_that(rlang::is_string(ties, c("error", "drop")) || (is_number(ties) && ties > 0), ties,
+             "\"error\", \"drop\" or a positive number", call = call)
+  zero <- stays$duration == 0 & !is.na(stays$to)
+  if (!any(zero)) {
+    return(stays)
+  }
+  check_rows(
+    zero & ties == "error", "Every observed stay must last longer than 0.",
+    "{.arg duration} is 0.",
+    "Two events at one instant are often a duplicate. Drop these stays with
+     {.code ties = \"drop\"}, or give them a length, as in {.code ties = 0.5}.",
+    call = call, rows = stays$row
+  )
+  done <- if (is.numeric(ties)) "Lengthened to {ties}" else "Dropped"
+  cli::cli_inform(paste(done, "{sum(zero)} stay{?s} of length 0
+                        ({name_rows(stays$row[zero], 'row')})."))
+  if (is.numeric(ties)) {
+    stays$duration[zero] <- ties
+    return(stays)
+  }
+  stays[!zero, ]
+}

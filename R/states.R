@@ -1,0 +1,84 @@
+# The labels of states, and of the transitions between them.
+
+max_states <- 200
+
+#' Labels as text, with whole numbers written out in full
+#' @param x An atomic vector or a factor.
+#' @noRd
+as_label <- function(x) {
+  if (!is.numeric(x)) {
+    return(as.character(x))
+  }
+  values <- unique(x)
+  ifelse(is.na(values), NA_character_, sprintf("%.15g", as.double(values)))[match(x, values)]
+}
+
+#' The states, in order: as given, or else factor levels, or else the sorted values
+#' @param states An atomic vector, or `NULL`.
+#' @param columns A named list of the vectors that hold states.
+#' @param call The environment of the user's call.
+#' @noRd
+resolve_states <- function(states, columns, call = caller_env()) {
+  for (name in names(columns)) {
+    check_that(is.atomic(columns[[name]]) && !is.null(columns[[name]]), columns[[name]],
+               "a vector of states", name, call)
+  }
+  if (is.null(states)) {
+    seen <- Filter(function(x) !all(is.na(x)), lapply(columns, unique))
+    plain <- unlist(Filter(Negate(is.factor), seen), use.names = FALSE)
+    # The radix sort does not depend on the locale, so neither does the order of columns.
+    sorted <- if (length(plain) > 0) as_label(sort(plain, method = "radix"))
+    states <- setdiff(c(unlist(lapply(columns, levels)), sorted), c(NA, ""))
+  } else {
+    check_that(is.atomic(states) && length(states) > 0 && !anyNA(states) && !anyDuplicated(states),
+               states, "distinct labels, none missing", call = call)
+  }
+  if (length(states) > max_states) {
+    cli::cli_abort(c(
+      "A model can have at most {max_states} states.",
+      x = "There are {length(states)} in {.arg {names(columns)}} or {.arg states}.",
+      i = "Group continuous values into classes first, with {.fn cut}."
+    ), call = call)
+  }
+  enc2utf8(as_label(unname(states)))
+}
+
+#' A vector of labels as a factor over the states
+#' @param x An atomic vector or a factor.
+#' @param states A character vector.
+#' @param missing_ok `TRUE` to let `NA` through.
+#' @param arg A string: the argument's name.
+#' @param call The environment of the user's call.
+#' @noRd
+as_state <- function(x, states, missing_ok = FALSE, arg = rlang::caller_arg(x),
+                     call = caller_env()) {
+  values <- unique(x)
+  codes <- match(as_label(values), states)[match(x, values)]
+  if (anyNA(codes)) {
+    absent <- is.na(x)
+    check_rows(absent & !missing_ok, "{.arg {arg}} must have no missing state.", "NA.", call = call)
+    unknown <- is.na(codes) & !absent
+    check_rows(
+      unknown, "Every value of {.arg {arg}} must be one of the states, {name_values(states)}.",
+      "unknown state {name_values(x[unknown])}.",
+      if (missing_ok && "" %in% values) "Mark a censored stay with NA, not with an empty string.",
+      call = call
+    )
+  }
+  state_factor(codes, states)
+}
+
+#' @param codes An integer vector of positions in `states`.
+#' @inheritParams as_state
+#' @noRd
+state_factor <- function(codes, states) {
+  structure(as.integer(codes), levels = states, class = "factor")
+}
+
+#' "1 -> 2", as a factor in the order of the states
+#' @param from,to Factors over the states.
+#' @noRd
+transition_label <- function(from, to) {
+  labels <- paste(from, "->", to)
+  factor(labels, unique(labels[order(from, to)]))
+}

@@ -1,0 +1,28 @@
+# Objects that users save: data, priors and fits. Each carries the version of its format.
+
+format_version <- 1L
+
+#' Stop unless an argument is a stored object that this release can read
+#' @param x Any value.
+#' @param class A string: "mr_data", "mr_prior" or "mr_fit".
+#' @param arg A string: the argument's name.
+#' @param call The environment of the user's call.
+#' @noRd
+check_stored <- function(x, class, arg = rlang::caller_arg(x), call = caller_env()) {
+  makers <- c(
+    mr_data = "data from `mr_sojourns()`, `mr_events()` or `mr_quakes()`",
+    mr_prior = "a prior from `mr_prior()`",
+    mr_fit = "a fit from `mr_fit()`"
+  )
+  contents <- if (class == "mr_fit") attr(x, "markovrenewal") else x
+  version <- if (inherits(x, class) && is.list(contents)) contents[["format_version"]]
+  check_that(is_number(version), x, makers[[class]], arg, call)
+  if (version > format_version) {
+    cli::cli_abort(c(
+      "{.arg {arg}} was saved by a newer markovrenewal.",
+      x = "Its format is version {version}; this release reads up to version {format_version}.",
+      i = "Update the package."
+    ), call = call)
+  }
+  invisible(x)
+}

@@ -1,0 +1,48 @@
+# The look that all plots share.
+
+#' @noRd
+theme_markovrenewal <- function() {
+  ggplot2::theme_bw() + ggplot2::theme(
+    panel.grid.minor = ggplot2::element_blank(),
+    strip.background = ggplot2::element_rect(fill = "grey95", colour = NA),
+    legend.position = "bottom",
+    plot.title.position = "plot"
+  )
+}
+
+#' Colours that stay distinct for colour-blind readers
+#' @param n A whole number of colours.
+#' @noRd
+safe_colours <- function(n) {
+  okabe_ito <- unname(grDevices::palette.colors(palette = "Okabe-Ito"))[c(6, 7, 4, 8, 2, 3, 1, 9)]
+  if (n <= length(okabe_ito)) okabe_ito[seq_len(n)] else grDevices::hcl.colors(n, "viridis")
+}
+
+#' One scale of `safe_colours()` for both colour and fill
+#' @param name A string: the legend's title, or `NULL`.
+#' @param levels A character vector: every value that the scale may take.
+#' @noRd
+scale_safe <- function(name, levels) {
+  ggplot2::scale_colour_manual(
+    name, values = stats::setNames(safe_colours(length(levels)), levels),
+    labels = wrap_label, aesthetics = c("colour", "fill")
+  )
+}
+
+#' Labels broken into lines that fit a panel or a legend
+#' @param labels A vector or factor.
+#' @param width A whole number of characters.
+#' @noRd
+wrap_label <- function(labels, width = 20) {
+  vapply(strwrap(as.character(labels), width, simplify = FALSE), paste, "", collapse = "\n")
+}
+
+#' A facet labeller that writes "from <state>" and "to <state>"
+#' @noRd
+label_states <- function() {
+  ggplot2::labeller(
+    from = function(state) wrap_label(paste("from", state)),
+    to = function(state) wrap_label(paste("to", state)),
+    .default = wrap_label
+  )
+}

@@ -1,0 +1,1 @@
+//! Earthquake catalogues, before they become stays.

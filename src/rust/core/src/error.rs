@@ -1,0 +1,37 @@
+//! Everything that can stop a computation.
+
+use std::fmt;
+
+#[derive(Clone, Debug, PartialEq)]
+pub enum Error {
+    /// The caller cancelled through the [`Monitor`](crate::Monitor).
+    Cancelled,
+    /// The input breaks the stated rule.
+    Invalid(String),
+    /// Double precision cannot represent the named quantity.
+    Numerical(&'static str),
+    /// A forecast to this horizon needs a finer grid than is allowed.
+    HorizonTooLong(f64),
+}
+
+pub type Result<T> = std::result::Result<T, Error>;
+
+impl fmt::Display for Error {
+    fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
+        match self {
+            Self::Cancelled => write!(out, "The computation was interrupted."),
+            Self::Invalid(rule) => write!(out, "{rule}"),
+            Self::Numerical(what) => write!(
+                out,
+                "The data or the prior are too extreme to compute {what} in double precision."
+            ),
+            Self::HorizonTooLong(horizon) => write!(
+                out,
+                "A horizon of {horizon:e} spans too many events to forecast accurately. \
+                 Shorten it, or use `mr_long_run()`."
+            ),
+        }
+    }
+}
+
+impl std::error::Error for Error {}

@@ -1,0 +1,49 @@
+//! Runs core computations off R's thread, so that R can show progress and take an interrupt.
+
+use extendr_api::prelude::*;
+use markovrenewal_core::{self as core, Monitor};
+use std::sync::mpsc::{channel, RecvTimeoutError};
+use std::time::Duration;
+
+const POLL_EVERY: Duration = Duration::from_millis(50);
+
+/// Runs `work` under the `session` that `run_core()` makes in R: a number of `cores`, and a
+/// function `poll` that takes the fraction done and answers whether to go on.
+pub fn watch<T: Send>(
+    session: &List,
+    work: impl FnOnce(&Monitor) -> core::Result<T> + Send,
+) -> Result<T, Error> {
+    let cores: f64 = field(session, "cores")?;
+    let poll: Function = field(session, "poll")?;
+    let available = std::thread::available_parallelism().map_or(1, usize::from);
+    let monitor = &Monitor::with_threads(available.min(cores as usize));
+    let (finished, waiting) = channel::<()>();
+    std::thread::scope(|scope| {
+        let worker = scope.spawn(move || {
+            let _hang_up_when_done = finished;
+            work(monitor)
+        });
+        while waiting.recv_timeout(POLL_EVERY) == Err(RecvTimeoutError::Timeout) {
+            let answer = poll.call(pairlist!(monitor.fraction_done()));
+            if answer.ok().and_then(|go_on| go_on.as_bool()) != Some(true) {
+                monitor.cancel();
+                break;
+            }
+        }
+        let outcome = worker
+            .join()
+            .unwrap_or_else(|p| std::panic::resume_unwind(p));
+        // A cancellation counts even if the work finished just before it.
+        monitor.check().and(outcome).map_err(failure)
+    })
+}
+
+/// A core error as one that extendr raises in R.
+pub fn failure(error: core::Error) -> Error {
+    Error::Other(error.to_string())
+}
+
+/// The element of `list` with this name.
+pub fn field<T: TryFrom<Robj, Error = Error>>(list: &List, name: &str) -> Result<T, Error> {
+    list.dollar(name)?.try_into()
+}

@@ -1,0 +1,4 @@
+library(testthat)
+library(markovrenewal)
+
+test_check("markovrenewal")

@@ -1,0 +1,43 @@
+#!/bin/sh
+# Installs what is missing on Debian or Ubuntu; elsewhere, says what to install.
+# Usage: tools/setup.sh run|test|bench
+set -e
+
+programs="R xz make cc"
+debian="r-base-dev xz-utils"
+packages="cli coda data.table generics ggplot2 posterior rlang MASS readxl xml2"
+if [ "$1" != run ]; then
+  programs="$programs jags pandoc qpdf"
+  debian="$debian jags pandoc qpdf"
+  packages="$packages callr future future.apply knitr lintr loo openxlsx remotes rjags"
+  packages="$packages rmarkdown roxygen2 statmod survival testthat withr"
+fi
+if [ "$1" = bench ]; then
+  debian="$debian libboost-dev"
+  packages="$packages BH RcppEigen rstan"
+fi
+
+complete() {
+  for program in $programs; do
+    command -v "$program" >/dev/null || return 1
+  done
+  # shellcheck disable=SC2086
+  Rscript -e 'quit(status = !all(commandArgs(TRUE) %in% .packages(all.available = TRUE)))' $packages
+}
+
+complete && exit 0
+
+if ! command -v apt-get >/dev/null; then
+  echo "Please install these programs: $programs" >&2
+  echo "and these R packages, with install.packages(): $packages" >&2
+  exit 1
+fi
+
+for package in $packages; do
+  debian="$debian r-cran-$(echo "$package" | tr '[:upper:]' '[:lower:]')"
+done
+as_root=
+[ "$(id -u)" = 0 ] || as_root=sudo
+$as_root apt-get update -qq
+# shellcheck disable=SC2086
+$as_root env DEBIAN_FRONTEND=noninteractive apt-get install -y -qq --no-install-recommends $debian
