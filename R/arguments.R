@@ -36,7 +36,7 @@ name_values <- function(values) {
 check_rows <- function(broken, rule, found, hint = NULL, call = caller_env(),
                        rows = seq_along(broken)) {
   if (any(broken)) {
-    where <- name_rows(sort(rows[broken]))
+    where <- name_rows(sort(unique(rows[broken])))
     cli::cli_abort(c(rule, x = paste0(where, ": ", found), i = hint),
                    call = call, .envir = parent.frame())
   }
@@ -122,15 +122,21 @@ check_lengths <- function(..., call = caller_env()) {
   }
 }
 
+#' @inheritParams check_that
+#' @noRd
+memory_cap <- function(call) {
+  cap <- getOption("markovrenewal.max_bytes", 2e9)
+  check_that(is.numeric(cap) && length(cap) == 1 && cap > 0, cap, "a number above 0",
+             "markovrenewal.max_bytes", call)
+}
+
 #' Stop before allocating more than the user allows
 #' @param cells A number of doubles.
 #' @param what,advice Strings: what they would be, and how to ask for fewer.
 #' @inheritParams check_that
 #' @noRd
 check_memory <- function(cells, what, advice, call = caller_env()) {
-  cap <- getOption("markovrenewal.max_bytes", 2e9)
-  check_that(is.numeric(cap) && length(cap) == 1 && cap > 0, cap, "a number above 0",
-             "markovrenewal.max_bytes", call)
+  cap <- memory_cap(call)
   if (8 * cells > cap) {
     cli::cli_abort(c(
       "{what} would take {format_bytes(8 * cells)} of memory; the cap is {format_bytes(cap)}.",

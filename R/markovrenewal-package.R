@@ -5,5 +5,6 @@
 #'
 #' @keywords internal
 #' @useDynLib markovrenewal, .registration = TRUE
+#' @importFrom stats coef logLik nobs predict simulate window
 #' @importFrom rlang .data %||% caller_env
 "_PACKAGE"

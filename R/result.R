@@ -77,3 +77,57 @@ print_rows <- function(table, most = 40) {
 print_note <- function(...) {
   cat(strwrap(paste0(...), width = min(getOption("width"), 100)), sep = "\n")
 }
+
+#' @param level A number between 0 and 1.
+#' @noRd
+interval_title <- function(level) {
+  paste0(100 * level, "% interval")
+}
+
+#' @param lower,upper Numeric vectors.
+#' @param formatter A function from numbers to strings.
+#' @noRd
+format_interval <- function(lower, upper, formatter = format_figures) {
+  ifelse(is.na(lower), "-", paste0("[", formatter(lower), ", ", formatter(upper), "]"))
+}
+
+#' @param x A numeric vector of probabilities.
+#' @noRd
+format_probability <- function(x) {
+  sprintf("%.3f", x)
+}
+
+#' One data frame from lists of columns; columns of length 1 are recycled
+#' @param tables A list of lists or data frames.
+#' @noRd
+stack_rows <- function(tables) {
+  data.table::setDF(data.table::rbindlist(lapply(tables, as.list)))
+}
+
+#' Columns such as `count`, then `count_lower` and `count_upper`
+#' @param summaries A named list of the core's tables of summaries.
+#' @param centre A string: "mean" or "median".
+#' @noRd
+with_intervals <- function(summaries, centre) {
+  bounds <- unlist(lapply(summaries, `[`, c("lower", "upper")), recursive = FALSE)
+  names(bounds) <- sub(".", "_", names(bounds), fixed = TRUE)
+  c(lapply(summaries, `[[`, centre), bounds)
+}
+
+#' One quantity's columns, as `centre`, `lower` and `upper`
+#' @param table A data frame with columns from `with_intervals()`.
+#' @param name A string: one of the quantities.
+#' @noRd
+estimate_columns <- function(table, name) {
+  stats::setNames(table[paste0(name, c("", "_lower", "_upper"))], c("centre", "lower", "upper"))
+}
+
+#' "0.412 [0.301, 0.550]"
+#' @inheritParams estimate_columns
+#' @inheritParams format_interval
+#' @noRd
+format_estimate <- function(table, name, formatter = format_probability) {
+  parts <- estimate_columns(table, name)
+  text <- paste(formatter(parts$centre), format_interval(parts$lower, parts$upper, formatter))
+  ifelse(is.na(parts$centre), "-", text)
+}

@@ -82,3 +82,16 @@ transition_label <- function(from, to) {
   labels <- paste(from, "->", to)
   factor(labels, unique(labels[order(from, to)]))
 }
+
+#' The positions of the states that a user names
+#' @param x A vector of labels. Numbers are positions, unless the labels are numbers too.
+#' @inheritParams as_state
+#' @noRd
+match_states <- function(x, states, arg = rlang::caller_arg(x), call = caller_env()) {
+  check_that(is.atomic(x) && length(x) > 0, x, "one or more states", arg, call)
+  by_position <- is.numeric(x) && !any(grepl("^-?[0-9.]+$", states))
+  positions <- if (by_position) match(x, seq_along(states)) else match(as_label(x), states)
+  check_that(!anyNA(positions), x[is.na(positions)],
+             paste("among the states,", name_values(states)), arg, call)
+  positions
+}

@@ -46,3 +46,17 @@ label_states <- function() {
     .default = wrap_label
   )
 }
+
+#' Axis labels without needless zeros or exponents, for log scales
+#' @param x A numeric vector.
+#' @noRd
+label_numbers <- function(x) {
+  sprintf("%.6g", x)
+}
+
+#' A plot that only says why there is nothing to draw
+#' @param reason A string.
+#' @noRd
+plot_nothing <- function(reason) {
+  ggplot2::ggplot() + ggplot2::annotate("text", 0, 0, label = reason) + ggplot2::theme_void()
+}

@@ -115,3 +115,18 @@ time_between <- function(start, stop, data) {
 with_unit <- function(label, unit) {
   if (is.null(unit)) label else paste0(label, " (", unit, ")")
 }
+
+#' "965 days", or "965" where the unit is not known
+#' @param times A numeric vector.
+#' @param unit A string, or `NULL`.
+#' @noRd
+format_time <- function(times, unit) {
+  paste0(as_label(signif(times, 4)), if (!is.null(unit)) " ", unit)
+}
+
+#' Moments as text: dates, with the clock only if some moment has one
+#' @inheritParams show_moment
+#' @noRd
+format_moment <- function(moments, dated) {
+  if (dated) format(show_moment(moments, TRUE)) else as_label(signif(moments, 7))
+}

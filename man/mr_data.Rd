@@ -38,6 +38,7 @@ head(as.data.frame(simulated_north))
 \seealso{
 Other data: 
 \code{\link{mr_events}()},
+\code{\link{mr_from_semimarkov}()},
 \code{\link{mr_sojourns}()}
 }
 \concept{data}

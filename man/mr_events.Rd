@@ -54,6 +54,7 @@ mr_events(
 \seealso{
 Other data: 
 \code{\link{mr_data}},
+\code{\link{mr_from_semimarkov}()},
 \code{\link{mr_sojourns}()}
 }
 \concept{data}

@@ -54,6 +54,7 @@ summary(stays)
 \seealso{
 Other data: 
 \code{\link{mr_data}},
-\code{\link{mr_events}()}
+\code{\link{mr_events}()},
+\code{\link{mr_from_semimarkov}()}
 }
 \concept{data}

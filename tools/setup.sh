@@ -5,12 +5,12 @@ set -e
 
 programs="R xz make cc"
 debian="r-base-dev xz-utils"
-packages="cli coda data.table generics ggplot2 posterior rlang MASS readxl xml2"
+packages="cli coda data.table generics ggplot2 posterior rlang statmod MASS readxl xml2"
 if [ "$1" != run ]; then
   programs="$programs jags pandoc qpdf"
   debian="$debian jags pandoc qpdf"
   packages="$packages callr future future.apply knitr lintr loo openxlsx remotes rjags"
-  packages="$packages rmarkdown roxygen2 statmod survival testthat withr"
+  packages="$packages rmarkdown roxygen2 survival testthat withr"
 fi
 if [ "$1" = bench ]; then
   debian="$debian libboost-dev"

@@ -1,5 +1,6 @@
 //! Runs core computations off R's thread, so that R can show progress and take an interrupt.
 
+use crate::convert::field;
 use extendr_api::prelude::*;
 use markovrenewal_core::{self as core, Monitor};
 use std::sync::mpsc::{channel, RecvTimeoutError};
@@ -41,9 +42,4 @@ pub fn watch<T: Send>(
 /// A core error as one that extendr raises in R.
 pub fn failure(error: core::Error) -> Error {
     Error::Other(error.to_string())
-}
-
-/// The element of `list` with this name.
-pub fn field<T: TryFrom<Robj, Error = Error>>(list: &List, name: &str) -> Result<T, Error> {
-    list.dollar(name)?.try_into()
 }

@@ -1,0 +1,132 @@
+#' Forecast from earlier dates, and compare with what came
+#'
+#' At each origin, fits the model to what was known then and gives the cross-state probabilities.
+#' Nothing later enters, not even the parts of the prior that depend on the data. With a `seed`,
+#' each forecast is exactly that of [mr_fit()] and [mr_csp()] on the data cut at the origin.
+#' [mr_score()] then scores the forecasts.
+#'
+#' @section Parallel work:
+#' If you have set a [future::plan()], the work is spread over its workers, each on one thread; they
+#' need this package installed. The results are the same under any plan.
+#'
+#' @inheritParams mr_fit
+#' @inheritParams mr_csp
+#' @param origins When to forecast from: dates for dated data, and otherwise numbers on the data's
+#'   clock. For data from [mr_sojourns()] that clock starts at 0 and runs through each sequence's
+#'   stays in order.
+#' @param horizon As in [mr_csp()]. Calendar steps count from each origin.
+#' @param ... Passed to [mr_fit()], such as `model` or `draws`.
+#' @param learning A string: `"cut"` to cut dated learning data at each origin too, or `"whole"` to
+#'   keep all of it, as the paper does.
+#'
+#' @return A data frame with the `origin`, the columns of [mr_csp()], and the `id` of each sequence
+#'   that was under way. `print()` and `plot()` mark the event that came next, and `summary()` is
+#'   [mr_score()].
+#' @family backtests
+#' @examples
+#' backtest <- mr_backtest(
+#'   simulated_north, mr_prior(simulated_central), origins = paste0(1996:1999, "-12-31"),
+#'   horizon = c("1 month", "6 months", "1 year", "2 years"), seed = 1
+#' )
+#' backtest
+#' plot(backtest)
+#' @export
+mr_backtest <- function(data, prior = mr_prior(), origins, horizon, ..., learning = "cut",
+                        level = 0.9, seed = NULL) {
+  check_stored(data, "mr_data")
+  check_stored(prior, "mr_prior")
+  check_choice(learning, c("cut", "whole"))
+  check_probability(level)
+  data <- with_clock(data)
+  moments <- origin_moments(origins, data)
+  resolve_horizons(horizon, list(unit = data$unit, now = if (data$dated) max(moments)))
+  settings <- list(
+    data = data, prior = prior, horizon = horizon, level = level,
+    cut = learning == "cut" && data$dated && isTRUE(prior$learning$dated),
+    fit = c(list(...), seed = resolve_seed(seed))
+  )
+  runs <- map_jobs(moments, backtest_origin, settings, .task = "Backtesting")
+  relay_notices(lapply(runs, `[[`, "notices"))
+  results <- unlist(lapply(runs, `[[`, "value"), recursive = FALSE)
+  if (length(results) == 0) {
+    cli::cli_abort("No sequence is under way, in a state that can be left, at any of the {.arg origins}.")
+  }
+  gather <- function(part) stack_rows(lapply(results, `[[`, part))
+  new_result(gather("forecast"), "mr_backtest", scores = gather("score"), unit = data$unit,
+             level = level, baseline = results[[1]]$baseline)
+}
+
+#' @inheritParams mr_backtest
+#' @param call The environment of the user's call.
+#' @noRd
+origin_moments <- function(origins, data, call = caller_env()) {
+  moments <- as_moment(origins, data$dated, call = call)
+  check_that(length(moments) > 0 && !anyNA(moments) && !anyDuplicated(moments), origins,
+             "one or more distinct times, none missing", call = call)
+  span <- range(data$stays$start, data$final$moment)
+  outside <- moments < span[1] | moments > span[2]
+  check_that(!any(outside), format_moment(moments[outside], data$dated),
+             paste("within the data,", paste(format_moment(span, data$dated), collapse = " to ")),
+             "origins", call)
+  moments
+}
+
+#' Refit at one origin
+#' @param moment A number on the data's clock.
+#' @param settings The list that `mr_backtest()` makes of its arguments.
+#' @return A list of the `notices` met and, as `value`, a result for each sequence under way.
+#' @noRd
+backtest_origin <- function(moment, settings) {
+  past <- known_at(settings$data, moment)
+  prior <- settings$prior
+  if (settings$cut) {
+    prior$learning <- known_at(prior$learning, moment)
+  }
+  refit <- function(...) mr_fit(past, prior, ...)
+  run <- holding_notices(do.call(refit, settings$fit))
+  basis <- forecast_basis(run$value)
+  baseline <- forecast_basis(poisson_baseline(run$value))
+  horizons <- resolve_horizons(settings$horizon, basis)
+  running <- past$final[past$final$moment == moment & past$final$state %in% basis$model$transitions$from, ]
+  outcomes <- outcomes_after(settings$data, moment, running$id)
+  when <- list(origin = show_moment(moment, past$dated))
+  run$value <- lapply(seq_len(nrow(running)), function(i) {
+    origin <- take(running, i)
+    list(
+      forecast = c(when, csp_table(basis, origin, horizons, settings$level, NULL), origin["id"]),
+      score = c(when, score_outcome(basis, baseline, origin, take(outcomes, i))),
+      baseline = baseline$model$hypothesis
+    )
+  })
+  run
+}
+
+#' What came next in some sequences
+#' @param data An `mr_data` with a clock.
+#' @param ids A vector of sequences that are under way at `moment`.
+#' @inheritParams backtest_origin
+#' @return A list of the next state `to` (`NA` if none came), the `wait` until then or until the end
+#'   of observation, and which `stay` of the data that was.
+#' @noRd
+outcomes_after <- function(data, moment, ids) {
+  stays <- data$stays
+  under_way <- which(stays$start <= moment & stays$stop > moment)
+  stay <- under_way[match(ids, stays$id[under_way])]
+  wait <- time_between(moment, stays$stop[stay], data)
+  list(to = stays$to[stay], wait = ifelse(is.na(stay), 0, wait), stay = stay)
+}
+
+#' Pass on the first notice of each kind, with the number of origins that had one
+#' @param by_origin A list with a list of conditions for each origin.
+#' @noRd
+relay_notices <- function(by_origin) {
+  kind <- function(notice) paste(class(notice)[1:2], collapse = " ")
+  notices <- unlist(lapply(by_origin, function(own) own[!duplicated(vapply(own, kind, ""))]),
+                    recursive = FALSE)
+  for (same in split(as.list(notices), vapply(notices, kind, ""))) {
+    notice <- same[[1]]
+    notice$message <- paste0("At ", length(same), " of ", length(by_origin), " origins, as at the first of them: ",
+                             notice$message)
+    if (inherits(notice, "warning")) warning(notice) else message(notice)
+  }
+}

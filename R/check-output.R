@@ -1,0 +1,67 @@
+# Printing and plotting a predictive check.
+
+#' @export
+print.mr_check <- function(x, ...) {
+  facts <- about(x)
+  rows <- facts$transitions
+  shown <- data.frame(
+    rows[c("from", "to", "n")], median = rows$seen_median,
+    interval = format_interval(rows$seen_lower, rows$seen_upper), lower = rows$n_lower,
+    upper = rows$n_upper, outliers = ifelse(rows$n > 0, sprintf("%.1f%%", rows$percent), "-")
+  )
+  names(shown)[5] <- interval_title(facts$level)
+  cat(with_unit(paste(facts$type, "predictive check of the holding times"), facts$unit), "\n\n", sep = "")
+  print_rows(shown)
+  outliers <- x[x$outlier != "no", ]
+  cat("\n")
+  print_note(
+    format_count(nrow(outliers)), " of ", format_count(nrow(x)), " times",
+    if (nrow(x) > 0) sprintf(" (%.1f%%)", 100 * nrow(outliers) / nrow(x)),
+    " lie outside their intervals; about ", 100 * (1 - facts$level), "% should.",
+    if (any(facts$adjusted)) " The intervals are those of stays that end before they are censored."
+  )
+  if (nrow(outliers) > 0) {
+    cat("\nThe most extreme first\n")
+    columns <- c(if (length(unique(x$id)) > 1) "id", "row", "time", "from", "to", "duration", "tail",
+                 "outlier")
+    print_rows(outliers[order(outliers$tail), columns], most = 10)
+  }
+  invisible(x)
+}
+
+#' @export
+plot.mr_check <- function(x, ...) {
+  facts <- about(x)
+  rows <- facts$transitions
+  rows$label <- transition_label(rows$from, rows$to)
+  times <- as.data.frame(x)
+  times$label <- rows$label[match(transition_index(times), transition_index(rows))]
+  kinds <- c(no = "Observed time", lower = "Lower outlier", upper = "Upper outlier")
+  marks <- stack_rows(list(
+    list(label = rows$label, at = rows$seen_median, mark = "Predictive median"),
+    # The mean is of all stays, so it has no place among those that end in view.
+    list(label = rows$label, at = ifelse(facts$adjusted, NA_real_, rows$mean), mark = "Predictive mean")
+  ))
+  by_kind <- function(aesthetic, values) {
+    ggplot2::scale_discrete_manual(aesthetic, name = NULL, values = stats::setNames(values, names(kinds)),
+                                   labels = kinds)
+  }
+  ggplot2::ggplot(rows, ggplot2::aes(y = .data$label)) +
+    ggplot2::geom_crossbar(ggplot2::aes(x = .data$seen_lower, xmin = .data$seen_lower, xmax = .data$seen_upper),
+                           width = 0.6, fill = "grey88", colour = NA) +
+    ggplot2::geom_point(
+      ggplot2::aes(.data$duration, colour = .data$outlier, fill = .data$outlier, shape = .data$outlier),
+      times, size = 1.4, alpha = 0.8, position = ggplot2::position_jitter(0, 0.18, seed = 1)
+    ) +
+    ggplot2::geom_errorbar(ggplot2::aes(xmin = .data$at, xmax = .data$at, linetype = .data$mark),
+                           marks[!is.na(marks$at), ], width = 0.8) +
+    by_kind(c("colour", "fill"), safe_colours(2)[c(1, 2, 2)]) +
+    by_kind("shape", c(21, 25, 24)) +
+    ggplot2::scale_linetype_manual(NULL, values = c("Predictive median" = "solid", "Predictive mean" = "dotted")) +
+    ggplot2::scale_x_log10(labels = label_numbers) +
+    ggplot2::scale_y_discrete(limits = rev, labels = function(labels) wrap_label(labels, 40)) +
+    ggplot2::labs(x = with_unit("Holding time", facts$unit), y = NULL,
+                  caption = paste0("Bars: ", tolower(facts$type), " predictive ", interval_title(facts$level), "s",
+                                   if (any(facts$adjusted)) ", for stays that end before they are censored")) +
+    theme_markovrenewal() + ggplot2::theme(legend.box = "vertical", legend.spacing.y = ggplot2::unit(0, "pt"))
+}

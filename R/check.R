@@ -1,0 +1,127 @@
+#' Predictive check of the holding times
+#'
+#' Compares each observed time with the predictive distribution of its transition, and flags those
+#' in the tails. If the model is right, a share `1 - level` are flagged.
+#'
+#' Where many stays are censored, those that are seen to end are the shorter ones. The check then
+#' compares them with the predictive distribution of a stay that ends in view, using the
+#' Kaplan-Meier estimate of the length of observation in that state.
+#'
+#' @inheritParams mr_hyperparameters
+#' @param level A number: the probability of the central predictive intervals.
+#' @param type A string: `"posterior"`, or `"prior"` to check the prior predictive distribution.
+#' @param censoring A string: `"adjust"`, `"ignore"`, or `"auto"` to adjust in the states where more
+#'   than one stay, and more than 2% of all, are censored.
+#'
+#' @return A data frame with a row for each observed stay: `id`; `row`, the row of your input that
+#'   holds the stay or the event that ended it; `time`, that event's date or time; `from`, `to` and
+#'   `duration`; `probability`, the predictive probability of a shorter stay; `tail`, that of the
+#'   nearer tail; and `outlier`, which is `"no"`, `"lower"` or `"upper"`.
+#'
+#'   `summary()` gives a row for each transition: `from`, `to`, `n`; the predictive `lower`,
+#'   `median`, `upper` and `mean` (`NA` where heavy tails leave none); `seen_lower`, `seen_median`
+#'   and `seen_upper`, the same for a stay that ends in view; and `n_lower`, `n_upper` and `percent`
+#'   of outliers.
+#' @family checks
+#' @examples
+#' fit <- mr_fit(simulated_north, mr_prior(simulated_central), draws = 500, seed = 1)
+#' check <- mr_check(fit)
+#' check
+#' plot(check)
+#' @export
+mr_check <- function(fit, level = 0.95, type = "posterior", censoring = "auto") {
+  info <- fit_info(fit)
+  check_probability(level)
+  check_choice(type, c("posterior", "prior"))
+  check_choice(censoring, c("auto", "adjust", "ignore"))
+  if (type == "prior") {
+    fit <- prior_of(fit)
+  }
+  data <- with_clock(info$data)
+  transitions <- info$model$transitions
+  observed <- data$stays[!is.na(data$stays$to), ]
+  position <- factor(transition_position(observed, info$model), seq_len(nrow(transitions)))
+  follow_up <- lapply(split(data$stays, data$stays$from), observation_lengths, censoring)
+  orders <- c(lower = (1 - level) / 2, median = 0.5, upper = (1 + level) / 2)
+  checks <- Map(check_transition, seq_len(nrow(transitions)), split(observed$duration, position),
+                follow_up[transitions$from], MoreArgs = list(core_draws(fit), orders))
+
+  table <- data.frame(observed[c("id", "row")], time = show_moment(observed$stop, data$dated),
+                      observed[c("from", "to", "duration")])
+  table$probability <- as.double(unlist(lapply(checks, `[[`, "probabilities")))[order(order(position))]
+  table$tail <- pmin(table$probability, 1 - table$probability)
+  side <- 1 + (table$probability < orders[["lower"]]) + 2 * (table$probability > orders[["upper"]])
+  table$outlier <- factor(side, 1:3, c("no", "lower", "upper"))
+  new_result(
+    table, "mr_check", transitions = tally_checks(fit, checks, table(position, table$outlier)),
+    level = level, unit = data$unit, adjusted = !vapply(follow_up[transitions$from], is.null, NA),
+    type = if (fit_info(fit)$prior_only) "Prior" else "Posterior"
+  )
+}
+
+#' How long observation lasts in one state, or `NULL` if censoring is to be ignored there
+#' @param stays A data frame of that state's stays.
+#' @inheritParams mr_check
+#' @noRd
+observation_lengths <- function(stays, censoring) {
+  censored <- is.na(stays$to) & stays$duration > 0
+  enough <- switch(censoring, auto = max(1, 0.02 * nrow(stays)), adjust = 0, ignore = Inf)
+  if (sum(censored) > enough) product_limit(stays$duration, censored)
+}
+
+#' @param position A whole number: the transition's position in the model.
+#' @param durations A numeric vector of its observed times.
+#' @param follow_up A list from `product_limit()`, or `NULL`.
+#' @param draws The core's draws.
+#' @param orders A named numeric vector of the quantiles' orders.
+#' @noRd
+check_transition <- function(position, durations, follow_up, draws, orders) {
+  quantiles_at <- function(orders) {
+    run_core(core_predictive_quantiles, draws, rep(position, length(orders)), orders)
+  }
+  probabilities <- predictive_probabilities(draws, position, durations)
+  quantiles <- seen <- quantiles_at(orders)
+  if (!is.null(follow_up)) {
+    map <- censoring_map(predictive_probabilities(draws, position, follow_up$values), follow_up$beyond)
+    probabilities <- through_knots(map$all, map$seen, probabilities)
+    seen <- quantiles_at(through_knots(map$seen, map$all, orders))
+  }
+  names <- c(names(orders), paste0("seen_", names(orders)))
+  list(probabilities = probabilities, quantiles = as.list(stats::setNames(c(quantiles, seen), names)))
+}
+
+#' @param times A numeric vector.
+#' @inheritParams check_transition
+#' @noRd
+predictive_probabilities <- function(draws, position, times) {
+  knots <- sort(unique(times))
+  most <- 400
+  if (length(knots) <= most) {
+    return(run_core(core_predictive_probabilities, draws, position, knots)[match(times, knots)])
+  }
+  # A mixture of similar Weibulls is nearly straight on these scales, so interpolation is accurate.
+  knots <- knots[round(1 + (length(knots) - 1) * stats::qbeta(seq(0, 1, length.out = most), 0.5, 0.5))]
+  exact <- pmin(run_core(core_predictive_probabilities, draws, position, knots), 1 - 1e-16)
+  -expm1(-exp(through_knots(log(knots), log(-log1p(-exact)), log(times))))
+}
+
+#' @param checks A list from `check_transition()` for each transition.
+#' @param counts A table of transitions by kind of outlier.
+#' @param fit An `mr_fit`.
+#' @noRd
+tally_checks <- function(fit, checks, counts) {
+  means <- summary(fit)
+  means <- means[means$parameter == "mean_time", ]
+  quantiles <- stack_rows(lapply(checks, `[[`, "quantiles"))
+  n <- as.integer(rowSums(counts))
+  data.frame(
+    means[c("from", "to")], n = n, quantiles[1:3], mean = ifelse(means$mean_exists, means$mean, NA_real_),
+    quantiles[4:6], n_lower = unname(counts[, "lower"]), n_upper = unname(counts[, "upper"]),
+    percent = ifelse(n > 0, 100 * (n - unname(counts[, "no"])) / n, NA_real_), row.names = NULL
+  )
+}
+
+#' @export
+summary.mr_check <- function(object, ...) {
+  about(object)$transitions
+}

@@ -1,0 +1,42 @@
+# Data on a clock: when each stay began, and what was known at an earlier moment.
+
+#' Data with the moments `start` and `stop` of each stay, and the `moment` each sequence ends
+#'
+#' Data that came as stays have no clock, so each sequence's are laid end to end from 0.
+#' @param data An `mr_data`.
+#' @noRd
+with_clock <- function(data) {
+  stays <- data$stays
+  if (!is.null(stays[["stop"]])) {
+    return(data)
+  }
+  sequence <- match(stays$id, data$final$id)
+  stays$stop <- stats::ave(stays$duration, sequence, FUN = cumsum)
+  stays$start <- stats::ave(stays$stop, sequence, FUN = function(stop) c(0, stop[-length(stop)]))
+  data$stays <- stays
+  data$final$moment <- replace(double(nrow(data$final)), sequence, stays$stop)
+  data
+}
+
+#' The data as they stood at a moment
+#' @param data An `mr_data` from `with_clock()`.
+#' @param moment A number on its clock.
+#' @return An `mr_data` that holds nothing later, and only the sequences that had begun.
+#' @noRd
+known_at <- function(data, moment) {
+  stays <- take(data$stays, data$stays$start <= moment)
+  under_way <- stays$stop > moment
+  stays$to[under_way] <- NA
+  stays$row[under_way] <- NA
+  stays$stop[under_way] <- moment
+  stays$duration[under_way] <- time_between(stays$start[under_way], moment, data)
+
+  final <- as.list(data$final)
+  running <- match(stays$id[under_way], final$id)
+  final$state[running] <- stays$from[under_way]
+  final$elapsed[running] <- stays$duration[under_way]
+  final$moment[running] <- moment
+  new_data(list2DF(take(stays, !under_way | stays$duration > 0)),
+           list2DF(take(final, final$moment <= moment)), data$states, data$unit, data$dated,
+           data$allowed)
+}

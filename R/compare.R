@@ -1,0 +1,185 @@
+#' The log marginal likelihood of a fit
+#'
+#' The probability density of the data under the model and its prior, per unit of the data's time.
+#' It does not use the fit's draws.
+#'
+#' With up to four censored stays in a state, or in a model whose holding times do not depend on the
+#' next state, it comes from quadrature and is exact to about eight digits. Otherwise it is
+#' estimated by importance sampling over the posterior's modes, or by sequential Monte Carlo where
+#' that would be inefficient, using the fit's seed.
+#'
+#' @inheritParams mr_hyperparameters
+#'
+#' @return A number. An estimate carries its Monte Carlo standard error as the attribute `"mcse"`.
+#' @family comparison
+#' @examples
+#' mr_evidence(mr_fit(simulated_north, mr_prior(simulated_central), seed = 1))
+#' @export
+mr_evidence <- function(fit) {
+  info <- posterior_info(fit)
+  estimate <- run_core(core_evidence, posterior_target(info), info$seed, task = "Integrating")
+  structure(estimate$value, mcse = if (estimate$error > 0) estimate$error)
+}
+
+#' Compare fits to the same data
+#'
+#' Bayes factors weigh each model together with its prior. Leave-one-out scores weigh how well each
+#' predicts a stay from the others, and depend much less on the prior.
+#'
+#' A law with fewer than two learning times and no expert has a vague prior, whose width
+#' (`t_range` and `alpha_max`) enters the evidence directly and favours the model with fewer such
+#' laws. A message says when this is so.
+#'
+#' @param ... Fits from [mr_fit()], or one list of them. Names label the rows.
+#' @param loo `TRUE` to add leave-one-out scores, which needs the loo package.
+#'
+#' @return A data frame with a row for each fit, the best evidence first:
+#'   * `name`, `model`, `family`: the fit.
+#'   * `log_evidence`, `mcse`: from [mr_evidence()], with an error of 0 where it is exact.
+#'   * `log_bayes_factor`, `bayes_factor`: against the best.
+#'   * `probability`: the posterior probability, if all fits are equally likely beforehand.
+#'   * `vague_laws`: the number of laws with a vague prior.
+#'   * `elpd_loo`, `elpd_diff`, `se_diff`: the leave-one-out log score, its difference from the best
+#'     score, and the standard error of that difference.
+#'   * `high_pareto_k`: the number of stays whose score is unreliable, with Pareto k above 0.7.
+#' @inheritSection mr_backtest Parallel work
+#' @family comparison
+#' @examples
+#' prior <- mr_prior(simulated_central)
+#' full <- mr_fit(simulated_north, prior, draws = 250, seed = 1)
+#' poisson <- mr_fit(simulated_north, prior, "renewal", "exponential", draws = 250, seed = 1)
+#' mr_compare(full, poisson)
+#' @export
+mr_compare <- function(..., loo = rlang::is_installed("loo")) {
+  check_flag(loo)
+  fits <- named_fits(list(...), as.list(substitute(list(...)))[-1])
+  check_same_data(fits)
+  if (loo) {
+    rlang::check_installed("loo", "for leave-one-out scores.")
+  }
+  scores <- map_jobs(fits, score_fit, loo = loo)
+  table <- data.frame(name = names(fits), stack_rows(lapply(scores, `[[`, "row")))
+  table$log_bayes_factor <- table$log_evidence - max(table$log_evidence)
+  table$bayes_factor <- exp(table$log_bayes_factor)
+  table$probability <- table$bayes_factor / sum(table$bayes_factor)
+  table <- cbind(table, loo_columns(lapply(scores, `[[`, "loo")))
+  if (any(table$vague_laws > 0)) {
+    tell_user(vague_note(table), class = "vague")
+  }
+  new_result(table[order(-table$log_evidence), ], "mr_comparison")
+}
+
+#' @param fits A list of fits, or of one list of fits.
+#' @param expressions A list of the user's expressions for them.
+#' @param call The environment of the user's call.
+#' @noRd
+named_fits <- function(fits, expressions, call = caller_env()) {
+  if (length(fits) == 1 && rlang::is_bare_list(fits[[1]])) {
+    fits <- fits[[1]]
+    expressions <- list()
+  }
+  check_that(length(fits) > 0, fits, "at least one fit", "...", call)
+  labels <- rlang::names2(fits)
+  for (i in seq_along(fits)) {
+    model <- posterior_info(fits[[i]], paste0("..", i), call)$model
+    if (!nzchar(labels[i])) {
+      variable <- expressions[i][[1]]
+      labels[i] <- if (is.name(variable)) as.character(variable) else
+        paste0(model$hypothesis, if (model$family == "exponential") " (exponential)")
+    }
+  }
+  stats::setNames(fits, make.unique(labels, sep = " "))
+}
+
+#' @inheritParams named_fits
+#' @noRd
+check_same_data <- function(fits, call = caller_env()) {
+  essentials <- lapply(fits, function(fit) {
+    info <- fit_info(fit)
+    stays <- info$data$stays
+    list(as.character(stays$from), as.character(stays$to), stays$duration)
+  })
+  differs <- !vapply(essentials, identical, NA, essentials[[1]])
+  if (any(differs)) {
+    cli::cli_abort(c(
+      "Only fits to the same data, in the same order and unit, can be compared.",
+      x = "The data of {name_values(names(fits)[differs])} differ from those of
+           {name_values(names(fits)[1])}."
+    ), call = call)
+  }
+}
+
+#' @param fit An `mr_fit`.
+#' @inheritParams mr_compare
+#' @noRd
+score_fit <- function(fit, loo) {
+  info <- fit_info(fit)
+  evidence <- mr_evidence(fit)
+  laws <- info$resolved$table[!duplicated(info$model$transitions$law), ]
+  row <- list(model = info$model$hypothesis, family = info$model$family,
+              log_evidence = as.double(evidence), mcse = attr(evidence, "mcse") %||% 0,
+              vague_laws = sum(is.na(laws$t_q) | laws$d %in% 0))
+  if (!loo) {
+    return(list(row = row))
+  }
+  # The table reports what loo would warn of.
+  scores <- suppressWarnings(loo::loo(fit, cores = 1))
+  pointwise <- double(stats::nobs(fit))
+  pointwise[is_informative(info$data$stays, info$model)] <- scores$pointwise[, "elpd_loo"]
+  list(row = row, loo = list(pointwise = pointwise, high = sum(loo::pareto_k_values(scores) > 0.7)))
+}
+
+#' @param scores A list with, for each fit, its `pointwise` scores and `high` count, or `NULL`.
+#' @noRd
+loo_columns <- function(scores) {
+  if (is.null(scores[[1]])) {
+    return(list(elpd_loo = NA_real_, elpd_diff = NA_real_, se_diff = NA_real_,
+                high_pareto_k = NA_integer_))
+  }
+  pointwise <- do.call(cbind, unname(lapply(scores, `[[`, "pointwise")))
+  differences <- pointwise - pointwise[, which.max(colSums(pointwise))]
+  list(elpd_loo = colSums(pointwise), elpd_diff = colSums(differences),
+       se_diff = sqrt(nrow(pointwise)) * apply(differences, 2, stats::sd),
+       high_pareto_k = unname(vapply(scores, `[[`, 0L, "high")))
+}
+
+#' @param table A data frame with `name` and `vague_laws`.
+#' @noRd
+vague_note <- function(table) {
+  paste0("The evidence of ", name_some(table$name[table$vague_laws > 0]), " leans on a vague ",
+         "prior: the Bayes factors change with `t_range` and `alpha_max`.")
+}
+
+#' @export
+print.mr_comparison <- function(x, ...) {
+  decimals <- function(values) sprintf("%.2f", values)
+  shown <- list2DF(list(fit = x$name, "log evidence" = decimals(x$log_evidence),
+                        "Bayes factor" = format_figures(x$bayes_factor),
+                        probability = format_probability(x$probability)))
+  shown$mcse <- if (any(x$mcse > 0)) decimals(x$mcse)
+  if (!anyNA(x$elpd_loo)) {
+    shown[["loo difference (se)"]] <- paste0(decimals(x$elpd_diff), " (", decimals(x$se_diff), ")")
+  }
+  print_rows(shown)
+  if (any(x$vague_laws > 0)) {
+    print_note(vague_note(x))
+  }
+  unreliable <- which(x$high_pareto_k > 0)
+  if (length(unreliable) > 0) {
+    print_note("The leave-one-out score of ", name_some(x$name[unreliable]), " is unreliable for ",
+               "up to ", max(x$high_pareto_k), " of the stays: see loo::loo().")
+  }
+  invisible(x)
+}
+
+#' @export
+plot.mr_comparison <- function(x, ...) {
+  panel <- function(title, centre, error) {
+    list(label = factor(x$name, x$name), panel = title, centre = centre,
+         lower = centre - 2 * error, upper = centre + 2 * error)
+  }
+  table <- stack_rows(list(panel("Log Bayes factor", x$log_bayes_factor, x$mcse),
+                           panel("Leave-one-out log score", x$elpd_diff, x$se_diff)))
+  plot_intervals(table[!is.na(table$centre), ]) +
+    ggplot2::labs(caption = "Differences from the best fit, with two standard errors")
+}

@@ -1,0 +1,50 @@
+# What a fit tells its user. These are plain text, not cli templates: they hold users' labels,
+# and formatting them with cli would take as long as the fit.
+
+#' @param ... Strings, pasted together.
+#' @param hint A string, or `NULL`.
+#' @param class A string: the condition's class, after "markovrenewal_".
+#' @noRd
+tell_user <- function(..., hint = NULL, class) {
+  message(new_notice(paste0(..., notice_hint(hint), "\n"), class, "message"))
+}
+
+#' @inheritParams tell_user
+#' @noRd
+warn_user <- function(..., hint = NULL, class) {
+  warning(new_notice(paste0(..., notice_hint(hint)), class, "warning"))
+}
+
+#' @inheritParams tell_user
+#' @noRd
+notice_hint <- function(hint) {
+  if (!is.null(hint)) paste0("\n", paste(strwrap(hint, 78, indent = 2, exdent = 2), collapse = "\n"))
+}
+
+#' @param text,class,kind Strings.
+#' @noRd
+new_notice <- function(text, class, kind) {
+  structure(list(message = text, call = NULL),
+            class = c(paste0("markovrenewal_", class), kind, "condition"))
+}
+
+#' "1 -> 2 and 3 -> 1"
+#' @param transitions A data frame with the factors `from` and `to`.
+#' @param chosen A logical or integer vector over its rows.
+#' @noRd
+name_transitions <- function(transitions, chosen) {
+  name_some(paste(transitions$from[chosen], "->", transitions$to[chosen]))
+}
+
+#' Evaluate code, and keep its messages and warnings instead of showing them
+#' @param code An expression.
+#' @return A list of its `value` and its `notices`, a list of conditions.
+#' @noRd
+holding_notices <- function(code) {
+  notices <- list()
+  hold <- function(condition) {
+    notices[[length(notices) + 1]] <<- condition
+    rlang::cnd_muffle(condition)
+  }
+  list(value = withCallingHandlers(code, message = hold, warning = hold), notices = notices)
+}

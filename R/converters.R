@@ -1,0 +1,102 @@
+#' Data from the layouts of other multi-state packages
+#'
+#' Both converters note which transitions the layout allows, and [mr_fit()] uses those unless you
+#' give `allowed`. Other columns, such as covariates, are not used.
+#'
+#' `mr_from_semimarkov()` takes SemiMarkov's layout: a row for each stay, with `id`, `state.h`,
+#' `state.j` and `time`. A stay from a state to itself is censored there, so no state may follow
+#' itself.
+#'
+#' `mr_from_mstate()` takes the long layout of mstate and flexsurv: for each stay, a row for every
+#' transition that was possible, with `id`, `from`, `to`, `Tstart`, `Tstop`, and a `status` of 1 for
+#' the one that happened. A state that is never a `from` absorbs. Each stay's clock starts at its
+#' `Tstart`, so rows that were split at a change of covariate must be joined first.
+#'
+#' @param data A data frame.
+#' @inheritParams mr_sojourns
+#'
+#' @return An [mr_data] object.
+#' @family data
+#' @examples
+#' mr_from_semimarkov(data.frame(
+#'   id = c(1, 1, 2), state.h = c(1, 2, 1), state.j = c(2, 2, 2), time = c(0.4, 2.1, 1.3)
+#' ), unit = "years")
+#'
+#' mr_from_mstate(data.frame(
+#'   id = 1, from = c(1, 1, 2), to = c(2, 3, 3), Tstart = c(0, 0, 4), Tstop = c(4, 4, 9),
+#'   status = c(1, 0, 0)
+#' ))
+#' @export
+mr_from_semimarkov <- function(data, states = NULL, unit = NULL, ties = "error") {
+  check_layout(data, c("id", "state.h", "state.j", "time"))
+  from <- data[["state.h"]]
+  to <- data[["state.j"]]
+  states <- resolve_states(states, list(state.h = from, state.j = to))
+  from <- as_state(from, states, arg = "state.h")
+  to <- as_state(to, states, arg = "state.j")
+  result <- build_sojourns(from, replace(to, to == from, NA), data[["time"]], data[["id"]], states,
+                           unit, ties)
+  result$allowed <- diag(length(states)) == 0
+  result
+}
+
+#' @rdname mr_from_semimarkov
+#' @export
+mr_from_mstate <- function(data, states = NULL, unit = NULL, ties = "error") {
+  check_layout(data, c("id", "from", "to", "Tstart", "Tstop", "status"))
+  states <- resolve_states(states, list(from = data[["from"]], to = data[["to"]]))
+  rows <- list(
+    id = data[["id"]], start = data[["Tstart"]], stop = data[["Tstop"]],
+    from = as_state(data[["from"]], states, arg = "from"),
+    to = as_state(data[["to"]], states, arg = "to"),
+    happened = data[["status"]] == 1, row = seq_len(nrow(data))
+  )
+  check_that(is.numeric(rows$start) && is.numeric(rows$stop), rows$start, "numeric, like `Tstop`",
+             "Tstart")
+  check_rows(!data[["status"]] %in% 0:1, "{.field status} must be 0 or 1.", "it is neither.")
+  stays <- mstate_stays(rows)
+  result <- build_sojourns(stays$from, replace(stays$to, !stays$happened, NA),
+                           stays$stop - stays$start, stays$id, states, unit, ties, stays$row)
+  result$allowed <- unname(unclass(table(rows$from, rows$to)) > 0)
+  result
+}
+
+#' @param data Any value.
+#' @param columns A character vector of the columns that it must have, complete.
+#' @param call The environment of the user's call.
+#' @noRd
+check_layout <- function(data, columns, call = caller_env()) {
+  check_that(is.data.frame(data) && nrow(data) > 0, data, "a data frame with rows", call = call)
+  lacking <- setdiff(columns, names(data))
+  if (length(lacking) > 0) {
+    cli::cli_abort(c("{.arg data} must have the columns {.field {columns}}.",
+                     x = "It lacks {.field {lacking}}."), call = call)
+  }
+  for (column in columns) {
+    check_rows(is.na(data[[column]]), "{.field {column}} must have no missing value.", "NA.",
+               call = call)
+  }
+}
+
+#' One row for each stay: that of the transition that happened, or else any
+#' @param rows A list of the layout's columns.
+#' @inheritParams check_layout
+#' @noRd
+mstate_stays <- function(rows, call = caller_env()) {
+  rows$stay <- data.table::frankv(rows[c("id", "start", "stop", "from")], ties.method = "dense")
+  rows <- take(rows, order(rows$stay, !rows$happened))
+  further <- duplicated(rows$stay)
+  check_rows(further & rows$happened, "Only one transition can end a stay.",
+             "a second {.field status} of 1.", call = call, rows = rows$row)
+  stays <- take(rows, !further)
+  previous <- take(stays, c(NA, seq_along(stays$row))[seq_along(stays$row)])
+  same <- (stays$id == previous$id) %in% TRUE
+  check_rows(same & stays$start < previous$stop, "The stays of a subject cannot overlap.",
+             "{.field Tstart} is before the {.field Tstop} of another stay.",
+             "All the rows of one stay must have the same {.field Tstart} and {.field Tstop}.",
+             call = call, rows = stays$row)
+  split <- stays$start == previous$stop & stays$from == previous$from & !previous$happened
+  check_rows(same & split, "Each stay must be in one piece.", "it continues a censored stay.",
+             "Join the rows that were split at a change of covariate.", call = call, rows = stays$row)
+  stays
+}

@@ -1,0 +1,99 @@
+#' Cross-state probabilities: the time and kind of the very next event
+#'
+#' The probability that the next event is of kind `to` and comes within `horizon`, given that the
+#' last was of kind `from` and that `elapsed` has passed since. For events of a kind whatever comes
+#' between, use [mr_forecast()].
+#'
+#' @param fit A fit from [mr_fit()], or a process from [mr_process()].
+#' @param horizon How far to look ahead: numbers in the data's unit, a difftime, dates, or steps
+#'   such as `"1 month"` and `"4 years"`. For dated data, months and years are those of the calendar
+#'   from the end of the data; otherwise they have their mean lengths.
+#' @param from A vector of last states. `NULL` is where the data end, or for several sequences every
+#'   state that can be left.
+#' @param elapsed A numeric or difftime vector: the time since the last event. `NULL` is the time at
+#'   the end of the data if `from` is taken from there too, and otherwise 0.
+#' @param level A number: the probability of the central credible intervals.
+#'
+#' @return A data frame of `from`, `to`, `elapsed`, `horizon` (in the data's unit), the posterior
+#'   `mean`, `median`, `lower` and `upper`, and the horizon's `label`. It prints as the paper's
+#'   table, and `plot()` draws the curves with their bands.
+#' @family forecasts
+#' @examples
+#' fit <- mr_fit(simulated_north, mr_prior(simulated_central), seed = 1)
+#' mr_csp(fit, c("1 month", "6 months", "1 year", "4 years"))
+#' plot(mr_csp(fit, seq(0, 1460, by = 20)))
+#' @export
+mr_csp <- function(fit, horizon, from = NULL, elapsed = NULL, level = 0.9) {
+  basis <- forecast_basis(fit)
+  origins <- resolve_origins(basis, from, elapsed)
+  horizons <- resolve_horizons(horizon, basis)
+  check_probability(level)
+  call <- environment()
+  table <- for_each_origin(origins, function(origin) csp_table(basis, origin, horizons, level, call))
+  new_result(table, "mr_csp", unit = basis$unit, level = level)
+}
+
+#' @param basis A list from `forecast_basis()`.
+#' @param origin A list of one `state` and the time `elapsed`.
+#' @param horizons A data frame from `resolve_horizons()`.
+#' @param call The environment of the user's call.
+#' @inheritParams mr_csp
+#' @noRd
+csp_table <- function(basis, origin, horizons, level, call) {
+  to <- next_states(basis$model, origin$state)
+  summaries <- run_core(core_csp, basis$draws, origin, horizons$horizon, level, call = call)
+  c(list(from = origin$state, to = rep(to, each = nrow(horizons)), elapsed = origin$elapsed,
+         horizon = rep(horizons$horizon, length(to))),
+    summaries[c("mean", "median", "lower", "upper")],
+    list(label = rep(horizons$label, length(to))))
+}
+
+#' @export
+print.mr_csp <- function(x, ...) {
+  cat("Probability that the next event is of each kind and comes within the horizon\n")
+  print_by_origin(x, function(rows) print_by_horizon(rows, format_probability(rows$mean)))
+  cat("\nPosterior means; as.data.frame() has their ", interval_title(about(x)$level), "s.\n", sep = "")
+  invisible(x)
+}
+
+#' Print the rows of each origin under its own heading
+#' @param x A result with `from` and `elapsed`.
+#' @param print_one A function of the rows of one origin.
+#' @noRd
+print_by_origin <- function(x, print_one) {
+  groups <- split(as.data.frame(x), origin_label(x, about(x)$unit))
+  for (name in utils::head(names(groups), 6)) {
+    cat("\n", name, "\n", sep = "")
+    print_one(groups[[name]])
+  }
+  if (length(groups) > 6) {
+    cat("\n... and", length(groups) - 6, "more origins\n")
+  }
+}
+
+#' Print one cell per row, next states down and up to a dozen horizons across
+#' @param rows A data frame with `to`, `horizon` and `label`.
+#' @param cells A character vector.
+#' @noRd
+print_by_horizon <- function(rows, cells) {
+  labels <- unique(rows$label[order(rows$horizon)])
+  states <- as.character(unique(rows$to))
+  grid <- matrix("", length(states), length(labels), dimnames = list(to = states, horizon = labels))
+  grid[cbind(match(rows$to, states), match(rows$label, labels))] <- cells
+  shown <- unique(round(seq(1, length(labels), length.out = 12)))
+  print(grid[, shown, drop = FALSE], quote = FALSE, right = TRUE)
+  if (length(shown) < length(labels)) {
+    cat("(", length(shown), " of ", format_count(length(labels)), " horizons)\n", sep = "")
+  }
+}
+
+#' @export
+plot.mr_csp <- function(x, ...) {
+  facts <- about(x)
+  curved <- length(unique(x$horizon)) > 1
+  medians <- ggplot2::geom_line(ggplot2::aes(.data$horizon, .data$median), linetype = "dashed")
+  plot_curves(x, "horizon", "mean", facts) + (if (curved) medians) +
+    ggplot2::labs(x = with_unit("Horizon", facts$unit), y = "Cross-state probability",
+                  caption = paste0("Posterior mean", if (curved) " (solid), median (dashed)", " and ",
+                                  interval_title(facts$level)))
+}

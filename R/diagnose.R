@@ -1,0 +1,125 @@
+largest_rhat <- 1.01
+least_ess <- 400
+
+#' Convergence diagnostics
+#'
+#' Gives the paper's diagnostics and the newer rank-based ones for every column of a fit.
+#'
+#' The verdict asks for an R-hat of at most 1.01, and bulk and tail effective sizes of at least 400.
+#' Geweke's and Heidelberger and Welch's tests do not count towards it: among many parameters some
+#' fail by chance, and the latter passes chains whose start is far off, since it discards it.
+#'
+#' @inheritParams mr_hyperparameters
+#'
+#' @return A data frame with a row for each column of the fit:
+#'   * `parameter`: its name.
+#'   * `geweke`: the z-score of [coda::geweke.diag()] that is furthest from 0 among the chains.
+#'   * `heidel`, `halfwidth`: the share of chains that pass the stationarity and the half-width test
+#'     of [coda::heidel.diag()].
+#'   * `rhat`, `ess_bulk`, `ess_tail`: from [posterior::rhat()] and its relatives.
+#'   * `converged`: whether it meets the verdict's rule.
+#' @family fitting
+#' @examples
+#' fit <- mr_fit(simulated_north, mr_prior(simulated_central), draws = 500, seed = 1)
+#' mr_diagnose(fit)
+#' @export
+mr_diagnose <- function(fit) {
+  terms <- model_columns(fit_info(fit)$model)$term
+  figures <- vapply(seq_along(terms), function(column) {
+    diagnose_column(matrix(draws_array(fit, column), ncol = length(fit)))
+  }, double(6))
+  table <- data.frame(parameter = terms, t(figures))
+  table$converged <- is_converged(table$rhat, pmin(table$ess_bulk, table$ess_tail))
+  new_result(table, "mr_diagnosis")
+}
+
+#' @param draws A numeric matrix, iterations by chains.
+#' @noRd
+diagnose_column <- function(draws) {
+  # coda takes a very small spread for none, and overflows on a very large one.
+  chains <- coda::mcmc(draws / max(abs(draws)))
+  # Its spectral estimates fail on very short or constant chains, which R-hat already rejects.
+  or_missing <- function(code) tryCatch(suppressWarnings(code), error = function(e) NA_real_)
+  scores <- or_missing(unname(coda::geweke.diag(chains)$z))
+  tests <- or_missing(unclass(coda::heidel.diag(chains))[, c("stest", "htest"), drop = FALSE])
+  passed <- if (is.matrix(tests)) unname(colMeans(!is.na(tests) & tests == 1)) else c(NA, NA)
+  c(geweke = scores[order(-abs(scores))][1], heidel = passed[1], halfwidth = passed[2],
+    rhat = posterior::rhat(draws), ess_bulk = or_missing(posterior::ess_bulk(draws)),
+    ess_tail = or_missing(posterior::ess_tail(draws)))
+}
+
+#' @param rhat,ess Numeric vectors.
+#' @noRd
+is_converged <- function(rhat, ess) {
+  (rhat <= largest_rhat & ess >= least_ess) %in% TRUE
+}
+
+#' @export
+print.mr_diagnosis <- function(x, ...) {
+  shown <- x[order(x$converged), names(x) != "converged"]
+  shown$rhat <- sprintf("%.3f", shown$rhat)
+  shown[2:4] <- lapply(shown[2:4], sprintf, fmt = "%.2f")
+  shown[6:7] <- round(shown[6:7])
+  print_rows(shown)
+  cat("\n")
+  rule <- paste("R-hat of at most", largest_rhat, "and at least", least_ess, "effective draws")
+  if (all(x$converged)) {
+    print_note("Converged: every parameter has an ", rule, ".")
+  } else {
+    print_note("Not converged: ", name_some(x$parameter[!x$converged]), " did not reach an ", rule,
+               ". Add draws with mr_continue(), and see ?mr_diagnose.")
+  }
+  invisible(x)
+}
+
+#' Warn of what is wrong with a fresh fit, and return it
+#' @param fit An `mr_fit`.
+#' @noRd
+review_fit <- function(fit) {
+  warn_unconverged(fit)
+  warn_shape_ceiling(fit)
+  fit
+}
+
+#' A quick form of the verdict, for the columns that are not drawn independently
+#' @inheritParams review_fit
+#' @noRd
+warn_unconverged <- function(fit) {
+  info <- fit_info(fit)
+  if (length(info$chained) == 0) {
+    return()
+  }
+  columns <- model_columns(info$model)
+  watched <- intersect(info$chained, which(columns$free))
+  converged <- vapply(watched, function(column) {
+    # Logs tame the tails at a fraction of the cost of ranks.
+    draws <- log(matrix(draws_array(fit, column, most = 4000 / length(fit)), ncol = length(fit)))
+    is_converged(posterior::rhat_basic(draws), suppressWarnings(posterior::ess_basic(draws)))
+  }, NA)
+  if (!all(converged)) {
+    warn_user("The chains have not converged for ", name_some(columns$term[watched[!converged]]), ".",
+              hint = "See `mr_diagnose()`, and add draws with `mr_continue()`.",
+              class = "unconverged")
+  }
+}
+
+#' @inheritParams review_fit
+#' @noRd
+warn_shape_ceiling <- function(fit) {
+  prior <- mr_hyperparameters(fit)
+  if (!any(is.finite(prior$alpha1))) {
+    return()
+  }
+  most <- 250
+  top <- 1 - share_of_shapes_below(fit, prior$alpha0 + 0.9 * (prior$alpha1 - prior$alpha0), most)
+  # The prior puts up to 0.19 in the top tenth of its range; the rest allows for noise.
+  piled <- top > 0.2 + 1.6 / sqrt(length(fit) * min(coda::niter(fit), most))
+  if (any(piled)) {
+    warn_user(
+      "The shape of ", name_transitions(prior, piled), " piles up at `alpha_max` (",
+      prior$alpha1[piled][1], ").",
+      hint = "These times are more regular than the prior allows: raise `alpha_max` in `mr_prior()`.",
+      class = "ceiling"
+    )
+  }
+}

@@ -1,0 +1,80 @@
+#' Working with a fit
+#'
+#' A fit is a coda `mcmc.list`, so the functions of coda and posterior work on it. It is a plain R
+#' value: [saveRDS()] and parallel workers carry it whole.
+#'
+#' The fit itself, `as.matrix()` and `posterior::as_draws()` hold every column.
+#' `coda::as.mcmc.list()` leaves out those that the others determine (one probability in each row,
+#' and copies of shared parameters), because they make the multivariate factor of
+#' `coda::gelman.diag()` singular.
+#'
+#' @param x,object A fit from [mr_fit()].
+#' @param all `TRUE` to keep every column.
+#' @param ... For `window()`, its `start`, `end` and `thin`; otherwise unused.
+#'
+#' @return `coef()` gives the posterior means, named by column. `window()` gives a shorter fit.
+#'   `as.mcmc.list()` gives a plain `mcmc.list`.
+#' @seealso [summary.mr_fit()], [plot.mr_fit()], [predict.mr_fit()], [simulate.mr_fit()],
+#'   [mr_log_lik()]
+#' @family fitting
+#' @examples
+#' fit <- mr_fit(simulated_north, mr_prior(simulated_central), seed = 1)
+#' coef(fit)
+#' coda::gelman.diag(window(fit, thin = 5))$mpsrf
+#' @name mr_fit-methods
+NULL
+
+#' @rdname mr_fit-methods
+#' @export
+print.mr_fit <- function(x, ...) {
+  info <- fit_info(x)
+  print_fit_header(x)
+  means <- stats::coef(x)
+  titles <- c(p = "transition probabilities", alpha = "shapes",
+              theta = with_unit("scales", info$data$unit))
+  for (parameter in if (length(info$model$states) <= 12) names(titles)) {
+    columns <- info$model$transitions[[parameter]]
+    if (!all(is.na(columns))) {
+      cat("\nMean ", titles[[parameter]], ", ", parameter, "\n", sep = "")
+      print_by_transition(info$model$transitions,
+                          format_figures(ifelse(is.na(columns), 1, means[columns])))
+    }
+  }
+  cat("\nSee summary() for intervals and mr_diagnose() for convergence.\n")
+  invisible(x)
+}
+
+#' @param fit An `mr_fit`.
+#' @noRd
+print_fit_header <- function(fit) {
+  info <- fit_info(fit)
+  model <- info$model
+  cat(if (info$prior_only) "Prior" else "Posterior", " of a Markov renewal model with ",
+      c(weibull = "Weibull", exponential = "exponential")[[model$family]], " times\n",
+      "Model: ", model$hypothesis, " (", hypotheses[[model$hypothesis]], ")\n",
+      "Data:  ", describe_data(info$data), "\n",
+      "Draws: ", length(fit), " x ", format_count(coda::niter(fit)), ", ",
+      if (length(info$chained) == 0) "independent" else paste("by the", info$sampler, "sampler"),
+      "\n", sep = "")
+}
+
+#' @rdname mr_fit-methods
+#' @export
+coef.mr_fit <- function(object, ...) {
+  Reduce(`+`, lapply(object, function(chain) colMeans(chain) / length(object)))
+}
+
+#' @rdname mr_fit-methods
+#' @export
+window.mr_fit <- function(x, ...) {
+  new_fit(lapply(x, stats::window, ...), fit_info(x))
+}
+
+#' @rdname mr_fit-methods
+#' @importFrom coda as.mcmc.list
+#' @export
+as.mcmc.list.mr_fit <- function(x, all = FALSE, ...) {
+  check_flag(all)
+  kept <- all | model_columns(fit_info(x)$model)$free
+  coda::mcmc.list(lapply(x, function(chain) chain[, kept, drop = FALSE]))
+}

@@ -1,0 +1,134 @@
+forecast_quantities <- c(
+  probability = "Probability of at least one event of this kind",
+  or_above = "Probability of at least one event of this kind or above",
+  count = "Expected number of events of this kind",
+  occupancy = "Probability of being in this state at the horizon"
+)
+
+#' Forecast all the events within a horizon
+#'
+#' Answers "how likely is a strong earthquake in the next ten years", whatever smaller ones come
+#' first.
+#'
+#' For each posterior draw the Markov renewal equations are solved on a grid, which is refined until
+#' two in a row agree within 0.001 in every probability and within 0.002 plus 0.01% in every count
+#' (three times that on the finest grid). Nothing is simulated, so the intervals show the
+#' uncertainty of the parameters alone. A horizon that spans too many events for the grid is
+#' refused; [mr_long_run()] answers for those.
+#'
+#' @inheritParams mr_csp
+#' @param draws A whole number of evenly spaced posterior draws to use. `NULL` uses all of them,
+#'   unless that would take more than a few seconds; then it uses at least 200. Printing says how
+#'   many.
+#'
+#' @return A data frame with a row for each origin, state and horizon: `to`, `horizon`, and the
+#'   posterior means of
+#'   * `probability`: at least one event of kind `to`;
+#'   * `count`: the expected number of them;
+#'   * `or_above`: at least one of kind `to` or of a later state, that is, of that magnitude class
+#'     or above;
+#'   * `occupancy`: being in state `to` at the horizon.
+#'
+#'   Each has an interval, as in `count_lower` and `count_upper`. `from`, `elapsed` and `label` are
+#'   as in [mr_csp()].
+#' @family forecasts
+#' @examples
+#' fit <- mr_fit(simulated_north, mr_prior(simulated_central), draws = 250, seed = 1)
+#' mr_forecast(fit, c("1 year", "10 years"))
+#' plot(mr_forecast(fit, seq(0, 3600, by = 100)), what = "or_above")
+#' @export
+mr_forecast <- function(fit, horizon, from = NULL, elapsed = NULL, level = 0.9, draws = NULL) {
+  basis <- forecast_basis(fit)
+  origins <- resolve_origins(basis, from, elapsed)
+  horizons <- resolve_horizons(horizon, basis)
+  check_probability(level)
+  if (!is.null(draws)) {
+    check_count(draws)
+  }
+  call <- environment()
+  states <- basis$model$states
+  falling <- sort(unique(horizons$horizon), decreasing = TRUE)
+  to <- rep(seq_along(states), each = nrow(horizons))
+  asked <- take(horizons, rep(seq_len(nrow(horizons)), length(states)))
+  rows <- (match(asked$horizon, falling) - 1) * length(states) + to
+  quantities <- c("probability", "count", "or_above", "occupancy")
+  table <- for_each_origin(origins, function(origin) {
+    result <- run_core(core_forecast, basis$draws, origin, falling, level, as.double(draws),
+                       task = "Forecasting", call = call)
+    c(list(to = state_factor(to, states), horizon = asked$horizon),
+      take(with_intervals(result[quantities], "mean"), rows),
+      list(from = origin$state, elapsed = origin$elapsed, label = asked$label, used = result$draws))
+  })
+  new_result(table[names(table) != "used"], "mr_forecast", unit = basis$unit, level = level,
+             draws = min(table$used))
+}
+
+#' @export
+print.mr_forecast <- function(x, ...) {
+  facts <- about(x)
+  cat("Forecast of the events within each horizon\n")
+  print_by_origin(x, function(rows) {
+    rows <- rows[order(rows$horizon), ]
+    print_rows(list2DF(list(
+      horizon = rows$label, to = rows$to,
+      "at least one" = format_estimate(rows, "probability"),
+      "or above" = format_probability(rows$or_above),
+      "expected count" = format_estimate(rows, "count", format_figures),
+      "in state" = format_probability(rows$occupancy)
+    )), most = 24)
+  })
+  cat("\nPosterior means and ", interval_title(facts$level), "s, from ", format_count(facts$draws),
+      " draws.\n", sep = "")
+  invisible(x)
+}
+
+#' @rdname mr_forecast
+#' @param x A forecast.
+#' @param what A string: `"probability"`, `"or_above"`, `"count"` or `"occupancy"`.
+#' @param ... Unused.
+#' @export
+plot.mr_forecast <- function(x, what = "probability", ...) {
+  check_choice(what, names(forecast_quantities))
+  facts <- about(x)
+  table <- as.data.frame(x)
+  plot_curves(cbind(table, estimate_columns(table, what)), "horizon", "centre", facts) +
+    ggplot2::labs(x = with_unit("Horizon", facts$unit),
+                  y = wrap_label(forecast_quantities[[what]], 35),
+                  caption = paste("Posterior mean and", interval_title(facts$level)))
+}
+
+#' Predict from a fit
+#'
+#' [mr_forecast()] or [mr_csp()] under the name that R users try first.
+#'
+#' @param object A fit from [mr_fit()].
+#' @param newdata Where to predict from: `NULL` for the end of the data, a data frame with `from`
+#'   and optionally `elapsed`, or an [mr_data] object for the end of each of its sequences.
+#' @param horizon As in [mr_csp()]. `NULL` picks four that span the usual holding times.
+#' @param type A string: `"forecast"` for all events within the horizon, or `"csp"` for the very
+#'   next.
+#' @param ... Passed to [mr_forecast()] or [mr_csp()].
+#'
+#' @return The data frame of [mr_forecast()] or [mr_csp()], its origins in the order of `newdata`.
+#' @family forecasts
+#' @examples
+#' fit <- mr_fit(simulated_north, mr_prior(simulated_central), draws = 250, seed = 1)
+#' predict(fit, horizon = "1 year")
+#' predict(fit, data.frame(from = "high", elapsed = c(0, 1000)), horizon = 365, type = "csp")
+#' @export
+predict.mr_fit <- function(object, newdata = NULL, horizon = NULL, type = "forecast", ...) {
+  check_choice(type, c("forecast", "csp"))
+  basis <- forecast_basis(object)
+  horizon <- horizon %||% typical_times(basis, 4)
+  forecast <- switch(type, forecast = mr_forecast, csp = mr_csp)
+  if (is.null(newdata)) {
+    return(forecast(object, horizon, ...))
+  }
+  if (inherits(newdata, "mr_data")) {
+    ratio <- unit_ratio(newdata$unit, basis$unit, environment())
+    newdata <- data.frame(from = newdata$final$state, elapsed = newdata$final$elapsed * ratio)
+  }
+  check_that(is.data.frame(newdata) && "from" %in% names(newdata), newdata,
+             "a data frame with a column `from`, or an `mr_data` object")
+  forecast(object, horizon, from = newdata[["from"]], elapsed = newdata[["elapsed"]], ...)
+}

@@ -1,0 +1,64 @@
+#' Hazard curves
+#'
+#' The rate of the next event against the time since the last.
+#'
+#' @inheritParams mr_csp
+#' @param time A numeric or difftime vector of times since the last event, above 0. `NULL` spans the
+#'   usual holding times.
+#' @param from A vector of last states, or `NULL` for all that can be left.
+#' @param type A string. `"destination"` is the rate of each kind of next event while none has come
+#'   (the cause-specific hazard), and `"total"` their sum. `"law"` is the hazard of each
+#'   transition's own Weibull law, that is, given the kind of the next event.
+#'
+#' @return A data frame of `from`, `to` (`NA` for the total), `time`, and the posterior `mean`,
+#'   `median`, `lower` and `upper` of the rate per unit of time.
+#' @family forecasts
+#' @examples
+#' fit <- mr_fit(simulated_north, mr_prior(simulated_central), draws = 250, seed = 1)
+#' mr_hazard(fit, time = c(30, 365), type = "total")
+#' plot(mr_hazard(fit))
+#' @export
+mr_hazard <- function(fit, time = NULL, from = NULL, type = "destination", level = 0.9) {
+  basis <- forecast_basis(fit)
+  check_choice(type, c("destination", "total", "law"))
+  check_probability(level)
+  call <- environment()
+  time <- as_times(time %||% typical_times(basis, 50), basis$unit, "time", call)
+  check_that(all(time > 0), time[time == 0], "above 0, where a hazard can be infinite", "time")
+  origins <- resolve_origins(basis, from %||% unique(basis$model$transitions$from), 0)
+  table <- for_each_origin(origins, function(origin) {
+    to <- next_states(basis$model, origin$state)
+    if (type == "total") {
+      to <- to[NA_integer_]
+    }
+    rates <- run_core(core_hazard, basis$draws, origin$state, type, time, level, call = call)
+    c(list(from = origin$state, to = rep(to, length(time)), time = rep(time, each = length(to))),
+      rates[c("mean", "median", "lower", "upper")])
+  })
+  new_result(table[order(table$from, table$to), ], "mr_hazard", unit = basis$unit, level = level)
+}
+
+#' @param facts A list with the `unit`.
+#' @noRd
+hazard_title <- function(facts) {
+  with_unit("Hazard", if (!is.null(facts$unit)) paste("per", sub("s$", "", facts$unit)))
+}
+
+#' @export
+print.mr_hazard <- function(x, ...) {
+  cat(hazard_title(about(x)), ", with ", interval_title(about(x)$level), "s\n", sep = "")
+  print_rows(x, most = 20)
+  invisible(x)
+}
+
+#' @export
+plot.mr_hazard <- function(x, ...) {
+  facts <- about(x)
+  table <- as.data.frame(x)
+  if (anyNA(table$to)) {
+    table$to <- factor("any state")
+  }
+  plot_curves(table, "time", "median", facts) +
+    ggplot2::labs(x = with_unit("Time since the last event", facts$unit), y = hazard_title(facts),
+                  caption = paste("Posterior median and", interval_title(facts$level)))
+}

@@ -1,0 +1,174 @@
+# Where a forecast starts, and how far it looks.
+
+#' What forecasts need, from a fit or from a process with given parameters
+#' @param fit Any value; an error unless it is an `mr_fit` or an `mr_process`.
+#' @param call The environment of the user's call.
+#' @return A list of the core's `draws`, the `model`, the data's `unit`, `final` (where the data
+#'   end, if they are one sequence) and `now` (that moment, if it is a date).
+#' @noRd
+forecast_basis <- function(fit, call = caller_env()) {
+  if (inherits(fit, "mr_process")) {
+    return(list(draws = fit[c("model", "chains")], model = fit$model, unit = fit$unit))
+  }
+  info <- fit_info(fit, call = call)
+  data <- info$data
+  list(draws = core_draws(fit), model = info$model, unit = data$unit,
+       final = if (nrow(data$final) == 1) data$final,
+       now = if (data$dated) max(data$final$moment))
+}
+
+#' The origins of a forecast, as a data frame of `state` and `elapsed`
+#' @param basis A list from `forecast_basis()`.
+#' @inheritParams mr_csp
+#' @inheritParams forecast_basis
+#' @noRd
+resolve_origins <- function(basis, from, elapsed, call = caller_env()) {
+  model <- basis$model
+  leavable <- unique(as.integer(model$transitions$from))
+  if (!is.null(from)) {
+    states <- match_states(from, model$states, call = call)
+  } else if (!is.null(basis$final)) {
+    states <- as.integer(basis$final$state)
+    elapsed <- elapsed %||% basis$final$elapsed
+  } else {
+    states <- leavable
+  }
+  if (!all(states %in% leavable)) {
+    cli::cli_abort(c(
+      "Nothing follows the absorbing state {name_values(model$states[setdiff(states, leavable)])}.",
+      i = "Name another state in {.arg from}."
+    ), call = call)
+  }
+  elapsed <- as_times(elapsed %||% 0, basis$unit, "elapsed", call)
+  if (length(states) > 1 && length(elapsed) > 1) {
+    check_lengths(from = states, elapsed = elapsed, call = call)
+  }
+  size <- max(length(states), length(elapsed))
+  list2DF(list(state = state_factor(rep_len(states, size), model$states),
+               elapsed = rep_len(elapsed, size)))
+}
+
+#' Lengths of time that are finite and not negative, in the data's unit
+#' @param x A numeric or difftime vector.
+#' @param unit A string, or `NULL`.
+#' @param arg A string: the argument's name.
+#' @inheritParams forecast_basis
+#' @noRd
+as_times <- function(x, unit, arg, call) {
+  x <- in_unit(x, unit, call)
+  check_that(is.numeric(x) && length(x) > 0, x, "one or more lengths of time", arg, call)
+  wrong <- !is.finite(x) | x < 0
+  check_that(!any(wrong), x[wrong], "finite and not negative", arg, call)
+  as.double(x)
+}
+
+#' Horizons as a data frame of the `horizon` in the data's unit and its `label`
+#' @inheritParams resolve_origins
+#' @noRd
+resolve_horizons <- function(horizon, basis, call = caller_env()) {
+  check_that(length(horizon) <= 1e6, horizon, "at most a million values", call = call)
+  label <- NULL
+  if (is.character(horizon) || is_dated(horizon)) {
+    label <- if (is.character(horizon)) horizon else format(horizon)
+    is_step <- is.character(horizon) & !grepl("^\\d{4}-", label)
+    times <- double(length(horizon))
+    times[is_step] <- steps_ahead(label[is_step], basis, call)
+    times[!is_step] <- dates_ahead(horizon[!is_step], basis, call)
+    horizon <- times
+  }
+  horizon <- as_times(horizon, basis$unit, "horizon", call)
+  list2DF(list(horizon = horizon, label = unname(label) %||% as_label(signif(horizon, 6))))
+}
+
+#' @param dates A `Date`, `POSIXct` or character vector.
+#' @inheritParams resolve_origins
+#' @noRd
+dates_ahead <- function(dates, basis, call) {
+  if (length(dates) == 0) {
+    return(double())
+  }
+  check_that(!is.null(basis$now), dates, "lengths of time, since the data have no dates",
+             "horizon", call)
+  moments <- as_moment(dates, TRUE, "horizon", call)
+  early <- is.na(moments) | moments < basis$now
+  check_that(!any(early), format(dates[early]),
+             paste("no earlier than the forecast's origin,", show_moment(basis$now, TRUE)),
+             "horizon", call)
+  (moments - basis$now) / unit_seconds[[basis$unit]]
+}
+
+#' @param steps A character vector such as `c("1 month", "4 years")`.
+#' @inheritParams resolve_origins
+#' @noRd
+steps_ahead <- function(steps, basis, call) {
+  if (length(steps) == 0) {
+    return(double())
+  }
+  units <- paste(sub("s$", "", names(unit_seconds)), collapse = "|")
+  pattern <- paste0("^ *(\\d+\\.?\\d*) *(", units, ")s? *$")
+  unread <- !grepl(pattern, tolower(steps))
+  check_that(!any(unread), steps[unread], "numbers, dates, or steps such as \"6 months\"",
+             "horizon", call)
+  count <- as.double(sub(pattern, "\\1", tolower(steps)))
+  unit <- sub(pattern, "\\2s", tolower(steps))
+  seconds <- unname(count * unit_seconds[unit])
+  months <- count * c(months = 1, years = 12)[unit]
+  by_calendar <- which(months == round(months) & months < 1e6 & !is.null(basis$now))
+  if (length(by_calendar) > 0) {
+    seconds[by_calendar] <- 86400 * days_in_months(basis$now, months[by_calendar])
+  }
+  seconds / seconds_in(basis$unit, "use calendar steps", call)
+}
+
+#' The days from a moment to the same day some months on, or to the end of a shorter month
+#' @param moment A number of seconds since 1970.
+#' @param months A vector of whole numbers.
+#' @noRd
+days_in_months <- function(moment, months) {
+  start <- as.POSIXlt(show_moment(rep(moment, length(months)), TRUE))
+  first_of <- function(ahead) {
+    date <- start
+    date$mday[] <- 1L
+    date$mon <- date$mon + as.integer(ahead)
+    as.double(as.Date(date))
+  }
+  day <- pmin(start$mday, first_of(months + 1) - first_of(months))
+  first_of(months) - first_of(0) + day - start$mday
+}
+
+#' Evenly spaced times that cover most of a model's holding times
+#' @param basis A list from `forecast_basis()`.
+#' @param count A whole number of times.
+#' @noRd
+typical_times <- function(basis, count) {
+  positions <- seq_len(nrow(basis$model$transitions))
+  orders <- rep(0.95, length(positions))
+  upper <- stats::median(run_core(core_predictive_quantiles, basis$draws, positions, orders))
+  signif(upper, 2) * seq_len(count) / count
+}
+
+#' One table from a function's table for each origin
+#' @param origins A data frame from `resolve_origins()`.
+#' @param table_for A function of one origin, as a list, that returns a list of columns.
+#' @noRd
+for_each_origin <- function(origins, table_for) {
+  stack_rows(lapply(seq_len(nrow(origins)), function(i) table_for(take(origins, i))))
+}
+
+#' The states that can follow an origin, as a factor
+#' @param model A model.
+#' @param state A factor of length 1.
+#' @noRd
+next_states <- function(model, state) {
+  model$transitions$to[as.integer(model$transitions$from) == as.integer(state)]
+}
+
+#' "From high, 965 days after the last event"
+#' @param table A data frame with `from` and `elapsed`.
+#' @param unit A string, or `NULL`.
+#' @noRd
+origin_label <- function(table, unit) {
+  waited <- paste0(", ", format_time(table$elapsed, unit), " after the last event")
+  labels <- paste0("From ", table$from, ifelse(table$elapsed > 0, waited, ", just entered"))
+  factor(labels, unique(labels))
+}

@@ -1,0 +1,163 @@
+#' The hyperparameters that a fit used
+#'
+#' @param fit A fit from [mr_fit()].
+#'
+#' @return A data frame with a row for each allowed transition, in the paper's symbols. Transitions
+#'   that share a law repeat its pooled values.
+#'   * `from`, `to`: the transition.
+#'   * `n`: the number of current times.
+#'   * `m`: the prior's weight, which is the number of learning times, or 1 if there are none.
+#'   * `q`, `t_q`: the prior predictive quantile and its order. `t_q` is `NA` where it is uniform
+#'     over `t_range`.
+#'   * `c`, `d`, `alpha0`, `alpha1`: the shape's prior, proportional to
+#'     \eqn{\alpha^{m-c} (\alpha-\alpha_0)^{c-1} e^{-md\alpha}} between `alpha0` and `alpha1`.
+#'     They are `NA` for exponential times.
+#'   * `gamma`: the Dirichlet weight.
+#'   * `source`: `"learning"`, `"raised q"`, `"median only"`, `"expert"` or `"vague"`.
+#' @family priors
+#' @examples
+#' fit <- mr_fit(simulated_north, mr_prior(simulated_central), seed = 1)
+#' mr_hyperparameters(fit)
+#' @export
+mr_hyperparameters <- function(fit) {
+  fit_info(fit)$resolved$table
+}
+
+#' Settle a prior against the data and the model
+#' @param prior An `mr_prior`.
+#' @param data An `mr_data`.
+#' @param model A model.
+#' @param call The environment of the user's call.
+#' @return A list of the `table` of hyperparameters and the `t_range`.
+#' @noRd
+resolve_prior <- function(prior, data, model, call = caller_env()) {
+  learning <- learning_stays(prior$learning, data, model, call)
+  durations <- c(learning$duration, data$stays$duration[is_informative(data$stays, model)])
+  t_range <- as.double(in_unit(prior$t_range, data$unit, call) %||% default_time_range(durations))
+  rules <- list(q = prior$q, t_range = t_range, alpha_max = prior$alpha_max,
+                alpha_min = prior$alpha_min)
+  experts <- expert_table(prior$experts, data, model, call)
+  table <- list2DF(c(model$transitions[c("from", "to")],
+                     core_elicit(model, data$stays, learning, experts, rules)))
+  if (is.null(prior$t_range) && length(durations) == 0 && anyNA(table$t_q)) {
+    warn_user("There is no duration to take `t_range` from, so it is the paper's 1 to 5000.",
+              hint = "Set `t_range` in `mr_prior()`.", class = "prior")
+  }
+  review_elicitation(table, prior)
+  list(table = table, t_range = t_range)
+}
+
+#' Which stays have a likelihood other than 1
+#' @param stays A data frame of stays.
+#' @inheritParams resolve_prior
+#' @noRd
+is_informative <- function(stays, model) {
+  can_leave <- tabulate(model$transitions$from, length(model$states)) > 0
+  stays$duration > 0 & can_leave[stays$from]
+}
+
+#' @param durations A numeric vector.
+#' @noRd
+default_time_range <- function(durations) {
+  if (length(durations) == 0) {
+    return(c(1, 5000))
+  }
+  c(max(min(durations) / 2, 5e-324), min(max(durations) * 2, .Machine$double.xmax))
+}
+
+#' The observed learning stays, in the data's states and unit
+#' @param learning An `mr_data`, or `NULL`.
+#' @inheritParams resolve_prior
+#' @noRd
+learning_stays <- function(learning, data, model, call) {
+  if (is.null(learning)) {
+    return(list(from = integer(), to = integer(), duration = double()))
+  }
+  stays <- take(learning$stays, !is.na(learning$stays$to))
+  codes <- match(learning$states, data$states)
+  foreign <- is.na(codes[stays$from]) | is.na(codes[stays$to])
+  check_rows(
+    foreign, "The states of {.arg learning} must be among the data's, {name_values(data$states)}.",
+    "it has {name_values(learning$states[is.na(codes)])}.",
+    "Give both data sets the same {.arg states}.", call = call, rows = stays$row
+  )
+  stays$from <- state_factor(codes[stays$from], data$states)
+  stays$to <- state_factor(codes[stays$to], data$states)
+  stays$duration <- stays$duration * unit_ratio(learning$unit, data$unit, call)
+  forbidden <- is_forbidden(stays, allowed_by(model))
+  if (any(forbidden)) {
+    tell_user("Left out of the learning data, as forbidden transitions: ",
+              name_rows(stays$row[forbidden], "row"), ".", class = "prior")
+  }
+  take(stays, !forbidden)
+}
+
+#' What converts learning durations to the data's unit
+#' @param from,to Strings, or `NULL`, which is taken to agree with the other.
+#' @inheritParams resolve_prior
+#' @noRd
+unit_ratio <- function(from, to, call) {
+  if (is.null(from) || is.null(to) || from == to) {
+    return(1)
+  }
+  why <- "convert the learning data to the data's unit"
+  seconds_in(from, why, call) / seconds_in(to, why, call)
+}
+
+#' The opinion that holds for each transition, or `NA`s
+#' @param experts A list of `mr_expert`s.
+#' @inheritParams resolve_prior
+#' @noRd
+expert_table <- function(experts, data, model, call) {
+  transitions <- model$transitions
+  opinions <- matrix(NA_real_, nrow(transitions), 4)
+  for (expert in experts) {
+    covers <- function(end) {
+      as.integer(transitions[[end]]) %in%
+        match_states(expert[[end]] %||% data$states, data$states, end, call)
+    }
+    covered <- covers("from") & covers("to")
+    if (!any(covered)) {
+      cli::cli_abort("An {.arg expert} covers no allowed transition.", call = call)
+    }
+    opinion <- c(in_unit(expert$t_q, data$unit, call), expert$q, expert$shape, expert$weight)
+    opinions[covered, ] <- rep(opinion, each = sum(covered))
+  }
+  if (length(experts) > 0) {
+    statement <- apply(opinions, 1, paste, collapse = " ")
+    differs <- statement != statement[match(transitions$law, transitions$law)]
+    if (any(differs)) {
+      cli::cli_abort(c(
+        "Transitions that share a law in model {.val {model$hypothesis}} must share an {.arg expert}.",
+        x = "The opinion of {name_transitions(transitions, differs)} is not that of the others."
+      ), call = call)
+    }
+  }
+  list(t_q = opinions[, 1], q = opinions[, 2], shape = opinions[, 3], weight = opinions[, 4])
+}
+
+#' Say where elicitation departed from what was asked, or gave an implausible prior
+#' @param table A data frame of hyperparameters.
+#' @inheritParams resolve_prior
+#' @noRd
+review_elicitation <- function(table, prior) {
+  raised <- table$source == "raised q"
+  if (any(raised)) {
+    tell_user("Raised q above ", prior$q, " for ", name_transitions(table, raised),
+              ", to make the shape's prior proper.", class = "prior")
+  }
+  flat <- table$source == "median only"
+  if (any(flat)) {
+    tell_user("Used only the median of the learning times of ", name_transitions(table, flat),
+              ": no quantile makes the shape's prior proper.", class = "prior")
+  }
+  steep <- which(table$d > 0 & table$alpha0 + 1 / table$d > prior$alpha_max)
+  if (length(steep) > 0) {
+    warn_user(
+      "The prior mean of the shape exceeds `alpha_max` (", prior$alpha_max, ") for ",
+      name_transitions(table, steep), ".",
+      hint = "Few or very even learning times, or a low `q`, do this. See `mr_hyperparameters()`.",
+      class = "prior"
+    )
+  }
+}

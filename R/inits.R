@@ -1,0 +1,61 @@
+# Starting values, and any other parameters that a user gives as matrices over the states.
+
+#' For each chain, a starting value for each column, `NaN` where none is given
+#' @param info The list that a fit carries.
+#' @inheritParams mr_fit
+#' @param call The environment of the user's call.
+#' @noRd
+resolve_inits <- function(inits, info, chains, call = caller_env()) {
+  if (is.null(inits)) {
+    return(list())
+  }
+  per_chain <- if (is.null(names(inits))) inits else rep(list(inits), chains)
+  well_named <- function(x) {
+    is.list(x) && rlang::is_named(x) && all(names(x) %in% c("p", "alpha", "theta"))
+  }
+  check_that(length(per_chain) == chains && all(vapply(per_chain, well_named, NA)), inits,
+             "a list with any of `p`, `alpha` and `theta`, or one such list per chain", call = call)
+  lapply(per_chain, function(given) {
+    values <- parameter_values(given, info$model, "inits$", call)
+    shapes <- values[info$model$transitions$alpha]
+    prior <- info$resolved$table
+    outside <- which(shapes <= prior$alpha0 | shapes >= prior$alpha1)
+    if (length(outside) > 0) {
+      cli::cli_abort(c(
+        "{.arg inits$alpha} must lie where its prior does, between `alpha0` and `alpha1`.",
+        x = "It does not for {name_transitions(prior, outside)}."
+      ), call = call)
+    }
+    values
+  })
+}
+
+#' Parameters as the value of each of a model's columns, `NaN` where none is given
+#' @param given A list with any of `p`, `alpha` and `theta`.
+#' @param model A model.
+#' @param prefix A string that comes before their names in errors.
+#' @inheritParams resolve_inits
+#' @noRd
+parameter_values <- function(given, model, prefix, call) {
+  transitions <- model$transitions
+  size <- length(model$states)
+  values <- rep(NaN, max(transitions$theta))
+  for (name in names(given)) {
+    arg <- paste0(prefix, name)
+    x <- check_that(is.numeric(given[[name]]), given[[name]], "numeric", arg, call)
+    x <- by_states(if (length(x) == 1) matrix(x, size, size) else x, model$states, arg, call)
+    own <- x[cbind(transitions$from, transitions$to)]
+    check_rows(!is.finite(own) | own <= 0,
+               "{.arg {arg}} must be finite and above 0 for every allowed transition.",
+               "it is not.", call = call, rows = as.integer(transitions$from))
+    if (name == "p") {
+      totals <- stats::ave(own, transitions$from, FUN = sum)
+      check_rows(abs(totals - 1) > 1e-6, "Each row of {.arg {arg}} must sum to 1.", "it does not.",
+                 call = call, rows = as.integer(transitions$from))
+      own <- own / totals
+    }
+    columns <- transitions[[name]]
+    values[columns[!is.na(columns)]] <- own[!is.na(columns)]
+  }
+  values
+}

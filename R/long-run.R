@@ -1,0 +1,51 @@
+#' Long-run shares of time, and mean recurrence times
+#'
+#' @inheritParams mr_csp
+#' @param from The state to start in; `NULL` is the first that can be left. It matters only if some
+#'   states cannot reach others, as with several absorbing states.
+#'
+#' @return A data frame with a row for each `state`:
+#'   * `share`: the posterior mean of the long-run share of time spent in it. For an absorbing
+#'     state this is the probability of ending there.
+#'   * `recurrence`: the posterior median of the mean time between entries into it, or `NA` if the
+#'     process does not keep returning. The median is used since sparse transitions can leave this
+#'     quantity without a posterior mean.
+#'
+#'   Each has an interval, as in `share_lower` and `share_upper`.
+#' @family forecasts
+#' @examples
+#' fit <- mr_fit(simulated_north, mr_prior(simulated_central), seed = 1)
+#' mr_long_run(fit)
+#' @export
+mr_long_run <- function(fit, from = NULL, level = 0.9) {
+  basis <- forecast_basis(fit)
+  check_probability(level)
+  states <- basis$model$states
+  check_that(length(from) <= 1, from, "one state")
+  from <- match_states(from %||% basis$model$transitions$from[1], states, "from")
+  limits <- run_core(core_long_run, basis$draws, from, level)
+  table <- list2DF(c(list(state = state_factor(seq_along(states), states)),
+                     with_intervals(limits["share"], "mean"),
+                     with_intervals(limits["recurrence"], "median")))
+  new_result(table, "mr_long_run", unit = basis$unit, level = level)
+}
+
+#' @export
+print.mr_long_run <- function(x, ...) {
+  shown <- data.frame(x$state, format_estimate(x, "share"),
+                      format_estimate(x, "recurrence", format_figures))
+  names(shown) <- c("state", "share of time", with_unit("mean recurrence", about(x)$unit))
+  cat("The long run, with ", interval_title(about(x)$level), "s\n", sep = "")
+  print_rows(shown)
+  invisible(x)
+}
+
+#' @export
+plot.mr_long_run <- function(x, ...) {
+  facts <- about(x)
+  titles <- c(share = "Share of time", recurrence = with_unit("Mean recurrence time", facts$unit))
+  table <- stack_rows(lapply(names(titles), function(name) {
+    c(estimate_columns(x, name), list(label = x$state, panel = factor(titles[[name]], titles)))
+  }))
+  plot_intervals(table[!is.na(table$centre), ]) + ggplot2::labs(caption = interval_title(facts$level))
+}

@@ -1,0 +1,155 @@
+mechanism_titles <- c(time_predictable = "Time-predictable", slip_predictable = "Slip-predictable")
+
+#' Signatures of the time-predictable and slip-predictable mechanisms
+#'
+#' In a time-predictable process the wait depends only on the last event. Just after an event of
+#' kind \eqn{i}, the ratio of the cross-state probabilities of kinds \eqn{j} and \eqn{k} is then
+#' \eqn{p_{ij}/p_{ik}} at every horizon. In a slip-predictable process the wait depends only on the
+#' next event, and the cross-state probability of kind \eqn{j} is the same after any kind, so those
+#' ratios are 1. For a number in place of a picture, fit both models and use [mr_compare()].
+#'
+#' @inheritParams mr_hyperparameters
+#' @inheritParams mr_csp
+#' @param horizon Horizons above 0, as in [mr_csp()]. `NULL` spans the usual holding times.
+#' @param states A vector of the states to compare, or `NULL` for all.
+#'
+#' @return A data frame with a row for each pair of transitions and horizon: the `mechanism`; the
+#'   transitions in the numerator (`from`, `to`) and the denominator (`versus_from`, `versus_to`);
+#'   the `horizon`; the ratio's `mean`, `median`, `lower` and `upper`; and the `reference` that the
+#'   mechanism implies, which is 1 or the posterior mean of the ratio of probabilities.
+#'
+#'   `summary()` gives a row for each pair: `p`, `alpha` and `theta`, the posterior probabilities
+#'   that the numerator's parameter is the smaller (a tie counts half), and `departs`, the share of
+#'   horizons whose interval excludes the reference.
+#' @family checks
+#' @examples
+#' fit <- mr_fit(simulated_north, draws = 250, seed = 1)
+#' mechanism <- mr_mechanism(fit)
+#' mechanism
+#' plot(mechanism)
+#' @export
+mr_mechanism <- function(fit, horizon = NULL, level = 0.9, states = NULL) {
+  model <- fit_info(fit)$model
+  basis <- forecast_basis(fit)
+  check_probability(level)
+  pairs <- mechanism_pairs(model, match_states(states %||% model$states, model$states, "states"))
+  horizon <- resolve_horizons(horizon %||% typical_times(basis, 30), basis)$horizon
+  check_that(all(horizon > 0), horizon[horizon == 0], "above 0", "horizon")
+  if (as.double(nrow(pairs)) * length(horizon) * coda::niter(fit) * length(fit) > 5e9) {
+    cli::cli_abort(c("Comparing {nrow(pairs)} pairs of transitions would take too long.",
+                     i = "Choose a few {.arg states} or horizons."))
+  }
+  ratios <- run_core(core_csp_ratios, basis$draws, pairs$above, pairs$below, horizon, level)
+  pairs <- cbind(pairs, compare_pairs(fit, pairs))
+  keys <- c("mechanism", "from", "to", "versus_from", "versus_to")
+  pair <- rep(seq_len(nrow(pairs)), each = length(horizon))
+  table <- data.frame(pairs[pair, keys], horizon = rep(horizon, nrow(pairs)),
+                      ratios[c("mean", "median", "lower", "upper")], reference = pairs$reference[pair])
+  # The margin keeps rounding from counting where a constrained model makes the ratio exact.
+  outside <- table$reference < table$lower * (1 - 1e-9) | table$reference > table$upper * (1 + 1e-9)
+  pairs$departs <- colMeans(matrix(outside, nrow = length(horizon)))
+  new_result(table, "mr_mechanism", pairs = pairs[c(keys, "p", "alpha", "theta", "departs")],
+             level = level, unit = basis$unit)
+}
+
+#' The pairs of transitions that share an origin, then those that share a destination
+#' @param model A model.
+#' @param states An integer vector of the states to keep.
+#' @noRd
+mechanism_pairs <- function(model, states) {
+  transitions <- model$transitions
+  kept <- which(as.integer(transitions$from) %in% states & as.integer(transitions$to) %in% states)
+  within <- function(end) {
+    groups <- Filter(function(group) length(group) > 1, split(kept, transitions[[end]][kept]))
+    matrix(as.integer(unlist(lapply(groups, utils::combn, 2))), nrow = 2)
+  }
+  sets <- list(within("from"), within("to"))
+  above <- c(sets[[1]][1, ], sets[[2]][1, ])
+  below <- c(sets[[1]][2, ], sets[[2]][2, ])
+  data.frame(
+    mechanism = state_factor(rep(1:2, vapply(sets, ncol, 0L)), names(mechanism_titles)),
+    from = transitions$from[above], to = transitions$to[above],
+    versus_from = transitions$from[below], versus_to = transitions$to[below], above, below
+  )
+}
+
+#' @param fit An `mr_fit`.
+#' @param pairs A data frame from `mechanism_pairs()`.
+#' @noRd
+compare_pairs <- function(fit, pairs) {
+  transitions <- fit_info(fit)$model$transitions
+  over_pairs <- function(parameter, statistic) {
+    draws <- function(position) {
+      column <- transitions[[parameter]][position]
+      if (is.na(column)) 1 else draws_array(fit, column)
+    }
+    as.double(Map(function(a, b) mean(statistic(draws(a), draws(b))), pairs$above, pairs$below))
+  }
+  smaller <- function(a, b) (a < b) + (a == b) / 2
+  data.frame(
+    p = over_pairs("p", smaller), alpha = over_pairs("alpha", smaller),
+    theta = over_pairs("theta", smaller),
+    reference = replace(over_pairs("p", `/`), pairs$mechanism == "slip_predictable", 1)
+  )
+}
+
+#' @export
+summary.mr_mechanism <- function(object, ...) {
+  about(object)$pairs
+}
+
+#' @export
+print.mr_mechanism <- function(x, ...) {
+  pairs <- about(x)$pairs
+  if (nrow(pairs) == 0) {
+    cat("There are no two transitions to compare.\n")
+    return(invisible(x))
+  }
+  for (rows in split(pairs, pairs$mechanism, drop = TRUE)) {
+    cat(mechanism_titles[[rows$mechanism[1]]], ": ", sum(rows$departs > 0), " of ", nrow(rows),
+        " ratios depart from their reference at some horizon\n", sep = "")
+    print_rows(data.frame(
+      transition = transition_label(rows$from, rows$to),
+      versus = transition_label(rows$versus_from, rows$versus_to),
+      lapply(rows[c("p", "alpha", "theta")], sprintf, fmt = "%.2f"),
+      departs = sprintf("%.0f%%", 100 * rows$departs)
+    ), most = 20)
+    cat("\n")
+  }
+  print_note("p, alpha, theta: the probability that the transition's is the smaller. departs: the ",
+             "share of horizons whose ", interval_title(about(x)$level), " excludes the reference; ",
+             "a few do so by chance.")
+  invisible(x)
+}
+
+#' @export
+plot.mr_mechanism <- function(x, ...) {
+  if (nrow(x) == 0) {
+    return(plot_nothing("There are no two transitions to compare."))
+  }
+  facts <- about(x)
+  table <- as.data.frame(x)
+  by_origin <- table$mechanism == "time_predictable"
+  either <- function(of_origin, of_destination) replace(of_destination, by_origin, of_origin[by_origin])
+  first <- either(table$to, table$from)
+  second <- either(table$versus_to, table$versus_from)
+  pair <- paste(first, "/", second)
+  table$pair <- factor(pair, unique(pair[order(first, second)]))
+  panel <- paste0(mechanism_titles[table$mechanism], "\n",
+                  wrap_label(paste(ifelse(by_origin, "from", "to"), either(table$from, table$to))))
+  table$panel <- factor(panel, unique(panel))
+  ggplot2::ggplot(table, ggplot2::aes(colour = .data$pair, fill = .data$pair)) +
+    curve_layers(table, "horizon", "median", opacity = 0.45 / max(3, nlevels(table$pair))) +
+    ggplot2::geom_hline(ggplot2::aes(yintercept = .data$reference, colour = .data$pair),
+                        table[by_origin & !duplicated(paste(panel, pair)), ], linetype = "dashed",
+                        show.legend = FALSE) +
+    ggplot2::geom_hline(ggplot2::aes(yintercept = .data$reference), table[!by_origin & !duplicated(panel), ],
+                        linetype = "dashed") +
+    ggplot2::facet_wrap("panel", ncol = min(6, ceiling(nlevels(table$panel) / 2)), scales = "free_y") +
+    ggplot2::scale_y_log10(labels = label_numbers) +
+    scale_safe(NULL, levels(table$pair)) +
+    ggplot2::labs(x = with_unit("Horizon", facts$unit), y = "Ratio of cross-state probabilities",
+                  caption = paste0("Median and ", interval_title(facts$level),
+                                   "; dashed: the ratio that the mechanism implies")) +
+    theme_markovrenewal()
+}

@@ -1,0 +1,147 @@
+# A model: the allowed transitions, which of them share what, and their columns in a fit.
+
+hypotheses <- c(
+  full = "a law for each transition, a row of probabilities for each state",
+  origin = "a law and a row of probabilities for each state",
+  time_predictable = "a law for each last state, one row of probabilities",
+  slip_predictable = "a law for each next state, one row of probabilities",
+  renewal = "one law, one row of probabilities"
+)
+
+#' @param states A character vector.
+#' @param allowed A logical matrix from `resolve_allowed()`.
+#' @param hypothesis,family Strings.
+#' @return A list whose `transitions` has a row for each allowed one: `from`, `to`, the `law` and
+#'   `row` that it uses, and its columns `p`, `alpha` and `theta` (`NA` for a constant).
+#' @noRd
+new_model <- function(states, allowed, hypothesis = "full", family = "weibull") {
+  pairs <- take(all_transitions(states), as.vector(t(allowed)))
+  model <- list(states = states, hypothesis = hypothesis, family = family, transitions = pairs)
+  model$transitions <- list2DF(c(pairs, core_layout(model)))
+  model
+}
+
+#' The model that a user asks for, checked against the data
+#' @inheritParams mr_fit
+#' @param call The environment of the user's call.
+#' @noRd
+resolve_model <- function(data, model, family, allowed, call = caller_env()) {
+  check_choice(model, names(hypotheses), call = call)
+  check_choice(family, c("weibull", "exponential"), call = call)
+  allowed <- resolve_allowed(allowed %||% data$allowed, data$states, call)
+  stays <- data$stays
+  if (!all(allowed)) {
+    forbidden <- is_forbidden(stays, allowed)
+    check_rows(forbidden, "Every observed transition must be {.arg allowed}.",
+               "{name_some(levels(transition_label(stays$from[forbidden], stays$to[forbidden])))}.",
+               call = call, rows = stays$row)
+  }
+  if (!model %in% c("full", "origin") && !has_equal_rows(allowed)) {
+    cli::cli_abort(c(
+      "Model {.val {model}} has one row of probabilities for all states, so every state that can
+       be left must allow the same next states.",
+      x = "The rows of {.arg allowed} differ.",
+      i = "Use {.code model = \"origin\"} or {.code model = \"full\"}."
+    ), call = call)
+  }
+  new_model(data$states, allowed, model, family)
+}
+
+#' @param stays A data frame of stays.
+#' @param allowed A logical matrix.
+#' @noRd
+is_forbidden <- function(stays, allowed) {
+  !is.na(stays$to) & !t(allowed)[transition_index(stays)]
+}
+
+#' @inheritParams is_forbidden
+#' @noRd
+has_equal_rows <- function(allowed) {
+  all(colSums(allowed) %in% c(0, sum(rowSums(allowed) > 0)))
+}
+
+#' @param allowed A logical matrix, or `NULL` for all transitions.
+#' @param states A character vector.
+#' @param call The environment of the user's call.
+#' @noRd
+resolve_allowed <- function(allowed, states, call = caller_env()) {
+  if (is.null(allowed)) {
+    return(matrix(TRUE, length(states), length(states)))
+  }
+  check_that(is.logical(allowed) && !anyNA(allowed), allowed, "a logical matrix without NA",
+             call = call)
+  check_that(any(allowed), allowed, "TRUE for at least one transition", call = call)
+  by_states(allowed, states, "allowed", call)
+}
+
+#' A square matrix in the order of the states: by its names if it has them, else by position
+#' @param x A matrix.
+#' @param arg A string: the argument's name.
+#' @inheritParams resolve_allowed
+#' @noRd
+by_states <- function(x, states, arg, call) {
+  size <- length(states)
+  check_that(is.matrix(x) && all(dim(x) == size), x,
+             paste("a", size, "by", size, "matrix, with a row and a column for each state"),
+             arg, call)
+  orders <- lapply(list(rownames(x), colnames(x)), function(labels) {
+    check_that(is.null(labels) || setequal(labels, states), labels,
+               paste("unnamed, or named by the states,", name_values(states)), arg, call)
+    match(states, labels %||% states)
+  })
+  unname(x[orders[[1]], orders[[2]], drop = FALSE])
+}
+
+#' @param model A model.
+#' @noRd
+allowed_by <- function(model) {
+  allowed <- matrix(FALSE, length(model$states), length(model$states))
+  allowed[cbind(model$transitions$from, model$transitions$to)] <- TRUE
+  allowed
+}
+
+#' The position in a model's transitions of each row of a table, or `NA`
+#' @param x A list or data frame with the factors `from` and `to`.
+#' @param model A model.
+#' @noRd
+transition_position <- function(x, model) {
+  match(transition_index(x), transition_index(model$transitions))
+}
+
+#' A fit's columns, in order
+#' @param model A model.
+#' @return A data frame of `term`, `parameter`, `from`, `to`, the transition's `position`, and
+#'   whether the column is `free`, that is, not determined by others.
+#' @noRd
+model_columns <- function(model) {
+  transitions <- model$transitions
+  own_law <- !duplicated(transitions$law)
+  own_row <- transitions$from == transitions$from[match(transitions$row, transitions$row)]
+  position <- rep(seq_len(nrow(transitions)), 3)
+  columns <- list(
+    parameter = rep(c("p", "alpha", "theta"), each = nrow(transitions)),
+    from = transitions$from[position], to = transitions$to[position], position = position,
+    free = c(own_row & duplicated(transitions$from, fromLast = TRUE), own_law, own_law)
+  )
+  term <- sprintf("%s[%d,%d]", columns$parameter, columns$from, columns$to)
+  exists <- !is.na(c(transitions$p, transitions$alpha, transitions$theta))
+  list2DF(take(c(list(term = term), columns), exists))
+}
+
+#' Point out what the data never show, since the user may have meant to forbid it
+#' @param data An `mr_data`.
+#' @inheritParams model_columns
+#' @noRd
+tell_unseen <- function(data, model) {
+  transitions <- model$transitions
+  seen <- tabulate(transition_position(data$stays, model), nrow(transitions)) > 0
+  left <- transitions$from %in% transitions$from[seen]
+  if (!all(left)) {
+    tell_user("Never left in the data: state ", name_values(transitions$from[!left]), ".",
+              hint = "If a state absorbs, give it a row of FALSE in `allowed`.", class = "unseen")
+  }
+  if (any(left & !seen)) {
+    tell_user("Never seen in the data: ", name_transitions(transitions, left & !seen), ".",
+              hint = "If a transition cannot happen, forbid it in `allowed`.", class = "unseen")
+  }
+}

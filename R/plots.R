@@ -1,0 +1,50 @@
+# The two kinds of plot that many results share: intervals, and curves with bands.
+
+#' Points with intervals, one line for each label and a panel for each quantity
+#' @param table A data frame of `label`, `panel`, `centre`, `lower` and `upper`.
+#' @param marks A ggplot2 layer that draws them.
+#' @noRd
+plot_intervals <- function(table, marks = ggplot2::geom_pointrange(colour = safe_colours(1), size = 0.3)) {
+  ggplot2::ggplot(table, ggplot2::aes(.data$centre, .data$label, xmin = .data$lower, xmax = .data$upper)) +
+    marks +
+    ggplot2::facet_wrap("panel", nrow = 1, scales = "free_x") +
+    ggplot2::scale_y_discrete(limits = rev, labels = function(labels) wrap_label(labels, 40)) +
+    ggplot2::labs(x = NULL, y = NULL) +
+    theme_markovrenewal()
+}
+
+#' Curves with credible bands, a panel for each next state and a row of panels for each origin
+#' @param table A data frame with `from`, `to`, `lower`, `upper` and, usually, `elapsed`.
+#' @param x,y Strings: the columns for the axes.
+#' @param facts A list with the `unit`.
+#' @noRd
+plot_curves <- function(table, x, y, facts) {
+  table <- as.data.frame(table)
+  origins <- if (is.null(table$elapsed)) paste("From", table$from) else origin_label(table, facts$unit)
+  table$origin <- factor(origins, unique(origins))
+  single <- nlevels(table$origin) == 1
+  facets <- if (single) {
+    ggplot2::facet_wrap("to", labeller = label_states())
+  } else {
+    ggplot2::facet_grid(origin ~ to, labeller = label_states())
+  }
+  ggplot2::ggplot(table, ggplot2::aes(colour = .data$to, fill = .data$to)) +
+    curve_layers(table, x, y) + facets + scale_safe(NULL, levels(table$to)) +
+    ggplot2::guides(colour = "none", fill = "none") +
+    ggplot2::expand_limits(y = 0) +
+    ggplot2::labs(subtitle = if (single) levels(table$origin)) +
+    theme_markovrenewal()
+}
+
+#' Lines with bands, or points with intervals if there is only one place on the x axis
+#' @param opacity A number from 0 to 1, for the bands.
+#' @inheritParams plot_curves
+#' @noRd
+curve_layers <- function(table, x, y, opacity = 0.2) {
+  mapping <- ggplot2::aes(.data[[x]], .data[[y]], ymin = .data$lower, ymax = .data$upper)
+  if (length(unique(table[[x]])) == 1) {
+    return(ggplot2::geom_pointrange(mapping))
+  }
+  list(ggplot2::geom_ribbon(mapping, alpha = opacity, colour = NA),
+       ggplot2::geom_line(ggplot2::aes(.data[[x]], .data[[y]])))
+}

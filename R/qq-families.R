@@ -1,0 +1,73 @@
+# Maximum likelihood fits of the holding-time families that QQ plots compare.
+# Each takes times whose geometric mean is 1, and gives its `log_lik` and its `quantile` function.
+
+#' @param x A numeric vector of times.
+#' @noRd
+fit_weibull <- function(x) {
+  logs <- log(x)
+  # Weights relative to the longest time cannot overflow.
+  weights <- function(shape) exp(shape * (logs - max(logs)))
+  score <- function(log_shape) {
+    stats::weighted.mean(logs, weights(exp(log_shape))) - mean(logs) - exp(-log_shape)
+  }
+  shape <- exp(stats::uniroot(score, c(-2, 2), extendInt = "upX", tol = 1e-10)$root)
+  scale <- exp(max(logs) + log(mean(weights(shape))) / shape)
+  list(log_lik = sum(stats::dweibull(x, shape, scale, log = TRUE)), shape = shape, scale = scale,
+       quantile = function(p) stats::qweibull(p, shape, scale))
+}
+
+#' @inheritParams fit_weibull
+#' @noRd
+fit_gamma <- function(x) {
+  gap <- log(mean(x)) - mean(log(x))
+  score <- function(log_shape) log_shape - digamma(exp(log_shape)) - gap
+  shape <- exp(stats::uniroot(score, c(-2, 2), extendInt = "downX", tol = 1e-10)$root)
+  list(log_lik = sum(stats::dgamma(x, shape, shape / mean(x), log = TRUE)),
+       quantile = function(p) stats::qgamma(p, shape, shape / mean(x)))
+}
+
+#' @inheritParams fit_weibull
+#' @noRd
+fit_lognormal <- function(x) {
+  centre <- mean(log(x))
+  spread <- sqrt(mean((log(x) - centre)^2))
+  list(log_lik = sum(stats::dlnorm(x, centre, spread, log = TRUE)),
+       quantile = function(p) stats::qlnorm(p, centre, spread))
+}
+
+#' @inheritParams fit_weibull
+#' @noRd
+fit_inverse_gaussian <- function(x) {
+  shape <- 1 / mean(1 / x - 1 / mean(x))
+  list(log_lik = sum(statmod::dinvgauss(x, mean(x), shape, log = TRUE)),
+       quantile = function(p) statmod::qinvgauss(p, mean(x), shape))
+}
+
+#' The survival function is exp(1 - (1 + (t / scale)^shape)^power); a power of 1 is the Weibull.
+#' @inheritParams fit_weibull
+#' @noRd
+fit_generalized_weibull <- function(x) {
+  log_lik <- function(free) {
+    z <- exp(free[1]) * (log(x) - free[2])
+    log_base <- -stats::plogis(-z, log.p = TRUE)
+    value <- sum(free[1] + free[3] + z - log(x) + expm1(free[3]) * log_base - expm1(exp(free[3]) * log_base))
+    if (is.finite(value)) value else -1e300
+  }
+  weibull <- fit_weibull(x)
+  start <- c(log(weibull$shape), log(weibull$scale), 0)
+  # The likelihood can rise for ever along a ridge, so the search is kept to a box.
+  reach <- c(log(100), 20 / weibull$shape, log(100))
+  best <- stats::nlminb(start, function(free) -log_lik(free), lower = start - reach, upper = start + reach)$par
+  list(log_lik = log_lik(best), quantile = function(p) {
+    log_base <- log1p(-log1p(-p)) / exp(best[3])
+    exp(best[2] + (log_base + log(-expm1(-log_base))) / exp(best[1]))
+  })
+}
+
+qq_families <- list(
+  weibull = list(title = "Weibull", parameters = 2, fit = fit_weibull),
+  gamma = list(title = "Gamma", parameters = 2, fit = fit_gamma),
+  lognormal = list(title = "Log-normal", parameters = 2, fit = fit_lognormal),
+  inverse_gaussian = list(title = "Inverse Gaussian", parameters = 2, fit = fit_inverse_gaussian),
+  generalized_weibull = list(title = "Generalized Weibull", parameters = 3, fit = fit_generalized_weibull)
+)

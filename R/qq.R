@@ -1,0 +1,106 @@
+#' QQ plots of the holding times, for five families
+#'
+#' Fits each family to each transition's observed times by maximum likelihood. A fit needs more
+#' distinct times than the family has parameters. Censored stays have no transition and play no
+#' part, so under heavy censoring use [mr_check()] instead.
+#'
+#' The generalized Weibull has the survival function \eqn{\exp\{1 - (1 + (t/\sigma)^\nu)^\kappa\}},
+#' with \eqn{\kappa} kept between 0.01 and 100.
+#'
+#' @param data An [mr_data] object.
+#' @param family A character vector of any of `"weibull"`, `"gamma"`, `"lognormal"`,
+#'   `"inverse_gaussian"` and `"generalized_weibull"`. `NULL` is all of them.
+#'
+#' @return A data frame with a row for each transition and family: `from`, `to`, `family`, `n`,
+#'   `log_lik`, `aic`, and the `correlation` of the points in the log-scale plot. The last three are
+#'   `NA` where there are too few times. `plot()` draws the QQ plots, and the `data` of that plot
+#'   are their points.
+#' @family checks
+#' @examples
+#' mr_qq(simulated_north)
+#' plot(mr_qq(simulated_north, "weibull"), log = FALSE)
+#' @export
+mr_qq <- function(data, family = NULL) {
+  check_stored(data, "mr_data")
+  family <- unique(family %||% names(qq_families))
+  check_that(is.character(family) && length(family) > 0 && all(family %in% names(qq_families)),
+             family, paste("among", name_values(names(qq_families))))
+  transitions <- all_transitions(data$states)
+  durations <- lapply(durations_by_transition(data), sort)
+  cases <- expand.grid(family = factor(family, family), transition = seq_along(durations))
+  fits <- Map(qq_fit, durations[cases$transition], qq_families[as.character(cases$family)])
+  keys <- data.frame(transitions[cases$transition, ], family = cases$family)
+  points <- lapply(fits, `[[`, "points")
+  points <- data.frame(take(keys, rep(seq_along(fits), vapply(points, nrow, 0L))), stack_rows(points))
+  new_result(cbind(keys, stack_rows(lapply(fits, `[[`, "row"))), "mr_qq", points = points,
+             unit = data$unit, censored = sum(is.na(data$stays$to)))
+}
+
+#' @param times A sorted numeric vector.
+#' @param family An element of `qq_families`.
+#' @noRd
+qq_fit <- function(times, family) {
+  n <- length(times)
+  row <- list(n = n, log_lik = NA_real_, aic = NA_real_, correlation = NA_real_)
+  if (length(unique(signif(times, 6))) <= family$parameters) {
+    return(list(row = row, points = list2DF(list(fitted = double(), observed = double()))))
+  }
+  unit <- exp(mean(log(times)))
+  fit <- family$fit(times / unit)
+  # More points than these would not show in a plot.
+  ranks <- unique(round(seq(1, n, length.out = min(n, 2000))))
+  points <- list(fitted = unit * fit$quantile(stats::ppoints(n)[ranks]), observed = times[ranks])
+  row$log_lik <- fit$log_lik - n * log(unit)
+  row$aic <- 2 * (family$parameters - row$log_lik)
+  row$correlation <- stats::cor(log(points$fitted), log(points$observed))
+  list(row = row, points = list2DF(points))
+}
+
+#' @param families A factor of names in `qq_families`.
+#' @noRd
+family_titles <- function(families) {
+  factor(families, levels(families), vapply(qq_families[levels(families)], `[[`, "", "title"))
+}
+
+#' @export
+print.mr_qq <- function(x, ...) {
+  aic <- matrix(x$aic, ncol = nlevels(x$family), byrow = TRUE)
+  excess <- aic - do.call(pmin, c(as.data.frame(aic), na.rm = TRUE))
+  shown <- x[x$family == x$family[1], c("from", "to", "n")]
+  titles <- sub("Generalized", "Gen.", sub("Inverse", "Inv.", levels(family_titles(x$family))))
+  shown[titles] <- as.data.frame(ifelse(is.na(excess), "too few", sprintf("%.1f", excess)))
+  cat("AIC of each family, less that of the transition's best\n")
+  print_rows(shown)
+  if (about(x)$censored > 0) {
+    cat(cli::pluralize("Not used: {about(x)$censored} censored stay{?s}."), "\n", sep = "")
+  }
+  invisible(x)
+}
+
+#' @rdname mr_qq
+#' @param x The result of `mr_qq()`.
+#' @param log `TRUE` for logarithmic axes, which show both tails.
+#' @param ... Unused.
+#' @export
+plot.mr_qq <- function(x, log = TRUE, ...) {
+  check_flag(log)
+  facts <- about(x)
+  points <- facts$points
+  if (nrow(points) == 0) {
+    return(plot_nothing("No transition has enough distinct times."))
+  }
+  points$family <- family_titles(points$family)
+  unfitted <- x[!duplicated(transition_index(x)) & !transition_index(x) %in% transition_index(points), ]
+  ggplot2::ggplot(points, ggplot2::aes(.data$fitted, .data$observed)) +
+    ggplot2::geom_abline(colour = "grey60") +
+    ggplot2::geom_point(ggplot2::aes(colour = .data$family, shape = .data$family), size = 1) +
+    ggplot2::geom_label(ggplot2::aes(label = paste0("too few\n(n = ", .data$n, ")")), unfitted,
+                        x = -Inf, y = Inf, hjust = 0, vjust = 1, inherit.aes = FALSE, size = 2.8,
+                        colour = "grey30", label.size = NA) +
+    ggplot2::facet_grid(from ~ to, labeller = label_states(), drop = FALSE) +
+    (if (log) list(ggplot2::scale_x_log10(labels = label_numbers), ggplot2::scale_y_log10(labels = label_numbers))) +
+    scale_safe(NULL, levels(points$family)) +
+    ggplot2::scale_shape_manual(NULL, values = c(16, 1, 2, 0, 4), labels = wrap_label) +
+    ggplot2::labs(x = with_unit("Fitted quantile", facts$unit), y = with_unit("Observed time", facts$unit)) +
+    theme_markovrenewal()
+}

@@ -1,0 +1,182 @@
+//! The posterior, split into blocks that are independent of each other.
+//!
+//! A censored stay ties a row of probabilities to the laws of its destinations, unless they all
+//! share one law. Every other row and law stands alone.
+
+use crate::numerics::{log_sum, normalise};
+use crate::random::{gamma, pick, Stream};
+use crate::weibull::{LawPosterior, Weibull};
+use crate::{Error, Model, Result, Sojourns, TransitionPrior};
+use statrs::function::gamma::ln_gamma;
+
+/// A row of probabilities, or a law, or a row with the law of each of its destinations.
+#[derive(Clone, Debug, Default)]
+pub struct Block {
+    /// γ + N for each destination.
+    pub concentrations: Vec<f64>,
+    /// The log of the Dirichlet prior's normalising constant.
+    pub log_constant: f64,
+    pub laws: Vec<LawPosterior>,
+    /// The log durations of the censored stays whose law depends on their unseen next state.
+    pub open: Vec<f64>,
+    /// The columns that each value fills: the probabilities, then the shapes, then the scales.
+    pub columns: Vec<Vec<usize>>,
+}
+
+/// A value of a block's parameters.
+#[derive(Clone, Debug, Default)]
+pub struct State {
+    pub probabilities: Vec<f64>,
+    pub laws: Vec<Weibull>,
+}
+
+impl State {
+    pub fn log_probabilities(&self) -> Vec<f64> {
+        self.probabilities.iter().map(|p| p.ln()).collect()
+    }
+
+    /// Fills `terms` with ln(p S(t)) for each destination.
+    pub fn log_survivals(&self, log_probabilities: &[f64], log_time: f64, terms: &mut Vec<f64>) {
+        terms.clear();
+        terms.extend(
+            self.laws
+                .iter()
+                .zip(log_probabilities)
+                .map(|(law, p)| p + law.log_survival(log_time)),
+        );
+    }
+
+    /// The log-likelihood of censored stays, given as log durations with weights.
+    pub fn log_survival(&self, stays: impl Iterator<Item = (f64, f64)>) -> f64 {
+        let (log_probabilities, mut terms) = (self.log_probabilities(), Vec::new());
+        stays
+            .map(|(log_time, weight)| {
+                self.log_survivals(&log_probabilities, log_time, &mut terms);
+                weight * log_sum(&terms)
+            })
+            .sum()
+    }
+
+    /// Step (d) of Proposition A.1: draws next states, and sorts the stays by them.
+    pub fn assign(&self, open: &[f64], rng: &mut Stream) -> Vec<Vec<f64>> {
+        let (log_probabilities, mut terms) = (self.log_probabilities(), Vec::new());
+        let mut assigned = vec![Vec::new(); self.probabilities.len().max(self.laws.len())];
+        for &log_time in open {
+            self.log_survivals(&log_probabilities, log_time, &mut terms);
+            normalise(&mut terms);
+            assigned[pick(&terms, rng)].push(log_time);
+        }
+        assigned
+    }
+}
+
+impl Block {
+    /// Step (a) of Proposition A.1.
+    pub fn draw_probabilities(&self, assigned: &[Vec<f64>], rng: &mut Stream) -> Vec<f64> {
+        let shapes = self
+            .concentrations
+            .iter()
+            .zip(assigned)
+            .map(|(c, stays)| c + stays.len() as f64);
+        let gammas: Vec<f64> = shapes.map(|shape| gamma(shape, rng)).collect();
+        let total: f64 = gammas.iter().sum();
+        gammas.iter().map(|g| g / total).collect()
+    }
+}
+
+pub struct Posterior {
+    pub blocks: Vec<Block>,
+}
+
+impl Posterior {
+    /// `priors` has an entry for each of the model's transitions.
+    pub fn new(model: &Model, priors: &[TransitionPrior], data: &Sojourns) -> Result<Self> {
+        if priors.len() != model.transitions.len() {
+            return Err(Error::Invalid("Each transition needs a prior.".into()));
+        }
+        let transitions = &model.transitions;
+        // Censored stays, filed under the law that they follow or else under their row.
+        let mut of_law = vec![Vec::new(); transitions.len().max(model.states)];
+        let mut of_row = vec![Vec::new(); model.states];
+        for (state, durations) in data.censored.iter().enumerate() {
+            let exits = &transitions[model.exits(state)];
+            let Some(first) = exits.first() else { continue };
+            let known = exits.iter().all(|exit| exit.law == first.law);
+            let file = if known {
+                &mut of_law[first.law]
+            } else {
+                &mut of_row[first.row]
+            };
+            file.extend(durations.iter().map(|duration| duration.ln()));
+        }
+
+        let mut laws: Vec<Option<Block>> = vec![None; of_law.len()];
+        for shared in model.grouped_by(|t| t.law) {
+            let law = transitions[shared[0]].law;
+            let observed: Vec<f64> = data.pooled(&shared).map(f64::ln).collect();
+            let shapes = shared
+                .iter()
+                .filter_map(|&t| transitions[t].shape_column)
+                .collect();
+            let scales = shared
+                .iter()
+                .map(|&t| transitions[t].scale_column)
+                .collect();
+            laws[law] = Some(Block {
+                laws: vec![LawPosterior::new(
+                    &priors[shared[0]].law,
+                    &observed,
+                    &of_law[law],
+                )],
+                columns: vec![shapes, scales],
+                ..Block::default()
+            });
+        }
+
+        let mut blocks = Vec::new();
+        let cells = model.grouped_by(|t| (t.row, t.to));
+        let rows = cells.chunk_by(|a, b| transitions[a[0]].row == transitions[b[0]].row);
+        for cells in rows.filter(|cells| cells.len() > 1) {
+            let mut block = row_block(model, priors, data, cells);
+            block.open = std::mem::take(&mut of_row[transitions[cells[0][0]].row]);
+            if !block.open.is_empty() {
+                let tied = cells
+                    .iter()
+                    .filter_map(|cell| laws[transitions[cell[0]].law].take());
+                let tied: Vec<Block> = tied.collect();
+                block.columns.extend(
+                    (0..2).flat_map(|part| tied.iter().map(move |law| law.columns[part].clone())),
+                );
+                block.laws = tied.into_iter().flat_map(|law| law.laws).collect();
+            }
+            blocks.push(block);
+        }
+        blocks.extend(laws.into_iter().flatten());
+        Ok(Self { blocks })
+    }
+}
+
+/// `cells` holds, for each destination, the transitions that share its probability.
+fn row_block(
+    model: &Model,
+    priors: &[TransitionPrior],
+    data: &Sojourns,
+    cells: &[Vec<usize>],
+) -> Block {
+    let weights = cells.iter().map(|cell| priors[cell[0]].weight);
+    let columns = |cell: &Vec<usize>| {
+        cell.iter()
+            .filter_map(|&t| model.transitions[t].probability_column)
+            .collect()
+    };
+    Block {
+        concentrations: weights
+            .clone()
+            .zip(cells)
+            .map(|(w, cell)| w + data.count(cell) as f64)
+            .collect(),
+        log_constant: ln_gamma(weights.clone().sum()) - weights.map(ln_gamma).sum::<f64>(),
+        columns: cells.iter().map(columns).collect(),
+        ..Block::default()
+    }
+}

@@ -1,0 +1,91 @@
+//! The marginal likelihood: a product over blocks, each by the best method open to it.
+
+use super::annealing::anneal;
+use super::exact::{self, Exact};
+use super::jumps::Jumps;
+use crate::numerics::{efficiency, log_mean};
+use crate::posterior::{Block, Posterior};
+use crate::random::stream;
+use crate::{Error, Monitor, Result};
+
+const IMPORTANCE_DRAWS: usize = 40_000;
+/// Below this efficiency, importance weights are too uneven for their error to be trusted.
+const LEAST_EFFICIENCY: f64 = 0.1;
+const ANNEALING_RUNS: u64 = 12;
+
+#[derive(Clone, Copy, Debug)]
+pub struct Estimate {
+    pub value: f64,
+    /// The Monte Carlo standard error; 0 for quadrature.
+    pub error: f64,
+}
+
+impl Estimate {
+    /// The log of the mean of independent, unbiased estimates, which are given as logs.
+    fn from_replicates(logs: &[f64]) -> Self {
+        let variance = (1.0 / efficiency(logs) - 1.0).max(0.0) / (logs.len() - 1) as f64;
+        Self {
+            value: log_mean(logs),
+            error: variance.sqrt(),
+        }
+    }
+}
+
+pub fn log_evidence(posterior: &Posterior, seed: u64, monitor: &Monitor) -> Result<Estimate> {
+    monitor.plan(posterior.blocks.len());
+    let parts = monitor.map(posterior.blocks.iter().zip(0..), |(block, index)| {
+        let estimate = block_evidence(block, [seed, index], monitor)?;
+        monitor.advance(1).map(|()| estimate)
+    })?;
+    let value: f64 = parts.iter().map(|part| part.value).sum();
+    if !value.is_finite() {
+        return Err(Error::Numerical("the evidence"));
+    }
+    Ok(Estimate {
+        value,
+        error: parts
+            .iter()
+            .map(|part| part.error.powi(2))
+            .sum::<f64>()
+            .sqrt(),
+    })
+}
+
+fn block_evidence(block: &Block, key: [u64; 2], monitor: &Monitor) -> Result<Estimate> {
+    if exact::is_feasible(block) {
+        let value = Exact::new(block, &block.open, monitor)?.log_evidence;
+        return Ok(Estimate { value, error: 0.0 });
+    }
+    match by_importance(block, key, monitor)? {
+        Some(estimate) => Ok(estimate),
+        None => by_annealing(block, key, monitor),
+    }
+}
+
+pub(super) fn by_importance(
+    block: &Block,
+    key: [u64; 2],
+    monitor: &Monitor,
+) -> Result<Option<Estimate>> {
+    let Some(jumps) = Jumps::new(block, monitor)? else {
+        return Ok(None);
+    };
+    let (_, log_weights) = jumps.importance_sample(IMPORTANCE_DRAWS, &mut stream(&key), monitor)?;
+    Ok((efficiency(&log_weights) >= LEAST_EFFICIENCY)
+        .then(|| Estimate::from_replicates(&log_weights)))
+}
+
+pub(super) fn by_annealing(block: &Block, key: [u64; 2], monitor: &Monitor) -> Result<Estimate> {
+    let uncensored = Exact::new(block, &[], monitor)?;
+    let runs = (0..ANNEALING_RUNS).map(|run| {
+        anneal(
+            block,
+            &uncensored,
+            &mut stream(&[key[0], key[1], run]),
+            monitor,
+        )
+    });
+    Ok(Estimate::from_replicates(
+        &runs.collect::<Result<Vec<f64>>>()?,
+    ))
+}

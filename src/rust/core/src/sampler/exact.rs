@@ -1,0 +1,134 @@
+//! Independent draws from a block with few censored stays.
+//!
+//! Each way of assigning next states to those stays has a weight that one-dimensional integrals
+//! give exactly. Given the assignment, the row is Dirichlet and each law has its own table.
+
+use super::Batch;
+use crate::numerics::normalise;
+use crate::posterior::Block;
+use crate::random::Stream;
+use crate::weibull::LawTable;
+use crate::{Error, Monitor, Result};
+use rand::Rng;
+use rand_distr::{weighted::WeightedAliasIndex, Gamma};
+use statrs::function::gamma::ln_gamma;
+
+const MAX_OPEN: usize = 4;
+const MAX_ASSIGNMENTS: usize = 4096;
+
+pub struct Exact<'a> {
+    pub log_evidence: f64,
+    /// By destination, then by the set of open stays that go there, as a bit mask.
+    tables: Vec<Vec<LawTable<'a>>>,
+    gammas: Vec<Vec<Gamma<f64>>>,
+    /// By destination, then by assignment: that bit mask.
+    masks: Vec<Vec<u8>>,
+    assignments: WeightedAliasIndex<f64>,
+}
+
+/// Whether the assignments of the block's open stays are few enough to list.
+pub fn is_feasible(block: &Block) -> bool {
+    block.open.len() <= MAX_OPEN && block.laws.len().pow(block.open.len() as u32) <= MAX_ASSIGNMENTS
+}
+
+impl<'a> Exact<'a> {
+    /// The posterior given `open`, at most 8 stays, in place of the block's own open stays.
+    pub fn new(block: &'a Block, open: &[f64], monitor: &Monitor) -> Result<Self> {
+        const FAILURE: Error = Error::Numerical("the weights of the next states");
+        let sets = || 0..1usize << open.len();
+        let members = |set: usize| -> Vec<f64> {
+            (0..open.len())
+                .filter(|stay| set >> stay & 1 == 1)
+                .map(|stay| open[stay])
+                .collect()
+        };
+        let tables: Vec<Vec<LawTable>> = (block.laws.iter())
+            .map(|law| {
+                sets()
+                    .map(|set| LawTable::new(law, &members(set), monitor))
+                    .collect()
+            })
+            .collect::<Result<_>>()?;
+        let with_stays =
+            |concentration: f64, set: usize| concentration + f64::from(set.count_ones());
+        let gammas = (block.concentrations.iter())
+            .map(|&c| {
+                sets()
+                    .map(|set| Gamma::new(with_stays(c, set), 1.0).map_err(|_| FAILURE))
+                    .collect()
+            })
+            .collect::<Result<_>>()?;
+
+        // An assignment is a number whose digits, in this base, are the stays' next states.
+        let base = block.laws.len().max(block.concentrations.len());
+        let count = base.pow(open.len() as u32);
+        let mut masks = vec![vec![0u8; count]; base];
+        for (assignment, stay) in
+            (0..count).flat_map(|a| (0..open.len()).map(move |stay| (a, stay)))
+        {
+            masks[assignment / base.pow(stay as u32) % base][assignment] |= 1 << stay;
+        }
+        let mut weights = vec![0.0; count];
+        for (k, masks) in masks.iter().enumerate() {
+            let factor = |set: usize| {
+                tables.get(k).map_or(0.0, |tables| tables[set].log_evidence)
+                    + block
+                        .concentrations
+                        .get(k)
+                        .map_or(0.0, |&c| ln_gamma(with_stays(c, set)))
+            };
+            let factors: Vec<f64> = sets().map(factor).collect();
+            weights
+                .iter_mut()
+                .zip(masks)
+                .for_each(|(weight, &set)| *weight += factors[usize::from(set)]);
+        }
+        let mut log_evidence = normalise(&mut weights) + block.log_constant;
+        if !block.concentrations.is_empty() {
+            log_evidence -= ln_gamma(block.concentrations.iter().sum::<f64>() + open.len() as f64);
+        }
+        let assignments = WeightedAliasIndex::new(weights).map_err(|_| FAILURE)?;
+        Ok(Self {
+            log_evidence,
+            tables,
+            gammas,
+            masks,
+            assignments,
+        })
+    }
+
+    /// Fills the batch one parameter at a time, which keeps each table in the fastest cache.
+    pub fn fill(&self, batch: &mut Batch, rng: &mut Stream) {
+        let mut chosen = vec![0; batch.len];
+        if self.masks[0].len() > 1 {
+            chosen.fill_with(|| rng.sample(&self.assignments));
+        }
+        let sets = |k: usize| {
+            chosen
+                .iter()
+                .map(move |&assignment| usize::from(self.masks[k][assignment]))
+        };
+
+        let mut totals = vec![0.0; batch.len];
+        for (k, (gammas, values)) in self.gammas.iter().zip(&mut batch.probabilities).enumerate() {
+            for ((value, total), set) in values.iter_mut().zip(&mut totals).zip(sets(k)) {
+                *value = rng.sample(gammas[set]);
+                *total += *value;
+            }
+        }
+        for values in &mut batch.probabilities {
+            values
+                .iter_mut()
+                .zip(&totals)
+                .for_each(|(value, total)| *value /= total);
+        }
+
+        for (k, tables) in self.tables.iter().enumerate() {
+            let slots = batch.shapes[k].iter_mut().zip(&mut batch.log_scales[k]);
+            for ((shape, log_scale), set) in slots.zip(sets(k)) {
+                let law = tables[set].sample(rng);
+                (*shape, *log_scale) = (law.shape, law.log_scale);
+            }
+        }
+    }
+}

@@ -1,0 +1,179 @@
+//! Metropolis jumps for a block with many censored stays, from a mixture over its modes.
+//!
+//! Such a posterior often has a mode for each destination that could take the long stays, and a
+//! chain over latent next states may never cross between them.
+
+use super::surface::Surface;
+use super::sweep::dispersed;
+use crate::numerics::efficiency;
+use crate::numerics::linear::Matrix;
+use crate::numerics::log_times::WeightedLogs;
+use crate::numerics::optimise::{climb, curvature, Smooth};
+use crate::numerics::student::{Mixture, Student};
+use crate::posterior::{Block, State};
+use crate::random::{stream, Stream};
+use crate::{Monitor, Result};
+use rand::Rng;
+use rand_distr::Exp1;
+
+const RANDOM_STARTS: usize = 4;
+const ADAPTATIONS: usize = 3;
+const PILOT_DRAWS: usize = 1000;
+/// The widths in log time at which to try condensing the censored stays.
+const BIN_WIDTHS: [f64; 2] = [0.25, 0.03];
+
+pub struct Jumps<'a> {
+    surface: Surface<'a>,
+    proposal: Mixture,
+    /// The proposal's efficiency as an importance sampler, from 0 to 1.
+    pub efficiency: f64,
+}
+
+impl<'a> Jumps<'a> {
+    /// `None` where no mixture of a few modes could follow the posterior.
+    pub fn new(block: &'a Block, monitor: &Monitor) -> Result<Option<Self>> {
+        let destinations = block.laws.len();
+        let events: f64 = block.laws.iter().map(|law| law.events).sum();
+        if destinations > 6 && (destinations > 20 || events < 10.0 * destinations as f64) {
+            return Ok(None);
+        }
+        // The proposal depends on the data alone, so a continued chain keeps its kernel.
+        let rng = &mut stream(&[]);
+        let (surface, modes) = survey(block, rng, monitor)?;
+        let Some(proposal) = mixture_over(&surface, modes) else {
+            return Ok(None);
+        };
+        let mut jumps = Self {
+            surface,
+            proposal,
+            efficiency: 0.0,
+        };
+        for round in 0..=ADAPTATIONS {
+            let (points, log_weights) = jumps.importance_sample(PILOT_DRAWS, rng, monitor)?;
+            jumps.efficiency = efficiency(&log_weights);
+            if jumps.efficiency.is_nan() {
+                return Ok(None);
+            }
+            if round == ADAPTATIONS || (round > 0 && jumps.efficiency > 0.6) {
+                break;
+            }
+            jumps.proposal = jumps.proposal.adapted(&points, &log_weights);
+        }
+        Ok(Some(jumps))
+    }
+
+    /// Draws from the proposal, and their log weights.
+    pub fn importance_sample(
+        &self,
+        draws: usize,
+        rng: &mut Stream,
+        monitor: &Monitor,
+    ) -> Result<(Vec<Vec<f64>>, Vec<f64>)> {
+        let points: Vec<Vec<f64>> = (0..draws).map(|_| self.proposal.sample(rng)).collect();
+        let weigh = |point: &Vec<f64>| monitor.check().map(|()| self.log_weight(point));
+        let log_weights = points.iter().map(weigh).collect::<Result<_>>()?;
+        Ok((points, log_weights))
+    }
+
+    /// One Metropolis step. `log_weight` carries that of `state` between steps, if it is known.
+    pub fn step(&self, state: &mut State, log_weight: &mut Option<f64>, rng: &mut Stream) {
+        let current = log_weight.get_or_insert_with(|| self.log_weight(&self.surface.point(state)));
+        let point = self.proposal.sample(rng);
+        let proposed = self.log_weight(&point);
+        if proposed + rng.sample::<f64, _>(Exp1) > *current {
+            (*state, *current) = (self.surface.state(&point), proposed);
+        }
+    }
+
+    fn log_weight(&self, point: &[f64]) -> f64 {
+        // `max` turns the NaN of a point at infinity into a weight of 0.
+        (self.surface.value(point) - self.proposal.log_density(point)).max(f64::NEG_INFINITY)
+    }
+}
+
+/// The cheapest surface that agrees with the exact one at its modes, and those modes.
+fn survey<'a>(
+    block: &'a Block,
+    rng: &mut Stream,
+    monitor: &Monitor,
+) -> Result<(Surface<'a>, Vec<Vec<f64>>)> {
+    let exact = Surface::new(block, WeightedLogs::exact(&block.open));
+    for width in BIN_WIDTHS {
+        let condensed = WeightedLogs::condensed(&block.open, width);
+        if 2 * condensed.logs.len() > block.open.len() {
+            break;
+        }
+        let surface = Surface::new(block, condensed);
+        let modes = find_modes(block, &surface, rng, monitor)?;
+        if modes
+            .iter()
+            .all(|mode| (surface.value(mode) - exact.value(mode)).abs() < 1e-6)
+        {
+            return Ok((surface, modes));
+        }
+    }
+    let modes = find_modes(block, &exact, rng, monitor)?;
+    Ok((exact, modes))
+}
+
+/// Climbs from starts in which the open stays go to each destination, to all, and to some.
+fn find_modes(
+    block: &Block,
+    surface: &Surface,
+    rng: &mut Stream,
+    monitor: &Monitor,
+) -> Result<Vec<Vec<f64>>> {
+    let destinations = 0..block.laws.len();
+    let mut takers: Vec<Vec<usize>> = destinations.clone().map(|k| vec![k]).collect();
+    takers.push(destinations.clone().collect());
+    for _ in 0..RANDOM_STARTS {
+        takers.push(
+            (0..3)
+                .map(|_| rng.random_range(0..destinations.end as u32) as usize)
+                .collect(),
+        );
+    }
+    let variance = destinations.end as f64 / block.concentrations.iter().sum::<f64>();
+    let mut modes = Vec::new();
+    for takers in &takers {
+        let mut start = dispersed(block, takers, rng);
+        // A few updates that keep the stays with their takers settle the start in that basin.
+        for _ in 0..3 {
+            for (k, (law, posterior)) in start.laws.iter_mut().zip(&block.laws).enumerate() {
+                let dealt = block.open.iter().zip(takers.iter().cycle());
+                let own: Vec<f64> = dealt
+                    .filter(|(_, &taker)| taker == k)
+                    .map(|(&stay, _)| stay)
+                    .collect();
+                *law = posterior.collapsed_update(law.shape, &own, rng);
+                monitor.check()?;
+            }
+        }
+        modes.push(climb(surface, surface.point(&start), variance, monitor)?);
+    }
+    modes.retain(|mode| surface.value(mode).is_finite());
+    modes.sort_by(|a, b| surface.value(b).total_cmp(&surface.value(a)));
+    Ok(modes)
+}
+
+/// A Student t at each distinct mode, weighted by Laplace's approximation.
+fn mixture_over(surface: &Surface, modes: Vec<Vec<f64>>) -> Option<Mixture> {
+    let (mut parts, mut log_masses) = (Vec::<Student>::new(), Vec::new());
+    for mode in modes {
+        if parts.iter().any(|part| part.distance(&mode) < 1.0) {
+            continue;
+        }
+        let bend = curvature(surface, &mode);
+        // A ridge makes a flat direction, or a climb that stopped short, usable.
+        let part = [0.0, 0.1, 1.0, 10.0].into_iter().find_map(|ridge| {
+            let precision =
+                Matrix::from_fn(bend.size, |i, j| bend[i][j] + ridge * f64::from(i == j));
+            Student::new(mode.clone(), precision.inverse())
+        });
+        if let Some(part) = part {
+            log_masses.push(surface.value(&mode) - part.log_peak);
+            parts.push(part);
+        }
+    }
+    (!parts.is_empty()).then(|| Mixture::new(parts, log_masses))
+}

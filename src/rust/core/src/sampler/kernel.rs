@@ -1,0 +1,77 @@
+//! How each block moves: the choice between independent draws, jumps and sweeps.
+
+use super::exact::{self, Exact};
+use super::jumps::Jumps;
+use super::sweep::sweep;
+use super::{Batch, Method};
+use crate::posterior::{Block, State};
+use crate::random::Stream;
+use crate::{Monitor, Result};
+
+const JUMPS_PER_ITERATION: usize = 2;
+/// Jumps from a proposal at least this efficient need no help from sweeps.
+const GOOD_PROPOSAL: f64 = 0.4;
+/// With no more open stays than this, a sweep is cheap enough to add in any case.
+const FEW_OPEN: usize = 32;
+
+pub enum Kernel<'a> {
+    Independent(Exact<'a>),
+    Markov {
+        block: &'a Block,
+        sweeps: Option<Method>,
+        jumps: Option<Jumps<'a>>,
+    },
+}
+
+impl<'a> Kernel<'a> {
+    pub fn new(block: &'a Block, method: Method, monitor: &Monitor) -> Result<Self> {
+        let jumps = match method {
+            Method::Gibbs => None,
+            Method::Collapsed if exact::is_feasible(block) => {
+                return Exact::new(block, &block.open, monitor).map(Self::Independent);
+            }
+            Method::Collapsed => Jumps::new(block, monitor)?,
+        };
+        let suffice =
+            |jumps: &Jumps| jumps.efficiency >= GOOD_PROPOSAL && block.open.len() > FEW_OPEN;
+        let sweeps = (!jumps.as_ref().is_some_and(suffice)).then_some(method);
+        Ok(Self::Markov {
+            block,
+            sweeps,
+            jumps,
+        })
+    }
+
+    /// Fills the batch with the iterations that follow `state`.
+    pub fn fill(
+        &self,
+        batch: &mut Batch,
+        state: &mut State,
+        rng: &mut Stream,
+        monitor: &Monitor,
+    ) -> Result<()> {
+        match self {
+            Self::Independent(exact) => exact.fill(batch, rng),
+            Self::Markov {
+                block,
+                sweeps,
+                jumps,
+            } => {
+                let mut log_weight = None;
+                for iteration in 0..batch.len {
+                    monitor.check()?;
+                    if let Some(method) = *sweeps {
+                        sweep(block, &block.open, method, state, rng);
+                        log_weight = None;
+                    }
+                    if let Some(jumps) = jumps {
+                        (0..JUMPS_PER_ITERATION)
+                            .for_each(|_| jumps.step(state, &mut log_weight, rng));
+                    }
+                    batch.set(iteration, state);
+                }
+            }
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,174 @@
+//! Runs chains over the blocks of a posterior, and writes their draws into tables.
+
+mod annealing;
+mod batch;
+mod evidence;
+mod exact;
+mod jumps;
+mod kernel;
+mod surface;
+mod sweep;
+#[cfg(test)]
+mod tests;
+
+pub use evidence::{log_evidence, Estimate};
+
+use crate::numerics::{bounded_exp, LOG_LIMIT};
+use crate::posterior::{Block, Posterior, State};
+use crate::random::{stream, Stream};
+use crate::{Error, Monitor, Result};
+use batch::Batch;
+use kernel::Kernel;
+
+/// Iterations are made this many at a time, whatever the length of the run.
+const BATCH: usize = 256;
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Method {
+    Collapsed,
+    /// Proposition A.1.
+    Gibbs,
+}
+
+#[derive(Clone, Debug)]
+pub struct Run {
+    pub method: Method,
+    /// The number kept, per chain.
+    pub draws: usize,
+    pub warmup: usize,
+    pub thin: usize,
+    pub seed: u64,
+    /// The iterations made by earlier runs of these chains.
+    pub resumed_at: u64,
+    /// For each chain a value for each column, NaN where there is none; or nothing at all.
+    pub starts: Vec<Vec<f64>>,
+}
+
+impl Posterior {
+    /// The columns that this method draws by a Markov chain, and not independently.
+    pub fn chained_columns(&self, method: Method) -> Vec<usize> {
+        let chained = |block: &&Block| method == Method::Gibbs || !exact::is_feasible(block);
+        self.blocks
+            .iter()
+            .filter(chained)
+            .flat_map(|block| block.columns.concat())
+            .collect()
+    }
+
+    /// Fills one column-major table per chain, and counts the scales that had to be held inside
+    /// the range of doubles.
+    pub fn sample(&self, run: &Run, tables: Vec<&mut [f64]>, monitor: &Monitor) -> Result<usize> {
+        let columns: usize = self
+            .blocks
+            .iter()
+            .flat_map(|block| &block.columns)
+            .map(Vec::len)
+            .sum();
+        monitor.plan(run.iterations().saturating_mul(columns * tables.len()));
+        let kernels = monitor.map(&self.blocks, |block| {
+            Kernel::new(block, run.method, monitor)
+        })?;
+
+        let mut tasks = Vec::new();
+        for (chain, table) in tables.into_iter().enumerate() {
+            let mut columns: Vec<&mut [f64]> = table.chunks_mut(run.draws).collect();
+            for (index, (block, kernel)) in self.blocks.iter().zip(&kernels).enumerate() {
+                let claim = |copies: &Vec<usize>| {
+                    copies
+                        .iter()
+                        .map(|&c| std::mem::take(&mut columns[c]))
+                        .collect()
+                };
+                tasks.push(Chain {
+                    block,
+                    kernel,
+                    given: run.starts.get(chain).map_or(&[], Vec::as_slice),
+                    rng: stream(&[run.seed, run.resumed_at, chain as u64, index as u64]),
+                    outputs: block.columns.iter().map(claim).collect(),
+                });
+            }
+        }
+        // The largest go first, so that the threads finish together.
+        tasks.sort_by_key(|task| std::cmp::Reverse(task.outputs.len()));
+        Ok(monitor
+            .map(tasks, |task| task.run(run, monitor))?
+            .iter()
+            .sum())
+    }
+}
+
+impl Run {
+    fn iterations(&self) -> usize {
+        self.warmup + self.draws * self.thin
+    }
+}
+
+/// One chain of one block.
+struct Chain<'a> {
+    block: &'a Block,
+    kernel: &'a Kernel<'a>,
+    given: &'a [f64],
+    rng: Stream,
+    /// For each parameter, the columns that hold it.
+    outputs: Vec<Vec<&'a mut [f64]>>,
+}
+
+impl Chain<'_> {
+    fn run(mut self, run: &Run, monitor: &Monitor) -> Result<usize> {
+        let mut state = match self.kernel {
+            Kernel::Independent(_) => State::default(),
+            Kernel::Markov { .. } => sweep::start(self.block, self.given, &mut self.rng),
+        };
+        let mut batch = Batch::new(self.block, BATCH);
+        let columns: usize = self.outputs.iter().map(Vec::len).sum();
+        let (mut kept, mut bounded) = (0, 0);
+        for done in (0..run.iterations()).step_by(BATCH) {
+            self.kernel
+                .fill(&mut batch, &mut state, &mut self.rng, monitor)?;
+            let first = run.warmup + (kept + 1) * run.thin - 1 - done;
+            if first < BATCH {
+                let count = (BATCH - first).div_ceil(run.thin).min(run.draws - kept);
+                bounded += self.keep(&batch, first, run.thin, kept..kept + count)?;
+                kept += count;
+            }
+            monitor.advance(BATCH * columns)?;
+        }
+        Ok(bounded)
+    }
+
+    /// Copies every `thin`-th iteration from `first` on into these rows of the outputs.
+    fn keep(
+        &mut self,
+        batch: &Batch,
+        first: usize,
+        thin: usize,
+        rows: std::ops::Range<usize>,
+    ) -> Result<usize> {
+        let scales_from = self.outputs.len() - batch.log_scales.len();
+        let mut bounded = 0;
+        for (slot, (values, columns)) in batch.parameters().zip(&mut self.outputs).enumerate() {
+            let Some((column, copies)) = columns.split_first_mut() else {
+                continue;
+            };
+            let column = &mut column[rows.clone()];
+            column
+                .iter_mut()
+                .zip(values[first..].iter().step_by(thin))
+                .for_each(|(out, value)| *out = *value);
+            if column
+                .iter()
+                .fold(false, |failed, value| failed | value.is_nan())
+            {
+                return Err(Error::Numerical("a draw"));
+            }
+            if slot >= scales_from {
+                bounded += column.iter().filter(|log| log.abs() > LOG_LIMIT).count();
+                column.iter_mut().for_each(|log| *log = bounded_exp(*log));
+            }
+            copies
+                .iter_mut()
+                .for_each(|copy| copy[rows.clone()].copy_from_slice(column));
+        }
+        Ok(bounded)
+    }
+}

@@ -1,0 +1,147 @@
+//! A block's posterior with the next states summed out, as a density on all of real space.
+//!
+//! The coordinates are the log odds of each destination against the last, then for each law its
+//! freed shape and α ln θ, in which the Weibull's log-likelihood is concave.
+
+use crate::numerics::log_times::WeightedLogs;
+use crate::numerics::normalise;
+use crate::numerics::optimise::Smooth;
+use crate::posterior::{Block, State};
+use crate::weibull::{LawPosterior, ShapePrior, Weibull};
+
+pub struct Surface<'a> {
+    block: &'a Block,
+    open: WeightedLogs,
+    /// The coordinates of each law: 1 if its shape is fixed, else 2.
+    width: usize,
+}
+
+impl<'a> Surface<'a> {
+    /// `open` stands for the block's open stays.
+    pub fn new(block: &'a Block, open: WeightedLogs) -> Self {
+        let width = if block.laws[0].shape_prior == ShapePrior::One {
+            1
+        } else {
+            2
+        };
+        Self { block, open, width }
+    }
+
+    pub fn state(&self, point: &[f64]) -> State {
+        let mut probabilities = [&point[..self.odds()], &[0.0]].concat();
+        normalise(&mut probabilities);
+        let laws = self
+            .by_law(point)
+            .map(|(posterior, own)| law_at(posterior, own).0)
+            .collect();
+        State {
+            probabilities,
+            laws,
+        }
+    }
+
+    pub fn point(&self, state: &State) -> Vec<f64> {
+        let last = state.probabilities[self.odds()];
+        let mut point: Vec<f64> = state.probabilities[..self.odds()]
+            .iter()
+            .map(|p| (p / last).ln())
+            .collect();
+        for (law, posterior) in state.laws.iter().zip(&self.block.laws) {
+            let own = [
+                posterior.shape_prior.free(law.shape),
+                law.shape * (law.log_scale - posterior.log_unit),
+            ];
+            point.extend(&own[2 - self.width..]);
+        }
+        point
+    }
+
+    fn odds(&self) -> usize {
+        self.block.laws.len() - 1
+    }
+
+    fn by_law<'b>(
+        &'b self,
+        point: &'b [f64],
+    ) -> impl Iterator<Item = (&'b LawPosterior, &'b [f64])> {
+        self.block
+            .laws
+            .iter()
+            .zip(point[self.odds()..].chunks(self.width))
+    }
+}
+
+/// The law at its own coordinates, and the log Jacobian of the map.
+fn law_at(posterior: &LawPosterior, own: &[f64]) -> (Weibull, f64) {
+    let (shape, log_slope) = posterior.shape_prior.constrain(own[0]);
+    let log_scale = posterior.log_unit + own[own.len() - 1] / shape;
+    (Weibull { shape, log_scale }, log_slope - shape.ln())
+}
+
+fn log_law_density(posterior: &LawPosterior, own: &[f64]) -> f64 {
+    match law_at(posterior, own) {
+        (law, log_jacobian) if log_jacobian.is_finite() && law.log_scale.is_finite() => {
+            posterior.log_joint(law) + log_jacobian
+        }
+        _ => f64::NEG_INFINITY,
+    }
+}
+
+impl Smooth for Surface<'_> {
+    /// The log of prior times likelihood, every constant included.
+    fn value(&self, point: &[f64]) -> f64 {
+        let state = self.state(point);
+        let row = state
+            .probabilities
+            .iter()
+            .zip(&self.block.concentrations)
+            .map(|(p, c)| c * p.ln());
+        let laws = self
+            .by_law(point)
+            .map(|(posterior, own)| log_law_density(posterior, own));
+        let total = self.block.log_constant
+            + row.chain(laws).sum::<f64>()
+            + state.log_survival(self.open.iter());
+        if total.is_finite() {
+            total
+        } else {
+            f64::NEG_INFINITY
+        }
+    }
+
+    /// Each law's term is differenced by itself, so the cost does not grow with the dimension.
+    fn gradient(&self, point: &[f64]) -> Vec<f64> {
+        const STEP: f64 = 1e-5;
+        let state = self.state(point);
+        let (log_probabilities, mut terms) = (state.log_probabilities(), Vec::new());
+        let mut counts = self.block.concentrations.clone();
+        let mut shared = vec![WeightedLogs::exact(&self.open.logs); counts.len()];
+        for (stay, (log_time, weight)) in self.open.iter().enumerate() {
+            state.log_survivals(&log_probabilities, log_time, &mut terms);
+            normalise(&mut terms);
+            for (k, share) in terms.iter().enumerate() {
+                shared[k].weights[stay] = weight * share;
+                counts[k] += weight * share;
+            }
+        }
+        // As in EM, the gradient is that of the complete-data density with these shares held.
+        let total: f64 = counts.iter().sum();
+        let mut gradient: Vec<f64> = (0..self.odds())
+            .map(|k| counts[k] - total * state.probabilities[k])
+            .collect();
+        for ((posterior, own), stays) in self.by_law(point).zip(&shared) {
+            let moved = |coordinate: usize, step: f64| {
+                let mut own = own.to_vec();
+                own[coordinate] += step;
+                let law = law_at(posterior, &own).0;
+                let survival = stays
+                    .iter()
+                    .map(|(log_time, weight)| weight * law.log_survival(log_time));
+                log_law_density(posterior, &own) + survival.sum::<f64>()
+            };
+            gradient
+                .extend((0..self.width).map(|i| (moved(i, STEP) - moved(i, -STEP)) / (2.0 * STEP)));
+        }
+        gradient
+    }
+}

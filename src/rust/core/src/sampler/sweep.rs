@@ -1,0 +1,61 @@
+//! Gibbs sweeps over a block with its latent next states, and where chains start.
+
+use super::Method;
+use crate::posterior::{Block, State};
+use crate::random::Stream;
+use crate::weibull::Weibull;
+use rand::Rng;
+
+/// One sweep, for the posterior given the censored stays `open`.
+pub fn sweep(block: &Block, open: &[f64], method: Method, state: &mut State, rng: &mut Stream) {
+    let assigned = state.assign(open, rng);
+    state.probabilities = block.draw_probabilities(&assigned, rng);
+    for ((law, posterior), assigned) in state.laws.iter_mut().zip(&block.laws).zip(&assigned) {
+        *law = match method {
+            Method::Gibbs => posterior.gibbs_update(*law, assigned, rng),
+            Method::Collapsed => posterior.collapsed_update(law.shape, assigned, rng),
+        };
+    }
+}
+
+/// A scattered state in which the open stays are dealt among `takers`, so that different takers
+/// lead to different modes.
+pub fn dispersed(block: &Block, takers: &[usize], rng: &mut Stream) -> State {
+    let mut assigned = vec![Vec::new(); block.concentrations.len().max(block.laws.len())];
+    for (&stay, &taker) in block.open.iter().zip(takers.iter().cycle()) {
+        assigned[taker].push(stay);
+    }
+    State {
+        probabilities: block.draw_probabilities(&assigned, rng),
+        laws: block
+            .laws
+            .iter()
+            .zip(&assigned)
+            .map(|(law, stays)| law.dispersed(stays, rng))
+            .collect(),
+    }
+}
+
+/// Where a chain starts: at `given`, a value for each column, and dispersed where that is NaN.
+pub fn start(block: &Block, given: &[f64], rng: &mut Stream) -> State {
+    let taker = rng.random_range(0..block.laws.len().max(1) as u32) as usize;
+    let mut state = dispersed(block, &[taker], rng);
+    let value = |slot: usize| {
+        let column = *block.columns[slot].first()?;
+        given.get(column).copied().filter(|value| !value.is_nan())
+    };
+    let (shapes, scales) = (
+        state.probabilities.len(),
+        state.probabilities.len() + state.laws.len(),
+    );
+    if let Some(row) = (0..shapes).map(value).collect() {
+        state.probabilities = row;
+    }
+    for (k, law) in state.laws.iter_mut().enumerate() {
+        *law = Weibull {
+            shape: value(shapes + k).unwrap_or(law.shape),
+            log_scale: value(scales + k).map_or(law.log_scale, f64::ln),
+        };
+    }
+    state
+}

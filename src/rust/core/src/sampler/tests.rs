@@ -1,0 +1,113 @@
+//! The samplers and the evidence estimators rest on different algebra, so each checks the others.
+
+use super::evidence::{by_annealing, by_importance};
+use super::exact::Exact;
+use super::*;
+use crate::testing::mean_with_error;
+use crate::weibull::Elicitation;
+use crate::{elicit, Family, Hypothesis, Model, ShapePrior, Sojourns, Stay};
+
+/// State 0 leads to 1, 2 and 3: with learning data, with none, and never seen.
+fn row_with_six_open_stays(family: Family) -> Block {
+    let model = Model::new(4, &[(0, 1), (0, 2), (0, 3)], Hypothesis::Full, family).unwrap();
+    let sojourns = |groups: &[(Option<usize>, &[f64])]| {
+        let stays = groups.iter().flat_map(|&(to, times)| {
+            times.iter().map(move |&duration| Stay {
+                from: 0,
+                to,
+                duration,
+            })
+        });
+        Sojourns::new(&model, stays).unwrap()
+    };
+    let data = sojourns(&[
+        (Some(1), &[3.0, 9.0, 14.0, 30.0, 5.5, 1.0]),
+        (Some(2), &[20.0, 45.0, 8.0, 11.0]),
+        (None, &[2.0, 10.0, 25.0, 40.0, 90.0, 150.0]),
+    ]);
+    let learning = sojourns(&[(Some(1), &[2.0, 6.0, 13.0, 40.0])]);
+    let rules = Elicitation {
+        order: 0.78,
+        quantile_range: [1.0, 200.0],
+        shape_ceiling: 4.0,
+        shape_floor: None,
+    };
+    let mut priors: Vec<_> = elicit(&model, &data, &learning, &[None; 3], &rules)
+        .iter()
+        .map(|e| e.prior)
+        .collect();
+    if family == Family::Exponential {
+        priors
+            .iter_mut()
+            .for_each(|prior| prior.law.shape = ShapePrior::One);
+    }
+    Posterior::new(&model, &priors, &data)
+        .unwrap()
+        .blocks
+        .remove(0)
+}
+
+fn means(block: &Block, kernel: &Kernel) -> Vec<(f64, f64)> {
+    let rng = &mut stream(&[7]);
+    let (mut batch, mut state) = (Batch::new(block, 100_000), sweep::start(block, &[], rng));
+    kernel
+        .fill(&mut batch, &mut state, rng, &Monitor::default())
+        .unwrap();
+    batch
+        .parameters()
+        .map(|draws| mean_with_error(&draws[1000..]))
+        .collect()
+}
+
+#[test]
+fn every_chain_agrees_with_enumeration() {
+    let monitor = &Monitor::default();
+    for family in [Family::Weibull, Family::Exponential] {
+        let block = &row_with_six_open_stays(family);
+        let exact = means(
+            block,
+            &Kernel::Independent(Exact::new(block, &block.open, monitor).unwrap()),
+        );
+        let jumps = || Some(jumps::Jumps::new(block, monitor).unwrap().unwrap());
+        for (sweeps, jumps) in [
+            (Some(Method::Gibbs), None),
+            (Some(Method::Collapsed), None),
+            (Some(Method::Collapsed), jumps()),
+            (None, jumps()),
+        ] {
+            let chain = means(
+                block,
+                &Kernel::Markov {
+                    block,
+                    sweeps,
+                    jumps,
+                },
+            );
+            for (ours, theirs) in chain.iter().zip(&exact) {
+                assert!(
+                    (ours.0 - theirs.0).abs() <= 4.5 * ours.1.hypot(theirs.1),
+                    "{sweeps:?}: {ours:?}, {theirs:?}"
+                );
+            }
+        }
+    }
+}
+
+#[test]
+fn both_estimators_of_the_evidence_agree_with_enumeration() {
+    let monitor = &Monitor::default();
+    for family in [Family::Weibull, Family::Exponential] {
+        let block = &row_with_six_open_stays(family);
+        let exact = Exact::new(block, &block.open, monitor)
+            .unwrap()
+            .log_evidence;
+        let importance = by_importance(block, [1, 1], monitor).unwrap().unwrap();
+        for estimate in [importance, by_annealing(block, [1, 1], monitor).unwrap()] {
+            assert!(estimate.error < 0.06, "{estimate:?}");
+            assert!(
+                (estimate.value - exact).abs() < 4.5 * estimate.error,
+                "{estimate:?}, {exact}"
+            );
+        }
+    }
+}

@@ -1,0 +1,59 @@
+//! Sequences simulated from draws of a process.
+
+use crate::process::Draws;
+use crate::random::{pick, stream};
+use crate::{Error, Monitor, Result, Stay};
+use rand::Rng;
+
+/// Where one sequence starts, and when its observation stops: at the first limit it meets.
+#[derive(Clone, Copy, Debug)]
+pub struct Observation {
+    pub from: usize,
+    pub events: f64,
+    pub duration: f64,
+}
+
+impl Draws<'_> {
+    /// One sequence for each observation, each from a draw of its own, as (sequence, stay).
+    pub fn simulate(
+        &self,
+        plan: &[Observation],
+        seed: u64,
+        max_stays: usize,
+        monitor: &Monitor,
+    ) -> Result<Vec<(usize, Stay)>> {
+        let mut stays = Vec::new();
+        for (sequence, observation) in plan.iter().enumerate() {
+            let rng = &mut stream(&[seed, sequence as u64]);
+            let process = self.process(rng.random_range(0..self.count() as u64) as usize);
+            let rows: Vec<Vec<f64>> = process
+                .iter()
+                .map(|exits| exits.iter().map(|e| e.probability).collect())
+                .collect();
+            let (mut from, mut events, mut left) = (observation.from, 0.0, observation.duration);
+            while events < observation.events && left > 0.0 && !process[from].is_empty() {
+                monitor.check()?;
+                if stays.len() >= max_stays {
+                    return Err(Error::Invalid(
+                        "The simulation outgrew the memory cap. Ask for fewer events or a shorter \
+                         duration, or raise `options(markovrenewal.max_bytes = )`."
+                            .into(),
+                    ));
+                }
+                let exit = process[from][pick(&rows[from], rng)];
+                let duration = exit.law.sample(rng);
+                let to = (duration <= left).then_some(exit.to);
+                stays.push((
+                    sequence,
+                    Stay {
+                        from,
+                        to,
+                        duration: duration.min(left),
+                    },
+                ));
+                (from, events, left) = (exit.to, events + 1.0, left - duration);
+            }
+        }
+        Ok(stays)
+    }
+}

@@ -1,0 +1,36 @@
+//! Assertions whose tolerances come from Monte Carlo error.
+
+/// Kolmogorov's test that `transformed` gives uniform draws, at a level of 1 in 10,000.
+pub fn assert_distributed(transformed: impl FnMut() -> f64) {
+    const DRAWS: usize = 200_000;
+    let mut draws: Vec<f64> = std::iter::repeat_with(transformed).take(DRAWS).collect();
+    assert!(draws.iter().all(|u| u.is_finite()));
+    draws.sort_by(f64::total_cmp);
+    let gaps = draws
+        .iter()
+        .enumerate()
+        .map(|(i, u)| (u - i as f64 / DRAWS as f64).abs());
+    let statistic = gaps.fold(0.0, f64::max) * (DRAWS as f64).sqrt();
+    assert!(statistic < 2.23, "Kolmogorov's statistic is {statistic}");
+}
+
+/// Checks a mean to 4.5 standard errors, which batch means make valid for a Markov chain.
+pub fn assert_mean(draws: &[f64], expected: f64) {
+    let (mean, error) = mean_with_error(draws);
+    assert!(
+        (mean - expected).abs() < 4.5 * error,
+        "{mean} ± {error} is not {expected}"
+    );
+}
+
+pub fn mean_with_error(draws: &[f64]) -> (f64, f64) {
+    const BATCHES: usize = 50;
+    let average = |x: &[f64]| x.iter().sum::<f64>() / x.len() as f64;
+    let means: Vec<f64> = draws
+        .chunks_exact(draws.len() / BATCHES)
+        .map(average)
+        .collect();
+    let mean = average(&means);
+    let squares: Vec<f64> = means.iter().map(|m| (m - mean).powi(2)).collect();
+    (mean, (average(&squares) / (BATCHES - 1) as f64).sqrt())
+}

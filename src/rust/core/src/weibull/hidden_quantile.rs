@@ -1,0 +1,65 @@
+//! A uniform t_q given the shape, once the scale is integrated out.
+
+use crate::numerics::{log_add, log_concave::LogConcave};
+use crate::random::Stream;
+use rand::Rng;
+
+/// The density of s = ln t_q is proportional to e^s b / (b + M)^(N + 1), where b = e^(α s).
+pub struct HiddenQuantile {
+    pub shape: f64,
+    /// N
+    pub events: f64,
+    /// ln M(α)
+    pub log_exposure: f64,
+    pub log_range: [f64; 2],
+}
+
+impl HiddenQuantile {
+    /// ln of the mean of b / (b + M)^(N + 1) over the prior of t_q.
+    pub fn log_mean(&self) -> f64 {
+        if self.log_exposure == f64::NEG_INFINITY {
+            return 0.0;
+        }
+        let (mode, density) = self.around_mode();
+        let log_rate = self.shape * mode;
+        let peak = mode + log_rate - (self.events + 1.0) * log_add(log_rate, self.log_exposure);
+        peak + density.log_integral() - log_width(self.log_range)
+    }
+
+    /// A draw of s.
+    pub fn sample(&self, rng: &mut Stream) -> f64 {
+        if self.log_exposure == f64::NEG_INFINITY {
+            let [lower, upper] = self.log_range;
+            return upper + (rng.random::<f64>() * (lower - upper).exp_m1()).ln_1p();
+        }
+        let (mode, density) = self.around_mode();
+        mode + density.sample(rng)
+    }
+
+    fn around_mode(&self) -> (f64, LogConcave<impl Fn(f64) -> f64>) {
+        let (shape, size, [lower, upper]) = (self.shape, self.events + 1.0, self.log_range);
+        let power = 1.0 + 1.0 / shape;
+        let summit = if power < size {
+            ((power / (size - power)).ln() + self.log_exposure) / shape
+        } else {
+            upper
+        };
+        let mode = summit.max(lower).min(upper);
+        let log_odds = shape * mode - self.log_exposure;
+        let (share, at_mode) = (1.0 / (1.0 + (-log_odds).exp()), log_add(0.0, log_odds));
+        let (slope, bend) = (power - size * share, size * share * (1.0 - share));
+        let density = LogConcave {
+            log_ratio: move |offset: f64| {
+                (1.0 + shape) * offset - size * (log_add(0.0, log_odds + shape * offset) - at_mode)
+            },
+            reach: [mode - lower, upper - mode],
+            scale: 1.0 / (shape * slope.abs().max(bend.sqrt()).max(1.0)),
+        };
+        (mode, density)
+    }
+}
+
+/// ln(t₂ - t₁) from their logs.
+pub fn log_width([lower, upper]: [f64; 2]) -> f64 {
+    upper + (-(lower - upper).exp_m1()).ln()
+}

@@ -1,0 +1,15 @@
+//! All the algebra of Weibull holding times: the law, its prior, and their posterior.
+
+mod distribution;
+mod elicitation;
+mod hidden_quantile;
+mod posterior;
+mod prior;
+mod table;
+mod updates;
+
+pub use distribution::{Remaining, Weibull};
+pub use elicitation::{Elicitation, Expert, Source};
+pub use posterior::LawPosterior;
+pub use prior::{LawPrior, Quantile, ShapePrior};
+pub use table::LawTable;

@@ -1,0 +1,171 @@
+//! One law's prior with its stays: the densities that every sampler is built from.
+//!
+//! Times are divided by the geometric mean of the observed ones. That makes the paper's C equal
+//! to 1, keeps powers small, and gives the same numbers in any unit.
+
+use super::hidden_quantile::{log_width, HiddenQuantile};
+use super::{LawPrior, Quantile, ShapePrior, Weibull};
+use crate::numerics::incomplete_gamma::TruncatedGamma;
+use crate::numerics::log_add;
+use crate::numerics::log_times::{log_power_sum, PowerSum};
+use statrs::function::gamma::ln_gamma;
+
+/// ln t_q, in the law's own unit.
+#[derive(Clone, Copy, Debug)]
+pub(super) enum LogQuantile {
+    Known(f64),
+    Uniform([f64; 2]),
+}
+
+#[derive(Clone, Debug)]
+pub struct LawPosterior {
+    pub shape_prior: ShapePrior,
+    /// N
+    pub events: f64,
+    /// The log of the law's own unit of time.
+    pub log_unit: f64,
+    /// m
+    pub(super) learning_size: f64,
+    pub(super) log_quantile: LogQuantile,
+    log_rate_factor: f64,
+    /// The terms of the log joint density that hold no parameter.
+    log_constant: f64,
+    exposure: PowerSum,
+}
+
+impl LawPosterior {
+    /// `censored` are the stays known to follow this law. Both are logs of durations.
+    pub fn new(prior: &LawPrior, observed: &[f64], censored: &[f64]) -> Self {
+        let events = observed.len() as f64;
+        let log_unit = match prior.quantile {
+            Quantile::Known(time) | Quantile::Uniform([_, time]) if observed.is_empty() => {
+                time.ln()
+            }
+            _ => observed[0] + observed.iter().map(|log| log - observed[0]).sum::<f64>() / events,
+        };
+        let logs: Vec<f64> = observed
+            .iter()
+            .chain(censored)
+            .map(|log| log - log_unit)
+            .collect();
+        Self {
+            shape_prior: prior.shape,
+            events,
+            log_unit,
+            learning_size: prior.learning_size,
+            log_quantile: match prior.quantile {
+                Quantile::Known(time) => LogQuantile::Known(time.ln() - log_unit),
+                Quantile::Uniform(range) => LogQuantile::Uniform(range.map(|t| t.ln() - log_unit)),
+            },
+            log_rate_factor: prior.log_rate_factor(),
+            log_constant: prior.shape.log_constant()
+                - ln_gamma(prior.learning_size)
+                - events * log_unit,
+            exposure: PowerSum::new(&logs),
+        }
+    }
+
+    /// m + N
+    pub fn size(&self) -> f64 {
+        self.learning_size + self.events
+    }
+
+    /// The log of prior times likelihood, as a density of the shape and the log scale.
+    pub fn log_joint(&self, law: Weibull) -> f64 {
+        let (shape, log_scale) = (law.shape, law.log_scale - self.log_unit);
+        let log_scale_prior = match self.log_quantile {
+            LogQuantile::Known(log_quantile) => {
+                let log_ratio = self.log_rate(shape, log_quantile) - shape * log_scale;
+                shape.ln() + self.learning_size * log_ratio - log_ratio.exp()
+            }
+            LogQuantile::Uniform(range) => {
+                log_scale - log_width(range)
+                    + quantile_given_scale(shape, log_scale, range).log_integral()
+            }
+        };
+        let log_likelihood = self.events * (shape.ln() - shape * log_scale)
+            - (self.exposure.log_at(shape) - shape * log_scale).exp();
+        self.log_constant + self.shape_prior.log_kernel(shape) + log_scale_prior + log_likelihood
+    }
+
+    /// ln M(α), with `assigned` censored stays (logs of durations) beside the law's own.
+    pub(super) fn log_exposure(&self, shape: f64, assigned: &[f64]) -> f64 {
+        let own = self.exposure.log_at(shape);
+        if assigned.is_empty() {
+            return own;
+        }
+        log_add(own, log_power_sum(assigned, shape) - shape * self.log_unit)
+    }
+
+    /// ln b(α)
+    pub(super) fn log_rate(&self, shape: f64, log_quantile: f64) -> f64 {
+        shape * log_quantile + self.log_rate_factor
+    }
+
+    /// ln(b + M): given the shape, θ^-α is gamma with shape m + N and this log rate.
+    pub(super) fn log_total(&self, shape: f64, log_quantile: f64, log_exposure: f64) -> f64 {
+        log_add(self.log_rate(shape, log_quantile), log_exposure)
+    }
+
+    /// ln(α^N b^m / (b + M)^(m + N)): the shape's likelihood with the scale integrated out.
+    pub(super) fn log_collapsed(&self, shape: f64, log_quantile: f64, log_exposure: f64) -> f64 {
+        let log_rate = self.log_rate(shape, log_quantile);
+        self.events * (shape.ln() - log_add(log_rate, log_exposure))
+            - self.learning_size * log_add(0.0, log_exposure - log_rate)
+    }
+
+    /// The same with a uniform t_q integrated out too.
+    pub(super) fn log_marginal(&self, shape: f64, log_exposure: f64) -> f64 {
+        match self.log_quantile {
+            LogQuantile::Known(log_quantile) => {
+                self.log_collapsed(shape, log_quantile, log_exposure)
+            }
+            LogQuantile::Uniform(range) => {
+                self.events * shape.ln()
+                    + self.hidden_quantile(shape, log_exposure, range).log_mean()
+            }
+        }
+    }
+
+    /// What turns the integral of the shape's kernel and marginal into the log evidence.
+    pub(super) fn log_marginal_constant(&self) -> f64 {
+        self.log_constant + ln_gamma(self.size())
+    }
+
+    pub(super) fn hidden_quantile(
+        &self,
+        shape: f64,
+        log_exposure: f64,
+        log_range: [f64; 2],
+    ) -> HiddenQuantile {
+        HiddenQuantile {
+            shape,
+            events: self.events,
+            log_exposure,
+            log_range,
+        }
+    }
+
+    /// The law whose θ^-α is a gamma variate over a total, both given as logs.
+    #[inline]
+    pub(super) fn law(&self, shape: f64, log_total: f64, log_gamma: f64) -> Weibull {
+        Weibull {
+            shape,
+            log_scale: self.log_unit + (log_total - log_gamma) / shape,
+        }
+    }
+}
+
+/// The distribution of (t_q / θ)^α for a uniform t_q: the paper's generalized gamma.
+pub(super) fn quantile_given_scale(
+    shape: f64,
+    log_scale: f64,
+    log_range: [f64; 2],
+) -> TruncatedGamma {
+    let [log_lower, log_upper] = log_range.map(|bound| shape * (bound - log_scale));
+    TruncatedGamma {
+        shape: 1.0 + 1.0 / shape,
+        log_lower,
+        log_upper,
+    }
+}

@@ -1,0 +1,133 @@
+//! R's lists as the core's types, and back. States and positions count from 1 in R only.
+
+use crate::session::failure;
+use extendr_api::prelude::*;
+use markovrenewal_core::{Draws, Family, Hypothesis, Model, Origin, Stay, Summary};
+
+/// The element of `list` with exactly this name.
+pub fn element(list: &List, name: &str) -> Result<Robj, Error> {
+    let found = list.iter().find(|(own, _)| *own == name);
+    found
+        .map(|(_, value)| value)
+        .ok_or_else(|| Error::Other(format!("A stored object has lost its `{name}`.")))
+}
+
+pub fn field<T: TryFrom<Robj, Error = Error>>(list: &List, name: &str) -> Result<T, Error> {
+    element(list, name)?.try_into()
+}
+
+/// The numbers in a list's element, without a copy.
+pub fn numbers(list: &List, name: &str) -> Result<&'static [f64], Error> {
+    (&element(list, name)?).try_into()
+}
+
+/// R's positions, from 1 to `count` or `NA`, as indices.
+pub fn optional_indices(codes: &Robj, count: usize) -> Result<Vec<Option<usize>>, Error> {
+    let index = |&code: &i32| match usize::try_from(code) {
+        _ if code.is_na() => Ok(None),
+        Ok(position) if (1..=count).contains(&position) => Ok(Some(position - 1)),
+        _ => Err(Error::Other(
+            "A state or transition is out of range.".into(),
+        )),
+    };
+    let codes = codes
+        .as_integer_slice()
+        .ok_or_else(|| Error::ExpectedInteger(codes.clone()))?;
+    codes.iter().map(index).collect()
+}
+
+pub fn indices(codes: &Robj, count: usize) -> Result<Vec<usize>, Error> {
+    let complete: Option<Vec<usize>> = optional_indices(codes, count)?.into_iter().collect();
+    complete.ok_or_else(|| Error::MustNotBeNA(codes.clone()))
+}
+
+pub fn index(code: &Robj, count: usize) -> Result<usize, Error> {
+    indices(code, count)?
+        .pop()
+        .ok_or_else(|| Error::ExpectedScalar(code.clone()))
+}
+
+/// The value that goes with a name.
+pub fn choose<T: Copy>(name: &str, choices: &[(&str, T)]) -> Result<T, Error> {
+    let chosen = choices.iter().find(|(choice, _)| *choice == name);
+    chosen
+        .map(|(_, value)| *value)
+        .ok_or_else(|| Error::Other("An option is unknown.".into()))
+}
+
+/// From `new_model()` in R.
+pub fn model(model: &List) -> Result<Model, Error> {
+    let states = element(model, "states")?.len();
+    let transitions: List = field(model, "transitions")?;
+    let ends = |end: &str| indices(&element(&transitions, end)?, states);
+    let allowed: Vec<_> = ends("from")?.into_iter().zip(ends("to")?).collect();
+    let hypothesis = choose(
+        &field::<String>(model, "hypothesis")?,
+        &[
+            ("full", Hypothesis::Full),
+            ("origin", Hypothesis::Origin),
+            ("time_predictable", Hypothesis::TimePredictable),
+            ("slip_predictable", Hypothesis::SlipPredictable),
+            ("renewal", Hypothesis::Renewal),
+        ],
+    )?;
+    let families = [
+        ("weibull", Family::Weibull),
+        ("exponential", Family::Exponential),
+    ];
+    let family = choose(&field::<String>(model, "family")?, &families)?;
+    Model::new(states, &allowed, hypothesis, family).map_err(failure)
+}
+
+/// From a data frame of `from`, `to` and `duration`.
+pub fn stays(stays: &List, model: &Model) -> Result<Vec<Stay>, Error> {
+    let from = indices(&element(stays, "from")?, model.states)?;
+    let to = optional_indices(&element(stays, "to")?, model.states)?;
+    let durations = numbers(stays, "duration")?;
+    let columns = from.into_iter().zip(to).zip(durations);
+    Ok(columns
+        .map(|((from, to), &duration)| Stay { from, to, duration })
+        .collect())
+}
+
+/// From a list of a `model` and its `chains`, which R keeps alive for the call.
+pub fn draws(draws: &List) -> Result<Draws<'static>, Error> {
+    let chains = field::<List>(draws, "chains")?
+        .values()
+        .map(|chain| <&[f64]>::try_from(&chain))
+        .collect::<Result<_, _>>()?;
+    Draws::new(model(&field(draws, "model")?)?, chains).map_err(failure)
+}
+
+/// From a list of a `state` and the time `elapsed`.
+pub fn origin(origin: &List, model: &Model) -> Result<Origin, Error> {
+    Ok(Origin {
+        state: index(&element(origin, "state")?, model.states)?,
+        elapsed: field(origin, "elapsed")?,
+    })
+}
+
+/// Seeds are whole numbers, and may be negative.
+pub fn seed(seed: f64) -> u64 {
+    seed as i64 as u64
+}
+
+/// A column of numbers, with `NA` for `None`.
+pub fn column<T>(rows: &[T], value: impl Fn(&T) -> Option<f64>) -> Doubles {
+    Doubles::from_values(
+        rows.iter()
+            .map(|row| value(row).map_or(Rfloat::na(), Rfloat::from)),
+    )
+}
+
+/// The columns of a table of summaries.
+pub fn summaries<T>(rows: &[T], summary: impl Fn(&T) -> Option<Summary>) -> List {
+    let of = |part: fn(Summary) -> f64| column(rows, |row| summary(row).map(part));
+    list!(
+        mean = of(|s| s.mean),
+        sd = of(|s| s.sd),
+        median = of(|s| s.median),
+        lower = of(|s| s.lower),
+        upper = of(|s| s.upper)
+    )
+}

@@ -1,0 +1,136 @@
+//! Bindings for forecasts.
+
+use crate::convert::{self, choose, index, indices, optional_indices, summaries};
+use crate::session::watch;
+use extendr_api::prelude::*;
+use markovrenewal_core::Hazard;
+
+#[extendr]
+fn core_csp(
+    draws: List,
+    origin: List,
+    horizons: &[f64],
+    level: f64,
+    session: List,
+) -> Result<List, Error> {
+    let draws = convert::draws(&draws)?;
+    let origin = convert::origin(&origin, &draws.model)?;
+    let rows = watch(&session, |monitor| {
+        draws.cross_state(origin, horizons, level, monitor)
+    })?;
+    Ok(summaries(&rows, |row| Some(*row)))
+}
+
+#[extendr]
+fn core_csp_ratios(
+    draws: List,
+    above: Robj,
+    below: Robj,
+    horizons: &[f64],
+    level: f64,
+    session: List,
+) -> Result<List, Error> {
+    let draws = convert::draws(&draws)?;
+    let positions = |codes: &Robj| indices(codes, draws.model.transitions.len());
+    let pairs: Vec<[usize; 2]> = positions(&above)?
+        .into_iter()
+        .zip(positions(&below)?)
+        .map(Into::into)
+        .collect();
+    let rows = watch(&session, |monitor| {
+        draws.cross_state_ratios(&pairs, horizons, level, monitor)
+    })?;
+    Ok(summaries(&rows, |row| Some(*row)))
+}
+
+#[extendr]
+fn core_hazard(
+    draws: List,
+    from: Robj,
+    kind: &str,
+    times: &[f64],
+    level: f64,
+    session: List,
+) -> Result<List, Error> {
+    let draws = convert::draws(&draws)?;
+    let state = index(&from, draws.model.states)?;
+    let kind = choose(
+        kind,
+        &[
+            ("destination", Hazard::ByDestination),
+            ("total", Hazard::Total),
+            ("law", Hazard::OfLaw),
+        ],
+    )?;
+    let rows = watch(&session, |monitor| {
+        draws.hazards(state, kind, times, level, monitor)
+    })?;
+    Ok(summaries(&rows, |row| Some(*row)))
+}
+
+#[extendr]
+fn core_score(
+    draws: List,
+    origin: List,
+    to: Robj,
+    wait: f64,
+    session: List,
+) -> Result<List, Error> {
+    let draws = convert::draws(&draws)?;
+    let origin = convert::origin(&origin, &draws.model)?;
+    let to = optional_indices(&to, draws.model.states)?.pop().flatten();
+    let score = watch(&session, |monitor| draws.score(origin, to, wait, monitor))?;
+    Ok(list!(
+        csp = score.cross_state,
+        pit = score.probability,
+        log_score = score.log_score,
+        log_time_score = score.log_time_score
+    ))
+}
+
+/// `wanted` is a number of draws, or empty to leave that to the core.
+#[extendr]
+fn core_forecast(
+    draws: List,
+    origin: List,
+    horizons: &[f64],
+    level: f64,
+    wanted: &[f64],
+    session: List,
+) -> Result<List, Error> {
+    let draws = convert::draws(&draws)?;
+    let origin = convert::origin(&origin, &draws.model)?;
+    let wanted = wanted.first().map(|&count| count as usize);
+    let forecast = watch(&session, |monitor| {
+        draws.forecast(origin, horizons, level, wanted, monitor)
+    })?;
+    let quantity = |quantity: usize| summaries(&forecast.rows, |row| Some(row[quantity]));
+    Ok(list!(
+        probability = quantity(0),
+        or_above = quantity(1),
+        count = quantity(2),
+        occupancy = quantity(3),
+        draws = forecast.draws_used as f64
+    ))
+}
+
+#[extendr]
+fn core_long_run(draws: List, from: Robj, level: f64, session: List) -> Result<List, Error> {
+    let draws = convert::draws(&draws)?;
+    let from = index(&from, draws.model.states)?;
+    let rows = watch(&session, |monitor| draws.long_run(from, level, monitor))?;
+    Ok(list!(
+        share = summaries(&rows, |row| Some(row.0)),
+        recurrence = summaries(&rows, |row| row.1)
+    ))
+}
+
+extendr_module! {
+    mod forecast;
+    fn core_csp;
+    fn core_csp_ratios;
+    fn core_hazard;
+    fn core_score;
+    fn core_forecast;
+    fn core_long_run;
+}

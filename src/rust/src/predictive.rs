@@ -1,0 +1,115 @@
+//! Bindings for summaries of draws, predictive laws, likelihoods and simulation.
+
+use crate::convert::{self, index, indices, numbers, summaries};
+use crate::session::watch;
+use extendr_api::prelude::*;
+use markovrenewal_core::{Observation, Summary};
+
+/// Summarises each column of the draws, then each transition's mean time.
+#[extendr]
+fn core_summary(draws: List, level: f64, session: List) -> Result<List, Error> {
+    let draws = convert::draws(&draws)?;
+    let columns = draws.model.columns;
+    let rows = watch(&session, |monitor| {
+        monitor.map(0..columns + draws.model.transitions.len(), |row| {
+            let mut values = match row.checked_sub(columns) {
+                Some(position) => draws.mean_times(position),
+                None => draws.column(row),
+            };
+            Ok(Summary::of(&mut values, level))
+        })
+    })?;
+    Ok(summaries(&rows, |row| Some(*row)))
+}
+
+/// One quantile for each pair of a transition and an order.
+#[extendr]
+fn core_predictive_quantiles(
+    draws: List,
+    transitions: Robj,
+    orders: &[f64],
+    session: List,
+) -> Result<Vec<f64>, Error> {
+    let draws = convert::draws(&draws)?;
+    let pairs = indices(&transitions, draws.model.transitions.len())?
+        .into_iter()
+        .zip(orders);
+    watch(&session, |monitor| {
+        monitor.map(pairs, |(position, &order)| {
+            Ok(draws.predictive_quantile(position, order))
+        })
+    })
+}
+
+#[extendr]
+fn core_predictive_probabilities(
+    draws: List,
+    transition: Robj,
+    times: &[f64],
+    session: List,
+) -> Result<Vec<f64>, Error> {
+    let draws = convert::draws(&draws)?;
+    let position = index(&transition, draws.model.transitions.len())?;
+    watch(&session, |monitor| {
+        draws.predictive_probabilities(position, times, monitor)
+    })
+}
+
+#[extendr]
+fn core_log_likelihood(draws: List, stays: List, session: List) -> Result<Robj, Error> {
+    let draws = convert::draws(&draws)?;
+    let stays = convert::stays(&stays, &draws.model)?;
+    let mut table = Robj::from(RMatrix::<f64>::new(draws.count(), stays.len()));
+    let cells = table.as_real_slice_mut().unwrap_or_default();
+    watch(&session, |monitor| {
+        draws.log_likelihood(&stays, cells, monitor)
+    })?;
+    Ok(table)
+}
+
+/// `plan` is a data frame of `from`, `events` and `duration`, with a row for each sequence.
+#[extendr]
+fn core_simulate(
+    draws: List,
+    plan: List,
+    seed: f64,
+    max_stays: f64,
+    session: List,
+) -> Result<List, Error> {
+    let draws = convert::draws(&draws)?;
+    let limits = numbers(&plan, "events")?
+        .iter()
+        .zip(numbers(&plan, "duration")?);
+    let plan: Vec<Observation> = (indices(&convert::element(&plan, "from")?, draws.model.states)?
+        .into_iter()
+        .zip(limits))
+    .map(|(from, (&events, &duration))| Observation {
+        from,
+        events,
+        duration,
+    })
+    .collect();
+    let stays = watch(&session, |monitor| {
+        draws.simulate(&plan, convert::seed(seed), max_stays as usize, monitor)
+    })?;
+    let code = |index: usize| Rint::from(index as i32 + 1);
+    Ok(list!(
+        id = Integers::from_values(stays.iter().map(|(sequence, _)| code(*sequence))),
+        from = Integers::from_values(stays.iter().map(|(_, stay)| code(stay.from))),
+        to = Integers::from_values(
+            stays
+                .iter()
+                .map(|(_, stay)| stay.to.map_or(Rint::na(), code))
+        ),
+        duration = convert::column(&stays, |(_, stay)| Some(stay.duration))
+    ))
+}
+
+extendr_module! {
+    mod predictive;
+    fn core_summary;
+    fn core_predictive_quantiles;
+    fn core_predictive_probabilities;
+    fn core_log_likelihood;
+    fn core_simulate;
+}
