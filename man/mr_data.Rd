@@ -39,6 +39,7 @@ head(as.data.frame(simulated_north))
 Other data: 
 \code{\link{mr_events}()},
 \code{\link{mr_from_semimarkov}()},
+\code{\link{mr_quakes}()},
 \code{\link{mr_sojourns}()}
 }
 \concept{data}

@@ -55,6 +55,7 @@ mr_events(
 Other data: 
 \code{\link{mr_data}},
 \code{\link{mr_from_semimarkov}()},
+\code{\link{mr_quakes}()},
 \code{\link{mr_sojourns}()}
 }
 \concept{data}

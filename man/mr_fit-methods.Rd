@@ -14,7 +14,7 @@
 
 \method{window}{mr_fit}(x, ...)
 
-as.mcmc.list.mr_fit(x, all = FALSE, ...)
+\method{as.mcmc.list}{mr_fit}(x, all = FALSE, ...)
 }
 \arguments{
 \item{x, object}{A fit from \code{\link[=mr_fit]{mr_fit()}}.}

@@ -53,6 +53,7 @@ mr_from_mstate(data.frame(
 Other data: 
 \code{\link{mr_data}},
 \code{\link{mr_events}()},
+\code{\link{mr_quakes}()},
 \code{\link{mr_sojourns}()}
 }
 \concept{data}

@@ -55,6 +55,7 @@ summary(stays)
 Other data: 
 \code{\link{mr_data}},
 \code{\link{mr_events}()},
-\code{\link{mr_from_semimarkov}()}
+\code{\link{mr_from_semimarkov}()},
+\code{\link{mr_quakes}()}
 }
 \concept{data}

@@ -7,7 +7,7 @@
 \usage{
 \method{summary}{mr_fit}(object, level = 0.95, ...)
 
-tidy.mr_fit(x, conf.level = 0.95, ...)
+\method{tidy}{mr_fit}(x, conf.level = 0.95, ...)
 }
 \arguments{
 \item{object, x}{A fit from \code{\link[=mr_fit]{mr_fit()}}.}

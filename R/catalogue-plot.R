@@ -1,0 +1,168 @@
+#' Plot an earthquake catalogue
+#'
+#' Three views for choosing the `region`, `breaks` and `start` of [mr_quakes()]: a map of the
+#' epicentres, magnitude against time, and each class's cumulative count. A class is complete from
+#' where its count starts to rise along a straight line.
+#'
+#' Events that are not earthquakes are not drawn. Those outside the region or below the lowest
+#' class are grey on the map, and the other views hold only the region's events. Beyond 20,000
+#' events only the largest are drawn as points, but all are counted.
+#'
+#' @param x An [mr_catalogue].
+#' @param breaks An increasing numeric vector: the lower bound of each magnitude class. By default
+#'   a few round numbers.
+#' @param which A character vector: the views to draw, of `"map"`, `"magnitude"` and `"counts"`.
+#'   By default all that the catalogue has the values for.
+#' @param ... Unused.
+#' @inheritParams mr_quakes
+#'
+#' @return A ggplot.
+#' @family catalogues
+#' @examples
+#' file <- system.file("extdata", "simulated_catalogue.csv", package = "markovrenewal")
+#' quakes <- decluster(read_catalogue(file))
+#' plot(quakes, breaks = c(4.5, 4.9, 5.3), region = c(west = 9, east = 14, south = 43, north = 46))
+#' plot(quakes, which = "counts")
+#' @export
+plot.mr_catalogue <- function(x, breaks = NULL, region = NULL, which = NULL, ...) {
+  rlang::check_dots_empty()
+  polygons <- if (!is.null(region)) as_polygons(region)
+  catalogue <- as_catalogue(x)
+  events <- as.data.frame(catalogue)[!is_other_event(catalogue), catalogue_columns]
+  events <- events[!is.na(events$time) & !is.na(events$magnitude), ]
+  if (nrow(events) == 0) {
+    cli::cli_abort("No earthquake has both a time and a magnitude, so there is nothing to plot.")
+  }
+  views <- choose_views(which, located = !all(is.na(events$longitude + events$latitude)))
+  breaks <- breaks %||% round_breaks(events$magnitude)
+  check_breaks(breaks)
+  events$class <- magnitude_class(events$magnitude, breaks)
+  events$year <- 1970 + as.double(events$time) / (365.2425 * 86400)
+  events$inside <- is.null(polygons) | in_region(events$longitude, events$latitude, polygons)
+  if (!any(events$inside, na.rm = TRUE) && !"map" %in% names(views)) {
+    cli::cli_abort("No earthquake is in {.arg region}. The map shows where they are.")
+  }
+  points <- events[utils::tail(order(events$magnitude), most_points), ]
+
+  layers <- list(
+    map = function(view) map_layers(points, polygons, view),
+    magnitude = function(view) {
+      timed <- points[points$inside %in% TRUE, ]
+      point_layers(timed$year, timed$magnitude, timed$class, 0.9, view)
+    },
+    counts = function(view) count_layer(events[events$inside %in% TRUE, ], view)
+  )
+  ggplot2::ggplot(mapping = ggplot2::aes(.data$x, .data$y)) +
+    lapply(names(views), function(name) layers[[name]](factor(views[[name]], views))) +
+    ggplot2::facet_wrap("view", scales = "free", ncol = if (length(views) == 3) 2) +
+    scale_safe("Class", levels(events$class)) +
+    ggplot2::scale_size_identity() +
+    ggplot2::labs(x = NULL, y = NULL, caption = plot_caption(x, events, points)) +
+    theme_markovrenewal() +
+    ggplot2::theme(aspect.ratio = if ("map" %in% names(views)) 1)
+}
+
+most_points <- 20000
+
+#' The titles of the views to draw, named by view
+#' @param located `TRUE` if any event has an epicentre.
+#' @param call The environment of the user's call.
+#' @inheritParams plot.mr_catalogue
+#' @noRd
+choose_views <- function(which, located, call = caller_env()) {
+  views <- c(map = "Epicentres\n(degrees north against east)", magnitude = "Magnitude\nagainst year",
+             counts = "Cumulative count\nagainst year")[c(located, TRUE, TRUE)]
+  which <- which %||% names(views)
+  check_that(is.character(which) && length(which) > 0 && all(which %in% names(views)), which,
+             paste0("among ", name_values(names(views)), if (!located) ", as no event is located"),
+             call = call)
+  views[unique(which)]
+}
+
+#' @param magnitude A numeric vector.
+#' @noRd
+round_breaks <- function(magnitude) {
+  breaks <- pretty(magnitude, 4)
+  c(min(breaks[1], magnitude), breaks[-1][breaks[-1] < max(magnitude)])
+}
+
+#' Points coloured by class, over grey ones that have none
+#' @param x,y,size Numeric vectors.
+#' @param class A factor.
+#' @param view A factor of one value: the panel.
+#' @noRd
+point_layers <- function(x, y, class, size, view) {
+  points <- data.frame(x, y, class, size = rep_len(size, length(x)), view = rep(view, length(x)))
+  list(
+    ggplot2::geom_point(ggplot2::aes(size = .data$size), points[is.na(class), ], colour = "grey75",
+                        shape = 16),
+    ggplot2::geom_point(ggplot2::aes(size = .data$size, colour = .data$class),
+                        points[!is.na(class), ], alpha = 0.8, shape = 16)
+  )
+}
+
+#' @param events A data frame of the events to draw.
+#' @param polygons A list from `as_polygons()`, or `NULL`.
+#' @inheritParams point_layers
+#' @noRd
+map_layers <- function(events, polygons, view) {
+  events <- events[!is.na(events$longitude + events$latitude), ]
+  west <- western_edge(c(events$longitude, unlist(lapply(polygons, `[[`, "x"))))
+  onto_map <- function(x, anchor = x) x - 360 * floor((anchor - west) / 360)
+  outlines <- do.call(rbind, Map(function(polygon, number) {
+    data.frame(x = onto_map(polygon$x, min(polygon$x)), y = polygon$y, number, view)
+  }, polygons, seq_along(polygons)))
+  x <- onto_map(events$longitude)
+  size <- 0.7 + 2.3 * (events$magnitude - min(events$magnitude, Inf)) /
+    max(diff(range(events$magnitude, events$magnitude[1])), 1)
+  c(
+    point_layers(x, events$latitude, replace(events$class, !events$inside, NA), size, view),
+    if (!is.null(outlines)) {
+      ggplot2::geom_polygon(ggplot2::aes(group = .data$number), outlines, fill = NA,
+                            colour = "grey20", linewidth = 0.4)
+    },
+    ggplot2::geom_blank(data = map_frame(c(x, outlines$x), c(events$latitude, outlines$y), view))
+  )
+}
+
+#' Where a map starts: at -180, unless the longitudes lie closer together across the antimeridian
+#' @param longitude A numeric vector.
+#' @noRd
+western_edge <- function(longitude) {
+  spread <- function(west) diff(range((longitude - west) %% 360))
+  if (spread(0) < spread(-180) - 20) 0 else -180
+}
+
+#' The corners of a square panel in which a kilometre north is as long as a kilometre east
+#' @inheritParams point_layers
+#' @noRd
+map_frame <- function(x, y, view) {
+  middle <- mean(range(y))
+  shrink <- max(cos(middle * pi / 180), 0.1)
+  half <- max(diff(range(y)), diff(range(x)) * shrink, 0.1) / 2 * c(-1, 1)
+  data.frame(x = mean(range(x)) + half / shrink, y = pmin(pmax(middle + half, -90), 90), view)
+}
+
+#' @inheritParams map_layers
+#' @noRd
+count_layer <- function(events, view) {
+  years <- Filter(length, split(events$year, events$class))
+  steps <- do.call(rbind, Map(function(year, class) {
+    counts <- unique(round(seq(1, length(year), length.out = 2000)))
+    data.frame(x = c(min(events$year), sort(year)[counts], max(events$year)),
+               y = c(0, counts, length(year)), class = factor(class, levels(events$class)), view)
+  }, years, names(years)))
+  if (!is.null(steps)) ggplot2::geom_step(ggplot2::aes(colour = .data$class), steps)
+}
+
+#' What the plot does not show, or `NULL`
+#' @param catalogue,events,points Data frames: all rows, those that can be drawn, and those drawn.
+#' @noRd
+plot_caption <- function(catalogue, events, points) {
+  hidden <- nrow(catalogue) - nrow(events)
+  lines <- c(
+    if (hidden > 0) paste("Not earthquakes, or with no time or magnitude:", format_count(hidden)),
+    if (nrow(points) < nrow(events)) paste("Points are the", format_count(nrow(points)), "largest")
+  )
+  if (length(lines) > 0) paste(lines, collapse = "\n")
+}

@@ -1,0 +1,105 @@
+#' Earthquake catalogues
+#'
+#' What [read_catalogue()] and [decluster()] return: a data frame that also remembers how it was
+#' read. A subset stays a catalogue as long as it keeps the columns `time`, `magnitude`,
+#' `latitude`, `longitude` and `depth`. `as.data.frame()` gives a plain data frame.
+#'
+#' @param x An `mr_catalogue`.
+#' @param n A whole number: how many events to print.
+#' @param ... Unused.
+#'
+#' @return `print()` returns `x`, invisibly.
+#' @family catalogues
+#' @examples
+#' file <- system.file("extdata", "simulated_catalogue.csv", package = "markovrenewal")
+#' quakes <- read_catalogue(file)
+#' print(subset(quakes, magnitude >= 5.5 & depth < 15), n = 3)
+#' @name mr_catalogue
+NULL
+
+catalogue_columns <- c("time", "magnitude", "latitude", "longitude", "depth")
+
+#' @param events A data frame.
+#' @param facts A list: the `format`, the `columns` used, named by role, and `notes`.
+#' @noRd
+new_catalogue <- function(events, facts) {
+  do.call(new_result, c(list(quote(events), "mr_catalogue"), facts))
+}
+
+#' A checked catalogue with the rows of a data frame, in their order
+#' @param catalogue Any value.
+#' @param call The environment of the user's call.
+#' @noRd
+as_catalogue <- function(catalogue, call = caller_env()) {
+  check_that(is.data.frame(catalogue), catalogue, "a data frame, such as `read_catalogue()` gives",
+             call = call)
+  standard <- intersect(c(catalogue_columns[-1], "event_type"), names(catalogue))
+  if (is_dated(catalogue[["time"]]) && "time_precision" %in% names(catalogue)) {
+    standard <- c(standard, "time")
+  }
+  reading <- new_reading(stats::setNames(standard, standard), call = call)
+  checked <- table_to_catalogue(catalogue, reading, "a data frame")
+  if (inherits(catalogue, "mr_catalogue")) new_catalogue(checked, about(catalogue)) else checked
+}
+
+#' @param catalogue An `mr_catalogue`.
+#' @param rows An integer vector.
+#' @noRd
+take_events <- function(catalogue, rows) {
+  if (identical(rows, seq_len(nrow(catalogue)))) {
+    return(catalogue)
+  }
+  new_catalogue(as.data.frame(catalogue)[rows, ], about(catalogue))
+}
+
+#' @export
+`[.mr_catalogue` <- function(x, ...) {
+  part <- as.data.frame(x)[...]
+  whole <- is.data.frame(part) && all(catalogue_columns %in% names(part))
+  if (whole) structure(part, class = class(x), about = about(x)) else part
+}
+
+#' @rdname mr_catalogue
+#' @export
+print.mr_catalogue <- function(x, n = 6, ...) {
+  check_count(n, min = 0)
+  events <- as.data.frame(x)
+  if (!all(catalogue_columns %in% names(x)) || !is_dated(x$time)) {
+    print(events)
+    return(invisible(x))
+  }
+  span <- function(values, ...) {
+    if (all(is.na(values))) "unknown" else paste(format(range(values, na.rm = TRUE), ...),
+                                                 collapse = " to ")
+  }
+  facts <- about(x)
+  print_note("Earthquake catalogue: ", format_count(nrow(x)), " event", if (nrow(x) != 1) "s",
+             ", read from ", facts$format)
+  print_note("Times ", span(x$time, "%Y-%m-%d"), "; magnitudes ", span(x$magnitude, trim = TRUE))
+  print_note("Columns used: ", paste(names(facts$columns), "=",
+                                     encodeString(facts$columns, quote = "\""), collapse = ", "))
+  lapply(facts$notes, print_note)
+  absent <- vapply(events[catalogue_columns], function(column) sum(is.na(column)), 0)
+  if (any(absent > 0)) {
+    print_note("Missing: ", paste(names(absent), format_count(absent))[absent > 0] |> toString())
+  }
+  if (min(n, nrow(x)) > 0) {
+    print(utils::head(events[catalogue_columns], n))
+  }
+  if (nrow(x) > n) {
+    cat("... and", format_count(nrow(x) - n), "more: see as.data.frame()\n")
+  }
+  others <- setdiff(names(x), catalogue_columns)
+  if (length(others) > 0) {
+    print_note("Other columns: ", name_some(encodeString(others), most = 12))
+  }
+  invisible(x)
+}
+
+#' Whether each event is marked as something other than an earthquake
+#' @param catalogue An `mr_catalogue`.
+#' @noRd
+is_other_event <- function(catalogue) {
+  type <- catalogue[["event_type"]]
+  if (is.null(type)) logical(nrow(catalogue)) else is_earthquake(type) %in% FALSE
+}

@@ -1,0 +1,173 @@
+#' Data from an earthquake catalogue
+#'
+#' Selects earthquakes by time, magnitude and region, and puts each in a magnitude class. The
+#' classes are the states, and a stay lasts from one selected earthquake to the next. Give it main
+#' shocks: see [decluster()].
+#'
+#' A message says what was left out and why. Besides events outside the selection, that is any
+#' whose `event_type` marks it as no natural earthquake (a quarry blast, an explosion, an induced
+#' event), and any that lacks a value that the selection needs. Of events at one instant the
+#' largest is kept, with a warning. There is also a warning if a selected event is dated only to
+#' the month or year.
+#'
+#' @inheritParams decluster
+#' @param breaks An increasing numeric vector: the lower bound of each magnitude class. A class
+#'   holds its lower bound, to within 1e-6, and the last has no upper one.
+#' @param start,end Each a `Date`, a `POSIXct` or a string such as `"2002-12-31"` (00:00 UTC): the
+#'   period to use, both ends included. The sequence starts at its first event. `end` also
+#'   censors the last stay; without it, the sequence ends at its last event.
+#' @param region Where the epicentres must lie, edges included; `NULL` for anywhere. One of:
+#'   * a box, the named numeric vector `c(west = 9, east = 13, south = 43, north = 45)`. If `west`
+#'     exceeds `east`, it crosses the antimeridian;
+#'   * a polygon, a data frame or matrix with the columns `longitude` and `latitude` (or `lon` and
+#'     `lat`; in that order if unnamed). Edges are straight in these coordinates and go the shorter
+#'     way round the Earth. A column `polygon`, `zone` or `group` tells several polygons apart;
+#'   * a list of boxes and polygons, for their union.
+#' @param unit A string: the unit of the durations, from `"seconds"` to `"years"`.
+#'
+#' @return An [mr_data] object with one state for each of `breaks`, even if no event is in it.
+#'   `c(4.5, 4.9, 5.3)` gives the states `"M4.5-4.9"`, `"M4.9-5.3"` and `"M5.3+"`. Its element
+#'   `left_out` is a data frame of each `reason` and its number of `events`.
+#' @family data
+#' @family catalogues
+#' @examples
+#' file <- system.file("extdata", "simulated_catalogue.csv", package = "markovrenewal")
+#' quakes <- decluster(read_catalogue(file))
+#' north <- mr_quakes(quakes, breaks = c(4.5, 4.9, 5.3), start = "1900-01-01", end = "2020-01-01",
+#'                    region = c(west = 9, east = 14, south = 43, north = 46))
+#' summary(north)
+#' north$left_out
+#' @export
+mr_quakes <- function(catalogue, breaks, start = NULL, end = NULL, region = NULL, unit = "days") {
+  check_breaks(breaks)
+  period <- c(one_moment(start, -Inf), one_moment(end, Inf))
+  check_that(period[1] < period[2], format(end), "later than `start`", "end")
+  unit <- standard_unit(unit)
+  seconds_in(unit, "measure the time between earthquakes")
+  polygons <- if (!is.null(region)) as_polygons(region)
+  catalogue <- as_catalogue(catalogue)
+
+  class <- magnitude_class(catalogue$magnitude, breaks)
+  reason <- reason_left_out(catalogue, class, period, polygons)
+  left_out <- report_left_out(reason)
+  rows <- which(is.na(reason))
+  warn_of_doubtful_events(catalogue, rows, which(reason == "simultaneous"))
+  data <- build_events(catalogue$time[rows], class[rows], end = unname(end), states = levels(class),
+                       unit = unit, rows = rows)
+  data$left_out <- left_out
+  data
+}
+
+#' @param call The environment of the user's call.
+#' @inheritParams mr_quakes
+#' @noRd
+check_breaks <- function(breaks, call = caller_env()) {
+  check_that(
+    is.numeric(breaks) && length(breaks) %in% seq_len(max_states) && all(is.finite(breaks)) &&
+      all(diff(breaks) > 1e-5),
+    breaks, paste("the lower bounds of up to", max_states, "classes, finite and increasing"),
+    call = call
+  )
+}
+
+#' @param otherwise A number: the moment that `NULL` stands for.
+#' @inheritParams check_that
+#' @noRd
+one_moment <- function(x, otherwise, arg = rlang::caller_arg(x), call = caller_env()) {
+  if (is.null(x)) {
+    return(otherwise)
+  }
+  moment <- as_moment(x, TRUE, arg, call)
+  check_that(is_number(moment), x, "one date or time, or NULL", arg, call)
+  moment
+}
+
+#' A factor of classes, `NA` below the first
+#' @param magnitude A numeric vector.
+#' @inheritParams mr_quakes
+#' @noRd
+magnitude_class <- function(magnitude, breaks) {
+  bounds <- as_label(round(as.vector(breaks), 6) + 0)
+  dash <- if (breaks[1] < 0) " to " else "-"
+  labels <- paste0("M", bounds, c(sprintf("%s%s", dash, bounds[-1]), "+"))
+  # The slack absorbs rounding, as in 4.6 + 0.3 or a magnitude stored in single precision.
+  codes <- findInterval(magnitude + 1e-6, breaks)
+  state_factor(replace(codes, codes == 0, NA), labels)
+}
+
+#' A factor of the first reason to leave each event out, `NA` for those that are kept
+#' @param catalogue An `mr_catalogue`.
+#' @param class A factor from `magnitude_class()`.
+#' @param period A numeric vector of two moments.
+#' @param polygons A list from `as_polygons()`, or `NULL`.
+#' @noRd
+reason_left_out <- function(catalogue, class, period, polygons) {
+  time <- as.double(catalogue$time)
+  inside <- TRUE
+  if (!is.null(polygons)) {
+    inside <- in_region(catalogue$longitude, catalogue$latitude, polygons)
+  }
+  # Gaps in the data come last, so that they count only where they may have cost an event.
+  tests <- list(
+    "before the start" = time < period[1], "after the end" = time > period[2],
+    "outside the region" = !inside,
+    "below the lowest class" = is.na(class) & !is.na(catalogue$magnitude),
+    "not an earthquake" = is_other_event(catalogue), "no time" = is.na(time),
+    "no epicentre" = is.na(inside), "no magnitude" = is.na(catalogue$magnitude)
+  )
+  codes <- rep(NA_integer_, length(time))
+  for (code in rev(seq_along(tests))) {
+    codes[which(tests[[code]])] <- code
+  }
+  kept <- which(is.na(codes))
+  kept <- kept[order(time[kept], -catalogue$magnitude[kept], method = "radix")]
+  codes[kept[-1][diff(time[kept]) == 0]] <- length(tests) + 1L
+  state_factor(codes, c(names(tests), "simultaneous"))
+}
+
+#' Say what is left out, and return the count for each reason that applies
+#' @param reason A factor from `reason_left_out()`.
+#' @param call The environment of the user's call.
+#' @noRd
+report_left_out <- function(reason, call = caller_env()) {
+  rows <- split(seq_along(reason), reason)
+  lines <- paste0(names(rows), ": ", format_count(lengths(rows)))
+  # Nobody asked for the later reasons, so their rows are worth a look.
+  unasked <- seq_along(rows) >= match("not an earthquake", names(rows))
+  lines[unasked] <- paste0(lines[unasked], " (", vapply(rows[unasked], name_rows, "", "row"), ")")
+  applies <- lengths(rows) > 0
+  lines <- rlang::set_names(lines[applies], rep("*", sum(applies)))
+  if (!anyNA(reason)) {
+    cli::cli_abort(c("No earthquake is left of {format_count(length(reason))}.", lines), call = call)
+  }
+  if (any(applies)) {
+    cli::cli_inform(c("Kept {format_count(sum(is.na(reason)))} of {format_count(length(reason))}
+                      events. Left out:", lines))
+  }
+  data.frame(reason = names(rows)[applies], events = unname(lengths(rows)[applies]))
+}
+
+#' @param rows,tied Integer vectors: the events kept, and those at the instant of a kept one.
+#' @inheritParams reason_left_out
+#' @noRd
+warn_of_doubtful_events <- function(catalogue, rows, tied) {
+  if (length(tied) > 0) {
+    cli::cli_warn(c(
+      "Kept only the largest of events at one instant, and dropped {name_rows(tied, 'row')}.",
+      i = "They may be duplicates, or lack a time of day."
+    ))
+  }
+  coarse <- rows[which(catalogue$time_precision[rows] < "day")]
+  if (length(coarse) > 0) {
+    cli::cli_warn(c(
+      "Some events are dated only to the month or year: {name_rows(coarse, 'row')}.",
+      i = "The stays next to them are as uncertain. A later {.arg start} may avoid them."
+    ))
+  }
+  types <- unique(catalogue[["event_type"]][rows])
+  unknown <- types[is.na(is_earthquake(types)) & !is_missing_text(as.character(types)) &
+                     !grepl("^(not.reported|unknown|uk)$", types, ignore.case = TRUE)]
+  if (length(unknown) > 0) {
+    cli::cli_warn("Took events of the unknown type {quote_start(unknown)} for earthquakes.")
+  }
+}

@@ -1,0 +1,109 @@
+# Delimited text. fread() parses it; this file finds the table and checks that none of it is lost.
+
+#' A list of the `table` in a text and the name of its `format`
+#' @param bytes A raw vector of UTF-8.
+#' @param lines A character vector from `first_lines()`.
+#' @param reading A list from `new_reading()`.
+#' @noRd
+read_delimited <- function(bytes, lines, reading) {
+  header <- locate_delimited_header(lines, reading)
+  path <- tempfile()
+  on.exit(unlink(path))
+  size <- core_copy_body(bytes, lines[seq_len(header$row)], header$separator,
+                         length(header$names), enc2utf8(path))
+  if (!header$complete) {
+    stop_for_missing_roles(header$names, reading)
+  }
+  if (size[1] == 0) {
+    cli::cli_abort("The catalogue holds no events: there is only a header.", call = reading$call)
+  }
+  body <- parse_body(path, header, reading)
+  width <- max(which(nzchar(header$names)))
+  spare <- unlist(body[-seq_along(header$names)], use.names = FALSE)
+  if (!nrow(body) %in% size || length(body) < width || !all(spare %in% c(NA, ""))) {
+    stop_for_ragged_rows(path, header, reading$call)
+  }
+  names <- c(header$names, character(length(body)))[seq_along(body)]
+  list(table = type_other_columns(name_body(lapply(body, undouble_quotes), names), reading),
+       format = header$format %||% "a delimited table")
+}
+
+#' What `locate_header()` gives for the best separator, with that `separator`
+#' @inheritParams read_delimited
+#' @noRd
+locate_delimited_header <- function(lines, reading) {
+  separators <- c("\t", ";", "|", ",", " ")
+  present <- vapply(separators, function(mark) any(grepl(mark, lines, fixed = TRUE)), NA)
+  headers <- lapply(separators[present | separators == " "], function(separator) {
+    rows <- lapply(lines, split_line, separator)
+    c(locate_header(rows, reading), separator = separator)
+  })
+  # Spaces also stand inside names and titles, so they come last.
+  score <- vapply(headers, function(header) header$score - 0.9 * (header$separator == " "), 0)
+  headers[[which.max(score)]]
+}
+
+#' @param line,separator Strings.
+#' @noRd
+split_line <- function(line, separator) {
+  fields <- suppressWarnings(scan(
+    text = line, what = "", sep = if (separator == " ") "" else separator, quote = "\"",
+    na.strings = character(), strip.white = TRUE, quiet = TRUE
+  ))
+  # In "# time mag" the comment sign is no field.
+  if (separator == " " && length(fields) > 1 && fields[1] == "#") {
+    fields <- c(paste0("#", fields[2]), fields[-(1:2)])
+  }
+  if (length(fields) > 0) fields else ""
+}
+
+#' @param path A string: a file of events only.
+#' @param header A list from `locate_delimited_header()`.
+#' @inheritParams read_delimited
+#' @noRd
+parse_body <- function(path, header, reading) {
+  # fread() would read 01-02-03 as the year 1, and the offset -00:30 as +00:30.
+  dates <- unlist(role_candidates(header$names, reading)[c("time", "date", "clock")])
+  # Its warnings are of rows that it drops, and the caller counts those.
+  or_unreadable(suppressWarnings(data.table::fread(
+    file = path, sep = header$separator, dec = ".", header = FALSE, skip = 0,
+    colClasses = if (length(dates) > 0) list(character = unique(unname(dates))),
+    na.strings = c("", "NA"), integer64 = "character", keepLeadingZeros = TRUE, logical01 = FALSE,
+    encoding = "UTF-8", tz = "UTC", data.table = FALSE, showProgress = FALSE, verbose = FALSE
+  )), "a table", reading$call)
+}
+
+#' fread() leaves the doubled quotes of a quoted field as they are
+#' @param column A vector.
+#' @noRd
+undouble_quotes <- function(column) {
+  doubled <- if (is.character(column)) grep("\"\"", column, fixed = TRUE, useBytes = TRUE)
+  if (length(doubled) > 0) {
+    column[doubled] <- gsub("\"\"", "\"", column[doubled], fixed = TRUE)
+  }
+  column
+}
+
+#' @param call The environment of the user's call.
+#' @inheritParams parse_body
+#' @noRd
+stop_for_ragged_rows <- function(path, header, call) {
+  counts <- suppressWarnings(utils::count.fields(
+    path, if (header$separator == " ") "" else header$separator, quote = "\"", comment.char = ""
+  ))
+  ragged <- which(counts != length(header$names) | is.na(counts))
+  first <- utils::tail(readLines(path, c(ragged, 1)[1], encoding = "UTF-8"), 1)
+  cli::cli_abort(c(
+    "Every row must have the header's {length(header$names)} fields.",
+    x = if (length(ragged) > 0) "{name_rows(ragged)}: another number, as in {quote_start(first)}.",
+    i = "The file may be cut short, or hold a note, an open quote or a separator inside a value."
+  ), call = call)
+}
+
+#' Texts quoted for a message, long ones cut
+#' @param text A character vector.
+#' @noRd
+quote_start <- function(text) {
+  text <- iconv(enc2utf8(unique(as.character(text))), "UTF-8", "UTF-8", sub = "byte")
+  name_values(ifelse(nchar(text) > 60, paste0(substr(text, 1, 57), "..."), text))
+}

@@ -1,0 +1,163 @@
+# From a path to a table: the size limit, unpacking, the kind of file and its encoding.
+
+#' A list of the `table` in a file and the name of its `format`
+#' @inheritParams read_catalogue
+#' @inheritParams table_to_catalogue
+#' @noRd
+read_file <- function(file, sheet, encoding, max_bytes, reading) {
+  call <- reading$call
+  check_that(rlang::is_string(file) && utils::file_test("-f", file), file,
+             "the path of a file that exists, or a data frame", call = call)
+  check_that(is.numeric(max_bytes) && length(max_bytes) == 1 && max_bytes > 0, max_bytes,
+             "a number above 0", call = call)
+  check_that(is.null(encoding) || is_encoding(encoding), encoding, "a name in `iconvlist()`",
+             call = call)
+  bytes <- read_bytes(normalizePath(file), max_bytes, call)
+  if (starts_with(bytes, c(0x50, 0x4b, 3, 4)) || starts_with(bytes, c(0xd0, 0xcf, 0x11, 0xe0))) {
+    return(read_workbook(bytes, sheet, max_bytes, reading))
+  }
+  check_that(is.null(sheet), sheet, "NULL, since the file is not a workbook", call = call)
+  bytes <- as_utf8(bytes, encoding, call)
+  lines <- first_lines(bytes)
+  if (length(lines) == 0) {
+    cli::cli_abort(c("The file is empty.", i = "Services send an empty file when no event matches."),
+                   call = call)
+  }
+  if (grepl("^\\s*<[?!A-Za-z]", lines[1])) {
+    return(read_quakeml(bytes, call))
+  }
+  read_delimited(bytes, lines, reading)
+}
+
+#' @param bytes A raw vector.
+#' @param mark A numeric vector of bytes.
+#' @noRd
+starts_with <- function(bytes, mark) {
+  identical(utils::head(bytes, length(mark)), as.raw(mark))
+}
+
+#' @param size A number of bytes.
+#' @param what A string that leads up to the size.
+#' @param call The environment of the user's call.
+#' @inheritParams read_catalogue
+#' @noRd
+check_file_size <- function(size, max_bytes, what, call) {
+  if (size > max_bytes) {
+    cli::cli_abort(c("{what} {format_bytes(size)}; the limit is {format_bytes(max_bytes)}.",
+                     i = "Raise it with {.arg max_bytes}."), call = call)
+  }
+}
+
+#' The value of a parser's call, or an error that passes on its complaint
+#' @param code An expression.
+#' @param what A string that completes "could not be read as".
+#' @inheritParams check_file_size
+#' @noRd
+or_unreadable <- function(code, what, call) {
+  result <- tryCatch(code, error = identity)
+  if (inherits(result, "error")) {
+    cli::cli_abort(c("The file could not be read as {what}. It may be damaged or cut short.",
+                     x = "{conditionMessage(result)}"), call = call)
+  }
+  result
+}
+
+#' A file's bytes, unpacked if it is gzipped
+#' @param path A string.
+#' @inheritParams check_file_size
+#' @noRd
+read_bytes <- function(path, max_bytes, call) {
+  size <- file.size(path)
+  check_file_size(size, max_bytes, "The file takes", call)
+  check_that(file.access(path, 4) == 0, path, "a file that you may read", "file", call)
+  bytes <- if (size > 0) readBin(path, "raw", size) else raw()
+  if (!starts_with(bytes, c(0x1f, 0x8b))) {
+    return(bytes)
+  }
+  connection <- gzfile(path, "rb")
+  on.exit(close(connection))
+  chunks <- list()
+  repeat {
+    chunk <- tryCatch(readBin(connection, "raw", 2^22), warning = identity, error = identity)
+    if (!is.raw(chunk) || length(chunk) == 0) break
+    chunks[[length(chunks) + 1]] <- chunk
+    check_file_size(sum(lengths(chunks)), max_bytes, "The file unpacks to at least", call)
+  }
+  # R reads a cut archive without complaint. A whole one ends with the size of its last member.
+  stated <- sum(as.integer(utils::tail(bytes, 4)) * 256^(0:3))
+  if (!is.raw(chunk) || size < 20 || stated > sum(lengths(chunks))) {
+    cli::cli_abort("The gzip file is damaged or cut short.", call = call)
+  }
+  c(raw(), unlist(chunks))
+}
+
+#' @param x Any value.
+#' @noRd
+is_encoding <- function(x) {
+  rlang::is_string(x) && nzchar(x) && !inherits(try(iconv("", x, "UTF-8"), silent = TRUE), "try-error")
+}
+
+#' The encoding that a file shows by its first bytes or declares in XML, or `NULL`
+#' @param head A raw vector: the start of the file.
+#' @noRd
+marked_encoding <- function(head) {
+  marks <- list("UTF-8" = c(0xef, 0xbb, 0xbf), "UTF-32LE" = c(0xff, 0xfe, 0, 0),
+                "UTF-32BE" = c(0, 0, 0xfe, 0xff), "UTF-16LE" = c(0xff, 0xfe),
+                "UTF-16BE" = c(0xfe, 0xff))
+  marked <- names(Filter(function(mark) starts_with(head, mark), marks))
+  # In UTF-16 without a mark, every other byte of Latin text is 0.
+  zeros <- rowMeans(matrix(head[seq_len(length(head) %/% 2 * 2)] == 0, nrow = 2))
+  unmarked <- c("UTF-16BE", "UTF-16LE")[which(zeros > 0.8 & rev(zeros) < 0.1)]
+  declaration <- grepRaw("^<\\?xml[^>]*encoding *= *[\"'][A-Za-z0-9_-]+", head, value = TRUE)
+  declared <- toupper(sub(".*[\"']", "", rawToChar(declaration[declaration != 0])))
+  # An editor that saves as UTF-8 leaves a declaration of ASCII or UTF-16 as it was.
+  declared <- declared[is_encoding(declared) && !grepl("ASCII|UTF", declared)]
+  found <- c(marked, unmarked, declared)
+  if (length(found) > 0) found[1]
+}
+
+#' Text as UTF-8 bytes with no NUL
+#' @param bytes A raw vector.
+#' @inheritParams read_catalogue
+#' @inheritParams check_file_size
+#' @noRd
+as_utf8 <- function(bytes, encoding, call) {
+  from <- encoding %||% marked_encoding(utils::head(bytes, 4096)) %||% "UTF-8"
+  if (from != "UTF-8") {
+    # With `sub`, a byte that does not convert becomes one that UTF-8 never holds.
+    bytes <- iconv(list(bytes), from, "UTF-8", sub = rawToChar(as.raw(0xff)), toRaw = TRUE)[[1]]
+  }
+  controls <- as.integer(utils::head(bytes, 4096)) %in% c(0:8, 14:25, 28:31)
+  if (sum(controls) > 0.03 * length(controls)) {
+    cli::cli_abort(c("The file is binary: neither text, an Excel workbook nor gzip.",
+                     i = "If it is text, set {.arg encoding}."), call = call)
+  }
+  if (length(grepRaw(as.raw(0), bytes, fixed = TRUE)) > 0) {
+    cli::cli_warn("Skipped {sum(bytes == 0)} NUL byte{?s}: padding, or a sign of a damaged file.")
+    bytes <- bytes[bytes != 0]
+  }
+  if (core_is_utf8(bytes)) {
+    return(bytes)
+  }
+  if (from != "UTF-8" || !is.null(encoding)) {
+    cli::cli_abort(c("The file is not valid {from} text. It may be damaged or cut short.",
+                     i = "If it has another encoding, set {.arg encoding}."), call = call)
+  }
+  lines <- strsplit(rawToChar(bytes), "\n", fixed = TRUE, useBytes = TRUE)[[1]]
+  legacy <- !validUTF8(lines)
+  lines[legacy] <- iconv(lines[legacy], "CP1252", "UTF-8", sub = "byte")
+  Encoding(lines) <- "UTF-8"
+  cli::cli_inform(c("Read {name_rows(which(legacy), 'line')} as Windows-1252, not being UTF-8.",
+                    i = "If names look wrong, set {.arg encoding}."))
+  charToRaw(paste(lines, collapse = "\n"))
+}
+
+#' The first lines that are not blank, without byte-order marks
+#' @param bytes A raw vector of UTF-8.
+#' @noRd
+first_lines <- function(bytes) {
+  text <- iconv(rawToChar(utils::head(bytes, 2^17)), "UTF-8", "UTF-8", sub = "")
+  lines <- strsplit(chartr("\r", "\n", text), "\n", fixed = TRUE)[[1]]
+  lines <- gsub("\ufeff", "", utils::head(lines, 2 * header_reach), fixed = TRUE)
+  utils::head(lines[grepl("\\S", lines)], header_reach)
+}

@@ -1,0 +1,108 @@
+# Where a table starts, and what its rows hold, in a text file or a sheet alike.
+
+# The number of rows at the top among which the header is sought.
+header_reach <- 300
+
+zmap_names <- c("longitude", "latitude", "year", "month", "day", "magnitude", "depth", "hour",
+                "minute", "second")
+
+#' The row that is most likely the header
+#'
+#' Returns its position `row`, its `names`, whether it is `complete` (it has a time and a
+#' magnitude) and a `score` by which to compare separators. ZMAP has no header: `row` is then the
+#' one above the first event.
+#' @param rows A list of character vectors: the fields of each row.
+#' @param reading A list from `new_reading()`.
+#' @noRd
+locate_header <- function(rows, reading) {
+  row_of <- factor(rep(seq_along(rows), lengths(rows)), seq_along(rows))
+  cells <- unlist(rows)
+  numbers <- vapply(split(grepl("^\\s*[-+]?[0-9]", cells), row_of), sum, 0)
+  filled <- vapply(split(grepl("\\S", cells), row_of), sum, 0)
+  comment <- grepl("^\\s*#", vapply(rows, `[`, "", 1))
+  keys <- split(column_key(cells), row_of)
+  known <- c(unlist(role_names), column_key(unlist(Filter(is.character, reading$columns))))
+  roles <- lapply(keys, function(row) if (any(row %in% known)) roles_among(row, reading))
+  complete <- vapply(roles, has_needed_roles, NA)
+
+  # A header has as many fields as the row below it, which a title or a comment seldom has.
+  body <- which(!comment & filled > 0)
+  below <- body[findInterval(seq_along(rows), body) + 1]
+  fits <- !is.na(below) & lengths(rows) == lengths(rows)[below]
+  by_position <- has_needed_roles(names(Filter(is.numeric, reading$columns)))
+  if (!any(complete) && !by_position) {
+    first <- which(numbers >= 7 & !comment)[1]
+    headed <- !is.na(first) && any((filled >= 7 & !comment)[seq_len(first - 1)])
+    if (!is.na(first) && !headed && is_zmap(rows[[first]])) {
+      width <- length(rows[[first]])
+      names <- c(zmap_names, character(width))[seq_len(width)]
+      return(list(row = first - 1, names = names, complete = TRUE, score = 10, format = "ZMAP"))
+    }
+  }
+  wordy <- filled > 1 & numbers < filled / 2
+  score <- ifelse(complete, 100, lengths(roles) + wordy * (1 + filled / 1e3)) + fits / 2
+  row <- order(-score, below, -seq_along(rows))[1]
+  names <- trimws(sub("^\\s*#+", "", rows[[row]]), whitespace = "[\\h\\v]")
+  list(row = row, names = names, complete = complete[[row]] || (by_position && wordy[[row]]),
+       score = score[[row]], format = name_format(keys[[row]]))
+}
+
+#' @param fields A character vector: one row.
+#' @noRd
+is_zmap <- function(fields) {
+  date <- as_numbers(fields[3:5])
+  length(fields) >= 9 && isTRUE(all(date >= c(100, 0, 0) & date <= c(9999, 12, 31)))
+}
+
+#' The name of a well-known layout, or `NULL`
+#' @param keys A character vector from `column_key()`.
+#' @noRd
+name_format <- function(keys) {
+  signs <- list(
+    "USGS ComCat" = c("magtype", "net", "updated"), "FDSN text" = c("contributorid", "magauthor"),
+    "CPTI15" = c("mwdef", "latdef"), "ISC-GEM" = c("smajax", "moauth"),
+    "OpenQuake hmtk" = c("agency", "sigmamagnitude"), "CSEP" = c("timestring", "catalogid")
+  )
+  found <- names(Filter(function(sign) all(sign %in% keys), signs))
+  if (length(found) > 0) found[1]
+}
+
+#' A table's body under its header, with a row of units joined to the names
+#' @param body A list of columns.
+#' @param names A character vector of the same length.
+#' @noRd
+name_body <- function(body, names) {
+  first <- vapply(body, function(column) as.character(column[1]), "")
+  first[is_missing_text(first)] <- NA
+  if (length(body[[1]]) > 1 && !any(grepl("[0-9]", first) & !grepl("^UTC|^GMT", first))) {
+    names <- ifelse(is.na(first), names, paste0(names, " (", gsub("[][()]", "", first), ")"))
+    body <- take(body, -1)
+  }
+  unnamed <- !nzchar(names)
+  names(body) <- ifelse(unnamed, paste0("column_", seq_along(names)), names)
+  unnamed[unnamed] <- vapply(body[unnamed], function(column) all(column %in% c(NA, "")), NA)
+  list2DF(body[!unnamed])
+}
+
+#' Columns of text that hold only numbers, as numbers
+#' @param table A data frame.
+#' @param reading A list from `new_reading()`.
+#' @noRd
+type_other_columns <- function(table, reading) {
+  found <- role_candidates(names(table), reading)
+  measured <- table[unlist(found[c("magnitude", "latitude", "longitude")])]
+  # Elsewhere 1,234 could be a thousand and more, unless these show that commas are decimal.
+  commas <- any(vapply(measured, function(x) is.character(x) && any(grepl(",", x)), NA))
+  all_numbers <- function(text) {
+    text <- text[!is.na(text)]
+    !anyNA(as_numbers(text)) && !any(grepl("^0[0-9]|[0-9]{16}", text)) &&
+      (commas || !any(grepl(",", text, fixed = TRUE)))
+  }
+  for (position in setdiff(which(vapply(table, is.character, NA)), unlist(found))) {
+    text <- table[[position]]
+    text[!nzchar(text)] <- NA
+    numeric <- all_numbers(utils::head(text, 100)) && all_numbers(text)
+    table[[position]] <- if (numeric) as_numbers(text) else text
+  }
+  table
+}

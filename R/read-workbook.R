@@ -1,0 +1,97 @@
+# Excel workbooks, through readxl.
+
+#' A list of the `table` in a workbook and the name of its `format`
+#' @param bytes A raw vector.
+#' @inheritParams read_catalogue
+#' @inheritParams table_to_catalogue
+#' @noRd
+read_workbook <- function(bytes, sheet, max_bytes, reading) {
+  call <- reading$call
+  rlang::check_installed("readxl", "to read a workbook.", call = call)
+  # readxl goes by the name's ending, which need not match the content.
+  zipped <- bytes[1] == 0x50
+  path <- tempfile(fileext = if (zipped) ".xlsx" else ".xls")
+  on.exit(unlink(path))
+  writeBin(bytes, path)
+  if (zipped) {
+    parts <- or_unreadable(utils::unzip(path, list = TRUE), "a workbook", call)
+    check_file_size(sum(parts$Length), max_bytes, "The workbook unpacks to", call)
+    if (!any(startsWith(parts$Name, "xl/"))) {
+      cli::cli_abort(c("The file is a zip archive, not an Excel workbook.",
+                       i = "Unpack it, or save it as xlsx or CSV."), call = call)
+    }
+  }
+  header <- choose_sheet(path, sheet, reading)
+  cells <- read_sheet(path, header$sheet, Inf, call)
+  cells <- cells[, seq_len(max(ncol(cells), length(header$names))), drop = FALSE]
+  lines <- do.call(paste, c(asplit(cells, 2), sep = "\r"))
+  filled <- rowSums(cells != "")
+  filler <- filled == 0 | lines %in% lines[seq_len(header$row)] |
+    (filled == 1 & startsWith(cells[, 1], "#"))
+  body <- lapply(seq_len(ncol(cells)), function(column) cells[!filler, column])
+  names <- c(header$names, character(length(body)))[seq_along(body)]
+  list(table = type_other_columns(name_body(body, names), reading),
+       format = paste0(header$format %||% "a workbook", ", sheet ", name_values(header$sheet)))
+}
+
+#' What `locate_header()` gives for the sheet that holds the catalogue, with that `sheet`
+#' @param path A string.
+#' @inheritParams read_workbook
+#' @noRd
+choose_sheet <- function(path, sheet, reading) {
+  call <- reading$call
+  sheets <- or_unreadable(readxl::excel_sheets(path), "a workbook", call)
+  if (!is.null(sheet)) {
+    position <- if (is.character(sheet)) match(tolower(sheet), tolower(sheets)) else sheet
+    check_that(is_number(position) && position %in% seq_along(sheets), sheet,
+               paste("the name or position of one of the sheets", name_values(sheets)), call = call)
+    sheets <- sheets[position]
+  }
+  headers <- lapply(sheets, function(sheet) {
+    cells <- read_sheet(path, sheet, header_reach, call)
+    if (length(cells) > 0) c(locate_header(lapply(asplit(cells, 1), c), reading), sheet = sheet)
+  })
+  headers <- Filter(Negate(is.null), headers)
+  if (length(headers) == 0) {
+    cli::cli_abort("{cli::qty(sheets)}The {?sheet/workbook} is empty.", call = call)
+  }
+  complete <- Filter(function(header) header$complete, headers)
+  if (length(complete) == 0) {
+    best <- which.max(vapply(headers, `[[`, 0, "score"))
+    stop_for_missing_roles(headers[[best]]$names, reading)
+  }
+  if (length(complete) > 1) {
+    cli::cli_abort(c(
+      "The sheets {name_values(vapply(complete, `[[`, '', 'sheet'))} each hold a catalogue.",
+      i = "Choose one with {.arg sheet}."
+    ), call = call)
+  }
+  complete[[1]]
+}
+
+#' A sheet as a character matrix, with "" for an empty cell
+#' @param path,sheet Strings.
+#' @param rows A number: how many to read.
+#' @param call The environment of the user's call.
+#' @noRd
+read_sheet <- function(path, sheet, rows, call) {
+  # A range from A1 keeps empty leading rows and columns, so that two reads line up.
+  range <- readxl::cell_limits(c(1, 1), c(if (is.finite(rows)) rows else NA, NA))
+  columns <- or_unreadable(readxl::read_excel(
+    path, sheet, range, col_names = FALSE, col_types = "list", progress = FALSE,
+    .name_repair = "minimal"
+  ), "a workbook", call)
+  matrix(as.character(unlist(lapply(columns, cells_as_text))), nrow(columns))
+}
+
+#' @param cells A list of single values of any type: one column.
+#' @noRd
+cells_as_text <- function(cells) {
+  dated <- vapply(cells, is.object, NA)
+  number <- vapply(cells, is.double, NA) & !dated
+  text <- character(length(cells))
+  text[number] <- as_label(as.double(unlist(cells[number])))
+  text[dated] <- moments_as_text(.POSIXct(as.double(unlist(cells[dated])), tz = "UTC"))
+  text[!number & !dated] <- vapply(cells[!number & !dated], as.character, "")
+  replace(text, is.na(text), "")
+}

@@ -1,0 +1,132 @@
+# Regions: boxes and polygons in longitude and latitude.
+
+# Degrees, about a tenth of a millimetre: a point this close to an edge is on it.
+edge_slack <- 1e-9
+
+#' A region as a list of polygons, each a list of `x` and `y` with no jump at the antimeridian
+#' @param call The environment of the user's call.
+#' @inheritParams mr_quakes
+#' @noRd
+as_polygons <- function(region, call = caller_env()) {
+  if (is.matrix(region) && is.numeric(region)) {
+    unnamed <- is.null(colnames(region)) && ncol(region) == 2
+    region <- stats::setNames(as.data.frame(region), if (unnamed) c("x", "y") else colnames(region))
+  }
+  keys <- column_key(names(region))
+  sides <- Find(function(sides) length(keys) == 4 && setequal(sides, keys), list(
+    c("west", "east", "south", "north"), c("xmin", "xmax", "ymin", "ymax")
+  ))
+  if (!is.null(sides)) {
+    return(list(box_polygon(unlist(unclass(region)[match(sides, keys)]), call)))
+  }
+  x <- which(keys %in% c("x", unlist(role_names$longitude)))
+  y <- which(keys %in% c("y", unlist(role_names$latitude)))
+  if (is.list(region) && length(x) == 1 && length(y) == 1) {
+    groups <- as.list(region)[keys %in% c("polygon", "zone", "group", "region", "name")]
+    return(split_polygons(region[[x]], region[[y]], groups, call))
+  }
+  if (!rlang::is_bare_list(region) || length(region) == 0) {
+    cli::cli_abort(c(
+      "{.arg region} must be a box, a polygon or a list of them.",
+      x = "It is {describe(region)}.",
+      i = "A box is {.code c(west = 9, east = 13, south = 43, north = 45)}. A polygon is a data
+           frame of {.field longitude} and {.field latitude}."
+    ), call = call)
+  }
+  unlist(lapply(unname(region), as_polygons, call), recursive = FALSE)
+}
+
+#' @param box A vector: west, east, south and north.
+#' @inheritParams as_polygons
+#' @noRd
+box_polygon <- function(box, call) {
+  box <- unname(box)
+  check_that(
+    is.numeric(box) && length(box) == 4 && all(abs(box) <= c(360, 360, 90, 90)) &&
+      box[3] < box[4] && box[1] != box[2],
+    box, "a box in degrees, with south below north and west apart from east", "region", call
+  )
+  east <- if (box[2] < box[1]) box[1] + (box[2] - box[1]) %% 360 else box[2]
+  list(x = c(box[1], east, east, box[1]), y = box[c(3, 3, 4, 4)])
+}
+
+#' @param x,y Vectors of longitudes and latitudes; `NA` in both parts two polygons.
+#' @param groups A list of vectors that tell polygons apart.
+#' @inheritParams as_polygons
+#' @noRd
+split_polygons <- function(x, y, groups, call) {
+  check_that(is.numeric(x) && is.numeric(y) && length(x) == length(y) && !all(is.na(x)), x,
+             "given by as many numeric longitudes as latitudes", "region", call)
+  gap <- is.na(x) & is.na(y)
+  check_rows(!gap & !(abs(x) <= 360 & abs(y) <= 90) %in% TRUE,
+             "The vertices of {.arg region} must be longitudes and latitudes in degrees.",
+             "missing or out of range.", call = call)
+  # A label that differs at every vertex names the vertices, not polygons.
+  groups <- Filter(function(group) length(group) == length(x) && anyDuplicated(group), groups)
+  label <- do.call(paste, c(unname(groups), list(cumsum(gap))))
+  lapply(unname(split(which(!gap), label[!gap])), function(rows) {
+    unwrap_polygon(x[rows], y[rows], call)
+  })
+}
+
+#' A polygon whose edges each go the shorter way round the Earth
+#' @inheritParams split_polygons
+#' @noRd
+unwrap_polygon <- function(x, y, call) {
+  if (sum(!duplicated(cbind(x, y))) < 3) {
+    cli::cli_abort(c("Each polygon of {.arg region} needs at least 3 distinct vertices.",
+                     i = "A box is {.code c(west = , east = , south = , north = )}."), call = call)
+  }
+  steps <- diff(c(x, x[1]))
+  turns <- ifelse(abs(steps) > 180, round(steps / 360), 0)
+  # An edge from -180 to 180 is the side of a belt, unless it only marks where a ring crosses.
+  belt <- abs(steps) == 360
+  if (all(abs(x) == 180) || sum(turns) != 0) {
+    turns[belt] <- 0
+  }
+  if (sum(turns) != 0) {
+    cli::cli_abort(c(
+      "A polygon of {.arg region} goes round a pole, or has an edge over 180 degrees long.",
+      i = "Add vertices along long edges, or use a box from -180 to 180 for a polar cap."
+    ), call = call)
+  }
+  list(x = x - 360 * cumsum(c(0, turns[-length(turns)])), y = y)
+}
+
+#' Whether points are in any polygon or on its edge; `NA` for a point that lacks a coordinate
+#' @param longitude,latitude Numeric vectors.
+#' @param polygons A list from `as_polygons()`.
+#' @noRd
+in_region <- function(longitude, latitude, polygons) {
+  inside <- ifelse(is.na(longitude + latitude), NA, FALSE)
+  for (polygon in polygons) {
+    west <- min(polygon$x) - edge_slack
+    x <- longitude - 360 * floor((longitude - west) / 360)
+    near <- which(!inside & x <= max(polygon$x) + edge_slack &
+                    latitude >= min(polygon$y) - edge_slack &
+                    latitude <= max(polygon$y) + edge_slack)
+    inside[near] <- in_polygon(x[near], latitude[near], polygon)
+  }
+  inside
+}
+
+#' The even-odd rule, with edges included
+#' @param x,y Numeric vectors.
+#' @param polygon A list of `x` and `y`.
+#' @noRd
+in_polygon <- function(x, y, polygon) {
+  odd <- on_edge <- logical(length(x))
+  following <- c(seq_along(polygon$x)[-1], 1)
+  for (vertex in seq_along(following)) {
+    xs <- polygon$x[c(vertex, following[vertex])]
+    ys <- polygon$y[c(vertex, following[vertex])]
+    level <- which(y >= min(ys) - edge_slack & y <= max(ys) + edge_slack)
+    side <- diff(xs) * (y[level] - ys[1]) - diff(ys) * (x[level] - xs[1])
+    crosses <- (ys[1] > y[level]) != (ys[2] > y[level]) & side * diff(ys) > 0
+    odd[level] <- xor(odd[level], crosses)
+    on_edge[level] <- on_edge[level] |
+      (abs(side) <= edge_slack * sqrt(diff(xs)^2 + diff(ys)^2) &
+         x[level] >= min(xs) - edge_slack & x[level] <= max(xs) + edge_slack)
+  }
+  odd | on_edge
+}

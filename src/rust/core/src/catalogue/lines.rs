@@ -1,0 +1,97 @@
+//! Picks the lines of a text that hold events, so that a table parser meets nothing else.
+
+use std::collections::HashSet;
+use std::io::{self, Write};
+
+/// The size of what [`copy_body`] wrote, against which to check the parser's row count.
+#[derive(Debug, Default, PartialEq)]
+pub struct Body {
+    pub lines: usize,
+    /// Fewer than `lines` where quoted text runs over a line end.
+    pub rows: usize,
+}
+
+/// Copies the lines of a table, each ended by a line feed.
+///
+/// `above` holds the lines over the table, titles and header. They are left out wherever they
+/// stand, since joined downloads repeat them. So are empty rows, code fences, and `#` comments
+/// that have fewer than `width` fields.
+pub fn copy_body(
+    text: &str,
+    above: &[&str],
+    separator: char,
+    width: usize,
+    out: &mut impl Write,
+) -> io::Result<Body> {
+    let above: Vec<&str> = above.iter().map(|line| trim(line)).collect();
+    let repeated: HashSet<&str> = above.iter().copied().collect();
+    let longest = above.iter().map(|line| line.len()).max().unwrap_or(0);
+    let is_filler = |line: &str| {
+        let comment = || separator == ' ' || line.split(separator).count() < width;
+        line.chars()
+            .all(|c| c == separator || c == '"' || is_blank(c))
+            || line.starts_with("```")
+            || (line.starts_with('#') && comment())
+            || (line.len() <= longest && repeated.contains(line))
+    };
+    let (mut body, mut quoted) = (Body::default(), false);
+    for line in text.lines().flat_map(|line| line.split('\r')) {
+        if !quoted && is_filler(trim(line)) {
+            continue;
+        }
+        // A download that lacks its last line end runs into the top of the next one.
+        let top = above.first().filter(|top| top.len() > 5);
+        let line = top.and_then(|top| line.strip_suffix(top)).unwrap_or(line);
+        let line = line.trim_matches('\u{feff}');
+        if separator == ' ' {
+            writeln!(out, "{}", line.trim().replace('\t', " "))?;
+        } else {
+            writeln!(out, "{line}")?;
+        }
+        body.lines += 1;
+        body.rows += usize::from(!quoted);
+        quoted = ends_in_quotes(line, separator, quoted);
+    }
+    out.flush()?;
+    Ok(body)
+}
+
+/// Byte-order marks and the DOS end-of-file mark count as blank.
+fn is_blank(c: char) -> bool {
+    c.is_whitespace() || c == '\u{feff}' || c == '\u{1a}'
+}
+
+fn trim(line: &str) -> &str {
+    line.trim_matches(is_blank)
+}
+
+/// A quote opens only at the start of a field or after another, so that `5" pipe` opens none.
+fn ends_in_quotes(line: &str, separator: char, quoted: bool) -> bool {
+    line.match_indices('"').fold(quoted, |quoted, (at, _)| {
+        let before = line[..at].trim_end_matches(|c| c == ' ' && c != separator);
+        !quoted && (before.is_empty() || before.ends_with([separator, '"']))
+    })
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn body(text: &str) -> (String, usize) {
+        let mut out = Vec::new();
+        let size = copy_body(text, &["time,mag"], ',', 2, &mut out).unwrap();
+        (String::from_utf8(out).unwrap(), size.rows)
+    }
+
+    #[test]
+    fn only_events_remain() {
+        let text = "\u{feff}time,mag\r\n1,2\r , \n# note\n#3,4\n5,6\u{feff}time,mag\ntime,mag\n7,8";
+        assert_eq!(body(text), ("1,2\n#3,4\n5,6\n7,8\n".into(), 4));
+    }
+
+    #[test]
+    fn quoted_text_keeps_its_lines() {
+        let text = "1,\"a \"\"b\"\"\n\n# c\"\n2,5\" pipe\n";
+        assert_eq!(body(&format!("{text}\n")), (text.into(), 2));
+    }
+}
