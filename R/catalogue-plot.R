@@ -4,9 +4,9 @@
 #' epicentres, magnitude against time, and each class's cumulative count. A class is complete from
 #' where its count starts to rise along a straight line.
 #'
-#' Events that are not earthquakes are not drawn. Those outside the region or below the lowest
-#' class are grey on the map, and the other views hold only the region's events. Beyond 20,000
-#' events only the largest are drawn as points, but all are counted.
+#' The map centres on the region, and the other views hold only the region's events. Events outside
+#' it or below the lowest class are grey, and those that are not earthquakes are not drawn. Beyond
+#' 20,000 events only the largest are drawn as points, but all are counted.
 #'
 #' @param x An [mr_catalogue].
 #' @param breaks An increasing numeric vector: the lower bound of each magnitude class. By default
@@ -37,12 +37,13 @@ plot.mr_catalogue <- function(x, breaks = NULL, region = NULL, which = NULL, ...
   breaks <- breaks %||% round_breaks(events$magnitude)
   check_breaks(breaks)
   events$class <- magnitude_class(events$magnitude, breaks)
-  events$year <- 1970 + as.double(events$time) / (365.2425 * 86400)
-  events$inside <- is.null(polygons) | in_region(events$longitude, events$latitude, polygons)
-  if (!any(events$inside, na.rm = TRUE) && !"map" %in% names(views)) {
-    cli::cli_abort("No earthquake is in {.arg region}. The map shows where they are.")
+  events$year <- as_year(events$time)
+  events$inside <- in_region(events$longitude, events$latitude, polygons)
+  if (!any(events$inside & !is.na(events$class), na.rm = TRUE)) {
+    cli::cli_abort(c("No earthquake is both in {.arg region} and in a class of {.arg breaks}.",
+                     i = "Plot the catalogue without them to see where its events are."))
   }
-  points <- events[utils::tail(order(events$magnitude), most_points), ]
+  points <- events[utils::tail(order(events$inside %in% TRUE, events$magnitude), most_points), ]
 
   layers <- list(
     map = function(view) map_layers(points, polygons, view),
@@ -57,12 +58,37 @@ plot.mr_catalogue <- function(x, breaks = NULL, region = NULL, which = NULL, ...
     ggplot2::facet_wrap("view", scales = "free", ncol = if (length(views) == 3) 2) +
     scale_safe("Class", levels(events$class)) +
     ggplot2::scale_size_identity() +
+    ggplot2::scale_x_continuous(breaks = axis_breaks) +
     ggplot2::labs(x = NULL, y = NULL, caption = plot_caption(x, events, points)) +
     theme_markovrenewal() +
-    ggplot2::theme(aspect.ratio = if ("map" %in% names(views)) 1)
+    ggplot2::theme(aspect.ratio = if ("map" %in% names(views)) 1,
+                   legend.position = if (length(views) == 3) c(0.77, 0.22) else "bottom")
 }
 
 most_points <- 20000
+
+seconds_per_year <- 365.2425 * 86400
+
+#' @param time A date-time vector.
+#' @noRd
+as_year <- function(time) {
+  1970 + as.double(time) / seconds_per_year
+}
+
+#' Breaks named by their labels, for panels that share one scale of longitudes and years
+#' @param limits A numeric vector of two; longitudes on a map never pass 720.
+#' @noRd
+axis_breaks <- function(limits) {
+  on_map <- limits[2] <= 720
+  if (!on_map && diff(limits) < 4) {
+    ends <- .POSIXct((limits - 1970) * seconds_per_year, tz = "UTC")
+    times <- pretty(ends, 4, min.n = 3)
+    form <- if (diff(limits) < 0.01) "%Y-%m-%d\n%H:%M" else "%d %b\n%Y"
+    return(stats::setNames(as_year(times), format(times, form, tz = "UTC")))
+  }
+  breaks <- if (on_map && diff(limits) > 200) 90 * -2:6 else pretty(limits, 4)
+  stats::setNames(breaks, as_label(round(breaks - 360 * (on_map & breaks > 180), 6)))
+}
 
 #' The titles of the views to draw, named by view
 #' @param located `TRUE` if any event has an epicentre.
@@ -70,8 +96,8 @@ most_points <- 20000
 #' @inheritParams plot.mr_catalogue
 #' @noRd
 choose_views <- function(which, located, call = caller_env()) {
-  views <- c(map = "Epicentres\n(degrees north against east)", magnitude = "Magnitude\nagainst year",
-             counts = "Cumulative count\nagainst year")[c(located, TRUE, TRUE)]
+  views <- c(map = "Epicentres\n(degrees north against east)", magnitude = "Magnitude over time",
+             counts = "Cumulative count")[c(located, TRUE, TRUE)]
   which <- which %||% names(views)
   check_that(is.character(which) && length(which) > 0 && all(which %in% names(views)), which,
              paste0("among ", name_values(names(views)), if (!located) ", as no event is located"),
@@ -113,15 +139,23 @@ map_layers <- function(events, polygons, view) {
     data.frame(x = onto_map(polygon$x, min(polygon$x)), y = polygon$y, number, view)
   }, polygons, seq_along(polygons)))
   x <- onto_map(events$longitude)
-  size <- 0.7 + 2.3 * (events$magnitude - min(events$magnitude, Inf)) /
-    max(diff(range(events$magnitude, events$magnitude[1])), 1)
+  frame <- if (is.null(outlines)) {
+    map_frame(x, events$latitude, 1, view)
+  } else {
+    map_frame(outlines$x, outlines$y, 1.5, view)
+  }
+  size <- 0.4 + 1.8 * (events$magnitude - min(events$magnitude)) /
+    max(diff(range(events$magnitude)), 1)
+  seen <- is.null(outlines) | (x >= frame$x[1] & x <= frame$x[2] &
+                                 events$latitude >= frame$y[1] & events$latitude <= frame$y[2])
+  class <- replace(events$class, !events$inside, NA)
   c(
-    point_layers(x, events$latitude, replace(events$class, !events$inside, NA), size, view),
+    point_layers(x[seen], events$latitude[seen], class[seen], size[seen], view),
     if (!is.null(outlines)) {
       ggplot2::geom_polygon(ggplot2::aes(group = .data$number), outlines, fill = NA,
                             colour = "grey20", linewidth = 0.4)
     },
-    ggplot2::geom_blank(data = map_frame(c(x, outlines$x), c(events$latitude, outlines$y), view))
+    ggplot2::geom_blank(data = frame)
   )
 }
 
@@ -134,13 +168,15 @@ western_edge <- function(longitude) {
 }
 
 #' The corners of a square panel in which a kilometre north is as long as a kilometre east
+#' @param room A number: the panel's size, as a multiple of the points' extent.
 #' @inheritParams point_layers
 #' @noRd
-map_frame <- function(x, y, view) {
+map_frame <- function(x, y, room, view) {
   middle <- mean(range(y))
   shrink <- max(cos(middle * pi / 180), 0.1)
-  half <- max(diff(range(y)), diff(range(x)) * shrink, 0.1) / 2 * c(-1, 1)
-  data.frame(x = mean(range(x)) + half / shrink, y = pmin(pmax(middle + half, -90), 90), view)
+  half <- room * max(diff(range(y)), diff(range(x)) * shrink, 0.1) / 2 * c(-1, 1)
+  data.frame(x = mean(range(x)) + pmin(pmax(half / shrink, -180), 180),
+             y = pmin(pmax(middle + half, -90), 90), view)
 }
 
 #' @inheritParams map_layers
@@ -152,7 +188,7 @@ count_layer <- function(events, view) {
     data.frame(x = c(min(events$year), sort(year)[counts], max(events$year)),
                y = c(0, counts, length(year)), class = factor(class, levels(events$class)), view)
   }, years, names(years)))
-  if (!is.null(steps)) ggplot2::geom_step(ggplot2::aes(colour = .data$class), steps)
+  ggplot2::geom_step(ggplot2::aes(colour = .data$class), steps)
 }
 
 #' What the plot does not show, or `NULL`
@@ -161,7 +197,9 @@ count_layer <- function(events, view) {
 plot_caption <- function(catalogue, events, points) {
   hidden <- nrow(catalogue) - nrow(events)
   lines <- c(
-    if (hidden > 0) paste("Not earthquakes, or with no time or magnitude:", format_count(hidden)),
+    if (hidden > 0) {
+      paste(format_count(hidden), "not shown: no time, no magnitude or not an earthquake")
+    },
     if (nrow(points) < nrow(events)) paste("Points are the", format_count(nrow(points)), "largest")
   )
   if (length(lines) > 0) paste(lines, collapse = "\n")

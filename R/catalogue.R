@@ -19,10 +19,12 @@ NULL
 
 catalogue_columns <- c("time", "magnitude", "latitude", "longitude", "depth")
 
-#' @param events A data frame.
+#' @param events A named list of columns, the first a vector.
 #' @param facts A list: the `format`, the `columns` used, named by role, and `notes`.
 #' @noRd
 new_catalogue <- function(events, facts) {
+  attributes(events) <- list(names = names(events), class = "data.frame",
+                             row.names = .set_row_names(length(events[[1]])))
   do.call(new_result, c(list(quote(events), "mr_catalogue"), facts))
 }
 
@@ -33,12 +35,19 @@ new_catalogue <- function(events, facts) {
 as_catalogue <- function(catalogue, call = caller_env()) {
   check_that(is.data.frame(catalogue), catalogue, "a data frame, such as `read_catalogue()` gives",
              call = call)
-  standard <- intersect(c(catalogue_columns[-1], "event_type"), names(catalogue))
-  if (is_dated(catalogue[["time"]]) && "time_precision" %in% names(catalogue)) {
-    standard <- c(standard, "time")
-  }
-  reading <- new_reading(stats::setNames(standard, standard), call = call)
-  checked <- table_to_catalogue(catalogue, reading, "a data frame")
+  roles <- names(role_names)
+  read_before <- is_dated(catalogue[["time"]]) &&
+    all(c(catalogue_columns, "time_precision") %in% names(catalogue))
+  # Once read, its other columns were passed over on purpose and must not be taken up now.
+  standard <- roles %in% intersect(c(catalogue_columns, "event_type"), names(catalogue))
+  columns <- if (read_before) stats::setNames(ifelse(standard, roles, NA), roles)
+  checked <- withCallingHandlers(
+    table_to_catalogue(catalogue, new_reading(columns, call = call), "a data frame"),
+    rlang_error = function(error) {
+      error$body <- c(error$body, i = "`read_catalogue()` takes a data frame too, with options.")
+      stop(error)
+    }
+  )
   if (inherits(catalogue, "mr_catalogue")) new_catalogue(checked, about(catalogue)) else checked
 }
 
@@ -49,7 +58,11 @@ take_events <- function(catalogue, rows) {
   if (identical(rows, seq_len(nrow(catalogue)))) {
     return(catalogue)
   }
-  new_catalogue(as.data.frame(catalogue)[rows, ], about(catalogue))
+  # Column by column, which spares the work of keeping row names.
+  columns <- lapply(catalogue, function(column) {
+    if (length(dim(column)) == 2) column[rows, , drop = FALSE] else column[rows]
+  })
+  new_catalogue(columns, about(catalogue))
 }
 
 #' @export

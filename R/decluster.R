@@ -11,7 +11,8 @@
 #'
 #' Decluster before you select a region, since a main shock outside it can have aftershocks inside.
 #' Events that lack a time, a magnitude or an epicentre cannot be judged, and are kept with a
-#' message. They remove no others, and nor do events that are not earthquakes.
+#' message. They remove no others, and nor do events that are not earthquakes. An event dated only
+#' to the month or year counts as on its first day.
 #'
 #' @param catalogue A data frame from [read_catalogue()], or one that it could read.
 #' @param distance A number of kilometres, for a fixed window. With `Inf`, only time counts and no

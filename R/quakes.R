@@ -8,7 +8,7 @@
 #' whose `event_type` marks it as no natural earthquake (a quarry blast, an explosion, an induced
 #' event), and any that lacks a value that the selection needs. Of events at one instant the
 #' largest is kept, with a warning. There is also a warning if a selected event is dated only to
-#' the month or year.
+#' the month or year. To keep events of every type, delete the column `event_type`.
 #'
 #' @inheritParams decluster
 #' @param breaks An increasing numeric vector: the lower bound of each magnitude class. A class
@@ -103,10 +103,7 @@ magnitude_class <- function(magnitude, breaks) {
 #' @noRd
 reason_left_out <- function(catalogue, class, period, polygons) {
   time <- as.double(catalogue$time)
-  inside <- TRUE
-  if (!is.null(polygons)) {
-    inside <- in_region(catalogue$longitude, catalogue$latitude, polygons)
-  }
+  inside <- in_region(catalogue$longitude, catalogue$latitude, polygons)
   # Gaps in the data come last, so that they count only where they may have cost an event.
   tests <- list(
     "before the start" = time < period[1], "after the end" = time > period[2],
@@ -138,7 +135,8 @@ report_left_out <- function(reason, call = caller_env()) {
   applies <- lengths(rows) > 0
   lines <- rlang::set_names(lines[applies], rep("*", sum(applies)))
   if (!anyNA(reason)) {
-    cli::cli_abort(c("No earthquake is left of {format_count(length(reason))}.", lines), call = call)
+    cli::cli_abort(c("No earthquake is left of {format_count(length(reason))}.", lines),
+                   call = call)
   }
   if (any(applies)) {
     cli::cli_inform(c("Kept {format_count(sum(is.na(reason)))} of {format_count(length(reason))}

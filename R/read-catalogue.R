@@ -109,10 +109,9 @@ table_to_catalogue <- function(table, reading, format) {
   if ("event_type" %in% names(roles)) {
     events$event_type <- as.character(table[[roles[["event_type"]]]])
   }
-  rest <- table[-c(roles, which(names(table) == "time_precision"))]
-  events <- c(events, rest)
+  restated <- if (!is.null(stated_precision(table))) match("time_precision", names(table))
+  events <- c(events, table[-c(roles, restated)])
   names(events) <- make.unique(names(events))
-  events <- structure(events, class = "data.frame", row.names = seq_along(times$moment))
   new_catalogue(events, list(
     format = format, columns = stats::setNames(names(table)[roles], names(roles)),
     notes = times$notes

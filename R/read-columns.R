@@ -2,7 +2,7 @@
 
 # The names that each role goes by, as `column_key()` writes them, the surest first.
 role_names <- lapply(list(
-  time = c("time", "datetime origintime timestring timestamp eventtime dateandtime isotime otime
+  time = c("time", "datetime origintime timestring timestamp eventtime dateandtime isotime otime utc
             origindatetime eventdatetime tempoorigine dataora fechahora"),
   date = "date origindate eventdate data datum fecha tarih",
   clock = "clock timeofday orario uhrzeit zeit saat",
@@ -56,7 +56,8 @@ check_columns <- function(columns, call) {
     columns, paste0("column names or positions, named by these roles: ",
                     paste(names(role_names), collapse = ", ")), call = call
   )
-  as.list(columns)
+  # Beside a name in c(), a position turns into a string.
+  lapply(columns, function(column) if (grepl("^[0-9]+$", column)) as.double(column) else column)
 }
 
 #' The roles that some keys could fill
@@ -123,7 +124,7 @@ stop_for_missing_roles <- function(names, reading) {
   roles <- names(role_candidates(names, reading))
   lacking <- c("time"[!any(c("time", "date", "year") %in% roles)], setdiff("magnitude", roles))
   cli::cli_abort(c(
-    "Found no column for the {lacking}.",
+    paste0("Found no column for the ", name_some(lacking), "."),
     x = if (any(nzchar(names))) "The columns seem to be {name_columns(names)}.",
     i = "If this is a table of events, name its columns, as in
          {.code read_catalogue(file, columns = c(time = \"When\", magnitude = \"Size\"))}."
@@ -142,7 +143,8 @@ assign_roles <- function(table, reading) {
   # In some catalogues "type" is the kind of magnitude.
   if (is.null(reading$columns[["event_type"]])) {
     found$event_type <- Filter(function(position) {
-      column_key(names(table)[position]) != "type" || !all(is.na(is_earthquake(table[[position]])))
+      column_key(names(table)[position]) != "type" ||
+        !all(is.na(is_earthquake(unique(table[[position]]))))
     }, found$event_type)
   }
   others <- found[intersect(c(names(measures), "event_type"), names(found))]

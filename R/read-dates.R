@@ -17,7 +17,7 @@ split_dates <- function(column, name, reading) {
                 offset = rep(if (reading$epoch == "spreadsheet") NA else 0, length(moments))))
   }
   text <- moments_as_text(column)
-  first <- utils::head(text[!is.na(text)], 100)
+  first <- first_values(text)
   first <- first[!is_missing_text(first, reading$na)]
   if (length(first) > 0 && !anyNA(as_numbers(first))) {
     numbers <- read_numbers(text, name, reading)
@@ -33,12 +33,15 @@ split_dates <- function(column, name, reading) {
 }
 
 #' The fields of written dates and clocks
-#' @param date A string to put before each value, if the column holds only clocks.
+#' @param date A string: the date to give each value, if only the clocks matter.
 #' @inheritParams split_dates
 #' @noRd
 split_stamps <- function(column, name, reading, date = NULL) {
   text <- moments_as_text(column)
-  split <- function(text) core_split_stamps(if (is.null(date)) text else paste(date, text))
+  split <- function(text) {
+    dummy <- "^[0-9]+[-/.][0-9]+[-/.][0-9]+[T ](?=[0-9])"
+    core_split_stamps(if (is.null(date)) text else paste(date, sub(dummy, "", text, perl = TRUE)))
+  }
   fields <- split(if (length(reading$na) > 0) replace(text, text %in% reading$na, NA) else text)
   again <- which(is.na(fields$year))
   again <- again[!is_missing_text(text[again], reading$na)]
@@ -50,7 +53,7 @@ split_stamps <- function(column, name, reading, date = NULL) {
   }
   unread <- again[is.na(fields$year[again])]
   check_rows(
-    rep(TRUE, length(unread)),
+    unread > 0,
     "Column {name_values(name)} must hold {if (is.null(date)) 'dates' else 'times of day'}.",
     "{quote_start(text[unread])} could not be read.",
     "Years need four digits, and zones an offset, as in 2001-03-04 05:06:07 +01:00. If the column
@@ -74,8 +77,8 @@ order_day_and_month <- function(fields, text, name, reading) {
     rows <- if (length(order) == 0) open else sort(proof)
     cli::cli_abort(c(
       "In column {name_values(name)}, the day and the month cannot be told apart.",
-      x = paste("{name_rows(rows)}: {quote_start(text[rows])}",
-                if (length(order) == 0) "can be read both ways." else "disagree."),
+      x = paste0(name_rows(rows), ": {quote_start(text[rows])} ",
+                 if (length(order) == 0) "can be read both ways." else "disagree."),
       i = "Set {.code date_order = \"dmy\"} or {.code date_order = \"mdy\"}."
     ), call = reading$call)
   }
@@ -103,17 +106,20 @@ month_start <- function(year, month) {
 #' @inheritParams split_dates
 #' @noRd
 fields_to_times <- function(fields, columns, reading) {
-  fields$month[fields$month == 0] <- NA
-  fields$day[fields$day == 0] <- NA
-  known <- 1L
-  finest <- TRUE
-  for (part in time_parts[-1]) {
-    finest <- finest & !is.na(fields[[part]])
-    known <- known + finest
-    fields[[part]][is.na(fields[[part]])] <- if (part %in% clock_parts) 0 else 1
+  known <- rep(length(time_parts), length(fields$year))
+  for (position in rev(seq_along(time_parts)[-1])) {
+    part <- time_parts[position]
+    least <- if (part %in% clock_parts) 0 else 1
+    blank <- which(is.na(fields[[part]]) | (least == 1 & fields[[part]] == 0))
+    if (length(blank) > 0) {
+      known[blank] <- position - 1L
+      fields[[part]][blank] <- least
+    }
   }
   fraction <- fields$year %% 1
-  fields$year <- whole_years(fields, known)
+  if (any(fraction > 0, na.rm = TRUE)) {
+    fields$year <- whole_years(fields, known)
+  }
   start <- check_calendar(fields, columns, reading$call)
   moment <- 86400 * (start + fields$day - 1) + 3600 * fields$hour + 60 * fields$minute +
     fields$second
@@ -127,14 +133,14 @@ fields_to_times <- function(fields, columns, reading) {
        precision = structure(known, levels = time_parts, class = c("ordered", "factor")))
 }
 
-#' The calendar years of events whose years may be decimal
+#' The calendar years of events whose years are decimal
 #' @param known An integer vector: the number of leading fields that each event has.
 #' @inheritParams fields_to_times
 #' @noRd
 whole_years <- function(fields, known) {
   whole <- fields$year %% 1 == 0
   # In a column of decimal years, the last hours of December are rounded up to the next year.
-  decimal <- !all(whole, na.rm = TRUE) && !any(whole & fields$month %in% 2:11, na.rm = TRUE)
+  decimal <- !any(whole & fields$month %in% 2:11, na.rm = TRUE)
   floor(fields$year) - (decimal & whole & known > 1 & fields$month == 12)
 }
 
@@ -144,21 +150,36 @@ whole_years <- function(fields, known) {
 #' @noRd
 check_calendar <- function(fields, columns, call) {
   stop_where <- function(broken, rule, hint = NULL) {
-    broken <- broken & !is.na(fields$year)
-    written <- do.call(paste, unname(lapply(take(columns, broken), moments_as_text)))
-    check_rows(broken, rule, paste("{quote_start(written)}."), hint, call)
+    rows <- which(broken)
+    rows <- rows[!is.na(fields$year[rows])]
+    written <- do.call(paste, unname(lapply(take(columns, rows), moments_as_text)))
+    check_rows(nzchar(written), rule, "{quote_start(written)}.", hint, call, rows)
   }
   stop_where(fields$year < 100 | fields$year > 9998, "Years must be written in full, like 2001.")
   rule <- "Every date must exist in the calendar."
   hint <- "Correct it, or check {.arg date_order}, {.arg columns} and {.arg na}."
   stop_where(!fields$month %in% 1:12 | !fields$day %in% 1:31, rule, hint)
   start <- month_start(fields$year, fields$month)
-  julian_leap <- fields$month == 2 & fields$day == 29 & fields$year %in% (100 * 1:19)
-  stop_where(start + fields$day > month_start(fields$year, fields$month + 1) & !julian_leap,
-             rule, hint)
+  late <- fields$day > 28
+  ends <- take(fields[c("year", "month", "day")], late)
+  julian_leap <- ends$month == 2 & ends$day == 29 & ends$year %in% (100 * 1:19)
+  past <- start[late] + ends$day > month_start(ends$year, ends$month + 1)
+  stop_where(replace(late, late, past & !julian_leap), rule, hint)
   stop_where(pmin(fields$hour, fields$minute, fields$second) < 0 | fields$hour > 24 |
                fields$minute > 60 | fields$second >= 99,
              "Hours must be from 0 to 24, minutes from 0 to 60 and seconds from 0 to below 99.",
              "If a value stands for a missing one, list it in {.arg na}.")
   start
+}
+
+#' Texts as date-times, and `NA` for any that is not plainly one with its offset
+#' @param text A character vector.
+#' @noRd
+as_instants <- function(text) {
+  fields <- core_split_stamps(text)
+  clock <- 3600 * fields$hour + 60 * fields$minute + fields$second
+  start <- month_start(fields$year, fields$month)
+  plain <- !fields$swappable & fields$month %in% 1:12 & fields$day >= 1 &
+    start + fields$day <= month_start(fields$year, fields$month + 1)
+  .POSIXct(ifelse(plain, 86400 * (start + fields$day - 1) + clock - fields$offset, NA), tz = "UTC")
 }

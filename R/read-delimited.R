@@ -7,20 +7,19 @@
 #' @noRd
 read_delimited <- function(bytes, lines, reading) {
   header <- locate_delimited_header(lines, reading)
+  accept_header(header, reading)
   path <- tempfile()
   on.exit(unlink(path))
-  size <- core_copy_body(bytes, lines[seq_len(header$row)], header$separator,
-                         length(header$names), enc2utf8(path))
-  if (!header$complete) {
-    stop_for_missing_roles(header$names, reading)
-  }
-  if (size[1] == 0) {
+  counts <- core_copy_body(bytes, lines[seq_len(header$row)], header$separator,
+                           length(header$names), enc2utf8(path))
+  if (counts$lines == 0) {
     cli::cli_abort("The catalogue holds no events: there is only a header.", call = reading$call)
   }
-  body <- parse_body(path, header, reading)
+  body <- parse_body(path, header, counts, reading)
   width <- max(which(nzchar(header$names)))
   spare <- unlist(body[-seq_along(header$names)], use.names = FALSE)
-  if (!nrow(body) %in% size || length(body) < width || !all(spare %in% c(NA, ""))) {
+  all_rows <- nrow(body) %in% c(counts$lines, counts$rows)
+  if (!all_rows || length(body) < width || !all(spare %in% c(NA, ""))) {
     stop_for_ragged_rows(path, header, reading$call)
   }
   names <- c(header$names, character(length(body)))[seq_along(body)]
@@ -59,18 +58,31 @@ split_line <- function(line, separator) {
 
 #' @param path A string: a file of events only.
 #' @param header A list from `locate_delimited_header()`.
+#' @param counts A list from `core_copy_body()`.
 #' @inheritParams read_delimited
 #' @noRd
-parse_body <- function(path, header, reading) {
-  # fread() would read 01-02-03 as the year 1, and the offset -00:30 as +00:30.
+parse_body <- function(path, header, counts, reading) {
+  # fread() warns of rows that it drops, and the caller counts those.
+  parse <- function(...) {
+    or_unreadable(suppressWarnings(data.table::fread(
+      file = path, sep = header$separator, dec = ".", header = FALSE, skip = 0,
+      na.strings = c("", "NA"), integer64 = "character", logical01 = FALSE, encoding = "UTF-8",
+      tz = "UTC", data.table = FALSE, showProgress = FALSE, verbose = FALSE, ...
+    )), "a table", reading$call)
+  }
+  # Its own reading of times halves the cost, but takes 01-02-03 for the year 1 and the offset
+  # -00:30 for +00:30. So it stands only if every time that it read was plain ISO 8601 in UTC.
+  as_written <- length(c(reading$tz, reading$epoch, reading$na)) == 0
+  if (counts$utc_stamps >= counts$rows && counts$zero_padded == 0 && as_written) {
+    body <- parse(keepLeadingZeros = FALSE)
+    times <- vapply(Filter(is_dated, body), function(column) sum(!is.na(column)), 0)
+    if (sum(times) == counts$utc_stamps) {
+      return(body)
+    }
+  }
   dates <- unlist(role_candidates(header$names, reading)[c("time", "date", "clock")])
-  # Its warnings are of rows that it drops, and the caller counts those.
-  or_unreadable(suppressWarnings(data.table::fread(
-    file = path, sep = header$separator, dec = ".", header = FALSE, skip = 0,
-    colClasses = if (length(dates) > 0) list(character = unique(unname(dates))),
-    na.strings = c("", "NA"), integer64 = "character", keepLeadingZeros = TRUE, logical01 = FALSE,
-    encoding = "UTF-8", tz = "UTC", data.table = FALSE, showProgress = FALSE, verbose = FALSE
-  )), "a table", reading$call)
+  parse(keepLeadingZeros = TRUE,
+        colClasses = if (length(dates) > 0) list(character = unique(unname(dates))))
 }
 
 #' fread() leaves the doubled quotes of a quoted field as they are
@@ -92,10 +104,12 @@ stop_for_ragged_rows <- function(path, header, call) {
     path, if (header$separator == " ") "" else header$separator, quote = "\"", comment.char = ""
   ))
   ragged <- which(counts != length(header$names) | is.na(counts))
-  first <- utils::tail(readLines(path, c(ragged, 1)[1], encoding = "UTF-8"), 1)
+  lines <- readLines(path, max(ragged[1], 1, na.rm = TRUE), encoding = "UTF-8")
   cli::cli_abort(c(
     "Every row must have the header's {length(header$names)} fields.",
-    x = if (length(ragged) > 0) "{name_rows(ragged)}: another number, as in {quote_start(first)}.",
+    x = if (length(lines) %in% ragged) {
+      "{name_rows(ragged)}: more or fewer, as in {quote_start(lines[ragged[1]])}."
+    },
     i = "The file may be cut short, or hold a note, an open quote or a separator inside a value."
   ), call = call)
 }

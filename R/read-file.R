@@ -20,11 +20,15 @@ read_file <- function(file, sheet, encoding, max_bytes, reading) {
   bytes <- as_utf8(bytes, encoding, call)
   lines <- first_lines(bytes)
   if (length(lines) == 0) {
-    cli::cli_abort(c("The file is empty.", i = "Services send an empty file when no event matches."),
-                   call = call)
+    cli::cli_abort(c("The file is empty.",
+                     i = "Services send an empty file when no event matches."), call = call)
   }
   if (grepl("^\\s*<[?!A-Za-z]", lines[1])) {
     return(read_quakeml(bytes, call))
+  }
+  if (grepl("^\\s*(\\[\\s*)?\\{\\s*(\"|$)", lines[1])) {
+    cli::cli_abort(c("The file is JSON, which is not read.",
+                     i = "Download the events as CSV, FDSN text or QuakeML."), call = call)
   }
   read_delimited(bytes, lines, reading)
 }
@@ -94,7 +98,8 @@ read_bytes <- function(path, max_bytes, call) {
 #' @param x Any value.
 #' @noRd
 is_encoding <- function(x) {
-  rlang::is_string(x) && nzchar(x) && !inherits(try(iconv("", x, "UTF-8"), silent = TRUE), "try-error")
+  rlang::is_string(x) && nzchar(x) &&
+    !inherits(try(iconv("", x, "UTF-8"), silent = TRUE), "try-error")
 }
 
 #' The encoding that a file shows by its first bytes or declares in XML, or `NULL`
@@ -109,7 +114,7 @@ marked_encoding <- function(head) {
   zeros <- rowMeans(matrix(head[seq_len(length(head) %/% 2 * 2)] == 0, nrow = 2))
   unmarked <- c("UTF-16BE", "UTF-16LE")[which(zeros > 0.8 & rev(zeros) < 0.1)]
   declaration <- grepRaw("^<\\?xml[^>]*encoding *= *[\"'][A-Za-z0-9_-]+", head, value = TRUE)
-  declared <- toupper(sub(".*[\"']", "", rawToChar(declaration[declaration != 0])))
+  declared <- toupper(sub(".*[\"']", "", rawToChar(as.raw(declaration[declaration != 0]))))
   # An editor that saves as UTF-8 leaves a declaration of ASCII or UTF-16 as it was.
   declared <- declared[is_encoding(declared) && !grepl("ASCII|UTF", declared)]
   found <- c(marked, unmarked, declared)

@@ -9,8 +9,8 @@ zmap_names <- c("longitude", "latitude", "year", "month", "day", "magnitude", "d
 #' The row that is most likely the header
 #'
 #' Returns its position `row`, its `names`, whether it is `complete` (it has a time and a
-#' magnitude) and a `score` by which to compare separators. ZMAP has no header: `row` is then the
-#' one above the first event.
+#' magnitude), a `score` by which to compare separators, and any rows of numbers `skipped` above
+#' it. ZMAP has no header: `row` is then the one above the first event.
 #' @param rows A list of character vectors: the fields of each row.
 #' @param reading A list from `new_reading()`.
 #' @noRd
@@ -19,7 +19,8 @@ locate_header <- function(rows, reading) {
   cells <- unlist(rows)
   numbers <- vapply(split(grepl("^\\s*[-+]?[0-9]", cells), row_of), sum, 0)
   filled <- vapply(split(grepl("\\S", cells), row_of), sum, 0)
-  comment <- grepl("^\\s*#", vapply(rows, `[`, "", 1))
+  comment <- is_comment(vapply(rows, `[`, "", 1))
+  eventful <- which(!comment & numbers >= pmax(2, filled / 2))
   keys <- split(column_key(cells), row_of)
   known <- c(unlist(role_names), column_key(unlist(Filter(is.character, reading$columns))))
   roles <- lapply(keys, function(row) if (any(row %in% known)) roles_among(row, reading))
@@ -36,7 +37,8 @@ locate_header <- function(rows, reading) {
     if (!is.na(first) && !headed && is_zmap(rows[[first]])) {
       width <- length(rows[[first]])
       names <- c(zmap_names, character(width))[seq_len(width)]
-      return(list(row = first - 1, names = names, complete = TRUE, score = 10, format = "ZMAP"))
+      return(list(row = first - 1, names = names, complete = TRUE, score = 10, format = "ZMAP",
+                  skipped = rows[eventful[eventful < first]]))
     }
   }
   wordy <- filled > 1 & numbers < filled / 2
@@ -44,7 +46,28 @@ locate_header <- function(rows, reading) {
   row <- order(-score, below, -seq_along(rows))[1]
   names <- trimws(sub("^\\s*#+", "", rows[[row]]), whitespace = "[\\h\\v]")
   list(row = row, names = names, complete = complete[[row]] || (by_position && wordy[[row]]),
-       score = score[[row]], format = name_format(keys[[row]]))
+       score = score[[row]], format = name_format(keys[[row]]),
+       skipped = rows[eventful[eventful < row]])
+}
+
+#' Stop unless a header has the columns that are needed, and warn if events may stand above it
+#' @param header A list from `locate_header()`.
+#' @inheritParams locate_header
+#' @noRd
+accept_header <- function(header, reading) {
+  if (!header$complete) {
+    stop_for_missing_roles(header$names, reading)
+  }
+  if (length(header$skipped) > 0) {
+    cli::cli_warn("Passed over {length(header$skipped)} row{?s} of numbers above the header:
+                  {quote_start(vapply(header$skipped, paste, '', collapse = ' '))}.")
+  }
+}
+
+#' @param text A character vector: the first field of some rows. #N/A starts no comment.
+#' @noRd
+is_comment <- function(text) {
+  grepl("^\\s*#", text) & !is_missing_text(text)
 }
 
 #' @param fields A character vector: one row.
@@ -84,7 +107,7 @@ name_body <- function(body, names) {
   list2DF(body[!unnamed])
 }
 
-#' Columns of text that hold only numbers, as numbers
+#' Columns of text that hold only numbers, or only times with an offset, as such
 #' @param table A data frame.
 #' @param reading A list from `new_reading()`.
 #' @noRd
@@ -93,16 +116,25 @@ type_other_columns <- function(table, reading) {
   measured <- table[unlist(found[c("magnitude", "latitude", "longitude")])]
   # Elsewhere 1,234 could be a thousand and more, unless these show that commas are decimal.
   commas <- any(vapply(measured, function(x) is.character(x) && any(grepl(",", x)), NA))
-  all_numbers <- function(text) {
-    text <- text[!is.na(text)]
-    !anyNA(as_numbers(text)) && !any(grepl("^0[0-9]|[0-9]{16}", text)) &&
-      (commas || !any(grepl(",", text, fixed = TRUE)))
-  }
-  for (position in setdiff(which(vapply(table, is.character, NA)), unlist(found))) {
-    text <- table[[position]]
-    text[!nzchar(text)] <- NA
-    numeric <- all_numbers(utils::head(text, 100)) && all_numbers(text)
-    table[[position]] <- if (numeric) as_numbers(text) else text
+  others <- setdiff(which(vapply(table, is.character, NA)), unlist(found))
+  for (position in others) {
+    table[[position]] <- type_column(table[[position]], commas)
   }
   table
+}
+
+#' @param text A character vector.
+#' @param commas `TRUE` if a comma is a decimal mark.
+#' @noRd
+type_column <- function(text, commas) {
+  # Leading zeros and long runs of digits mark an identifier.
+  spoiled <- paste0("^0[0-9]|[0-9]{16}", if (!commas) "|,")
+  as_plain_numbers <- function(text) replace(as_numbers(text), grepl(spoiled, text), NA)
+  for (convert in list(as_plain_numbers, as_instants)) {
+    fits <- function(values) !anyNA(convert(values[!values %in% c(NA, "")]))
+    if (fits(first_values(text)) && fits(unique(text))) {
+      return(convert(text))
+    }
+  }
+  text
 }

@@ -8,14 +8,19 @@ measures <- list(magnitude = c(-8, 10), latitude = c(-90, 90), longitude = c(-36
 #' @param text A character vector.
 #' @noRd
 plain_text <- function(text) {
+  spaces <- c(0xa0, 0x202f, 0x2009, 0x3000)
+  dashes <- c(0x2212, 0x2013, 0x2014, 0xff0d)
   odd <- grep("[^ -~]", text, perl = TRUE, useBytes = TRUE)
+  if (length(odd) == 0) {
+    return(trimws(text))
+  }
   text[odd] <- chartr(
-    intToUtf8(c(0xa0, 0x202f, 0x2009, 0x3000, 0x2212, 0x2013, 0x2014, 0xff01:0xff0c, 0xff0e:0xff5e)),
-    intToUtf8(c(rep(0x20, 4), rep(0x7f, 3), 0x21:0x2c, 0x2e:0x7e)),
+    intToUtf8(c(spaces, dashes, 0xff01:0xff0c, 0xff0e:0xff5e)),
+    intToUtf8(c(rep(0x20, 4), rep(0x7f, 4), 0x21:0x2c, 0x2e:0x7e)),
     iconv(enc2utf8(text[odd]), "UTF-8", "UTF-8", sub = "byte")
   )
   # To chartr() a hyphen is a range, so dashes pass through DEL.
-  text[odd] <- gsub("[\u007f\uff0d]", "-", text[odd])
+  text[odd] <- gsub("\u007f", "-", text[odd], fixed = TRUE)
   trimws(text)
 }
 
@@ -24,7 +29,7 @@ plain_text <- function(text) {
 #' @noRd
 is_missing_text <- function(text, na = character()) {
   text <- plain_text(text)
-  marks <- "^(-*|\\?+|\\.|na|nan|n/a|n\\.a\\.|nd|n\\.d\\.|null|none|#[a-z/0]+[!?]?)$"
+  marks <- "^(-*|\\?+|\\.|na|nan|n/a|n\\.a\\.|nd|n\\.d\\.|null|none|#n/a|#[a-z/0]+[!?])$"
   is.na(text) | text %in% na | grepl(marks, text, ignore.case = TRUE)
 }
 
@@ -56,20 +61,35 @@ read_numbers <- function(column, name, reading, tidy = identity) {
                "If that stands for a missing value, list it in {.arg na}.", reading$call)
     values <- values[position]
   }
-  replace(values, is.nan(values) | values %in% as_numbers(reading$na), NA)
+  codes <- c(as_numbers(reading$na), c(-Inf, Inf)[c("-inf", "inf") %in% tolower(reading$na)])
+  marked <- if (length(codes) > 0) which(values %in% codes)
+  absent <- c(marked, if (anyNA(values)) which(is.nan(values)))
+  if (length(absent) > 0) replace(values, absent, NA) else values
 }
 
-#' Degrees with a hemisphere's letter as signed degrees
-#' @param text A character vector.
-#' @param letters A character vector: the positive and the negative hemisphere.
+#' Signed degrees, whether the hemisphere is in the values, the header or a column of its own
+#' @param table A named list of columns.
+#' @param position A whole number: the column of degrees.
+#' @param sides A character vector: the letters of the positive and the negative hemisphere.
+#' @inheritParams read_numbers
 #' @noRd
-sign_degrees <- function(text, letters) {
-  text <- gsub("[\u00b0\u00ba]", "", toupper(text))
-  for (side in 1:2) {
-    pattern <- sprintf("^(?:%s *([0-9.,]+)|([0-9.,]+) *%s)$", letters[side], letters[side])
-    text <- sub(pattern, c("\\1\\2", "-\\1\\2")[side], text, perl = TRUE)
+read_degrees <- function(table, position, sides, reading) {
+  name <- names(table)[position]
+  degrees <- read_numbers(table[[position]], name, reading, function(text) {
+    text <- gsub("[\u00b0\u00ba]", "", toupper(text))
+    lettered <- sprintf("^(?:%s *([0-9.,]+)|([0-9.,]+) *%s)$", sides, sides)
+    sub(lettered[2], "-\\1\\2", sub(lettered[1], "\\1\\2", text, perl = TRUE), perl = TRUE)
+  })
+  if (any(degrees < 0, na.rm = TRUE)) {
+    return(degrees)
   }
-  text
+  reversed <- grepl(paste0("[[(][^A-Z]*(DEG )?", sides[2], "(EST|OUTH)?[])]"), toupper(name))
+  beside <- if (position < length(table)) table[[position + 1]]
+  if (rlang::inherits_any(beside, c("character", "factor")) &&
+        all(beside %in% c(sides, tolower(sides), "", NA))) {
+    reversed <- reversed | toupper(beside) %in% sides[2]
+  }
+  degrees * (1 - 2 * reversed)
 }
 
 #' The magnitudes, latitudes, longitudes or depths (km) of a table; `NA` if it has none
@@ -90,21 +110,19 @@ read_measure <- function(table, roles, role, reading) {
   } else if (role == "magnitude") {
     read_numbers(column, name, reading)
   } else {
-    # Under "Longitude (W)" the numbers count westwards, unless they carry signs of their own.
-    degrees <- read_numbers(column, name, reading, function(text) sign_degrees(text, sides))
-    reversed <- grepl(paste0("[[(][^A-Z]*(DEG )?", sides[2], "(EST|OUTH)?[])]"), toupper(name))
-    if (reversed && !any(degrees < 0, na.rm = TRUE)) -degrees else degrees
+    read_degrees(table, roles[[role]], sides, reading)
   }
   limits <- measures[[role]]
-  absurd <- !is.na(values) & (values < limits[1] | values > limits[2])
+  absurd <- which(values < limits[1] | values > limits[2])
   check_rows(
-    absurd, "The {role}, in column {name_values(name)}, must be from {limits[1]} to {limits[2]}.",
+    absurd > 0,
+    "The {role}, in column {name_values(name)}, must be from {limits[1]} to {limits[2]}.",
     "{quote_start(column[absurd])}.",
     paste("If that stands for a missing value, list it in {.arg na}.", if (role == "depth") {
       "For metres, set {.code depth_unit = \"m\"}."
     } else {
       "If the column is the wrong one, set {.arg columns}."
-    }), reading$call
+    }), reading$call, absurd
   )
   values
 }
@@ -112,7 +130,13 @@ read_measure <- function(table, roles, role, reading) {
 #' @inheritParams read_numbers
 #' @noRd
 read_depths <- function(column, name, reading) {
-  in_metres <- grepl("[^a-z](m|meters?|metres?)[])]?$", tolower(plain_text(name)))
+  label <- tolower(plain_text(name))
+  if (is.null(reading$depth_unit) && grepl("[^a-z](mi|miles?|ft|feet)[])]?$", label)) {
+    cli::cli_abort(c("Column {name_values(name)} is in no unit that {.arg depth_unit} offers.",
+                     i = "Keep it as it is with {.code columns = c(depth = NA)}."),
+                   call = reading$call)
+  }
+  in_metres <- grepl("[^a-z](m|meters?|metres?)[])]?$", label)
   unit <- reading$depth_unit %||% if (in_metres) "m" else "km"
   depths <- read_numbers(column, name, reading, function(text) {
     text <- sub(paste0("([0-9]) *", unit, "$"), "\\1", text, ignore.case = TRUE)

@@ -22,12 +22,13 @@ read_workbook <- function(bytes, sheet, max_bytes, reading) {
     }
   }
   header <- choose_sheet(path, sheet, reading)
+  accept_header(header, reading)
   cells <- read_sheet(path, header$sheet, Inf, call)
-  cells <- cells[, seq_len(max(ncol(cells), length(header$names))), drop = FALSE]
   lines <- do.call(paste, c(asplit(cells, 2), sep = "\r"))
   filled <- rowSums(cells != "")
   filler <- filled == 0 | lines %in% lines[seq_len(header$row)] |
-    (filled == 1 & startsWith(cells[, 1], "#"))
+    (filled == 1 & is_comment(cells[, 1]))
+  cells[cells == ""] <- NA
   body <- lapply(seq_len(ncol(cells)), function(column) cells[!filler, column])
   names <- c(header$names, character(length(body)))[seq_along(body)]
   list(table = type_other_columns(name_body(body, names), reading),
@@ -56,17 +57,13 @@ choose_sheet <- function(path, sheet, reading) {
     cli::cli_abort("{cli::qty(sheets)}The {?sheet/workbook} is empty.", call = call)
   }
   complete <- Filter(function(header) header$complete, headers)
-  if (length(complete) == 0) {
-    best <- which.max(vapply(headers, `[[`, 0, "score"))
-    stop_for_missing_roles(headers[[best]]$names, reading)
-  }
   if (length(complete) > 1) {
     cli::cli_abort(c(
       "The sheets {name_values(vapply(complete, `[[`, '', 'sheet'))} each hold a catalogue.",
       i = "Choose one with {.arg sheet}."
     ), call = call)
   }
-  complete[[1]]
+  c(complete, headers[which.max(vapply(headers, `[[`, 0, "score"))])[[1]]
 }
 
 #' A sheet as a character matrix, with "" for an empty cell

@@ -8,20 +8,21 @@ edge_slack <- 1e-9
 #' @inheritParams mr_quakes
 #' @noRd
 as_polygons <- function(region, call = caller_env()) {
-  if (is.matrix(region) && is.numeric(region)) {
-    unnamed <- is.null(colnames(region)) && ncol(region) == 2
-    region <- stats::setNames(as.data.frame(region), if (unnamed) c("x", "y") else colnames(region))
+  if (is.matrix(region)) {
+    region <- as.data.frame(region)
   }
   keys <- column_key(names(region))
-  sides <- Find(function(sides) length(keys) == 4 && setequal(sides, keys), list(
-    c("west", "east", "south", "north"), c("xmin", "xmax", "ymin", "ymax")
-  ))
+  if (identical(keys, c("v1", "v2"))) {
+    keys <- c("x", "y")
+  }
+  sides <- Find(function(sides) identical(sort(sides), sort(keys)) & all(lengths(region) == 1),
+                list(c("west", "east", "south", "north"), c("xmin", "xmax", "ymin", "ymax")))
   if (!is.null(sides)) {
     return(list(box_polygon(unlist(unclass(region)[match(sides, keys)]), call)))
   }
   x <- which(keys %in% c("x", unlist(role_names$longitude)))
   y <- which(keys %in% c("y", unlist(role_names$latitude)))
-  if (is.list(region) && length(x) == 1 && length(y) == 1) {
+  if (all(is.list(region), length(x) == 1, length(y) == 1)) {
     groups <- as.list(region)[keys %in% c("polygon", "zone", "group", "region", "name")]
     return(split_polygons(region[[x]], region[[y]], groups, call))
   }
@@ -95,9 +96,12 @@ unwrap_polygon <- function(x, y, call) {
 
 #' Whether points are in any polygon or on its edge; `NA` for a point that lacks a coordinate
 #' @param longitude,latitude Numeric vectors.
-#' @param polygons A list from `as_polygons()`.
+#' @param polygons A list from `as_polygons()`, or `NULL` for everywhere.
 #' @noRd
 in_region <- function(longitude, latitude, polygons) {
+  if (is.null(polygons)) {
+    return(rep(TRUE, length(longitude)))
+  }
   inside <- ifelse(is.na(longitude + latitude), NA, FALSE)
   for (polygon in polygons) {
     west <- min(polygon$x) - edge_slack

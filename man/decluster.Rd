@@ -34,7 +34,8 @@ radius 6371 km.
 
 Decluster before you select a region, since a main shock outside it can have aftershocks inside.
 Events that lack a time, a magnitude or an epicentre cannot be judged, and are kept with a
-message. They remove no others, and nor do events that are not earthquakes.
+message. They remove no others, and nor do events that are not earthquakes. An event dated only
+to the month or year counts as on its first day.
 }
 \examples{
 file <- system.file("extdata", "simulated_catalogue.csv", package = "markovrenewal")

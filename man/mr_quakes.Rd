@@ -50,7 +50,7 @@ A message says what was left out and why. Besides events outside the selection, 
 whose \code{event_type} marks it as no natural earthquake (a quarry blast, an explosion, an induced
 event), and any that lacks a value that the selection needs. Of events at one instant the
 largest is kept, with a warning. There is also a warning if a selected event is dated only to
-the month or year.
+the month or year. To keep events of every type, delete the column \code{event_type}.
 }
 \examples{
 file <- system.file("extdata", "simulated_catalogue.csv", package = "markovrenewal")

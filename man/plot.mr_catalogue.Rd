@@ -36,9 +36,9 @@ epicentres, magnitude against time, and each class's cumulative count. A class i
 where its count starts to rise along a straight line.
 }
 \details{
-Events that are not earthquakes are not drawn. Those outside the region or below the lowest
-class are grey on the map, and the other views hold only the region's events. Beyond 20,000
-events only the largest are drawn as points, but all are counted.
+The map centres on the region, and the other views hold only the region's events. Events outside
+it or below the lowest class are grey, and those that are not earthquakes are not drawn. Beyond
+20,000 events only the largest are drawn as points, but all are counted.
 }
 \examples{
 file <- system.file("extdata", "simulated_catalogue.csv", package = "markovrenewal")

@@ -11,7 +11,7 @@ fn core_is_utf8(bytes: &[u8]) -> bool {
     std::str::from_utf8(bytes).is_ok()
 }
 
-// Writes the table's body to `path`, and returns its numbers of lines and of rows.
+// Writes the table's body to `path`, and returns what was counted in it.
 #[extendr]
 fn core_copy_body(
     bytes: &[u8],
@@ -19,7 +19,7 @@ fn core_copy_body(
     separator: &str,
     width: i32,
     path: &str,
-) -> Result<Vec<f64>, Error> {
+) -> Result<List, Error> {
     let text = String::from_utf8_lossy(bytes);
     let above: Vec<&str> = above.iter().map(String::as_str).collect();
     let separator = separator.chars().next().unwrap_or(',');
@@ -27,7 +27,12 @@ fn core_copy_body(
         .map(|file| BufWriter::with_capacity(1 << 16, file))
         .and_then(|mut out| copy_body(&text, &above, separator, width as usize, &mut out))
         .map_err(|_| Error::Other("A temporary file could not be written.".into()))?;
-    Ok(vec![body.lines as f64, body.rows as f64])
+    Ok(list!(
+        lines = body.lines as f64,
+        rows = body.rows as f64,
+        utc_stamps = body.utc_stamps as f64,
+        zero_padded = body.zero_padded as f64
+    ))
 }
 
 // The fields of each text; the year is NA where the text is no date.

@@ -3,12 +3,35 @@
 use std::collections::HashSet;
 use std::io::{self, Write};
 
-/// The size of what [`copy_body`] wrote, against which to check the parser's row count.
+/// What [`copy_body`] wrote, against which to check what the parser makes of it.
 #[derive(Debug, Default, PartialEq)]
 pub struct Body {
     pub lines: usize,
     /// Fewer than `lines` where quoted text runs over a line end.
     pub rows: usize,
+    /// The fields written exactly like 2001-03-04T05:06:07.8Z, which no parser misreads.
+    pub utc_stamps: usize,
+    /// The fields that start like 007, which lose something as numbers.
+    pub zero_padded: usize,
+}
+
+impl Body {
+    fn count_fields(&mut self, line: &str, separator: char) {
+        for field in line.as_bytes().split(|c| char::from(*c) == separator) {
+            let padding = field.iter().take_while(|c| matches!(c, b' ' | b'"'));
+            match &field[padding.count()..] {
+                [b'0', b'0'..=b'9', ..] => self.zero_padded += 1,
+                [stamp @ .., b'Z'] => self.utc_stamps += usize::from(is_iso(stamp)),
+                _ => {}
+            }
+        }
+    }
+}
+
+fn is_iso(stamp: &[u8]) -> bool {
+    let form = b"0000-00-00T00:00:00.000000000";
+    let fits = |(c, wanted): (&u8, &u8)| c == wanted || (*wanted == b'0' && c.is_ascii_digit());
+    (19..=form.len()).contains(&stamp.len()) && stamp.iter().zip(form).all(fits)
 }
 
 /// Copies the lines of a table, each ended by a line feed.
@@ -27,7 +50,10 @@ pub fn copy_body(
     let repeated: HashSet<&str> = above.iter().copied().collect();
     let longest = above.iter().map(|line| line.len()).max().unwrap_or(0);
     let is_filler = |line: &str| {
-        let comment = || separator == ' ' || line.split(separator).count() < width;
+        let comment = || match separator {
+            ' ' => line.starts_with("# ") || line.split_whitespace().count() != width,
+            _ => line.split(separator).count() < width,
+        };
         line.chars()
             .all(|c| c == separator || c == '"' || is_blank(c))
             || line.starts_with("```")
@@ -48,6 +74,7 @@ pub fn copy_body(
         } else {
             writeln!(out, "{line}")?;
         }
+        body.count_fields(line, separator);
         body.lines += 1;
         body.rows += usize::from(!quoted);
         quoted = ends_in_quotes(line, separator, quoted);
@@ -87,6 +114,13 @@ mod tests {
     fn only_events_remain() {
         let text = "\u{feff}time,mag\r\n1,2\r , \n# note\n#3,4\n5,6\u{feff}time,mag\ntime,mag\n7,8";
         assert_eq!(body(text), ("1,2\n#3,4\n5,6\n7,8\n".into(), 4));
+    }
+
+    #[test]
+    fn fields_that_need_care_are_counted() {
+        let text = "2001-03-04T05:06:07.8Z,0.5\n2001-03-04 05:06:07Z, \"007\"\n2001-03-04Z,AZ";
+        let body = copy_body(text, &[], ',', 2, &mut io::sink()).unwrap();
+        assert_eq!((body.utc_stamps, body.zero_padded), (1, 1));
     }
 
     #[test]

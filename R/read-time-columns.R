@@ -1,0 +1,126 @@
+# Which columns make up the time: one, a date and a clock, or parts from year to second.
+
+#' The candidates for the roles that make up the time, and for no others
+#' @param table A named list of columns.
+#' @param found A list from `role_candidates()`.
+#' @param reading A list from `new_reading()`.
+#' @noRd
+choose_time_roles <- function(table, found, reading) {
+  given <- intersect(names(reading$columns), names(found))
+  found <- find_clock(table, found, reading)
+  sources <- intersect(c("time", "date", "year"), names(found))
+  if (length(sources) == 0) {
+    cli::cli_abort(c("Column {name_values(names(table)[found$clock])} holds clocks, but no dates.",
+                     i = "Name the column of dates with {.code columns = c(date = )}."),
+                   call = reading$call)
+  }
+  source <- c(intersect(sources, given), sources)[1]
+  if (source == "time" && !"time" %in% given && "date" %in% sources) {
+    check_same_dates(table[c(found$time[1], found$date[1])], reading$call)
+  }
+  days <- if (source == "year") intersect(time_parts[1:3], names(found)) else source
+  clock_given <- any(c("clock", clock_parts) %in% given)
+  if (all(source != "year", !clock_given, has_clocks(table[[found[[source]][1]]]))) {
+    return(found[days])
+  }
+  by_parts <- is.null(found$clock) || any(clock_parts %in% given)
+  chosen <- found[c(days, if (by_parts) intersect(clock_parts, names(found)) else "clock")]
+  check_time_roles(table, chosen, reading)
+  chosen
+}
+
+#' The candidates, with a "time" or "hour" that holds times of day moved to `clock`
+#' @inheritParams choose_time_roles
+#' @noRd
+find_clock <- function(table, found, reading) {
+  for (role in intersect(c("time", "hour"), names(found))) {
+    column <- table[[found[[role]][1]]]
+    # Beside a date, a time that holds none is the clock, however it is written.
+    beside_date <- role == "time" & any(c("date", "year") %in% names(found)) &
+      is.null(reading$epoch)
+    if (if (beside_date) !holds_dates(column) else holds_clocks(column)) {
+      found$clock <- found$clock %||% found[[role]]
+      found[[role]] <- NULL
+    }
+  }
+  found
+}
+
+#' Stop if two columns give different years, as where a database pads a clock with a dummy date
+#' @param columns A named list of two vectors: the time and the date.
+#' @param call The environment of the user's call.
+#' @noRd
+check_same_dates <- function(columns, call) {
+  years <- lapply(columns, function(column) {
+    core_split_stamps(moments_as_text(utils::head(column, 100)))$year
+  })
+  if (isTRUE(mean(years[[1]] != years[[2]], na.rm = TRUE) > 0.5)) {
+    cli::cli_abort(c(
+      "Columns {name_values(names(columns))} give different dates.",
+      i = "Say which is the {.code time}, or which are the {.code date} and the {.code clock}, with
+           {.arg columns}."
+    ), call = call)
+  }
+}
+
+#' Stop if a part of the time seems to be in a column that was not recognised
+#' @param chosen A list of positions, named by role.
+#' @inheritParams choose_time_roles
+#' @noRd
+check_time_roles <- function(table, chosen, reading) {
+  roles <- names(chosen)
+  held <- time_parts %in% c(roles, if (!"year" %in% roles) time_parts[1:3],
+                            if ("clock" %in% roles) clock_parts)
+  lacking <- setdiff(time_parts[!held & rev(cumsum(rev(held))) > 0], names(reading$columns))
+  if (length(lacking) > 0) {
+    cli::cli_abort(c("Found no column for the {lacking}, though there is one for a finer part.",
+                     i = "Name it with {.code columns = c({lacking[1]} = )}, or give NA for none."),
+                   call = reading$call)
+  }
+  if (is_dated(table[[chosen[[1]][1]]])) {
+    return(invisible())
+  }
+  likenesses <- list(date = holds_dates, clock = holds_clocks)[!held[c(2, 4)]]
+  for (role in setdiff(names(likenesses), names(reading$columns))) {
+    stray <- names(Filter(likenesses[[role]], Filter(Negate(is.numeric), table)))
+    if (length(stray) > 0) {
+      cli::cli_abort(c("Found no {role}, but column {name_values(stray[1])} looks like one.",
+                       i = "Name it with {.code columns = c({role} = )}, or give NA for none."),
+                     call = reading$call)
+    }
+  }
+}
+
+#' Whether a column holds dates, judged by its first values
+#' @param column A vector.
+#' @noRd
+holds_dates <- function(column) {
+  !all(is.na(core_split_stamps(plain_text(moments_as_text(first_values(column))))$day))
+}
+
+#' The first hundred values that are not `NA`
+#' @param column A vector.
+#' @noRd
+first_values <- function(column) {
+  first <- utils::head(column, 100)
+  if (anyNA(first)) utils::head(column[!is.na(column)], 100) else first
+}
+
+#' Whether a column holds times of day without dates, judged by its first values
+#' @param column A vector.
+#' @noRd
+holds_clocks <- function(column) {
+  text <- plain_text(moments_as_text(first_values(column)))
+  isTRUE(mean(grepl("^[0-9]{1,2}:[0-9]", text[!is_missing_text(text)])) > 0.5)
+}
+
+#' Whether any date in a column comes with a clock other than midnight
+#' @param column A vector.
+#' @noRd
+has_clocks <- function(column) {
+  timed <- function(values) {
+    fields <- core_split_stamps(moments_as_text(values))
+    any(unlist(fields[clock_parts]) > 0, na.rm = TRUE)
+  }
+  timed(first_values(column)) || timed(column)
+}

@@ -1,0 +1,73 @@
+test_that("empty, binary and foreign files get a clear error", {
+  for (bytes in list(raw(), charToRaw(" \n\r\n"), as.raw(c(0xef, 0xbb, 0xbf)), gzip_bytes(raw()))) {
+    expect_error(read_catalogue(catalogue_file(bytes)), "empty")
+  }
+  withr::local_seed(3)
+  for (size in c(200, 1000, 50000)) {
+    expect_error(read_catalogue(catalogue_file(as.raw(sample(0:255, size, TRUE)))), "binary")
+  }
+  expect_error(read_catalogue(catalogue_file(raw(500))), "binary")
+  expect_error(read_lines_as_catalogue("time,mag"), "no events")
+  expect_error(read_lines_as_catalogue("Error 400: {bad} request"), "no column for the time")
+  expect_error(read_lines_as_catalogue("{\"type\":\"FeatureCollection\"}"), "JSON")
+})
+
+test_that("a cut file gives an error, or else only whole rows", {
+  withr::local_seed(4)
+  whole <- file_bytes(simulated_catalogue_file())
+  events <- as.data.frame(read_catalogue(simulated_catalogue_file()))
+  for (size in sample(100:3000, 20)) {
+    cut <- whole[seq_len(size)]
+    rows <- strsplit(rawToChar(cut), "\n")[[1]][-1]
+    if (lengths(regmatches(rows, gregexpr(",", rows)))[length(rows)] < 5) {
+      expect_error(read_catalogue(catalogue_file(cut)), paste0("Row ", length(rows), ":"))
+    } else {
+      expect_equal(as.data.frame(read_catalogue(catalogue_file(cut)))[1:5],
+                   tail(events[1:5], length(rows)), ignore_attr = "row.names")
+    }
+  }
+  packed <- gzip_bytes(whole)
+  for (size in c(2, 10, sample(length(packed) - 9, 8), length(packed) - 1:8)) {
+    expect_error(read_catalogue(catalogue_file(packed[seq_len(size)])), "cut short")
+  }
+})
+
+test_that("random damage never gets past the package's own errors", {
+  withr::local_seed(5)
+  whole <- file_bytes(fixture_catalogue("quarry_blast"))
+  for (case in 1:40) {
+    damage <- sample(c(charToRaw("\"\n\r,; #{<"), as.raw(c(0, 0x81, 0xff))), 4, replace = TRUE)
+    path <- catalogue_file(replace(whole, sample(length(whole), 4), damage))
+    outcome <- tryCatch(suppressWarnings(suppressMessages(read_catalogue(path))), error = identity)
+    expect_true(inherits(outcome, c("mr_catalogue", "rlang_error")), info = case)
+  }
+})
+
+test_that("the size limit holds before and after unpacking, and can be raised", {
+  file <- simulated_catalogue_file()
+  packed <- catalogue_file(gzip_bytes(file_bytes(file)))
+  expect_error(read_catalogue(file, max_bytes = file.size(file) - 1), "max_bytes")
+  expect_error(read_catalogue(packed, max_bytes = file.size(file) - 1), "unpacks")
+  expect_identical(read_catalogue(packed, max_bytes = file.size(file)), read_catalogue(file))
+})
+
+test_that("gzipped downloads can be joined", {
+  packed <- gzip_bytes(file_bytes(fixture_catalogue("clean")))
+  expect_identical(nrow(read_catalogue(catalogue_file(c(packed, packed)))), 8L)
+})
+
+test_that("a code page is assumed aloud, line by line, or else given", {
+  expect_message(quakes <- read_catalogue(fixture_catalogue("spreadsheet_export")), "encoding")
+  expect_identical(quakes[["Localit\u00e0"]], rep("Forl\u00ec", 4))
+
+  encode <- function(text, to) iconv(text, "UTF-8", to, toRaw = TRUE)[[1]]
+  top <- "time,mag,place\n2001-01-01,5,\u0411\u0430\u043a\u0443\n"
+  mixed <- catalogue_file(c(charToRaw(top), encode("2002-01-01,5,Forl\u00ec\n", "CP1252")))
+  expect_message(quakes <- read_catalogue(mixed), "line 3")
+  expect_identical(quakes$place, c("\u0411\u0430\u043a\u0443", "Forl\u00ec"))
+  cyrillic <- catalogue_file(encode(top, "CP1251"))
+  expect_identical(read_catalogue(cyrillic, encoding = "CP1251")$place, quakes$place[1])
+  expect_error(read_catalogue(cyrillic, encoding = "UTF-8"), "not valid UTF-8")
+  cut <- head(encode(paste0("\ufeff", top), "UTF-16LE"), -3)
+  expect_error(read_catalogue(catalogue_file(cut)), "not valid UTF-16LE")
+})

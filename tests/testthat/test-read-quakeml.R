@@ -1,0 +1,48 @@
+skip_if_not_installed("xml2")
+
+choices <- paste0(
+  quakeml_origin("a", "2001-01-01T00:00:00Z"),
+  quakeml_origin("b", "2002-02-02T00:00:00Z", metres = 12500),
+  quakeml_magnitude("c", 4), quakeml_magnitude("d", 5)
+)
+preferring <- paste0("<type>quarry blast</type><preferredOriginID> b </preferredOriginID>",
+                     "<preferredMagnitudeID>d</preferredMagnitudeID>", choices)
+
+test_that("the preferred origin and magnitude are taken, with depth in km", {
+  lines <- quakeml_lines(c(preferring, quakeml_origin("e", "2003-03-03T00:00:00Z")))
+  quakes <- expect_silent(read_lines_as_catalogue(lines))
+  expect_times(quakes$time, c("2002-02-02", "2003-03-03"))
+  expect_identical(quakes$magnitude, c(5, NA))
+  expect_identical(quakes$depth, c(12.5, 9.5))
+  expect_identical(quakes$event_type, c("quarry blast", NA))
+  expect_identical(nrow(read_lines_as_catalogue(c(lines, lines))), 4L)
+})
+
+test_that("a choice with no preference is reported", {
+  expect_warning(expect_warning(quakes <- read_lines_as_catalogue(quakeml_lines(choices)),
+                                "first origin"), "first magnitude")
+  expect_identical(quakes$magnitude, 4)
+})
+
+test_that("entities are refused in any encoding", {
+  secret <- catalogue_file("5")
+  lines <- quakeml_lines(paste0(quakeml_origin("a", "2001-01-01"), quakeml_magnitude("b", "&e;")))
+  for (entity in c("\"5\"", paste0("SYSTEM \"", secret, "\""))) {
+    doctype <- paste0("<!DOCTYPE q [<!ENTITY e ", entity, ">]>")
+    text <- paste(append(lines, doctype, 1), collapse = "")
+    for (encoding in c("UTF-8", "UTF-16")) {
+      bytes <- iconv(text, "UTF-8", encoding, toRaw = TRUE)[[1]]
+      expect_error(read_catalogue(catalogue_file(bytes)), "DOCTYPE")
+    }
+  }
+})
+
+test_that("cut, empty and foreign XML get a clear error", {
+  bytes <- file_bytes(catalogue_file(quakeml_lines(preferring)))
+  for (size in seq(20, length(bytes) - 2, by = 50)) {
+    expect_error(read_catalogue(catalogue_file(bytes[seq_len(size)])), "cut short")
+  }
+  expect_error(read_lines_as_catalogue(quakeml_lines("")[-4]), "no events")
+  expect_error(read_lines_as_catalogue("<kml></kml>"), "not QuakeML")
+  expect_error(read_lines_as_catalogue("<!DOCTYPE html><html>Not found</html>"), "web page")
+})

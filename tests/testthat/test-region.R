@@ -1,0 +1,50 @@
+inside <- function(region, longitude, latitude = rep(0, length(longitude))) {
+  in_region(longitude, latitude, as_polygons(region))
+}
+
+test_that("a box holds its edges, and may cross the antimeridian", {
+  expect_identical(inside(c(south = 0, north = 1, west = 0.3, east = 2), c(0.1 + 0.2, 2, 2.1, NA)),
+                   c(TRUE, TRUE, FALSE, NA))
+  for (sides in list(c(170, -170), c(170, 190), c(-190, -170))) {
+    box <- list(west = sides[1], east = sides[2], south = -1, north = 1)
+    expect_identical(inside(box, c(170, 180, -180, -170, 185, 0, -169)), 1:7 <= 5)
+  }
+  expect_true(all(inside(c(xmin = -180, ymin = -90, xmax = 180, ymax = 90), -180:360)))
+})
+
+test_that("random polygons agree with the winding angle, wherever they are moved", {
+  withr::local_seed(7)
+  wrap <- function(x) (x + 180) %% 360 - 180
+  for (shift in c(0, 175, 180, -178, 90)) {
+    ring <- complex(modulus = runif(12, 2, 20), argument = sort(runif(12, 0, 2 * pi)))
+    points <- complex(real = runif(300, -20, 20), imaginary = runif(300, -20, 20))
+    winding <- vapply(points, function(z) sum(Arg((c(ring[-1], ring[1]) - z) / (ring - z))), 0)
+    polygon <- data.frame(lat = Im(ring), lon = wrap(Re(ring) + shift))
+    expect_identical(inside(polygon, wrap(Re(points) + shift), Im(points)), abs(winding) > pi)
+    expect_true(all(inside(polygon, polygon$lon, polygon$lat)))
+  }
+})
+
+test_that("several polygons give their union, however they are listed", {
+  one <- data.frame(longitude = c(0, 2, 2, 0), latitude = c(-1, -1, 1, 1))
+  two <- transform(one, longitude = longitude + 5)
+  forms <- list(list(one, unname(as.matrix(two))), rbind(one, NA, two),
+                cbind(rbind(one, two), zone = rep(1:2, each = 4), name = letters[1:8]),
+                list(a = c(west = 0, east = 2, south = -1, north = 1), b = as.list(two)),
+                list(west = one, east = two, north = one, south = two))
+  for (region in forms) {
+    expect_identical(inside(region, c(1, 3.5, 6)), c(TRUE, FALSE, TRUE))
+  }
+  belt <- cbind(c(-180, 180, 180, -180), c(-1, -1, 1, 1))
+  expect_identical(inside(belt, c(0, 100, 0), c(0, 0, 2)), c(TRUE, TRUE, FALSE))
+})
+
+test_that("a region that could mean two things, or nothing, is refused", {
+  for (region in list(c(9, 13, 43, 45), "Italy", list(), data.frame(a = 1:3, b = 1:3))) {
+    expect_error(as_polygons(region), "must be a box, a polygon")
+  }
+  expect_error(as_polygons(c(west = 0, east = 1, south = 5, north = 4)), "south below north")
+  expect_error(as_polygons(list(lon = 1:2, lat = 1:2)), "3 distinct")
+  expect_error(as_polygons(list(lon = 1:3, lat = c(1, 95, NA))), "Rows 2 and 3")
+  expect_error(as_polygons(list(lon = c(0, 120, -120), lat = c(80, 80, 80))), "pole")
+})
