@@ -15,8 +15,8 @@ run_core <- function(routine, ..., task = "Computing", cores = getOption("mc.cor
                      progress = getOption("markovrenewal.progress", TRUE), call = caller_env()) {
   list(...) # An error in the arguments is not the core's.
   check_count(cores, call = call)
-  frame <- environment()
   bar <- NULL
+  on.exit(if (!is.null(bar)) cli::cli_progress_done(bar))
   held <- NULL
   hold <- function(condition) {
     held <<- condition
@@ -26,8 +26,9 @@ run_core <- function(routine, ..., task = "Computing", cores = getOption("mc.cor
     # Sleeping makes R look for an interrupt.
     Sys.sleep(0)
     if (isTRUE(progress)) {
-      bar <<- bar %||% cli::cli_progress_bar(task, total = 1000, .envir = frame)
-      cli::cli_progress_update(id = bar, set = min(999, floor(1000 * done)), .envir = frame)
+      bar <<- bar %||% cli::cli_progress_bar(task, total = 1000, current = FALSE, .auto_close = FALSE,
+                                             .envir = globalenv())
+      cli::cli_progress_update(id = bar, set = min(999, floor(1000 * done)))
     }
     TRUE
   }

@@ -91,12 +91,14 @@ plot.mr_qq <- function(x, log = TRUE, ...) {
   }
   points$family <- family_titles(points$family)
   unfitted <- x[!duplicated(transition_index(x)) & !transition_index(x) %in% transition_index(points), ]
+  too_few <- ggplot2::geom_label(
+    ggplot2::aes(label = paste0("too few\n(n = ", .data$n, ")")), unfitted, x = -Inf, y = Inf,
+    hjust = -0.1, vjust = 1.1, inherit.aes = FALSE, size = 2.8, colour = "grey30", label.size = NA
+  )
   ggplot2::ggplot(points, ggplot2::aes(.data$fitted, .data$observed)) +
     ggplot2::geom_abline(colour = "grey60") +
     ggplot2::geom_point(ggplot2::aes(colour = .data$family, shape = .data$family), size = 1) +
-    ggplot2::geom_label(ggplot2::aes(label = paste0("too few\n(n = ", .data$n, ")")), unfitted,
-                        x = -Inf, y = Inf, hjust = 0, vjust = 1, inherit.aes = FALSE, size = 2.8,
-                        colour = "grey30", label.size = NA) +
+    (if (nrow(unfitted) > 0) too_few) +
     ggplot2::facet_grid(from ~ to, labeller = label_states(), drop = FALSE) +
     (if (log) list(ggplot2::scale_x_log10(labels = label_numbers), ggplot2::scale_y_log10(labels = label_numbers))) +
     scale_safe(NULL, levels(points$family)) +

@@ -12,11 +12,11 @@ fn core_summary(draws: List, level: f64, session: List) -> Result<List, Error> {
     let columns = draws.model.columns;
     let rows = watch(&session, |monitor| {
         monitor.map(0..columns + draws.model.transitions.len(), |row| {
-            let mut values = match row.checked_sub(columns) {
+            let values = match row.checked_sub(columns) {
                 Some(position) => draws.mean_times(position),
                 None => draws.column(row),
             };
-            Ok(Summary::of(&mut values, level))
+            Ok(Summary::of(values, level))
         })
     })?;
     Ok(summaries(&rows, |row| Some(*row)))

@@ -3,9 +3,8 @@
 //! A censored stay ties a row of probabilities to the laws of its destinations, unless they all
 //! share one law. Every other row and law stands alone.
 
-use crate::numerics::{log_sum, normalise};
-use crate::random::{gamma, pick, Stream};
-use crate::weibull::{LawPosterior, Weibull};
+use crate::random::{gamma, Stream};
+use crate::weibull::LawPosterior;
 use crate::{Error, Model, Result, Sojourns, TransitionPrior};
 use statrs::function::gamma::ln_gamma;
 
@@ -21,53 +20,6 @@ pub struct Block {
     pub open: Vec<f64>,
     /// The columns that each value fills: the probabilities, then the shapes, then the scales.
     pub columns: Vec<Vec<usize>>,
-}
-
-/// A value of a block's parameters.
-#[derive(Clone, Debug, Default)]
-pub struct State {
-    pub probabilities: Vec<f64>,
-    pub laws: Vec<Weibull>,
-}
-
-impl State {
-    pub fn log_probabilities(&self) -> Vec<f64> {
-        self.probabilities.iter().map(|p| p.ln()).collect()
-    }
-
-    /// Fills `terms` with ln(p S(t)) for each destination.
-    pub fn log_survivals(&self, log_probabilities: &[f64], log_time: f64, terms: &mut Vec<f64>) {
-        terms.clear();
-        terms.extend(
-            self.laws
-                .iter()
-                .zip(log_probabilities)
-                .map(|(law, p)| p + law.log_survival(log_time)),
-        );
-    }
-
-    /// The log-likelihood of censored stays, given as log durations with weights.
-    pub fn log_survival(&self, stays: impl Iterator<Item = (f64, f64)>) -> f64 {
-        let (log_probabilities, mut terms) = (self.log_probabilities(), Vec::new());
-        stays
-            .map(|(log_time, weight)| {
-                self.log_survivals(&log_probabilities, log_time, &mut terms);
-                weight * log_sum(&terms)
-            })
-            .sum()
-    }
-
-    /// Step (d) of Proposition A.1: draws next states, and sorts the stays by them.
-    pub fn assign(&self, open: &[f64], rng: &mut Stream) -> Vec<Vec<f64>> {
-        let (log_probabilities, mut terms) = (self.log_probabilities(), Vec::new());
-        let mut assigned = vec![Vec::new(); self.probabilities.len().max(self.laws.len())];
-        for &log_time in open {
-            self.log_survivals(&log_probabilities, log_time, &mut terms);
-            normalise(&mut terms);
-            assigned[pick(&terms, rng)].push(log_time);
-        }
-        assigned
-    }
 }
 
 impl Block {

@@ -1,7 +1,7 @@
 //! A Markov renewal process with known parameters, and tables of draws of them.
 
 use crate::numerics::{log_sum, normalise};
-use crate::weibull::{Remaining, Weibull};
+use crate::weibull::Weibull;
 use crate::{Error, Model, Result};
 
 /// One way out of a state.
@@ -105,25 +105,23 @@ pub struct Pending {
     /// The probability that this exit will be the one taken, and its log, which cannot underflow.
     pub probability: f64,
     pub log_probability: f64,
-    pub rest: Remaining,
+    pub law: Weibull,
 }
 
 /// Conditions a state's exits on a quiet spell of any length.
 pub fn pending(exits: &[Exit], elapsed: f64) -> Vec<Pending> {
-    let rests: Vec<Remaining> = exits.iter().map(|exit| exit.law.after(elapsed)).collect();
-    let least = rests
-        .iter()
-        .map(|rest| rest.log_spent)
-        .fold(f64::INFINITY, f64::min);
+    let log_elapsed = elapsed.ln();
+    let log_spent = |exit: &Exit| exit.law.log_cumulative_hazard(log_elapsed);
+    let least = exits.iter().map(log_spent).fold(f64::INFINITY, f64::min);
     // Survival underflows, and H itself can overflow, so only differences of H are formed.
-    let log_weight = |(exit, rest): (&Exit, &Remaining)| {
-        if rest.log_spent == least {
+    let log_weight = |exit: &Exit| {
+        if log_spent(exit) == least {
             return exit.probability.ln();
         }
-        let log_excess = rest.log_spent + (-(least - rest.log_spent).exp_m1()).ln();
+        let log_excess = log_spent(exit) + (-(least - log_spent(exit)).exp_m1()).ln();
         exit.probability.ln() - log_excess.exp()
     };
-    let log_weights: Vec<f64> = exits.iter().zip(&rests).map(log_weight).collect();
+    let log_weights: Vec<f64> = exits.iter().map(log_weight).collect();
     let mut weights = log_weights.clone();
     let log_total = normalise(&mut weights);
     (0..exits.len())
@@ -131,7 +129,7 @@ pub fn pending(exits: &[Exit], elapsed: f64) -> Vec<Pending> {
             to: exits[k].to,
             probability: weights[k],
             log_probability: log_weights[k] - log_total,
-            rest: rests[k],
+            law: exits[k].law,
         })
         .collect()
 }

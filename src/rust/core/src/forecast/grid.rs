@@ -1,7 +1,8 @@
 //! A process on one grid of times, where its renewal equations are finite sums.
 
-use super::lattice::Lattice;
-use crate::numerics::linear::{add_scaled, dot, Matrix};
+use super::lattice::{Lattice, Ticks};
+use crate::numerics::linear::Matrix;
+use crate::numerics::vector::{add_scaled, dot};
 use crate::process::{Pending, Process};
 use crate::{Monitor, Result};
 
@@ -12,106 +13,120 @@ pub struct Grid<'a> {
     monitor: &'a Monitor,
 }
 
+/// The expected arrivals in each state at each node, latest first, so that a convolution with
+/// them is a dot product.
+pub struct Arrivals(Vec<Vec<f64>>);
+
+/// A sum of convolutions, evaluated only where it is read.
+pub struct Curve<'a> {
+    terms: Vec<(&'a [f64], Vec<f64>)>,
+    nodes: usize,
+}
+
 impl<'a> Grid<'a> {
+    /// `ticks` are those of the stay under way, and of a fresh one.
     pub fn new(
         process: &Process,
         first: &[Pending],
-        horizon: f64,
-        steps: usize,
+        ticks: &[Ticks; 2],
         monitor: &'a Monitor,
     ) -> Result<Self> {
-        let step = horizon / steps as f64;
-        let first = first.iter().map(|exit| {
-            Lattice::new(
-                exit.to,
-                exit.probability,
-                |t| (-exit.rest.hazard_within(t)).exp(),
-                step,
-                steps,
-            )
-        });
+        let first: Vec<_> = first
+            .iter()
+            .map(|exit| Lattice::new(exit.to, exit.probability, exit.law, &ticks[0]))
+            .collect();
         let exits = process.iter().map(|exits| {
-            let lattices = exits.iter().map(|exit| {
-                Lattice::new(
-                    exit.to,
-                    exit.probability,
-                    |t| exit.law.log_survival(t.ln()).exp(),
-                    step,
-                    steps,
-                )
-            });
+            let lattices = exits
+                .iter()
+                .map(|exit| Lattice::new(exit.to, exit.probability, exit.law, &ticks[1]));
             monitor.check().map(|()| lattices.collect())
         });
+        let nodes = ticks[0].steps() + 1;
         Ok(Self {
-            nodes: steps + 1,
-            first: first.collect(),
+            nodes,
+            first,
             exits: exits.collect::<Result<_>>()?,
             monitor,
         })
     }
 
-    /// The expected arrivals in each state at each node, on paths that keep to `open` states.
-    pub fn arrivals(&self, open: impl Fn(usize) -> bool) -> Result<Vec<Vec<f64>>> {
-        let states = self.exits.len();
-        let mut arrivals = vec![vec![0.0; self.nodes]; states];
-        for exit in self.first.iter().filter(|exit| open(exit.to)) {
-            arrivals[exit.to].copy_from_slice(&exit.masses);
+    /// The arrivals on paths that keep to `open` states.
+    pub fn arrivals(&self, open: impl Fn(usize) -> bool) -> Result<Arrivals> {
+        let states: Vec<usize> = (0..self.exits.len()).filter(|&state| open(state)).collect();
+        let size = states.len();
+        let place = |exit: &Lattice| states.binary_search(&exit.to).ok();
+        // By destination, then by lag, then by origin: each node takes one dot product per state.
+        let mut masses = vec![vec![0.0; self.nodes * size]; size];
+        for (from, &state) in states.iter().enumerate() {
+            for (to, exit) in self.exits[state]
+                .iter()
+                .filter_map(|exit| Some((place(exit)?, exit)))
+            {
+                masses[to][from..]
+                    .iter_mut()
+                    .step_by(size)
+                    .zip(&exit.masses)
+                    .for_each(|(slot, mass)| *slot = *mass);
+            }
         }
-        let kept = self
-            .exits
-            .iter()
-            .enumerate()
-            .filter(|(from, _)| open(*from));
-        let kept = kept.flat_map(|(from, exits)| exits.iter().map(move |exit| (from, exit)));
-        let kept: Vec<(usize, &Lattice)> = kept.filter(|(_, exit)| open(exit.to)).collect();
         // An arrival can lead to more at the same node.
-        let mut at_once = Matrix::from_fn(states, |i, j| f64::from(i == j));
-        kept.iter()
-            .for_each(|(from, exit)| at_once[exit.to][*from] -= exit.masses[0]);
-        let at_once = at_once.inverse();
-        let mut incoming = vec![0.0; states];
+        let at_once =
+            Matrix::from_fn(size, |to, from| f64::from(to == from) - masses[to][from]).inverse();
+        let first: Vec<_> = self
+            .first
+            .iter()
+            .filter_map(|exit| Some((place(exit)?, exit)))
+            .collect();
+
+        let (mut history, mut incoming) = (vec![0.0; self.nodes * size], vec![0.0; size]);
         for node in 0..self.nodes {
             self.monitor.check()?;
+            let (now, earlier) = history[(self.nodes - 1 - node) * size..].split_at_mut(size);
             incoming
                 .iter_mut()
-                .zip(&arrivals)
-                .for_each(|(mass, arrivals)| *mass = arrivals[node]);
-            for (state, arrivals) in arrivals.iter_mut().enumerate() {
-                arrivals[node] = flush(dot(&at_once[state], &incoming));
-            }
-            for (from, exit) in &kept {
-                let mass = arrivals[*from][node];
-                add_scaled(&mut arrivals[exit.to][node + 1..], mass, &exit.masses[1..]);
+                .zip(&masses)
+                .for_each(|(mass, masses)| *mass = dot(earlier, &masses[size..]));
+            first
+                .iter()
+                .for_each(|(to, exit)| incoming[*to] += exit.masses[node]);
+            for (to, arrivals) in now.iter_mut().enumerate() {
+                let mass: f64 = at_once[to].iter().zip(&incoming).map(|(a, b)| a * b).sum();
+                // Subnormal numbers are slow, and a mass this small is none.
+                *arrivals = if mass.abs() < 1e-100 { 0.0 } else { mass };
             }
         }
-        Ok(arrivals)
+        let mut arrivals = vec![vec![0.0; self.nodes]; self.exits.len()];
+        for (place, &state) in states.iter().enumerate() {
+            arrivals[state] = history[place..].iter().step_by(size).copied().collect();
+        }
+        Ok(Arrivals(arrivals))
     }
 
     /// The expected moves into `target` states by each node, straight after these arrivals.
-    pub fn entries(&self, arrivals: &[Vec<f64>], target: impl Fn(usize) -> bool) -> Vec<f64> {
-        let mut entries = vec![0.0; self.nodes];
-        for (exits, arrivals) in self.exits.iter().zip(arrivals) {
-            let ended = self.total(
-                exits
-                    .iter()
-                    .filter(|exit| target(exit.to))
-                    .map(|exit| &exit.ended),
-            );
-            add_scaled(&mut entries, 1.0, &convolve(arrivals, &ended));
+    pub fn entries<'b>(&self, arrivals: &'b Arrivals, target: impl Fn(usize) -> bool) -> Curve<'b> {
+        let terms = self.exits.iter().zip(&arrivals.0).map(|(exits, arrivals)| {
+            let ended = exits
+                .iter()
+                .filter(|exit| target(exit.to))
+                .map(|exit| &exit.ended);
+            (arrivals.as_slice(), self.total(ended))
+        });
+        Curve {
+            terms: terms.collect(),
+            nodes: self.nodes,
         }
-        entries
     }
 
     /// The probability of being in `state` after one of these arrivals, as a mean over each cell.
-    pub fn occupancy(&self, arrivals: &[Vec<f64>], state: usize) -> Vec<f64> {
-        convolve(&arrivals[state], &self.staying(state))
-    }
-
-    fn staying(&self, state: usize) -> Vec<f64> {
-        if self.exits[state].is_empty() {
-            return vec![1.0; self.nodes];
+    pub fn occupancy<'b>(&self, arrivals: &'b Arrivals, state: usize) -> Curve<'b> {
+        let staying = match self.exits[state].as_slice() {
+            [] => vec![1.0; self.nodes],
+            exits => self.total(exits.iter().map(|exit| &exit.staying)),
+        };
+        Curve {
+            terms: vec![(&arrivals.0[state], staying)],
+            nodes: self.nodes,
         }
-        self.total(self.exits[state].iter().map(|exit| &exit.staying))
     }
 
     fn total<'b>(&self, curves: impl Iterator<Item = &'b Vec<f64>>) -> Vec<f64> {
@@ -121,19 +136,28 @@ impl<'a> Grid<'a> {
     }
 }
 
-/// Subnormal numbers are slow, and a mass this small is none.
-fn flush(mass: f64) -> f64 {
-    if mass.abs() < 1e-100 {
-        0.0
-    } else {
-        mass
+impl Curve<'_> {
+    /// Its values at positions between the nodes.
+    pub fn read(&self, positions: impl Iterator<Item = f64>) -> Vec<f64> {
+        let mut known = vec![None; self.nodes];
+        let mut at = |node: usize| -> f64 {
+            let terms = self
+                .terms
+                .iter()
+                .map(|(arrivals, after)| dot(&arrivals[self.nodes - 1 - node..], after));
+            *known[node].get_or_insert_with(|| terms.sum())
+        };
+        positions
+            .map(|position| {
+                let node = (position as usize).min(self.nodes - 2);
+                let value = at(node) + (position - node as f64) * (at(node + 1) - at(node));
+                // Unlike `max`, this keeps a NaN for the comparison of grids to find.
+                if value < 0.0 {
+                    0.0
+                } else {
+                    value
+                }
+            })
+            .collect()
     }
-}
-
-fn convolve(masses: &[f64], curve: &[f64]) -> Vec<f64> {
-    let mut result = vec![0.0; masses.len()];
-    for (node, &mass) in masses.iter().enumerate().filter(|(_, &mass)| mass != 0.0) {
-        add_scaled(&mut result[node..], mass, curve);
-    }
-    result
 }

@@ -1,13 +1,13 @@
 //! Forecasts of all the events within a horizon, over the draws of a fit.
 
-use super::renewal::{work, Outlook, Renewal, FIRST_STEPS, QUANTITIES};
+use super::renewal::{work, Outlook, Renewal, Span, FIRST_STEPS, QUANTITIES};
 use super::Origin;
 use crate::process::{pending, Draws};
 use crate::{Error, Monitor, Result, Summary};
 
 /// Multiplications: a few seconds' worth, and the most that is ever attempted.
-const USUAL_WORK: f64 = 2e10;
-const MAX_WORK: f64 = 5e12;
+const USUAL_WORK: f64 = 3e10;
+const MAX_WORK: f64 = 1e12;
 const PILOT_DRAWS: usize = 4;
 const LEAST_DRAWS: usize = 200;
 /// Horizons share a grid with one up to this many times longer.
@@ -38,16 +38,17 @@ impl Draws<'_> {
         monitor.plan(draws_used * groups.len());
         let mut rows = Vec::new();
         for group in groups {
+            let span = &Span::new(origin, group);
             let outlooks = monitor.map(self.spaced(draws_used), |draw| {
                 monitor.advance(1)?;
-                Ok(self.outlook(draw, origin, group, monitor)?.0)
+                Ok(self.outlook(draw, span, monitor)?.0)
             })?;
             let order = (0..group.len())
                 .flat_map(|h| (0..states).map(move |state| state * group.len() + h));
             rows.extend(monitor.map(order, |row| {
                 Ok(std::array::from_fn(|quantity| {
                     Summary::of(
-                        &mut outlooks
+                        outlooks
                             .iter()
                             .map(|o| o[row][quantity])
                             .collect::<Vec<_>>(),
@@ -59,20 +60,13 @@ impl Draws<'_> {
         Ok(Forecast { rows, draws_used })
     }
 
-    fn outlook(
-        &self,
-        draw: usize,
-        origin: Origin,
-        horizons: &[f64],
-        monitor: &Monitor,
-    ) -> Result<(Outlook, usize)> {
+    fn outlook(&self, draw: usize, span: &Span, monitor: &Monitor) -> Result<(Outlook, usize)> {
         let process = self.process(draw);
-        let first = pending(&process[origin.state], origin.elapsed);
+        let first = pending(&process[span.origin.state], span.origin.elapsed);
         Renewal {
             process,
-            from: origin.state,
             first,
-            horizons,
+            span,
             monitor,
         }
         .solve()
@@ -86,22 +80,23 @@ impl Draws<'_> {
         wanted: Option<usize>,
         monitor: &Monitor,
     ) -> Result<usize> {
-        let work = |steps: usize| work(self.model.states, self.model.transitions.len(), steps);
+        let work = |steps: usize| work(self.model.states, steps);
         let least = wanted.unwrap_or(LEAST_DRAWS).min(self.count());
         let check = |per_draw: f64| {
             if per_draw * least as f64 <= MAX_WORK {
                 return Ok(());
             }
             Err(Error::Invalid(
-                "This forecast would take hours. Ask for fewer or shorter horizons or fewer `draws`, \
+                "This forecast would take too long. Ask for fewer or shorter horizons or fewer `draws`, \
                  or use `mr_csp()` or `mr_long_run()`.".into(),
             ))
         };
         check(groups.len() as f64 * work(2 * FIRST_STEPS))?;
         let mut per_draw = 0.0;
         for group in groups {
+            let span = &Span::new(origin, group);
             let steps = monitor.map(self.spaced(PILOT_DRAWS), |draw| {
-                Ok(self.outlook(draw, origin, group, monitor)?.1)
+                Ok(self.outlook(draw, span, monitor)?.1)
             })?;
             per_draw +=
                 1.5 * steps.iter().map(|&steps| work(steps)).sum::<f64>() / steps.len() as f64;

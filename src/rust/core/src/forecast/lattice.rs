@@ -3,8 +3,35 @@
 //! Each time is split between the two nodes around it, in proportion to its nearness. That stays
 //! accurate for a density that is infinite at 0, and for times much shorter than a step.
 
+use crate::weibull::{Wait, Weibull};
+
 /// How uneven a cell's survival curve may be, relative to its integral, for Simpson's rule.
-const ROUGHNESS: f64 = 4e-3;
+const ROUGHNESS: f64 = 1e-3;
+
+/// The nodes of a grid and the middles of its cells, as waits after some time has passed.
+pub struct Ticks {
+    elapsed: f64,
+    step: f64,
+    waits: Vec<Wait>,
+}
+
+impl Ticks {
+    /// For the cells that begin at nodes 0 to `steps`.
+    pub fn new(elapsed: f64, step: f64, steps: usize) -> Self {
+        let waits = (0..2 * steps + 3)
+            .map(|tick| Wait::new(elapsed, 0.5 * step * tick as f64))
+            .collect();
+        Self {
+            elapsed,
+            step,
+            waits,
+        }
+    }
+
+    pub fn steps(&self) -> usize {
+        (self.waits.len() - 3) / 2
+    }
+}
 
 /// One exit on a grid, each quantity multiplied by the exit's probability.
 pub struct Lattice {
@@ -18,84 +45,88 @@ pub struct Lattice {
 }
 
 impl Lattice {
-    /// Nodes 0 to `steps`, `step` apart.
-    pub fn new(
-        to: usize,
-        probability: f64,
-        survival: impl Fn(f64) -> f64,
-        step: f64,
-        steps: usize,
-    ) -> Self {
-        let [mut masses, mut ended, mut staying] = [(); 3].map(|()| Vec::with_capacity(steps + 1));
-        let tolerance = ROUGHNESS * first_cell_size(&survival, step);
-        let (mut left, mut previous) = (1.0, 1.0);
-        for node in 0..=steps {
-            let (mut right, mut mean) = (0.0, 0.0);
-            if left > 1e-18 {
-                let start = node as f64 * step;
-                right = survival(start + step);
-                mean = simpson(&survival, start, step, [left, right], tolerance, 60) / step;
-            }
-            masses.push(probability * (previous - mean));
-            ended.push(probability * (1.0 - left));
-            staying.push(probability * mean);
-            (left, previous) = (right, mean);
-        }
+    pub fn new(to: usize, probability: f64, law: Weibull, ticks: &Ticks) -> Self {
+        let survival = |wait: f64| (-law.hazard_within(Wait::new(ticks.elapsed, wait))).exp();
+        let ended = law.ends_within_each(&ticks.waits);
+        let step = ticks.step;
+        let tolerance = ROUGHNESS * first_cell_size(&survival, step, 1.0 - ended[2]);
+        let cells = ended.windows(3).step_by(2).enumerate();
+        let staying: Vec<f64> = cells
+            .map(|(node, ended)| {
+                let heights = [1.0 - ended[0], 1.0 - ended[1], 1.0 - ended[2]];
+                let area = match smooth_area(heights, step, tolerance) {
+                    Some(area) => area,
+                    None => {
+                        halved_area(&survival, node as f64 * step, step, heights, tolerance, 60)
+                    }
+                };
+                probability / step * area
+            })
+            .collect();
+        let before = std::iter::once(&probability).chain(&staying);
         Self {
             to,
-            masses,
-            ended,
+            masses: before
+                .zip(&staying)
+                .map(|(before, after)| before - after)
+                .collect(),
+            ended: ended
+                .iter()
+                .step_by(2)
+                .take(staying.len())
+                .map(|ended| probability * ended)
+                .collect(),
             staying,
         }
     }
 }
 
 /// A lower bound on the integral of the survival function over the first cell, of its order.
-fn first_cell_size(survival: &impl Fn(f64) -> f64, step: f64) -> f64 {
-    let (mut time, mut size) = (step, 0.0f64);
+fn first_cell_size(survival: &impl Fn(f64) -> f64, step: f64, at_step: f64) -> f64 {
+    let (mut time, mut size) = (0.5 * step, step * at_step);
     for _ in 0..60 {
-        size = size.max(time * survival(time));
-        time *= 0.5;
         if time <= size {
             break;
         }
+        size = size.max(time * survival(time));
+        time *= 0.5;
     }
     size.max(time)
 }
 
-fn simpson(
+/// Simpson's rule, if the three heights are even enough for it.
+#[inline]
+fn smooth_area([left, centre, right]: [f64; 3], width: f64, tolerance: f64) -> Option<f64> {
+    // A steep fall can be symmetric about the centre, so its size counts as well as its bend.
+    let rough = (left - 2.0 * centre + right).abs() * width > tolerance
+        || 0.05 * (left - right) * width > tolerance;
+    (!rough).then_some(width / 6.0 * (left + 4.0 * centre + right))
+}
+
+fn halved_area(
     survival: &impl Fn(f64) -> f64,
     start: f64,
     width: f64,
-    [left, right]: [f64; 2],
+    [left, centre, right]: [f64; 3],
     tolerance: f64,
     depth: u32,
 ) -> f64 {
     let half = 0.5 * width;
-    let centre = survival(start + half);
-    // A steep fall can be symmetric about the centre, so its size counts as well as its bend.
-    let roughness = (left - 2.0 * centre + right)
-        .abs()
-        .max(0.05 * (left - right));
-    if depth > 0 && roughness * width > tolerance {
-        simpson(survival, start, half, [left, centre], tolerance, depth - 1)
-            + simpson(
-                survival,
-                start + half,
-                half,
-                [centre, right],
-                tolerance,
-                depth - 1,
-            )
-    } else {
-        width * (left + 4.0 * centre + right) / 6.0
-    }
+    let area = |start: f64, left: f64, right: f64| {
+        let heights = [left, survival(start + 0.5 * half), right];
+        smooth_area(
+            heights,
+            half,
+            if depth > 0 { tolerance } else { f64::INFINITY },
+        )
+        .unwrap_or_else(|| halved_area(survival, start, half, heights, tolerance, depth - 1))
+    };
+    area(start, left, centre) + area(start + half, centre, right)
 }
 
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::weibull::Weibull;
 
     #[test]
     fn mass_and_mean_are_kept_at_any_step() {
@@ -110,7 +141,7 @@ mod tests {
                 shape,
                 log_scale: 0.0,
             };
-            let lattice = Lattice::new(0, 1.0, |t: f64| law.log_survival(t.ln()).exp(), step, 2000);
+            let lattice = Lattice::new(0, 1.0, law, &Ticks::new(0.0, step, 2000));
             let mean: f64 = lattice
                 .masses
                 .iter()

@@ -22,11 +22,11 @@ impl Draws<'_> {
                 .map(|()| limits(&self.process(draw), &classes, from))
         })?;
         monitor.map(0..self.model.states, |state| {
-            let mut shares: Vec<f64> = by_draw.iter().map(|limits| limits[state].0).collect();
+            let shares: Vec<f64> = by_draw.iter().map(|limits| limits[state].0).collect();
             let returns: Option<Vec<f64>> = by_draw.iter().map(|limits| limits[state].1).collect();
             Ok((
-                Summary::of(&mut shares, level),
-                returns.map(|mut times| Summary::of(&mut times, level)),
+                Summary::of(shares, level),
+                returns.map(|times| Summary::of(times, level)),
             ))
         })
     }

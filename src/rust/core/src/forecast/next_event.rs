@@ -3,6 +3,7 @@
 use super::Origin;
 use crate::numerics::{bounded_exp, log_mean, log_sum};
 use crate::process::{pending, Draws, Pending};
+use crate::weibull::{ends_within_all, Wait, Weibull};
 use crate::{Monitor, Result, Summary};
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -29,12 +30,21 @@ pub struct Score {
     pub cross_state: Option<f64>,
 }
 
-impl Pending {
-    /// The cross-state probability: that this exit is taken within `horizon`.
-    #[inline]
-    pub fn within(&self, horizon: f64) -> f64 {
-        self.probability * self.rest.ends_within(horizon)
-    }
+/// The cross-state probability in each draw of one exit: that it is taken within the wait.
+fn cross_state(draws: &[(f64, Weibull)], wait: Wait) -> Vec<f64> {
+    let mut values = ends_within_all(draws.iter().map(|(_, law)| (law, &wait)));
+    values
+        .iter_mut()
+        .zip(draws)
+        .for_each(|(value, (probability, _))| *value *= probability);
+    values
+}
+
+fn weighted_laws(draws: &[Pending]) -> Vec<(f64, Weibull)> {
+    draws
+        .iter()
+        .map(|exit| (exit.probability, exit.law))
+        .collect()
 }
 
 impl Draws<'_> {
@@ -60,14 +70,18 @@ impl Draws<'_> {
         level: f64,
         monitor: &Monitor,
     ) -> Result<Vec<Summary>> {
-        let by_exit = self.pending(origin, monitor)?;
+        let by_exit: Vec<_> = self
+            .pending(origin, monitor)?
+            .iter()
+            .map(|draws| weighted_laws(draws))
+            .collect();
         monitor.plan(by_exit.len() * horizons.len());
         let tasks = by_exit
             .iter()
             .flat_map(|draws| horizons.iter().map(move |&horizon| (draws, horizon)));
         monitor.map(tasks, |(draws, horizon)| {
-            let mut values: Vec<f64> = draws.iter().map(|exit| exit.within(horizon)).collect();
-            monitor.advance(1).map(|()| Summary::of(&mut values, level))
+            let values = cross_state(draws, Wait::new(origin.elapsed, horizon));
+            monitor.advance(1).map(|()| Summary::of(values, level))
         })
     }
 
@@ -82,15 +96,23 @@ impl Draws<'_> {
     ) -> Result<Vec<Summary>> {
         monitor.plan(pairs.len());
         let by_pair = monitor.map(pairs, |pair| {
-            let [above, below] = pair.map(|position| self.of_transition(position));
+            let laws = pair.map(|position| -> Vec<_> {
+                self.of_transition(position)
+                    .iter()
+                    .map(|exit| (exit.probability, exit.law))
+                    .collect()
+            });
             let at = |&horizon: &f64| {
-                let ratios = above.iter().zip(&below).map(|(above, below)| {
-                    let [above, below] = [above, below]
-                        .map(|exit| exit.probability * exit.law.ended_by(horizon.ln()));
-                    above / below
-                });
-                let mut ratios: Vec<f64> = ratios.map(|ratio| ratio.min(f64::MAX)).collect();
-                monitor.check().map(|()| Summary::of(&mut ratios, level))
+                let [above, below] = laws
+                    .each_ref()
+                    .map(|draws| cross_state(draws, Wait::new(0.0, horizon)));
+                // A probability that underflows must not make the ratio infinite.
+                let ratios = above
+                    .iter()
+                    .zip(below)
+                    .map(|(above, below)| above.max(1e-300) / below.max(1e-300))
+                    .collect();
+                monitor.check().map(|()| Summary::of(ratios, level))
             };
             let summaries = horizons.iter().map(at).collect::<Result<Vec<_>>>();
             monitor.advance(1).and(summaries)
@@ -140,7 +162,7 @@ impl Draws<'_> {
             }
             monitor.advance(1)?;
             Ok(rates
-                .iter_mut()
+                .into_iter()
                 .map(|rates| Summary::of(rates, level))
                 .collect::<Vec<_>>())
         })?;
@@ -156,17 +178,19 @@ impl Draws<'_> {
         monitor: &Monitor,
     ) -> Result<Score> {
         let (mut log_score, mut by_exit, mut probability) = (f64::NEG_INFINITY, Vec::new(), 0.0);
-        let mut cross_state = None;
+        let (mut own, wait) = (None, Wait::new(origin.elapsed, wait));
         for draws in self.pending(origin, monitor)? {
             let log_term = |exit: &Pending| match to {
-                Some(_) => exit.log_probability + exit.rest.log_density(wait),
-                None => exit.log_probability - exit.rest.hazard_within(wait),
+                Some(_) => exit.log_probability + exit.law.log_density_after(wait),
+                None => exit.log_probability - exit.law.hazard_within(wait),
             };
             let log_predictive = log_mean(&draws.iter().map(log_term).collect::<Vec<_>>());
-            let within =
-                draws.iter().map(|exit| exit.within(wait)).sum::<f64>() / draws.len() as f64;
+            let within = cross_state(&weighted_laws(&draws), wait)
+                .iter()
+                .sum::<f64>()
+                / draws.len() as f64;
             if to == Some(draws[0].to) {
-                (log_score, cross_state) = (log_predictive, Some(within));
+                (log_score, own) = (log_predictive, Some(within));
             }
             by_exit.push(log_predictive);
             probability += within;
@@ -176,7 +200,7 @@ impl Draws<'_> {
             log_score: to.map_or(log_time_score, |_| log_score),
             log_time_score,
             probability: probability.min(1.0),
-            cross_state,
+            cross_state: own,
         })
     }
 }

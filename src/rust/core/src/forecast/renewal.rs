@@ -1,11 +1,16 @@
 //! The Markov renewal equations of one process, solved on ever finer grids until they settle.
 
 use super::grid::Grid;
+use super::lattice::Ticks;
+use super::Origin;
 use crate::process::{Pending, Process};
+use crate::weibull::Wait;
 use crate::{Error, Monitor, Result};
+use std::sync::OnceLock;
 
 pub const FIRST_STEPS: usize = 24;
-const MAX_STEPS: usize = FIRST_STEPS << 7;
+const DOUBLINGS: usize = 7;
+const MAX_STEPS: usize = FIRST_STEPS << DOUBLINGS;
 /// Two successive grids must agree this well on every probability.
 const TOLERANCE: f64 = 1e-3;
 
@@ -19,31 +24,58 @@ const OCCUPIED: usize = 3;
 /// By state, then by horizon.
 pub type Outlook = Vec<[f64; QUANTITIES]>;
 
+/// Horizons that share a grid, with what all draws share of it.
+pub struct Span<'a> {
+    /// Falling, and none much shorter than the first.
+    pub horizons: &'a [f64],
+    pub origin: Origin,
+    waits: Vec<Wait>,
+    /// For each number of doublings, made when first needed.
+    ticks: [OnceLock<[Ticks; 2]>; DOUBLINGS + 1],
+}
+
+impl<'a> Span<'a> {
+    pub fn new(origin: Origin, horizons: &'a [f64]) -> Self {
+        let waits = horizons
+            .iter()
+            .map(|&horizon| Wait::new(origin.elapsed, horizon))
+            .collect();
+        Self {
+            horizons,
+            origin,
+            waits,
+            ticks: Default::default(),
+        }
+    }
+
+    fn ticks(&self, steps: usize) -> &[Ticks; 2] {
+        let step = self.horizons[0] / steps as f64;
+        let make = || [self.origin.elapsed, 0.0].map(|elapsed| Ticks::new(elapsed, step, steps));
+        self.ticks[(steps / FIRST_STEPS).ilog2() as usize].get_or_init(make)
+    }
+}
+
 pub struct Renewal<'a> {
     pub process: Process,
-    pub from: usize,
     pub first: Vec<Pending>,
-    /// Falling, and none much shorter than the first, since they share a grid.
-    pub horizons: &'a [f64],
+    pub span: &'a Span<'a>,
     pub monitor: &'a Monitor,
 }
 
 /// About how many multiplications a grid takes.
-pub fn work(states: usize, transitions: usize, steps: usize) -> f64 {
-    let [states, transitions, steps] = [states, transitions, steps].map(|n| n as f64);
-    (0.7 * states + 1.0) * transitions * steps * steps
-        + 150.0 * transitions * steps
-        + 2.0 * states.powi(3) * steps
+pub fn work(states: usize, steps: usize) -> f64 {
+    let (states, steps) = (states as f64, steps as f64);
+    states * states * steps * ((0.5 * states + 0.5) * steps + 8.0 * states + 200.0)
 }
 
 impl Renewal<'_> {
     /// The outlook, and the steps of the grid that gave it.
     pub fn solve(&self) -> Result<(Outlook, usize)> {
-        if self.horizons[0] == 0.0 {
+        if self.span.horizons[0] == 0.0 {
             return Ok((
                 self.with_first_event(vec![
                     [0.0; QUANTITIES];
-                    self.process.len() * self.horizons.len()
+                    self.process.len() * self.span.horizons.len()
                 ]),
                 0,
             ));
@@ -67,7 +99,7 @@ impl Renewal<'_> {
                 return Ok((self.with_first_event(fine), steps));
             }
             if steps >= MAX_STEPS {
-                return Err(Error::HorizonTooLong(self.horizons[0]));
+                return Err(Error::HorizonTooLong(self.span.horizons[0]));
             }
             coarse = fine;
         }
@@ -79,7 +111,7 @@ impl Renewal<'_> {
         let needed = self.process.iter().flatten().map(|exit| {
             let (spread, periods) = (
                 exit.law.relative_spread(),
-                self.horizons[0] / exit.law.log_mean().exp(),
+                self.span.horizons[0] / exit.law.log_mean().exp(),
             );
             if periods * spread * spread < 0.5 {
                 0.5 * periods / spread
@@ -90,7 +122,7 @@ impl Renewal<'_> {
         let doublings = (needed.fold(0.0, f64::max) / FIRST_STEPS as f64)
             .log2()
             .ceil()
-            .clamp(0.0, 6.0);
+            .clamp(0.0, (DOUBLINGS - 1) as f64);
         FIRST_STEPS << doublings as u32
     }
 
@@ -99,46 +131,45 @@ impl Renewal<'_> {
         let grid = Grid::new(
             &self.process,
             &self.first,
-            self.horizons[0],
-            steps,
+            self.span.ticks(steps),
             self.monitor,
         )?;
-        let states = self.process.len();
-        let positions: Vec<f64> = self
-            .horizons
-            .iter()
-            .map(|h| h / self.horizons[0] * steps as f64)
-            .collect();
-        let mut outlook = vec![[0.0; QUANTITIES]; states * positions.len()];
+        let (states, horizons) = (self.process.len(), self.span.horizons);
+        let positions = || horizons.iter().map(|h| h / horizons[0] * steps as f64);
+        let first_entry = |target: &dyn Fn(usize) -> bool| -> Result<Vec<f64>> {
+            Ok(grid
+                .entries(&grid.arrivals(|s| !target(s))?, target)
+                .read(positions()))
+        };
         let all = grid.arrivals(|_| true)?;
-        for (state, rows) in outlook.chunks_mut(positions.len()).enumerate() {
-            let visited = grid.entries(&grid.arrivals(|s| s != state)?, |s| s == state);
-            let or_above = if state + 1 == states {
-                visited.clone()
-            } else {
-                grid.entries(&grid.arrivals(|s| s < state)?, |s| s >= state)
+        let mut outlook = Vec::with_capacity(states * horizons.len());
+        for state in 0..states {
+            let visited = first_entry(&|s| s == state)?;
+            let or_above = match state {
+                _ if state + 1 == states => visited.clone(),
+                0 => vec![0.0; horizons.len()],
+                _ => first_entry(&|s| s >= state)?,
             };
-            let count = grid.entries(&all, |s| s == state);
-            let occupied = grid.occupancy(&all, state);
-            for (row, &position) in rows.iter_mut().zip(&positions) {
-                row[VISITED] = read(&visited, position);
-                row[VISITED_OR_ABOVE] = read(&or_above, position);
-                row[COUNT] = read(&count, position);
-                // These are means over cells, so they belong half a step on.
-                row[OCCUPIED] = read(&occupied, position - 0.5);
-            }
+            let count = grid.entries(&all, |s| s == state).read(positions());
+            // These are means over cells, so they belong half a step on.
+            let occupied = grid
+                .occupancy(&all, state)
+                .read(positions().map(|position| position - 0.5));
+            outlook.extend(
+                (0..horizons.len()).map(|h| [visited[h], or_above[h], count[h], occupied[h]]),
+            );
         }
         Ok(outlook)
     }
 
     /// Adds the first event's own part, which needs no grid.
     fn with_first_event(&self, mut outlook: Outlook) -> Outlook {
-        let (states, horizons) = (self.process.len(), self.horizons.len());
-        for (h, &horizon) in self.horizons.iter().enumerate() {
+        let (states, horizons) = (self.process.len(), self.span.horizons.len());
+        for (h, &wait) in self.span.waits.iter().enumerate() {
             let mut first = vec![0.0; states];
             self.first
                 .iter()
-                .for_each(|exit| first[exit.to] = exit.within(horizon));
+                .for_each(|exit| first[exit.to] = exit.probability * exit.law.ends_within(wait));
             let ended = first.iter().sum::<f64>().min(1.0);
             let moved: f64 = (0..states)
                 .map(|state| outlook[state * horizons + h][OCCUPIED])
@@ -163,21 +194,9 @@ impl Renewal<'_> {
                 } else {
                     first[state]
                 };
-                row[OCCUPIED] += (1.0 - ended) * f64::from(state == self.from);
+                row[OCCUPIED] += (1.0 - ended) * f64::from(state == self.span.origin.state);
             }
         }
         outlook
-    }
-}
-
-/// A curve between its nodes.
-fn read(curve: &[f64], position: f64) -> f64 {
-    let node = (position as usize).min(curve.len() - 2);
-    let value = curve[node] + (position - node as f64) * (curve[node + 1] - curve[node]);
-    // Unlike `max`, this keeps a NaN for the comparison of grids to find.
-    if value < 0.0 {
-        0.0
-    } else {
-        value
     }
 }

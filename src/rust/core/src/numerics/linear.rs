@@ -1,5 +1,6 @@
 //! The little dense linear algebra that the core needs.
 
+use super::vector::{add_scaled, dot};
 use std::ops::{Index, IndexMut};
 
 /// A square matrix, stored by rows.
@@ -20,19 +21,6 @@ impl IndexMut<usize> for Matrix {
     fn index_mut(&mut self, row: usize) -> &mut [f64] {
         &mut self.cells[row * self.size..][..self.size]
     }
-}
-
-pub fn dot(a: &[f64], b: &[f64]) -> f64 {
-    a.iter().zip(b).map(|(a, b)| a * b).sum()
-}
-
-/// target += factor × source, over the shorter of the two.
-#[inline]
-pub fn add_scaled(target: &mut [f64], factor: f64, source: &[f64]) {
-    target
-        .iter_mut()
-        .zip(source)
-        .for_each(|(t, s)| *t += factor * s);
 }
 
 impl Matrix {

@@ -2,6 +2,7 @@
 
 use super::interpolant::{CHEBYSHEV, NODES};
 use super::largest;
+use super::vector::{dot, exp_all};
 
 /// Log times with weights. A sum of a smooth function over them stands for that over the data.
 #[derive(Clone, Debug, Default)]
@@ -49,10 +50,6 @@ impl WeightedLogs {
         }
         result
     }
-
-    pub fn iter(&self) -> impl Iterator<Item = (f64, f64)> + '_ {
-        self.logs.iter().copied().zip(self.weights.iter().copied())
-    }
 }
 
 fn chebyshev_moments(points: impl Iterator<Item = f64>) -> [f64; NODES] {
@@ -94,10 +91,7 @@ impl PowerSum {
     pub fn log_at(&self, power: f64) -> f64 {
         let level = self.levels.iter().find(|(limit, _)| power <= *limit);
         level.map_or(f64::NAN, |(_, times)| {
-            let terms = times
-                .iter()
-                .map(|(log, weight)| weight * (power * (log - self.top)).exp());
-            power * self.top + terms.sum::<f64>().ln()
+            power * self.top + dot(&powers(&times.logs, self.top, power), &times.weights).ln()
         })
     }
 }
@@ -105,12 +99,14 @@ impl PowerSum {
 /// The same sum for a few times that are used once.
 pub fn log_power_sum(logs: &[f64], power: f64) -> f64 {
     let top = largest(logs);
-    power * top
-        + logs
-            .iter()
-            .map(|log| (power * (log - top)).exp())
-            .sum::<f64>()
-            .ln()
+    power * top + powers(logs, top, power).iter().sum::<f64>().ln()
+}
+
+/// The powers of the times, over that of the longest.
+fn powers(logs: &[f64], top: f64, power: f64) -> Vec<f64> {
+    let mut powers: Vec<f64> = logs.iter().map(|log| power * (log - top)).collect();
+    exp_all(&mut powers);
+    powers
 }
 
 #[cfg(test)]

@@ -1,5 +1,6 @@
 //! Numerical tools that know nothing of the model.
 
+pub mod gamma;
 pub mod incomplete_gamma;
 pub mod interpolant;
 pub mod linear;
@@ -10,6 +11,7 @@ pub mod quadrature;
 pub mod slice;
 pub mod staircase;
 pub mod student;
+pub mod vector;
 
 /// Logs beyond this have no finite, normal exponential to spare.
 pub const LOG_LIMIT: f64 = 700.0;

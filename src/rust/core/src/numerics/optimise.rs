@@ -1,6 +1,7 @@
 //! Climbing to a mode by BFGS, and the curvature there.
 
-use super::linear::{add_scaled, dot, Matrix};
+use super::linear::Matrix;
+use super::vector::{add_scaled, dot};
 use crate::{Monitor, Result};
 
 /// A log density with its gradient.

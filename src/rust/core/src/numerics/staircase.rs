@@ -1,15 +1,19 @@
 //! Fast exact draws from a smooth density, by rejection between two staircases.
 //!
-//! Each narrow cell has a floor under the density and a roof over it. About 98% of the area
-//! lies under the floors, where a draw needs no look at the density.
+//! Each narrow cell has a floor under the density and a roof over it. The area under the floors,
+//! about 96% of the whole, is dealt into equal slots: a draw there takes one random number and
+//! no look at the density.
 
 use crate::random::Stream;
 use crate::{Error, Result};
-use rand::Rng;
+use rand::{Rng, RngCore};
 use rand_distr::weighted::WeightedAliasIndex;
 
 /// A cell is halved while the area between its floor and roof exceeds this share of the whole.
 const GAP_SHARE: f64 = 2e-4;
+const MAX_CELLS: usize = 10_000;
+const SLOT_BITS: u32 = 13;
+const POSITIONS: u64 = 1 << (64 - SLOT_BITS);
 
 struct Cell {
     lower: f64,
@@ -21,72 +25,90 @@ struct Cell {
 
 pub struct Staircase {
     cells: Vec<Cell>,
-    /// Index 2c is the area under the floor of cell c; 2c + 1 is that between floor and roof.
-    areas: WeightedAliasIndex<f64>,
+    /// The cell of each slot under a floor. The slots past these stand for the gaps.
+    slots: Vec<u16>,
+    gaps: WeightedAliasIndex<f64>,
 }
 
 impl Staircase {
     /// `density(piece, x)` is smooth on each of `pieces`, and integrates to 1 over them all.
     pub fn new(pieces: &[[f64; 2]], density: impl Fn(usize, f64) -> f64) -> Result<Self> {
-        // Wider cells could step over the peak.
-        let widest = pieces
-            .iter()
-            .map(|[lower, upper]| upper - lower)
-            .sum::<f64>()
-            / 24.0;
-        let mut cells = Vec::new();
-        for (piece, &[lower, upper]) in pieces.iter().enumerate() {
-            let mut pending = vec![(lower, upper, density(piece, lower), density(piece, upper))];
-            while let Some((lower, upper, left, right)) = pending.pop() {
-                let (middle, width) = (0.5 * (lower + upper), upper - lower);
-                let centre = density(piece, middle);
-                // Four times what a parabola can pass its three points by.
-                let margin = 0.5 * (left - 2.0 * centre + right).abs();
-                let floor = (left.min(centre).min(right) - margin).max(0.0);
-                let roof = left.max(centre).max(right) + margin;
-                let coarse = width > widest || (roof - floor) * width > GAP_SHARE;
-                if coarse && lower < middle && middle < upper && cells.len() < 10_000 {
-                    pending.extend([
-                        (middle, upper, centre, right),
-                        (lower, middle, left, centre),
-                    ]);
-                } else {
-                    cells.push(Cell {
-                        lower,
-                        width,
-                        floor,
-                        roof,
-                        piece,
-                    });
-                }
-            }
+        const FAILURE: Error = Error::Numerical("a posterior density");
+        let mut cells = enclose(pieces, density);
+        let area: f64 = cells.iter().map(|cell| cell.roof * cell.width).sum();
+        if !(0.999..1.5).contains(&area) {
+            return Err(FAILURE);
         }
-        let areas = cells
-            .iter()
-            .flat_map(|c| [c.floor * c.width, (c.roof - c.floor) * c.width]);
-        let areas: Vec<f64> = areas.collect();
-        let snug = (0.999..1.5).contains(&areas.iter().sum::<f64>());
-        match WeightedAliasIndex::new(areas) {
-            Ok(areas) if snug => Ok(Self { cells, areas }),
-            _ => Err(Error::Numerical("a posterior density")),
+        let slot_area = area / f64::from(1 << SLOT_BITS);
+        let mut slots = Vec::with_capacity(1 << SLOT_BITS);
+        for (cell, index) in cells.iter_mut().zip(0..) {
+            // Lowering a floor to a whole number of slots only widens the gap.
+            let count = (cell.floor * cell.width / slot_area).floor();
+            cell.floor = count * slot_area / cell.width;
+            slots.resize(slots.len() + count as usize, index);
         }
+        let gaps = cells
+            .iter()
+            .map(|cell| ((cell.roof - cell.floor) * cell.width).max(0.0));
+        let gaps = WeightedAliasIndex::new(gaps.collect()).map_err(|_| FAILURE)?;
+        Ok(Self { cells, slots, gaps })
     }
 
     /// A draw and the piece that it lies in. `density` is the one given to [`new`](Self::new).
-    #[inline]
+    #[inline(always)]
     pub fn sample(&self, density: impl Fn(usize, f64) -> f64, rng: &mut Stream) -> (usize, f64) {
         loop {
-            let area = rng.sample(&self.areas);
-            let cell = &self.cells[area / 2];
-            let x = cell.lower + cell.width * rng.random::<f64>();
-            if area % 2 == 0
-                || cell.floor + (cell.roof - cell.floor) * rng.random::<f64>()
-                    < density(cell.piece, x)
+            let bits = rng.next_u64();
+            let position = (bits % POSITIONS) as f64 / POSITIONS as f64;
+            if let Some(&cell) = self.slots.get((bits / POSITIONS) as usize) {
+                let cell = &self.cells[usize::from(cell)];
+                return (cell.piece, cell.lower + cell.width * position);
+            }
+            let cell = &self.cells[rng.sample(&self.gaps)];
+            let x = cell.lower + cell.width * position;
+            if cell.floor + (cell.roof - cell.floor) * rng.random::<f64>() < density(cell.piece, x)
             {
                 return (cell.piece, x);
             }
         }
     }
+}
+
+fn enclose(pieces: &[[f64; 2]], density: impl Fn(usize, f64) -> f64) -> Vec<Cell> {
+    // Wider cells could step over the peak.
+    let widest = pieces
+        .iter()
+        .map(|[lower, upper]| upper - lower)
+        .sum::<f64>()
+        / 24.0;
+    let mut cells = Vec::new();
+    for (piece, &[lower, upper]) in pieces.iter().enumerate() {
+        let mut pending = vec![(lower, upper, density(piece, lower), density(piece, upper))];
+        while let Some((lower, upper, left, right)) = pending.pop() {
+            let (middle, width) = (0.5 * (lower + upper), upper - lower);
+            let centre = density(piece, middle);
+            // Four times what a parabola can pass its three points by.
+            let margin = 0.5 * (left - 2.0 * centre + right).abs();
+            let floor = (left.min(centre).min(right) - margin).max(0.0);
+            let roof = left.max(centre).max(right) + margin;
+            let coarse = width > 1.001 * widest || (roof - floor) * width > GAP_SHARE;
+            if coarse && lower < middle && middle < upper && cells.len() < MAX_CELLS {
+                pending.extend([
+                    (middle, upper, centre, right),
+                    (lower, middle, left, centre),
+                ]);
+            } else {
+                cells.push(Cell {
+                    lower,
+                    width,
+                    floor,
+                    roof,
+                    piece,
+                });
+            }
+        }
+    }
+    cells
 }
 
 #[cfg(test)]

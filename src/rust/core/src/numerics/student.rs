@@ -1,6 +1,7 @@
 //! Mixtures of multivariate Student t distributions, for use as proposals.
 
-use super::linear::{add_scaled, dot, Matrix};
+use super::linear::Matrix;
+use super::vector::{add_scaled, dot};
 use super::{log_add, normalise};
 use crate::random::{gamma, pick, Stream};
 use rand::Rng;

@@ -5,9 +5,11 @@
 
 use super::exact::Exact;
 use super::sweep::sweep;
+use super::State;
 use super::{Batch, Method};
+use crate::numerics::log_times::WeightedLogs;
 use crate::numerics::{efficiency, log_mean, normalise};
-use crate::posterior::{Block, State};
+use crate::posterior::Block;
 use crate::random::{pick, Stream};
 use crate::{Error, Monitor, Result};
 
@@ -30,12 +32,13 @@ pub fn anneal(
     let mut log_evidence = uncensored.log_evidence;
     // The stays are e^-shortfall of their lengths.
     let mut shortfall = f64::INFINITY;
+    let shortened = |by: f64| -> Vec<f64> { block.open.iter().map(|log| log - by).collect() };
     for _ in 0..MAX_STAGES {
         let log_likelihoods = |shortfall: f64| -> Result<Vec<f64>> {
-            let stays = || block.open.iter().map(|log| (log - shortfall, 1.0));
+            let stays = &WeightedLogs::exact(&shortened(shortfall));
             particles
                 .iter()
-                .map(|state| monitor.check().map(|()| state.log_survival(stays())))
+                .map(|state| monitor.check().map(|()| state.log_survival(stays)))
                 .collect()
         };
         let before = log_likelihoods(shortfall)?;
@@ -65,7 +68,7 @@ pub fn anneal(
         particles = (0..PARTICLES)
             .map(|_| particles[pick(&weights, rng)].clone())
             .collect();
-        let open: Vec<f64> = block.open.iter().map(|log| log - shortfall).collect();
+        let open = shortened(shortfall);
         for state in &mut particles {
             monitor.check()?;
             (0..SWEEPS).for_each(|_| sweep(block, &open, Method::Collapsed, state, rng));

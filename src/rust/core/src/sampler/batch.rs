@@ -1,6 +1,7 @@
 //! A run of consecutive iterations of one block, stored by parameter.
 
-use crate::posterior::{Block, State};
+use super::State;
+use crate::posterior::Block;
 use crate::weibull::Weibull;
 
 pub struct Batch {

@@ -4,13 +4,15 @@
 //! give exactly. Given the assignment, the row is Dirichlet and each law has its own table.
 
 use super::Batch;
+use crate::numerics::gamma::GammaTable;
 use crate::numerics::normalise;
+use crate::numerics::vector::add_scaled;
 use crate::posterior::Block;
 use crate::random::Stream;
 use crate::weibull::LawTable;
 use crate::{Error, Monitor, Result};
 use rand::Rng;
-use rand_distr::{weighted::WeightedAliasIndex, Gamma};
+use rand_distr::weighted::WeightedAliasIndex;
 use statrs::function::gamma::ln_gamma;
 
 const MAX_OPEN: usize = 4;
@@ -20,7 +22,7 @@ pub struct Exact<'a> {
     pub log_evidence: f64,
     /// By destination, then by the set of open stays that go there, as a bit mask.
     tables: Vec<Vec<LawTable<'a>>>,
-    gammas: Vec<Vec<Gamma<f64>>>,
+    gammas: Vec<Vec<GammaTable<false>>>,
     /// By destination, then by assignment: that bit mask.
     masks: Vec<Vec<u8>>,
     assignments: WeightedAliasIndex<f64>,
@@ -54,7 +56,7 @@ impl<'a> Exact<'a> {
         let gammas = (block.concentrations.iter())
             .map(|&c| {
                 sets()
-                    .map(|set| Gamma::new(with_stays(c, set), 1.0).map_err(|_| FAILURE))
+                    .map(|set| GammaTable::new(with_stays(c, set)))
                     .collect()
             })
             .collect::<Result<_>>()?;
@@ -99,21 +101,27 @@ impl<'a> Exact<'a> {
 
     /// Fills the batch one parameter at a time, which keeps each table in the fastest cache.
     pub fn fill(&self, batch: &mut Batch, rng: &mut Stream) {
-        let mut chosen = vec![0; batch.len];
+        let mut chosen = Vec::new();
         if self.masks[0].len() > 1 {
-            chosen.fill_with(|| rng.sample(&self.assignments));
+            chosen.resize_with(batch.len, || rng.sample(&self.assignments));
         }
-        let sets = |k: usize| {
-            chosen
-                .iter()
-                .map(move |&assignment| usize::from(self.masks[k][assignment]))
-        };
-
         let mut totals = vec![0.0; batch.len];
-        for (k, (gammas, values)) in self.gammas.iter().zip(&mut batch.probabilities).enumerate() {
-            for ((value, total), set) in values.iter_mut().zip(&mut totals).zip(sets(k)) {
-                *value = rng.sample(gammas[set]);
-                *total += *value;
+        for (k, masks) in self.masks.iter().enumerate() {
+            let deal = Deal::new(batch.len, &chosen, masks);
+            if let Some(gammas) = self.gammas.get(k) {
+                let values = &mut batch.probabilities[k];
+                deal.runs()
+                    .for_each(|(set, run)| gammas[set].fill(&mut values[run], rng));
+                deal.spread(values);
+                add_scaled(&mut totals, 1.0, values);
+            }
+            if let Some(tables) = self.tables.get(k) {
+                let (shapes, log_scales) = (&mut batch.shapes[k], &mut batch.log_scales[k]);
+                for (set, run) in deal.runs() {
+                    tables[set].fill(&mut shapes[run.clone()], &mut log_scales[run], rng);
+                }
+                deal.spread(shapes);
+                deal.spread(log_scales);
             }
         }
         for values in &mut batch.probabilities {
@@ -122,13 +130,51 @@ impl<'a> Exact<'a> {
                 .zip(&totals)
                 .for_each(|(value, total)| *value /= total);
         }
+    }
+}
 
-        for (k, tables) in self.tables.iter().enumerate() {
-            let slots = batch.shapes[k].iter_mut().zip(&mut batch.log_scales[k]);
-            for ((shape, log_scale), set) in slots.zip(sets(k)) {
-                let law = tables[set].sample(rng);
-                (*shape, *log_scale) = (law.shape, law.log_scale);
+/// Lets one destination's draws be made in a run for each set of stays, then dealt out to the
+/// iterations that drew that set.
+struct Deal {
+    /// Where each set's run begins, and the end of the last.
+    bounds: Vec<usize>,
+    /// Each iteration's place in the runs; empty if there is one run.
+    places: Vec<usize>,
+}
+
+impl Deal {
+    fn new(len: usize, chosen: &[usize], masks: &[u8]) -> Self {
+        if chosen.is_empty() {
+            return Self {
+                bounds: vec![0, len],
+                places: Vec::new(),
+            };
+        }
+        let sets: Vec<u8> = chosen.iter().map(|&assignment| masks[assignment]).collect();
+        let mut places = vec![0; len];
+        let mut bounds = vec![0];
+        let mut next = 0;
+        for set in 0..=sets.iter().copied().max().unwrap_or(0) {
+            // Written without a branch, which the processor could not predict.
+            for (place, &own) in places.iter_mut().zip(&sets) {
+                *place += next * usize::from(own == set);
+                next += usize::from(own == set);
             }
+            bounds.push(next);
+        }
+        Self { bounds, places }
+    }
+
+    fn runs(&self) -> impl Iterator<Item = (usize, std::ops::Range<usize>)> + '_ {
+        self.bounds
+            .windows(2)
+            .map(|pair| pair[0]..pair[1])
+            .enumerate()
+    }
+
+    fn spread(&self, values: &mut Vec<f64>) {
+        if !self.places.is_empty() {
+            *values = self.places.iter().map(|&place| values[place]).collect();
         }
     }
 }

@@ -5,12 +5,13 @@
 
 use super::surface::Surface;
 use super::sweep::dispersed;
+use super::State;
 use crate::numerics::efficiency;
 use crate::numerics::linear::Matrix;
 use crate::numerics::log_times::WeightedLogs;
 use crate::numerics::optimise::{climb, curvature, Smooth};
 use crate::numerics::student::{Mixture, Student};
-use crate::posterior::{Block, State};
+use crate::posterior::Block;
 use crate::random::{stream, Stream};
 use crate::{Monitor, Result};
 use rand::Rng;

@@ -3,8 +3,9 @@
 use super::exact::{self, Exact};
 use super::jumps::Jumps;
 use super::sweep::sweep;
+use super::State;
 use super::{Batch, Method};
-use crate::posterior::{Block, State};
+use crate::posterior::Block;
 use crate::random::Stream;
 use crate::{Monitor, Result};
 

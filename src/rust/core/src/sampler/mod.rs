@@ -6,6 +6,7 @@ mod evidence;
 mod exact;
 mod jumps;
 mod kernel;
+mod state;
 mod surface;
 mod sweep;
 #[cfg(test)]
@@ -13,15 +14,18 @@ mod tests;
 
 pub use evidence::{log_evidence, Estimate};
 
-use crate::numerics::{bounded_exp, LOG_LIMIT};
-use crate::posterior::{Block, Posterior, State};
+use crate::numerics::{vector::exp_all, LOG_LIMIT};
+use crate::posterior::{Block, Posterior};
 use crate::random::{stream, Stream};
 use crate::{Error, Monitor, Result};
 use batch::Batch;
 use kernel::Kernel;
+use state::State;
 
 /// Iterations are made this many at a time, whatever the length of the run.
-const BATCH: usize = 256;
+const BATCH: usize = 512;
+/// Blocks are prepared this many at a time, which bounds the memory of their tables.
+const WAVE: usize = 32;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Method {
@@ -65,35 +69,39 @@ impl Posterior {
             .map(Vec::len)
             .sum();
         monitor.plan(run.iterations().saturating_mul(columns * tables.len()));
-        let kernels = monitor.map(&self.blocks, |block| {
-            Kernel::new(block, run.method, monitor)
-        })?;
-
-        let mut tasks = Vec::new();
-        for (chain, table) in tables.into_iter().enumerate() {
-            let mut columns: Vec<&mut [f64]> = table.chunks_mut(run.draws).collect();
-            for (index, (block, kernel)) in self.blocks.iter().zip(&kernels).enumerate() {
-                let claim = |copies: &Vec<usize>| {
-                    copies
-                        .iter()
-                        .map(|&c| std::mem::take(&mut columns[c]))
-                        .collect()
-                };
-                tasks.push(Chain {
-                    block,
-                    kernel,
-                    given: run.starts.get(chain).map_or(&[], Vec::as_slice),
-                    rng: stream(&[run.seed, run.resumed_at, chain as u64, index as u64]),
-                    outputs: block.columns.iter().map(claim).collect(),
-                });
+        let mut chains: Vec<Vec<&mut [f64]>> = tables
+            .into_iter()
+            .map(|table| table.chunks_mut(run.draws).collect())
+            .collect();
+        let mut bounded = 0;
+        for (wave, blocks) in self.blocks.chunks(WAVE).enumerate() {
+            let kernels = monitor.map(blocks, |block| Kernel::new(block, run.method, monitor))?;
+            let mut tasks = Vec::new();
+            for (index, (block, kernel)) in (wave * WAVE..).zip(blocks.iter().zip(&kernels)) {
+                for (chain, columns) in chains.iter_mut().enumerate() {
+                    let claim = |copies: &Vec<usize>| {
+                        copies
+                            .iter()
+                            .map(|&c| std::mem::take(&mut columns[c]))
+                            .collect()
+                    };
+                    tasks.push(Chain {
+                        block,
+                        kernel,
+                        given: run.starts.get(chain).map_or(&[], Vec::as_slice),
+                        rng: stream(&[run.seed, run.resumed_at, chain as u64, index as u64]),
+                        outputs: block.columns.iter().map(claim).collect(),
+                    });
+                }
             }
+            // The largest go first, so that the threads finish together.
+            tasks.sort_by_key(|task| std::cmp::Reverse(task.outputs.len()));
+            bounded += monitor
+                .map(tasks, |task| task.run(run, monitor))?
+                .iter()
+                .sum::<usize>();
         }
-        // The largest go first, so that the threads finish together.
-        tasks.sort_by_key(|task| std::cmp::Reverse(task.outputs.len()));
-        Ok(monitor
-            .map(tasks, |task| task.run(run, monitor))?
-            .iter()
-            .sum())
+        Ok(bounded)
     }
 }
 
@@ -151,10 +159,14 @@ impl Chain<'_> {
                 continue;
             };
             let column = &mut column[rows.clone()];
-            column
-                .iter_mut()
-                .zip(values[first..].iter().step_by(thin))
-                .for_each(|(out, value)| *out = *value);
+            if thin == 1 {
+                column.copy_from_slice(&values[first..][..rows.len()]);
+            } else {
+                column
+                    .iter_mut()
+                    .zip(values[first..].iter().step_by(thin))
+                    .for_each(|(out, value)| *out = *value);
+            }
             if column
                 .iter()
                 .fold(false, |failed, value| failed | value.is_nan())
@@ -163,7 +175,10 @@ impl Chain<'_> {
             }
             if slot >= scales_from {
                 bounded += column.iter().filter(|log| log.abs() > LOG_LIMIT).count();
-                column.iter_mut().for_each(|log| *log = bounded_exp(*log));
+                column
+                    .iter_mut()
+                    .for_each(|log| *log = log.clamp(-LOG_LIMIT, LOG_LIMIT));
+                exp_all(column);
             }
             copies
                 .iter_mut()

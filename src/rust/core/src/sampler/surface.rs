@@ -3,10 +3,11 @@
 //! The coordinates are the log odds of each destination against the last, then for each law its
 //! freed shape and α ln θ, in which the Weibull's log-likelihood is concave.
 
+use super::State;
 use crate::numerics::log_times::WeightedLogs;
-use crate::numerics::normalise;
 use crate::numerics::optimise::Smooth;
-use crate::posterior::{Block, State};
+use crate::numerics::{normalise, vector::dot};
+use crate::posterior::Block;
 use crate::weibull::{LawPosterior, ShapePrior, Weibull};
 
 pub struct Surface<'a> {
@@ -99,9 +100,8 @@ impl Smooth for Surface<'_> {
         let laws = self
             .by_law(point)
             .map(|(posterior, own)| log_law_density(posterior, own));
-        let total = self.block.log_constant
-            + row.chain(laws).sum::<f64>()
-            + state.log_survival(self.open.iter());
+        let total =
+            self.block.log_constant + row.chain(laws).sum::<f64>() + state.log_survival(&self.open);
         if total.is_finite() {
             total
         } else {
@@ -113,31 +113,28 @@ impl Smooth for Surface<'_> {
     fn gradient(&self, point: &[f64]) -> Vec<f64> {
         const STEP: f64 = 1e-5;
         let state = self.state(point);
-        let (log_probabilities, mut terms) = (state.log_probabilities(), Vec::new());
-        let mut counts = self.block.concentrations.clone();
-        let mut shared = vec![WeightedLogs::exact(&self.open.logs); counts.len()];
-        for (stay, (log_time, weight)) in self.open.iter().enumerate() {
-            state.log_survivals(&log_probabilities, log_time, &mut terms);
-            normalise(&mut terms);
-            for (k, share) in terms.iter().enumerate() {
-                shared[k].weights[stay] = weight * share;
-                counts[k] += weight * share;
-            }
-        }
+        let next = state.next_states(&self.open.logs);
+        let shares = |odds: &Vec<f64>| -> Vec<f64> {
+            (0..odds.len())
+                .map(|stay| self.open.weights[stay] * odds[stay] / next.totals[stay])
+                .collect()
+        };
+        let shared: Vec<Vec<f64>> = next.odds.iter().map(shares).collect();
+        let counts = self.block.concentrations.iter().zip(&shared);
+        let counts: Vec<f64> = counts
+            .map(|(count, shares)| count + shares.iter().sum::<f64>())
+            .collect();
         // As in EM, the gradient is that of the complete-data density with these shares held.
         let total: f64 = counts.iter().sum();
         let mut gradient: Vec<f64> = (0..self.odds())
             .map(|k| counts[k] - total * state.probabilities[k])
             .collect();
-        for ((posterior, own), stays) in self.by_law(point).zip(&shared) {
+        for ((posterior, own), shares) in self.by_law(point).zip(&shared) {
             let moved = |coordinate: usize, step: f64| {
                 let mut own = own.to_vec();
                 own[coordinate] += step;
                 let law = law_at(posterior, &own).0;
-                let survival = stays
-                    .iter()
-                    .map(|(log_time, weight)| weight * law.log_survival(log_time));
-                log_law_density(posterior, &own) + survival.sum::<f64>()
+                log_law_density(posterior, &own) + dot(&law.log_survivals(&self.open.logs), shares)
             };
             gradient
                 .extend((0..self.width).map(|i| (moved(i, STEP) - moved(i, -STEP)) / (2.0 * STEP)));

@@ -1,7 +1,8 @@
 //! Gibbs sweeps over a block with its latent next states, and where chains start.
 
 use super::Method;
-use crate::posterior::{Block, State};
+use super::State;
+use crate::posterior::Block;
 use crate::random::Stream;
 use crate::weibull::Weibull;
 use rand::Rng;

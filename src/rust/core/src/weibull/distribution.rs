@@ -1,6 +1,6 @@
 //! The Weibull distribution, worked in logs.
 
-use crate::numerics::{bounded_exp, LOG_LIMIT};
+use crate::numerics::{bounded_exp, vector::exp_all};
 use crate::random::Stream;
 use rand::Rng;
 use rand_distr::Exp1;
@@ -26,10 +26,15 @@ impl Weibull {
         -bounded_exp(self.log_cumulative_hazard(log_time))
     }
 
-    /// The distribution function. It is never quite 0, so ratios of it exist.
-    #[inline]
-    pub fn ended_by(&self, log_time: f64) -> f64 {
-        -self.log_survival(log_time).exp_m1()
+    /// The same for many times.
+    pub fn log_survivals(&self, log_times: &[f64]) -> Vec<f64> {
+        let mut values: Vec<f64> = log_times
+            .iter()
+            .map(|&log| self.log_cumulative_hazard(log))
+            .collect();
+        exp_all(&mut values);
+        values.iter_mut().for_each(|value| *value = -*value);
+        values
     }
 
     pub fn log_hazard(&self, log_time: f64) -> f64 {
@@ -61,56 +66,8 @@ impl Weibull {
         bounded_exp(self.log_time_at(rng.sample(Exp1)))
     }
 
-    /// The rest of a stay that has lasted this long.
-    pub fn after(self, elapsed: f64) -> Remaining {
-        let log_spent = self.log_cumulative_hazard(elapsed.ln());
-        Remaining {
-            law: self,
-            log_spent,
-            spent: log_spent.exp(),
-            elapsed,
-        }
-    }
-
     fn log_time_at(&self, cumulative_hazard: f64) -> f64 {
         self.log_scale + cumulative_hazard.ln() / self.shape
-    }
-}
-
-/// A Weibull law given that some time has passed without an event.
-#[derive(Clone, Copy, Debug)]
-pub struct Remaining {
-    pub law: Weibull,
-    /// ln H(elapsed)
-    pub log_spent: f64,
-    spent: f64,
-    elapsed: f64,
-}
-
-impl Remaining {
-    /// H(elapsed + wait) - H(elapsed), without the cancellation or overflow of the difference.
-    #[inline]
-    pub fn hazard_within(&self, wait: f64) -> f64 {
-        if self.elapsed == 0.0 {
-            return self.law.log_cumulative_hazard(wait.ln()).exp();
-        }
-        let growth = self.law.shape * (wait / self.elapsed).ln_1p();
-        if self.log_spent.abs() < LOG_LIMIT && growth < LOG_LIMIT {
-            return self.spent * growth.exp_m1();
-        }
-        let log_total = self.law.log_cumulative_hazard((self.elapsed + wait).ln());
-        (log_total + (-(-growth).exp_m1()).ln()).exp()
-    }
-
-    /// The probability that the stay ends within `wait`.
-    #[inline]
-    pub fn ends_within(&self, wait: f64) -> f64 {
-        -(-self.hazard_within(wait)).exp_m1()
-    }
-
-    /// The log density of the stay's ending after exactly `wait` more.
-    pub fn log_density(&self, wait: f64) -> f64 {
-        self.law.log_hazard((self.elapsed + wait).ln()) - self.hazard_within(wait)
     }
 }
 
@@ -132,15 +89,7 @@ mod tests {
                 (law.log_density(1.5f64.ln()), peer.ln_pdf(1.5)),
                 (law.log_mean().exp(), peer.mean().unwrap()),
                 (peer.cdf(law.log_quantile(0.3).exp()), 0.3),
-                (law.after(0.0).ends_within(1.5), peer.cdf(1.5)),
-                (
-                    law.after(1.0).ends_within(1.5),
-                    1.0 - peer.sf(2.5) / peer.sf(1.0),
-                ),
-                (
-                    law.after(1.0).log_density(1.5),
-                    peer.ln_pdf(2.5) - peer.sf(1.0).ln(),
-                ),
+                (law.log_survivals(&[1.5f64.ln()])[0], peer.sf(1.5).ln()),
             ];
             assert!(
                 pairs
@@ -149,17 +98,6 @@ mod tests {
                 "{pairs:?}"
             );
             assert!(peer.std_dev().unwrap() / peer.mean().unwrap() <= law.relative_spread());
-        }
-    }
-
-    #[test]
-    fn an_exponential_law_forgets_any_elapsed_time() {
-        let law = Weibull {
-            shape: 1.0,
-            log_scale: 0.0,
-        };
-        for elapsed in [1e-310, 1.0, 1e20, 1e308] {
-            assert!((law.after(elapsed).hazard_within(2.0) - 2.0).abs() < 1e-12);
         }
     }
 }

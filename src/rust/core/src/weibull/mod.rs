@@ -5,11 +5,14 @@ mod elicitation;
 mod hidden_quantile;
 mod posterior;
 mod prior;
+mod shape_density;
 mod table;
 mod updates;
+mod waiting;
 
-pub use distribution::{Remaining, Weibull};
+pub use distribution::Weibull;
 pub use elicitation::{Elicitation, Expert, Source};
 pub use posterior::LawPosterior;
 pub use prior::{LawPrior, Quantile, ShapePrior};
 pub use table::LawTable;
+pub use waiting::{ends_within_all, Wait};

@@ -1,22 +1,14 @@
 //! One law's posterior, tabulated once: its evidence, and independent draws at a fixed cost.
 
 use super::posterior::LogQuantile;
-use super::{LawPosterior, ShapePrior, Weibull};
-use crate::numerics::interpolant::{interpolate, Piece, NODES};
-use crate::numerics::{largest, quadrature::integrate, staircase::Staircase};
-use crate::random::{gamma, Stream};
-use crate::{Error, Monitor, Result};
+use super::shape_density::{tabulate, ShapeDensity, TOTAL};
+use super::{LawPosterior, ShapePrior};
+use crate::numerics::gamma::{propose_logs, GammaTable};
+use crate::numerics::staircase::Staircase;
+use crate::random::Stream;
+use crate::{Monitor, Result};
 use rand::Rng;
-use rand_distr::Gamma;
-
-/// The table leaves out shapes whose log density is this far under the peak.
-const DEPTH: f64 = 36.0;
-const FAILURE: Error = Error::Numerical("a shape's posterior");
-
-/// The two interpolated functions of the shape: its log marginal likelihood, and the log of
-/// b + M (or of M alone when t_q, and so b, is unknown).
-const LIKELIHOOD: usize = 0;
-const TOTAL: usize = 1;
+use rand_distr::Exp1;
 
 pub struct LawTable<'a> {
     posterior: &'a LawPosterior,
@@ -24,7 +16,7 @@ pub struct LawTable<'a> {
     shapes: Shapes,
     /// Whether the law has no stay at all, so that M is 0.
     unexposed: bool,
-    gamma: Gamma<f64>,
+    log_gamma: GammaTable<true>,
 }
 
 enum Shapes {
@@ -35,19 +27,6 @@ enum Shapes {
         density: ShapeDensity,
         stairs: Staircase,
     },
-}
-
-struct ShapeDensity {
-    prior: ShapePrior,
-    pieces: Vec<Piece<2>>,
-    log_mass: f64,
-}
-
-impl ShapeDensity {
-    fn at(&self, piece: usize, shape: f64) -> f64 {
-        (self.prior.log_kernel(shape) + self.pieces[piece].at(LIKELIHOOD, shape) - self.log_mass)
-            .exp()
-    }
 }
 
 impl<'a> LawTable<'a> {
@@ -80,183 +59,87 @@ impl<'a> LawTable<'a> {
             (density.log_mass, Shapes::Tabulated { density, stairs })
         };
         let log_evidence = log_mass + posterior.log_marginal_constant();
-        let gamma = Gamma::new(posterior.size(), 1.0).map_err(|_| FAILURE)?;
+        let log_gamma = GammaTable::new(posterior.size())?;
         Ok(Self {
             posterior,
             log_evidence,
             shapes,
             unexposed,
-            gamma,
+            log_gamma,
         })
     }
 
-    #[inline]
-    pub fn sample(&self, rng: &mut Stream) -> Weibull {
-        let (shape, log_total) = match &self.shapes {
-            Shapes::One { log_total } => (1.0, *log_total),
-            Shapes::Tabulated { density, stairs } => {
-                let (piece, shape) = stairs.sample(|piece, shape| density.at(piece, shape), rng);
-                (shape, density.pieces[piece].at(TOTAL, shape))
-            }
-        };
-        match self.posterior.log_quantile {
-            LogQuantile::Known(_) => {
-                self.posterior
-                    .law(shape, log_total, rng.sample(self.gamma).ln())
-            }
-            LogQuantile::Uniform(range) if self.unexposed => {
-                self.with_hidden_quantile(shape, f64::NEG_INFINITY, range, rng)
-            }
-            LogQuantile::Uniform(range) => self.with_hidden_quantile(shape, log_total, range, rng),
-        }
-    }
-
-    fn with_hidden_quantile(
-        &self,
-        shape: f64,
-        log_exposure: f64,
-        range: [f64; 2],
-        rng: &mut Stream,
-    ) -> Weibull {
+    /// Independent draws.
+    pub fn fill(&self, shapes: &mut [f64], log_scales: &mut [f64], rng: &mut Stream) {
         let posterior = self.posterior;
-        // Were t_q unbounded, M / θ^α and (t_q / θ)^α would be independent gammas. A pair that
-        // lands within the bounds is therefore an exact draw, and most do.
-        let power = 1.0 / shape;
-        if posterior.events > power + 0.5 {
-            for _ in 0..3 {
-                let law = posterior.law(
-                    shape,
-                    log_exposure,
-                    gamma(posterior.events - power, rng).ln(),
+        let mut totals = vec![0.0; shapes.len()];
+        self.shapes.fill(shapes, &mut totals, rng);
+        let LogQuantile::Uniform(range) = posterior.log_quantile else {
+            self.log_gamma.fill(log_scales, rng);
+            for ((log_scale, &shape), &total) in log_scales.iter_mut().zip(&*shapes).zip(&totals) {
+                *log_scale = posterior.law(shape, total, *log_scale).log_scale;
+            }
+            return;
+        };
+        if self.unexposed {
+            totals.fill(f64::NEG_INFINITY);
+        }
+        let mut left: Vec<usize> = (0..shapes.len()).collect();
+        for _ in 0..if posterior.events > 1.0 { 4 } else { 0 } {
+            // Were t_q unbounded, M / θ^α and (t_q / θ)^α would be independent gammas. A pair
+            // that lands within the bounds is therefore an exact draw, and most do.
+            let powers: Vec<f64> = left.iter().map(|&i| 1.0 / shapes[i]).collect();
+            let mut log_odds: Vec<f64> = left.iter().map(|_| rng.sample(Exp1)).collect();
+            let exposures = propose_logs(
+                powers.iter().map(|power| posterior.events - power),
+                &mut log_odds,
+                rng,
+            );
+            let quantiles =
+                propose_logs(powers.iter().map(|power| 1.0 + power), &mut log_odds, rng);
+            let mut failures = 0;
+            for (k, power) in powers.iter().enumerate() {
+                let i = left[k];
+                let log_scale = power * (totals[i] - exposures[k]);
+                let log_quantile = log_scale + power * quantiles[k];
+                log_scales[i] = posterior.log_unit + log_scale;
+                left[failures] = i;
+                failures += usize::from(
+                    !((log_odds[k] > 0.0)
+                        & (range[0] <= log_quantile)
+                        & (log_quantile <= range[1])),
                 );
-                let log_quantile =
-                    law.log_scale - posterior.log_unit + power * gamma(1.0 + power, rng).ln();
-                if (range[0]..=range[1]).contains(&log_quantile) {
-                    return law;
+            }
+            left.truncate(failures);
+        }
+        let mut log_gammas = vec![0.0; left.len()];
+        self.log_gamma.fill(&mut log_gammas, rng);
+        for (i, log_gamma) in left.into_iter().zip(log_gammas) {
+            let log_quantile = posterior
+                .hidden_quantile(shapes[i], totals[i], range)
+                .sample(rng);
+            let log_total = posterior.log_total(shapes[i], log_quantile, totals[i]);
+            log_scales[i] = posterior.law(shapes[i], log_total, log_gamma).log_scale;
+        }
+    }
+}
+
+impl Shapes {
+    fn fill(&self, shapes: &mut [f64], totals: &mut [f64], rng: &mut Stream) {
+        match self {
+            Self::One { log_total } => {
+                shapes.fill(1.0);
+                totals.fill(*log_total);
+            }
+            Self::Tabulated { density, stairs } => {
+                // A local copy of the generator stays in registers.
+                let mut local = rng.clone();
+                for (shape, total) in shapes.iter_mut().zip(totals) {
+                    let (piece, draw) = stairs.sample(|piece, x| density.at(piece, x), &mut local);
+                    (*shape, *total) = (draw, density.pieces[piece].at(TOTAL, draw));
                 }
+                *rng = local;
             }
         }
-        let log_quantile = posterior
-            .hidden_quantile(shape, log_exposure, range)
-            .sample(rng);
-        let log_total = posterior.log_total(shape, log_quantile, log_exposure);
-        posterior.law(shape, log_total, rng.sample(self.gamma).ln())
     }
-}
-
-fn tabulate(
-    posterior: &LawPosterior,
-    functions: impl Fn(f64) -> Result<[f64; 2]>,
-) -> Result<ShapeDensity> {
-    let prior = posterior.shape_prior;
-    let log_density = |shape: f64| Ok(prior.log_kernel(shape) + functions(shape)?[LIKELIHOOD]);
-    let (span, peak) = locate(prior, posterior.size(), log_density)?;
-    let allowed = |shapes: &[f64; NODES], values: &[[f64; 2]; NODES]| {
-        let heights: [f64; NODES] =
-            std::array::from_fn(|i| prior.log_kernel(shapes[i]) + values[i][LIKELIHOOD]);
-        // An error counts in proportion to the density where it is made.
-        let slack = (peak - largest(&heights)).clamp(0.0, 14.0).exp();
-        let magnitude = |f: usize| largest(&values.map(|value| value[f].abs()));
-        let rounding = 1e-13 * (1.0 + magnitude(TOTAL));
-        [
-            1e-9 * slack + 1e-13 * magnitude(LIKELIHOOD) + posterior.size() * rounding,
-            1e-11 * slack + rounding,
-        ]
-    };
-    let pieces = interpolate(functions, span, allowed)?;
-    let mut density = ShapeDensity {
-        prior,
-        pieces,
-        log_mass: peak,
-    };
-    let tolerance = 1e-10 * (span[1] - span[0]);
-    let masses = density.pieces.iter().enumerate().map(|(index, piece)| {
-        integrate(
-            &|shape| density.at(index, shape),
-            piece.lower,
-            piece.upper,
-            tolerance,
-        )
-    });
-    density.log_mass += masses.sum::<f64>().ln();
-    Ok(density)
-}
-
-/// The shapes that hold all but a negligible mass, and the highest log density seen among them.
-///
-/// It zooms a grid rather than seek the mode, so that rounding, and with it the unit of time,
-/// does not move the ends.
-fn locate(
-    prior: ShapePrior,
-    size: f64,
-    log_density: impl Fn(f64) -> Result<f64>,
-) -> Result<([f64; 2], f64)> {
-    const STEPS: usize = 16;
-    let [floor, ceiling] = prior.bounds();
-    let reach = match prior {
-        // The likelihood grows no faster than α^N, which the prior's tail outweighs by here.
-        ShapePrior::ShiftedGamma {
-            size: weight,
-            decay,
-            ..
-        } => 100.0 * (size + 10.0) / (weight * decay),
-        _ => ceiling - floor,
-    };
-    let whole = [(1e-12 * floor).ln(), reach.ln()];
-    let shape_at = |log_excess: f64| (floor + log_excess.exp()).min(ceiling);
-    let [mut lower, mut upper] = whole;
-    for _ in 0..60 {
-        let grid: [f64; STEPS + 1] =
-            std::array::from_fn(|i| lower + (upper - lower) * i as f64 / STEPS as f64);
-        let heights = grid
-            .iter()
-            .map(|&x| log_density(shape_at(x)))
-            .collect::<Result<Vec<f64>>>()?;
-        let peak = largest(&heights);
-        let kept = |height: &f64| *height > peak - DEPTH;
-        let first = heights
-            .iter()
-            .position(kept)
-            .ok_or(FAILURE)?
-            .saturating_sub(1);
-        let last = (heights.iter().rposition(kept).ok_or(FAILURE)? + 1).min(STEPS);
-        (lower, upper) = (grid[first], grid[last]);
-        if 2 * (last - first) > STEPS {
-            let start = if lower == whole[0] {
-                floor
-            } else {
-                shape_at(lower)
-            };
-            return trim([start, shape_at(upper)], peak, log_density);
-        }
-    }
-    Err(FAILURE)
-}
-
-/// Pulls in the upper end, which a logarithmic grid can overshoot many times over.
-fn trim(
-    [lower, mut upper]: [f64; 2],
-    mut peak: f64,
-    log_density: impl Fn(f64) -> Result<f64>,
-) -> Result<([f64; 2], f64)> {
-    const STEPS: usize = 8;
-    for _ in 0..60 {
-        let at = |step: usize| (lower + (upper - lower) * step as f64 / STEPS as f64).min(upper);
-        let heights = (1..=STEPS)
-            .map(|step| log_density(at(step)))
-            .collect::<Result<Vec<f64>>>()?;
-        peak = peak.max(largest(&heights));
-        // If every point is negligible, the mass lies before the first of them.
-        let kept = heights
-            .iter()
-            .rposition(|&height| height > peak - DEPTH)
-            .map_or(1, |last| last + 2);
-        if kept < STEPS {
-            upper = at(kept);
-        }
-        if 2 * kept > STEPS {
-            return Ok(([lower, upper], peak));
-        }
-    }
-    Err(FAILURE)
 }

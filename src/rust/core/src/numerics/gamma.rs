@@ -1,0 +1,120 @@
+//! Gamma variates in bulk: from a table for one shape, and side by side for many.
+
+use super::staircase::Staircase;
+use super::vector::ln_all;
+use crate::random::Stream;
+use crate::Result;
+use rand::Rng;
+use rand_distr::StandardNormal;
+use statrs::function::gamma::ln_gamma;
+
+/// Draws of a gamma variate of rate 1, or with `LOG` of its logarithm.
+pub struct GammaTable<const LOG: bool> {
+    shape: f64,
+    stairs: Staircase,
+    log_constant: f64,
+}
+
+impl<const LOG: bool> GammaTable<LOG> {
+    /// The shape is at least 1.
+    pub fn new(shape: f64) -> Result<Self> {
+        // Either tail beyond this holds less than e^-36.
+        let reach = 36.0 / shape + 9.0 / shape.sqrt();
+        let logs = [shape.ln() - reach, shape.ln() + reach.ln_1p()];
+        let span = if LOG { logs } else { logs.map(f64::exp) };
+        let log_constant = -ln_gamma(shape);
+        let stairs = Staircase::new(&[span], |_, x| density::<LOG>(shape, log_constant, x))?;
+        Ok(Self {
+            shape,
+            stairs,
+            log_constant,
+        })
+    }
+
+    pub fn fill(&self, values: &mut [f64], rng: &mut Stream) {
+        // A local copy of the generator stays in registers.
+        let mut local = rng.clone();
+        for value in values {
+            *value = self
+                .stairs
+                .sample(
+                    |_, x| density::<LOG>(self.shape, self.log_constant, x),
+                    &mut local,
+                )
+                .1;
+        }
+        *rng = local;
+    }
+}
+
+fn density<const LOG: bool>(shape: f64, log_constant: f64, x: f64) -> f64 {
+    let log_kernel = if LOG {
+        shape * x - x.exp()
+    } else {
+        (shape - 1.0) * x.ln() - x
+    };
+    (log_constant + log_kernel).exp()
+}
+
+/// One round of Marsaglia and Tsang's method for each shape: the log of a proposed variate. The
+/// log probability of accepting it is added to `log_odds`, and is NaN for a shape under 1.
+pub fn propose_logs(
+    shapes: impl Iterator<Item = f64>,
+    log_odds: &mut [f64],
+    rng: &mut Stream,
+) -> Vec<f64> {
+    let centres: Vec<f64> = shapes
+        .map(|shape| {
+            if shape >= 1.0 {
+                shape - 1.0 / 3.0
+            } else {
+                f64::NAN
+            }
+        })
+        .collect();
+    let normals: Vec<f64> = centres.iter().map(|_| rng.sample(StandardNormal)).collect();
+    let cube = |(centre, normal): (&f64, &f64)| (1.0 + normal / (9.0 * centre).sqrt()).powi(3);
+    let cubes: Vec<f64> = centres.iter().zip(&normals).map(cube).collect();
+    let (mut log_cubes, mut logs) = (cubes.clone(), centres.clone());
+    ln_all(&mut log_cubes);
+    ln_all(&mut logs);
+    for (i, log_odds) in log_odds.iter_mut().enumerate() {
+        *log_odds += 0.5 * normals[i] * normals[i] + centres[i] * (1.0 - cubes[i] + log_cubes[i]);
+        logs[i] += log_cubes[i];
+    }
+    logs
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::{random::stream, testing::assert_distributed};
+    use statrs::function::gamma::gamma_lr;
+
+    #[test]
+    fn every_method_gives_the_gamma_distribution() {
+        let rng = &mut stream(&[9]);
+        for shape in [1.0, 2.5, 180.0] {
+            let (plain, logs) = (
+                GammaTable::<false>::new(shape).unwrap(),
+                GammaTable::<true>::new(shape).unwrap(),
+            );
+            let mut draw = [0.0];
+            assert_distributed(|| {
+                plain.fill(&mut draw, rng);
+                gamma_lr(shape, draw[0])
+            });
+            assert_distributed(|| {
+                logs.fill(&mut draw, rng);
+                gamma_lr(shape, draw[0].exp())
+            });
+            assert_distributed(|| loop {
+                let mut log_odds = [0.0];
+                let log = propose_logs([shape].into_iter(), &mut log_odds, rng)[0];
+                if rng.random::<f64>().ln() < log_odds[0] {
+                    break gamma_lr(shape, log.exp());
+                }
+            });
+        }
+    }
+}

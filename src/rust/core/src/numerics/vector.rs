@@ -1,0 +1,151 @@
+//! Exponentials, logs and sums over slices, several elements at a time.
+//!
+//! The kernels have no branches, so the compiler vectorises them, and are built a second time for
+//! processors with AVX2. They use no fused operations, so both builds give the same bits.
+
+use multiversion::multiversion;
+use std::f64::consts::{FRAC_1_SQRT_2, LOG2_E};
+
+/// ln 2 in two parts, the first with so few bits that its multiples are exact.
+const LN_2_HIGH: f64 = 0.693_147_180_369_123_8;
+const LN_2_LOW: f64 = 1.908_214_929_270_587_7e-10;
+/// Adding this rounds to an integer, which then sits in the low bits.
+const ROUNDER: f64 = (3u64 << 51) as f64;
+const LANES: usize = 16;
+
+/// e^x as a power of two, and the excess over 1 of what is left.
+#[inline(always)]
+fn split_exp(x: f64) -> (f64, f64) {
+    let held = x.clamp(-708.0, 709.0);
+    let rounded = held * LOG2_E + ROUNDER;
+    let doublings = rounded - ROUNDER;
+    let r = held - doublings * LN_2_HIGH - doublings * LN_2_LOW;
+    // Taylor's series, whose 14th term is below rounding for |r| < 0.35.
+    let pair = |k: f64, factorial: f64| 1.0 / factorial + r * (1.0 / (factorial * (k + 1.0)));
+    let (r2, r4) = (r * r, (r * r) * (r * r));
+    let low = pair(2.0, 2.0) + r2 * pair(4.0, 24.0);
+    let middle = pair(6.0, 720.0) + r2 * pair(8.0, 40_320.0);
+    let high = pair(10.0, 3_628_800.0) + r2 * pair(12.0, 479_001_600.0);
+    let power = f64::from_bits(rounded.to_bits().wrapping_add(1023) << 52);
+    (
+        if x < -708.0 { 0.0 } else { power },
+        r + r2 * (low + r4 * (middle + r4 * high)),
+    )
+}
+
+/// e^x in place. It is 0 below -708, and stops growing at 709.
+#[multiversion(targets("x86_64+avx2"))]
+pub fn exp_all(values: &mut [f64]) {
+    for value in values {
+        let (power, excess) = split_exp(*value);
+        *value = power * (1.0 + excess);
+    }
+}
+
+/// 1 - e^-x in place, accurate for small x.
+#[multiversion(targets("x86_64+avx2"))]
+pub fn saturate_all(values: &mut [f64]) {
+    for value in values {
+        let (power, excess) = split_exp(-*value);
+        *value = (1.0 - power) - power * excess;
+    }
+}
+
+/// ln x in place, for finite x. It is NaN unless x is positive and normal.
+#[multiversion(targets("x86_64+avx2"))]
+pub fn ln_all(values: &mut [f64]) {
+    for value in values {
+        // x = 2^e m, with m between 1/√2 and √2.
+        let shifted = value
+            .to_bits()
+            .wrapping_add(1f64.to_bits() - FRAC_1_SQRT_2.to_bits());
+        let e = f64::from_bits(ROUNDER.to_bits() | shifted >> 52) - (ROUNDER + 1023.0);
+        let m = f64::from_bits((shifted & (u64::MAX >> 12)) + FRAC_1_SQRT_2.to_bits());
+        // ln m = 2 atanh s, by its series.
+        let s = (m - 1.0) / (m + 1.0);
+        let (z, z2) = (s * s, (s * s) * (s * s));
+        let pair = |k: f64| 2.0 / k + z * (2.0 / (k + 2.0));
+        let series = pair(3.0)
+            + z2 * (pair(7.0) + z2 * (pair(11.0) + z2 * (pair(15.0) + z2 * (2.0 / 19.0))));
+        let log = e * LN_2_HIGH + (2.0 * s + (s * z * series + e * LN_2_LOW));
+        *value = if *value >= f64::MIN_POSITIVE {
+            log
+        } else {
+            f64::NAN
+        };
+    }
+}
+
+/// Over the shorter of the two.
+#[multiversion(targets("x86_64+avx2"))]
+pub fn dot(a: &[f64], b: &[f64]) -> f64 {
+    let len = a.len().min(b.len());
+    let (a, b) = (a[..len].chunks_exact(LANES), b[..len].chunks_exact(LANES));
+    let (a_rest, b_rest) = (a.remainder().chunks_exact(4), b.remainder().chunks_exact(4));
+    let last: f64 = a_rest
+        .remainder()
+        .iter()
+        .zip(b_rest.remainder())
+        .map(|(a, b)| a * b)
+        .sum();
+    let mut sums = [0.0; LANES];
+    for (a, b) in a.zip(b) {
+        (0..LANES).for_each(|lane| sums[lane] += a[lane] * b[lane]);
+    }
+    let mut four: [f64; 4] =
+        std::array::from_fn(|i| (sums[i] + sums[i + 4]) + (sums[i + 8] + sums[i + 12]));
+    for (a, b) in a_rest.zip(b_rest) {
+        (0..4).for_each(|lane| four[lane] += a[lane] * b[lane]);
+    }
+    last + ((four[0] + four[2]) + (four[1] + four[3]))
+}
+
+/// target += factor × source, over the shorter of the two.
+#[multiversion(targets("x86_64+avx2"))]
+pub fn add_scaled(target: &mut [f64], factor: f64, source: &[f64]) {
+    target
+        .iter_mut()
+        .zip(source)
+        .for_each(|(t, s)| *t += factor * s);
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use rand::Rng;
+
+    fn assert_close(kernel: fn(&mut [f64]), exact: fn(f64) -> f64, inputs: &[f64]) {
+        let mut values = inputs.to_vec();
+        kernel(&mut values);
+        for (&x, value) in inputs.iter().zip(values) {
+            assert!(
+                (value - exact(x)).abs() <= 3.0 * f64::EPSILON * exact(x).abs(),
+                "at {x}"
+            );
+        }
+    }
+
+    #[test]
+    fn kernels_match_the_standard_library_to_rounding() {
+        let rng = &mut crate::random::stream(&[8]);
+        for reach in [1e-12, 1.0, 700.0] {
+            let logs: Vec<f64> = (0..50_001)
+                .map(|_| rng.random_range(-reach..reach))
+                .collect();
+            let positives: Vec<f64> = logs.iter().map(|log| log.exp()).collect();
+            assert_close(exp_all, f64::exp, &logs);
+            assert_close(ln_all, f64::ln, &positives);
+            assert_close(saturate_all, |x| -(-x).exp_m1(), &positives);
+        }
+        assert_close(exp_all, f64::exp, &[f64::NEG_INFINITY, -800.0, 0.0]);
+        assert_close(saturate_all, |x| x.min(1.0), &[0.0, f64::INFINITY]);
+    }
+
+    #[test]
+    fn what_is_not_a_number_stays_so() {
+        let (mut logs, mut powers) = ([-1.0, 0.0, f64::NAN], [f64::NAN]);
+        ln_all(&mut logs);
+        exp_all(&mut powers);
+        assert!(logs.iter().chain(&powers).all(|value| value.is_nan()));
+    }
+}

@@ -1,0 +1,146 @@
+//! The marginal posterior of a shape: where it lies, and its interpolant.
+
+use super::{LawPosterior, ShapePrior};
+use crate::numerics::interpolant::{interpolate, Piece, NODES};
+use crate::numerics::{largest, quadrature::integrate};
+use crate::{Error, Result};
+
+/// The table leaves out shapes whose log density is this far under the peak.
+const DEPTH: f64 = 36.0;
+const FAILURE: Error = Error::Numerical("a shape's posterior");
+
+/// The two interpolated functions of the shape: its log marginal likelihood, and the log of
+/// b + M (or of M alone when t_q, and so b, is unknown).
+const LIKELIHOOD: usize = 0;
+pub const TOTAL: usize = 1;
+
+pub struct ShapeDensity {
+    prior: ShapePrior,
+    pub pieces: Vec<Piece<2>>,
+    pub log_mass: f64,
+}
+
+impl ShapeDensity {
+    pub fn at(&self, piece: usize, shape: f64) -> f64 {
+        (self.prior.log_kernel(shape) + self.pieces[piece].at(LIKELIHOOD, shape) - self.log_mass)
+            .exp()
+    }
+}
+
+/// `functions` gives the two to interpolate.
+pub fn tabulate(
+    posterior: &LawPosterior,
+    functions: impl Fn(f64) -> Result<[f64; 2]>,
+) -> Result<ShapeDensity> {
+    let prior = posterior.shape_prior;
+    let log_density = |shape: f64| Ok(prior.log_kernel(shape) + functions(shape)?[LIKELIHOOD]);
+    let (span, peak) = locate(prior, posterior.size(), log_density)?;
+    let allowed = |shapes: &[f64; NODES], values: &[[f64; 2]; NODES]| {
+        let heights: [f64; NODES] =
+            std::array::from_fn(|i| prior.log_kernel(shapes[i]) + values[i][LIKELIHOOD]);
+        // An error counts in proportion to the density where it is made.
+        let slack = (peak - largest(&heights)).clamp(0.0, 14.0).exp();
+        let magnitude = |f: usize| largest(&values.map(|value| value[f].abs()));
+        let rounding = 1e-13 * (1.0 + magnitude(TOTAL));
+        [
+            1e-9 * slack + 1e-13 * magnitude(LIKELIHOOD) + posterior.size() * rounding,
+            1e-11 * slack + rounding,
+        ]
+    };
+    let pieces = interpolate(functions, span, allowed)?;
+    let mut density = ShapeDensity {
+        prior,
+        pieces,
+        log_mass: peak,
+    };
+    let tolerance = 1e-10 * (span[1] - span[0]);
+    let masses = density.pieces.iter().enumerate().map(|(index, piece)| {
+        integrate(
+            &|shape| density.at(index, shape),
+            piece.lower,
+            piece.upper,
+            tolerance,
+        )
+    });
+    density.log_mass += masses.sum::<f64>().ln();
+    Ok(density)
+}
+
+/// The shapes that hold all but a negligible mass, and the highest log density seen among them.
+///
+/// It zooms a grid rather than seek the mode, so that rounding, and with it the unit of time,
+/// does not move the ends.
+fn locate(
+    prior: ShapePrior,
+    size: f64,
+    log_density: impl Fn(f64) -> Result<f64>,
+) -> Result<([f64; 2], f64)> {
+    const STEPS: usize = 16;
+    let [floor, ceiling] = prior.bounds();
+    let reach = match prior {
+        // The likelihood grows no faster than α^N, which the prior's tail outweighs by here.
+        ShapePrior::ShiftedGamma {
+            size: weight,
+            decay,
+            ..
+        } => 100.0 * (size + 10.0) / (weight * decay),
+        _ => ceiling - floor,
+    };
+    let whole = [(1e-12 * floor).ln(), reach.ln()];
+    let shape_at = |log_excess: f64| (floor + log_excess.exp()).min(ceiling);
+    let [mut lower, mut upper] = whole;
+    for _ in 0..60 {
+        let grid: [f64; STEPS + 1] =
+            std::array::from_fn(|i| lower + (upper - lower) * i as f64 / STEPS as f64);
+        let heights = grid
+            .iter()
+            .map(|&x| log_density(shape_at(x)))
+            .collect::<Result<Vec<f64>>>()?;
+        let peak = largest(&heights);
+        let kept = |height: &f64| *height > peak - DEPTH;
+        let first = heights
+            .iter()
+            .position(kept)
+            .ok_or(FAILURE)?
+            .saturating_sub(1);
+        let last = (heights.iter().rposition(kept).ok_or(FAILURE)? + 1).min(STEPS);
+        (lower, upper) = (grid[first], grid[last]);
+        if 2 * (last - first) > STEPS {
+            let start = if lower == whole[0] {
+                floor
+            } else {
+                shape_at(lower)
+            };
+            return trim([start, shape_at(upper)], peak, log_density);
+        }
+    }
+    Err(FAILURE)
+}
+
+/// Pulls in the upper end, which a logarithmic grid can overshoot many times over.
+fn trim(
+    [lower, mut upper]: [f64; 2],
+    mut peak: f64,
+    log_density: impl Fn(f64) -> Result<f64>,
+) -> Result<([f64; 2], f64)> {
+    const STEPS: usize = 8;
+    for _ in 0..60 {
+        let at = |step: usize| (lower + (upper - lower) * step as f64 / STEPS as f64).min(upper);
+        let heights = (1..=STEPS)
+            .map(|step| log_density(at(step)))
+            .collect::<Result<Vec<f64>>>()?;
+        peak = peak.max(largest(&heights));
+        // If every point is negligible, the mass lies before the first of them.
+        let kept = heights
+            .iter()
+            .rposition(|&height| height > peak - DEPTH)
+            .map_or(1, |last| last + 2);
+        if kept < STEPS {
+            upper = at(kept);
+        }
+        if 2 * kept > STEPS {
+            return Ok(([lower, upper], peak));
+        }
+    }
+    Err(FAILURE)
+}

@@ -1,0 +1,75 @@
+quietly <- function(code) suppressMessages(suppressWarnings(code))
+
+reference <- function(name) utils::read.csv(shared_file("reference", paste0(name, ".csv")))
+
+reference_data <- function(name) {
+  stays <- reference(name)
+  mr_sojourns(stays$from, stays$to, stays$duration, states = 1:3, unit = "days")
+}
+
+reference_case <- function(name) {
+  cases <- reference("cases")
+  case <- cases[cases$case == name, ]
+  learning <- if (nzchar(case$learning)) reference_data(case$learning)
+  list(data = reference_data(case$data), prior = mr_prior(learning, case$q, c(1, 5000)))
+}
+
+reference_fit <- function(name, ..., seed = 1) {
+  case <- reference_case(name)
+  quietly(mr_fit(case$data, case$prior, ..., seed = seed))
+}
+
+reference_cases <- c("north_median", "north_calibrated", "north_alone", "paper_size", "sparse")
+
+multistate <- function(name) utils::read.csv(shared_file("data", "multistate", paste0(name, ".csv")))
+
+example_fit <- function(..., draws = 500, seed = 1) {
+  mr_fit(simulated_north, mr_prior(simulated_central), ..., draws = draws, seed = seed)
+}
+
+# Each parameter's draws as iterations by chains, on the scales of the reference values.
+draws_of <- function(fit, quantity, from, to) {
+  term <- sprintf("%s[%d,%d]", sub("log_", "", quantity), from, to)
+  draws <- vapply(fit, function(chain) as.double(chain[, term]), double(coda::niter(fit)))
+  if (quantity == "log_theta") log(draws) else draws
+}
+
+# The error of each posterior mean and sd, in Monte Carlo standard errors.
+reference_errors <- function(fit, expected, slack = 0) {
+  unlist(lapply(seq_len(nrow(expected)), function(i) {
+    row <- expected[i, ]
+    draws <- draws_of(fit, row$quantity, row$from, row$to)
+    squares <- (draws - row$mean)^2
+    error <- function(x) sqrt(stats::var(c(x)) * (1 / posterior::ess_basic(x) + slack^2))
+    c((mean(draws) - row$mean) / error(draws), (mean(squares) - row$sd^2) / error(squares))
+  }))
+}
+
+# Hundreds of errors are checked, so the bound is that of a 1 in 100,000 event.
+expect_within_error <- function(errors) {
+  testthat::expect_gt(length(errors), 0)
+  testthat::expect_lt(max(abs(errors)), 4.5)
+}
+
+expect_close <- function(object, expected, within) {
+  testthat::expect_equal(length(object), length(expected))
+  testthat::expect_lt(max(abs(object - expected)), within)
+}
+
+# A fit's draws of one parameter, as a matrix with a column for each next state.
+row_draws <- function(fit, parameter, from, to = 1:3) {
+  as.matrix(fit)[, sprintf("%s[%d,%d]", parameter, from, to), drop = FALSE]
+}
+
+expect_draws <- function(plot) {
+  testthat::expect_s3_class(plot, "ggplot")
+  grDevices::pdf(NULL)
+  on.exit(grDevices::dev.off())
+  testthat::expect_silent(print(plot))
+}
+
+illness_death <- function() {
+  mr_process(p = rbind(c(0, 0.7, 0.3), c(0.4, 0, 0.6), c(0, 0, 0)), alpha = 1.2,
+             theta = rbind(c(1, 2, 6), c(1, 1, 3), c(1, 1, 1)), states = c("well", "ill", "dead"),
+             unit = "years")
+}

@@ -1,0 +1,82 @@
+events_of <- function(data) {
+  stays <- as.data.frame(data)
+  before_end <- rev(cumsum(rev(stays$duration)))
+  data.frame(time = as.POSIXct("2002-12-31", tz = "UTC") - round(86400 * before_end), state = stays$from)
+}
+cut_at <- function(events, end) suppressMessages(mr_events(events$time, events$state, end = end))
+north <- events_of(simulated_north)
+central <- events_of(simulated_central)
+horizons <- c("2 months", "1 year")
+
+test_that("a backtest's forecast is exactly that of a fit to the truncated data", {
+  origin <- "1990-12-31"
+  priors <- list(cut = mr_prior(cut_at(central, origin)), whole = mr_prior(simulated_central))
+  for (learning in names(priors)) {
+    backtest <- quietly(mr_backtest(simulated_north, priors$whole, c("1980-01-01", origin), horizons,
+                                    learning = learning, draws = 200, seed = 5))
+    expected <- mr_csp(quietly(mr_fit(cut_at(north, origin), priors[[learning]], draws = 200, seed = 5)), horizons)
+    found <- backtest[backtest$origin == as.POSIXct(origin, tz = "UTC"), names(expected)]
+    expect_identical(as.list(found), as.list(as.data.frame(expected)))
+  }
+})
+
+test_that("later events change no digit, not even through the prior's range", {
+  altered <- function(events) {
+    later <- events$time > as.POSIXct("1991-01-01", tz = "UTC")
+    events$time[later] <- as.POSIXct("1991-01-01", tz = "UTC") + seq_len(sum(later))
+    events$state[later] <- "high"
+    cut_at(events, "2500-01-01")
+  }
+  forecast <- function(data, learning) {
+    as.data.frame(quietly(mr_backtest(data, mr_prior(learning), "1990-12-31", horizons, draws = 100, seed = 1)))
+  }
+  expect_identical(forecast(altered(north), NULL), forecast(simulated_north, NULL))
+  expect_identical(forecast(altered(north), altered(central)), forecast(simulated_north, simulated_central))
+})
+
+test_that("the next event is found, marked and scored", {
+  data <- mr_events(c(0, 4, 9, 11, 20, 26), c(1, 2, 1, 1, 2, 2), end = 30)
+  backtest <- quietly(mr_backtest(data, mr_prior(), c(11, 15, 28, 30), 5, seed = 1))
+  scores <- mr_score(backtest)
+  expect_equal(scores$elapsed, c(0, 4, 2))
+  expect_equal(scores$wait, c(9, 5, 2))
+  expect_equal(as.integer(scores$to), c(2, 2, NA))
+  expect_equal(scores$csp[2], backtest$mean[backtest$origin == 15 & backtest$to == 2])
+  expect_equal(scores$pit[2], sum(backtest$mean[backtest$origin == 15]))
+  expect_equal(scores$log_score[3], log(1 - scores$pit[3]))
+  expect_equal(summary(scores)$stays, 2)
+  expect_output(print(backtest), "Next came 2, after 9.*Nothing came in the 2")
+
+  fit <- quietly(mr_fit(mr_events(c(0, 4, 9, 11), c(1, 2, 1, 1), end = 15), seed = 1))
+  of <- function(parameter) row_draws(fit, parameter, 1, 1:2)
+  rates <- of("p") * dweibull(9, of("alpha"), of("theta")) / rowSums(of("p") * pweibull(4, of("alpha"), of("theta"), FALSE))
+  expect_equal(c(scores$log_score[2], scores$log_time_score[2]), log(c(mean(rates[, 2]), sum(colMeans(rates)))))
+})
+
+test_that("regular events are calibrated, and gain what theory says over Poisson", {
+  data <- simulate(mr_process(1, 3, 10), events = 500, seed = 1)
+  origins <- cumsum(as.data.frame(data)$duration)[350:499]
+  scores <- mr_score(mr_backtest(data, mr_prior(), origins, 10, draws = 100, chains = 1, seed = 1))
+  totals <- summary(scores)
+  # The entropy of an exponential with the same mean, less that of the Weibull.
+  theory <- log(3 * gamma(4 / 3)) + digamma(1) * (1 - 1 / 3)
+  expect_within_error((totals$gain - theory) / totals$se)
+  expect_equal(totals$se, sd(scores$gain) / sqrt(150))
+  expect_gt(ks.test(scores$pit, "punif")$p.value, 0.001)
+})
+
+test_that("many sequences each get a forecast while they are under way", {
+  data <- simulate(illness_death(), nsim = 30, duration = 5, seed = 1)
+  stays <- as.data.frame(data)
+  backtest <- quietly(mr_backtest(data, mr_prior(), 3, 1, draws = 100, seed = 1))
+  expect_equal(unique(backtest$id), which(c(rowsum(stays$duration, stays$id)) > 3))
+  expect_output(print(mr_score(backtest)), "over a Markov process")
+})
+
+test_that("notices come once, and bad origins are refused", {
+  data <- mr_events(c(0, 4, 9, 11), c(1, 2, 1, 2), end = 20)
+  expect_message(mr_backtest(data, mr_prior(), 12:14, 1, draws = 10, seed = 1), "At 3 of 3 origins.*Never seen")
+  expect_error(mr_backtest(data, mr_prior(), c(5, 21), 1), "within the data, 0 to 20.*21")
+  expect_error(mr_backtest(simulated_north, mr_prior(), 1990, 1), "`origins` must be a Date")
+  expect_error(mr_backtest(data, mr_prior(), 12, 1, draws = 0.5), "`draws`")
+})

@@ -1,0 +1,62 @@
+test_that("predictive medians match the reference", {
+  expected <- reference("posterior")
+  for (case in reference_cases) {
+    fit <- reference_fit(case, draws = 5000)
+    medians <- expected$mean[expected$case == case & expected$quantity == "predictive_median"]
+    found <- summary(mr_check(fit))$median
+    draws <- as.matrix(fit)
+    # The error in a median is that of the probability there, over the density.
+    expect_within_error(vapply(1:9, function(i) {
+      error <- sd(pweibull(medians[i], draws[, 9 + i], draws[, 18 + i])) / sqrt(nrow(draws))
+      (found[i] - medians[i]) * mean(dweibull(medians[i], draws[, 9 + i], draws[, 18 + i])) / error
+    }, 0))
+  }
+})
+
+test_that("tail probabilities, intervals and outliers agree with pweibull()", {
+  fit <- example_fit()
+  check <- mr_check(fit)
+  predictive <- function(time, from, to) mean(pweibull(time, row_draws(fit, "alpha", from, to), row_draws(fit, "theta", from, to)))
+  expected <- mapply(predictive, check$duration, check$from, check$to)
+  expect_equal(check$probability, expected)
+  table <- summary(check)
+  expect_equal(mapply(predictive, table$upper, table$from, table$to), rep(0.975, 9))
+  expect_equal(c(sum(table$n_lower), sum(table$n_upper)), c(sum(expected < 0.025), sum(expected > 0.975)))
+})
+
+test_that("an outlier is named by the date and input row of the event that ended it", {
+  days <- cumsum(c(0, rep(c(8, 10, 13), 10), 200))
+  dates <- rev(as.Date("2000-01-01") + days)
+  check <- mr_check(mr_fit(mr_events(dates, rep("a", 32)), draws = 200, seed = 1))
+  worst <- check[which.min(check$tail), ]
+  expect_equal(list(worst$row, as.Date(worst$time), paste(worst$outlier)), list(1, dates[1], "upper"))
+})
+
+test_that("about 5% of times simulated from the model are flagged", {
+  process <- mr_process(rbind(c(0.7, 0.3), c(0.5, 0.5)), rbind(c(0.6, 1), c(2, 4)), 10)
+  fit <- mr_fit(simulate(process, events = 10000, seed = 1), draws = 100, seed = 1)
+  check <- mr_check(fit)
+  expect_within_error((mean(check$outlier != "no") - 0.05) / sqrt(0.05 * 0.95 / 10000))
+  # This many times are interpolated.
+  own <- head(check[check$from == 1 & check$to == 1, ], 300)
+  exact <- sapply(own$duration, function(t) mean(pweibull(t, row_draws(fit, "alpha", 1, 1), row_draws(fit, "theta", 1, 1))))
+  expect_close(own$probability, exact, 1e-5)
+})
+
+test_that("under heavy censoring only the adjusted check is calibrated", {
+  data <- simulate(illness_death(), nsim = 4000, duration = seq(0.2, 3, length.out = 4000), seed = 1)
+  fit <- mr_fit(data, draws = 250, seed = 1)
+  check <- mr_check(fit)
+  expect_gt(suppressWarnings(ks.test(check$probability, "punif"))$p.value, 0.01)
+  expect_within_error((mean(check$outlier == "upper") - 0.025) / sqrt(0.025 / nrow(check)))
+  expect_lt(mean(mr_check(fit, censoring = "ignore")$probability), 0.35)
+  table <- summary(check)
+  bounds <- table$seen_upper[match(paste(check$from, check$to), paste(table$from, table$to))]
+  expect_equal(check$duration > bounds, check$outlier == "upper")
+})
+
+test_that("the prior check has the elicited quantile", {
+  fit <- example_fit(draws = 2500)
+  upper <- summary(mr_check(fit, level = 2 * 0.78 - 1, type = "prior"))$upper
+  expect_close(log(upper), log(mr_hyperparameters(fit)$t_q), 0.03)
+})

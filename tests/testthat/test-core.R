@@ -1,0 +1,54 @@
+test_that("an interrupt stops long work within a second and leaves R usable", {
+  skip_if_not_installed("callr")
+  skip_on_os("windows")
+  skip_on_cran()
+  session <- callr::r_session$new()
+  withr::defer(session$close())
+  session$run(function() library(markovrenewal))
+  endless <- list(
+    function() mr_fit(simulated_north, draws = 1000, thin = 1e6),
+    function() mr_fit(simulated_north, draws = 1000, thin = 1e6, sampler = "gibbs"),
+    function() mr_forecast(mr_fit(simulated_north, draws = 1e5), 1e4, draws = 4e5)
+  )
+  for (work in endless) {
+    environment(work) <- globalenv()
+    session$call(function(work) tryCatch(work(), interrupt = function(e) "interrupted"), list(work))
+    expect_equal(session$poll_process(1500), "timeout")
+    session$interrupt()
+    # Uninterrupted, each takes minutes; bench/ measures how much sooner than this it stops.
+    expect_equal(session$poll_process(10000), "ready")
+    expect_equal(session$read()$result, "interrupted")
+  }
+  expect_equal(session$run(function() nrow(mr_csp(mr_fit(simulated_north), 1))), 3)
+})
+
+test_that("a time limit stops long work with R's own error", {
+  withr::defer(setTimeLimit())
+  expect_error({
+    setTimeLimit(elapsed = 0.3, transient = TRUE)
+    example_fit(thin = 1e6)
+  }, "time limit")
+})
+
+test_that("a long run shows progress, unless silenced", {
+  withr::local_options(cli.progress_show_after = 0, markovrenewal.progress = TRUE)
+  run <- function(...) {
+    withr::defer(setTimeLimit())
+    capture_messages(try(silent = TRUE, {
+      setTimeLimit(elapsed = 1, transient = TRUE)
+      example_fit(thin = 1e6, ...)
+    }))
+  }
+  expect_match(run(), "Sampling", all = FALSE)
+  expect_length(run(progress = FALSE), 0)
+})
+
+test_that("damaged objects give errors, not crashes", {
+  fit <- example_fit(draws = 10)
+  short <- fit
+  short[[2]] <- short[[2]][1:3, ]
+  expect_error(mr_csp(short, 1), "do not match")
+  data <- simulated_north
+  data$stays$duration[3] <- -1
+  expect_error(mr_fit(data), "longer than 0")
+})

@@ -1,0 +1,49 @@
+test_that("events in any order become stays, the last censored at `end`", {
+  stays <- as.data.frame(mr_events(c(7, 1, 3), c("c", "a", "b"), end = 12))
+  expect_equal(as.character(stays$from), c("a", "b", "c"))
+  expect_equal(as.character(stays$to), c("b", "c", NA))
+  expect_equal(stays$duration, c(2, 4, 5))
+  expect_equal(nrow(as.data.frame(mr_events(c(7, 1, 3), 1:3))), 2)
+  expect_equal(nrow(as.data.frame(mr_events(c(7, 1, 3), 1:3, end = 7))), 2)
+})
+
+test_that("dates give days in any time zone, and a date-only end is midnight UTC", {
+  withr::local_timezone("Pacific/Auckland")
+  times <- as.POSIXct(c("2001-03-24 12:00", "2001-03-25 13:00"), tz = "Europe/Rome")
+  durations <- function(...) as.data.frame(mr_events(...))$duration
+  expect_equal(durations(times, 1:2, end = "2001-03-26"), c(1, 13 / 24))
+  expect_equal(durations(as.POSIXlt(times), 1:2, end = as.Date("2001-03-26"), unit = "hours"), c(24, 13))
+  expect_equal(durations(as.Date(c("2000-01-01", "2004-01-01")), 1:2, unit = "years"), 4)
+  expect_equal(durations(times[1], 1, end = "2001-03-24T17:00"), 0.25)
+})
+
+test_that("each sequence can have its own end", {
+  durations <- function(id, end) as.data.frame(mr_events(c(1, 2, 3), c(1, 1, 1), id, end))$duration
+  expect_equal(durations(c("b", "a", "b"), c(b = 10, a = 5)), c(3, 2, 7))
+  expect_equal(durations(c("b", "a", "b"), c(10, 5, 10)), c(3, 2, 7))
+  expect_equal(durations(c("a", "b", "a"), c(NA, 5)), c(2, 3))
+  expect_error(durations(c("b", "a", "b"), c(10, 5)), "named by `id`")
+  expect_error(durations(c("b", "a", "b"), c(10, 5, 11)), "only one `end`.*Row 3")
+  expect_error(durations(c("b", "a", "b"), c(b = 10, z = 5)), "Row 2: no end for \"a\"")
+})
+
+test_that("ties and late events are never dropped in silence", {
+  expect_error(mr_events(c(1, 5, 1), 1:3), "`time`.*Rows 1 and 3: tied")
+  expect_message(data <- mr_events(c(1, 5, 1), 1:3, ties = "drop"), "row 3")
+  expect_equal(as.integer(as.data.frame(data)$from), 1)
+  expect_message(data <- mr_events(1:3, 1:3, end = 2.5), "Left out 1 event after `end` \\(row 3\\)")
+  expect_equal(as.data.frame(data)$duration, c(1, 0.5))
+})
+
+test_that("bad events are refused by argument and row", {
+  day <- as.Date("2001-01-01")
+  expect_error(mr_events(c(5, 3), 1:2, end = 2), "`end` cannot come before.*Row 2")
+  expect_error(mr_events(c(1, NA), 1:2), "`time`.*Row 2")
+  expect_error(mr_events(1:2, c("a", NA)), "`state`.*Row 2")
+  expect_error(mr_events(1:3, 1:2), "same length")
+  expect_error(mr_events("2001-01-01", 1), "`time` must be numeric, Date or POSIXct")
+  expect_error(mr_events(day, 1, end = 5), "`end` must be a Date")
+  expect_error(mr_events(day, 1, end = "2001-02-31"), "could not be read")
+  expect_error(mr_events(day, 1, end = "2001-03-01 10:00+02:00"), "could not be read")
+  expect_error(mr_events(day, 1, unit = "moons"), "`unit` must be")
+})

@@ -1,0 +1,109 @@
+matrix_exp <- function(x) {
+  step <- x / 2^30
+  change <- step + step %*% step / 2
+  for (i in 1:30) change <- 2 * change + change %*% change
+  diag(nrow(x)) + change
+}
+
+# A Markov chain in continuous time, whose events may leave the state unchanged.
+markov_forecast <- function(p, rates, from, horizon) {
+  jumps <- rates * p
+  size <- nrow(p)
+  reach <- function(target) {
+    generator <- jumps %*% diag(!seq_len(size) %in% target, size) - diag(rates, size)
+    1 - sum(matrix_exp(generator * horizon)[from, ])
+  }
+  counting <- rbind(cbind(jumps - diag(rates, size), jumps), matrix(0, size, 2 * size))
+  state <- matrix_exp(counting * horizon)[from, ]
+  cbind(probability = sapply(seq_len(size), reach), count = state[-seq_len(size)],
+        or_above = sapply(seq_len(size), function(j) reach(j:size)), occupancy = state[seq_len(size)])
+}
+
+quantities <- c("probability", "count", "or_above", "occupancy")
+
+test_that("exponential times give the closed forms, however unequal the rates", {
+  p <- rbind(c(0.6, 0.3, 0.1), c(0.5, 0.45, 0.05), c(0.8, 0.18, 0.02))
+  for (means in list(c(200, 150, 400), c(0.01, 300, 2000))) {
+    process <- mr_process(p, 1, matrix(means, 3, 3))
+    for (horizon in c(1, 100, 3652)) {
+      found <- mr_forecast(process, c(horizon, 3 * horizon), from = 2, elapsed = 700)
+      expect_close(as.matrix(found[found$horizon == horizon, quantities]),
+                   markov_forecast(p, 1 / means, 2, horizon), 0.005)
+    }
+  }
+})
+
+test_that("a Poisson forecast has its closed form, with intervals, at any elapsed time", {
+  fit <- example_fit(model = "renewal", family = "exponential")
+  expected <- unname(3652 * row_draws(fit, "p", 1) / row_draws(fit, "theta", 1))
+  found <- mr_forecast(fit, 3652)
+  expect_close(found$count, colMeans(expected), 0.005)
+  expect_close(found$probability, colMeans(1 - exp(-expected)), 0.002)
+  expect_close(found$count_upper, apply(expected, 2, quantile, 0.95), 0.005)
+  expect_close(found$probability_lower, apply(1 - exp(-expected), 2, quantile, 0.05), 0.002)
+  expect_equal(mr_forecast(fit, 3652, elapsed = 1e9)[quantities], found[quantities], tolerance = 1e-8)
+})
+
+simulate_paths <- function(p, alpha, theta, from, elapsed, horizon, paths = 1e5) {
+  counts <- matrix(0, paths, nrow(p))
+  state <- rep(from, paths)
+  clock <- rep(-elapsed, paths)
+  running <- seq_len(paths)
+  while (length(running) > 0) {
+    to <- 1 + rowSums(runif(length(running)) > t(apply(p, 1, cumsum))[state[running], , drop = FALSE])
+    step <- cbind(state[running], to)
+    arrival <- clock[running] + rweibull(length(running), alpha[step], theta[step])
+    # A first event before now contradicts the quiet spell, so that path tries again.
+    comes <- arrival > 0 & arrival <= horizon
+    counts[cbind(running, to)] <- counts[cbind(running, to)] + comes
+    state[running[comes]] <- to[comes]
+    clock[running[comes]] <- arrival[comes]
+    running <- running[arrival <= horizon & rowSums(p)[state[running]] > 0]
+  }
+  size <- nrow(p)
+  cbind(counts > 0, counts, counts %*% outer(1:size, 1:size, ">=") > 0, outer(state, 1:size, "=="))
+}
+
+test_that("Weibull forecasts match brute-force simulation", {
+  withr::local_seed(1)
+  theta <- rbind(c(100, 250, 400), c(150, 80, 300), c(60, 200, 500))
+  alpha <- rbind(c(0.4, 1.5, 0.8), c(0.7, 3, 1.2), c(0.5, 1, 6))
+  p <- rbind(c(0.6, 0.3, 0.1), c(0.5, 0.4, 0.1), c(0.5, 0.3, 0.2))
+  cycle <- rbind(c(0, 1, 0), c(0, 0, 1), c(1, 0, 0))
+  cases <- list(
+    list(p, alpha, theta, 1, 0, 90), list(p, alpha, theta, 2, 150, 2000),
+    list(p * c(1, 1, 0), alpha, theta, 1, 30, 1000), list(cycle, 0 * alpha + 40, theta, 1, 10, 8000)
+  )
+  for (case in cases) {
+    paths <- do.call(simulate_paths, case)
+    found <- mr_forecast(do.call(mr_process, case[1:3]), case[[6]], case[[4]], case[[5]])
+    error <- apply(paths, 2, sd) / sqrt(nrow(paths))
+    expect_lt(max(abs(unlist(found[quantities]) - colMeans(paths)) - 4.5 * error), 0.002)
+  }
+})
+
+test_that("forecasts hold no simulation noise, and keep the order of the horizons", {
+  found <- mr_forecast(illness_death(), c(5, 0, 1, 5), from = "well")
+  expect_identical(found$count_lower, found$count_upper)
+  expect_equal(found$horizon, rep(c(5, 0, 1, 5), 3))
+  expect_equal(found$occupancy[found$horizon == 0], c(1, 0, 0))
+  expect_equal(c(rowsum(found$occupancy, rep(1:4, 3))), rep(1, 4))
+})
+
+test_that("an absurd horizon is answered from the long run or refused with advice", {
+  fit <- example_fit(draws = 5)
+  expect_close(mr_forecast(fit, 1e7)$occupancy, mr_long_run(fit)$share, 0.002)
+  expect_error(mr_forecast(fit, 1e300), "mr_long_run")
+  large <- mr_process(matrix(1 / 200, 200, 200), 1, 1)
+  expect_error(mr_forecast(large, 1:1000, from = 1), "would take too long")
+})
+
+test_that("predict() forecasts from the data's end, a table, or new sequences", {
+  fit <- example_fit(draws = 20)
+  expect_equal(predict(fit, horizon = 365), mr_forecast(fit, 365))
+  expect_equal(nrow(predict(fit)), 12)
+  expected <- mr_csp(fit, 30, from = c("high", "low"), elapsed = c(7, 14))
+  expect_equal(predict(fit, data.frame(from = c("high", "low"), elapsed = c(7, 14)), 30, "csp"), expected)
+  sequences <- mr_sojourns(c("high", "low"), c(NA, NA), 1:2, id = 1:2, unit = "weeks")
+  expect_equal(predict(fit, sequences, 30, "csp"), expected)
+})

@@ -1,0 +1,67 @@
+hyperparameters <- function(prior, data = mr_sojourns(c(1, 1), c(1, 1), c(3, 8)), ...) {
+  mr_hyperparameters(mr_fit(data, prior, draws = 1, ...))
+}
+learning_of <- function(times, ...) mr_sojourns(0 * times + 1, 0 * times + 1, times, ...)
+
+test_that("Table 1 gives the reference values", {
+  expected <- reference("hyperparameters")
+  for (case in reference_cases) {
+    found <- mr_hyperparameters(reference_fit(case, draws = 1))
+    found[1:2] <- lapply(found[1:2], as.integer)
+    own <- expected[expected$case == case, -1]
+    own$t_q <- as.double(own$t_q)
+    expect_equal(found[names(own)], own, tolerance = 1e-7, ignore_attr = TRUE)
+  }
+})
+
+test_that("quantiles are of type 6, and censored learning stays are not used", {
+  times <- c(3, 40, 11, 7, 90, 25)
+  found <- hyperparameters(mr_prior(mr_sojourns(rep(1, 7), c(rep(1, 6), NA), c(times, 1e6))))
+  expect_equal(found$t_q, unname(quantile(times, 0.78, type = 6)))
+  expect_equal(found$d, log(found$t_q) - mean(log(times)))
+  expect_equal(c(found$m, found$c, found$alpha0, found$gamma), c(6, 6, 1 / 3, 7))
+})
+
+test_that("q rises until the prior is proper, or else only the median is used", {
+  expect_message(found <- hyperparameters(mr_prior(learning_of(c(1, 2, 1000)), q = 0.5)), "Raised q")
+  expect_equal(found$q, 0.55)
+  expect_message(found <- hyperparameters(mr_prior(learning_of(rep(0.1, 5)))), "only the median")
+  expect_equal(unlist(found[c("m", "q", "t_q", "c", "d", "alpha1", "gamma")], use.names = FALSE),
+               c(1, 0.5, 0.1, 2, 0, 10, 6))
+  expect_warning(hyperparameters(mr_prior(learning_of(c(10, 10.1, 10.2)))), "exceeds `alpha_max`")
+})
+
+test_that("learning data are matched by label and converted in unit", {
+  data <- mr_sojourns(c("a", "b", "a", "b"), c("b", "a", "a", "b"), 1:4, unit = "days")
+  learning <- mr_sojourns("b", "a", 48, states = c("b", "a"), unit = "hours")
+  expect_equal(hyperparameters(mr_prior(learning), data)$t_q, c(NA, NA, 2, NA))
+  expect_error(hyperparameters(mr_prior(mr_sojourns("z", "a", 1)), data), "Row 1: it has \"z\"")
+  expect_error(hyperparameters(mr_prior(mr_sojourns("a", "a", 1, unit = "km")), data), "convert")
+})
+
+test_that("an expert's quantile and shape are those of the prior's draws", {
+  expert <- mr_expert(t_q = 400, q = 0.9, shape = 1.4, weight = 8, from = "high", to = c("low", "high"))
+  fit <- mr_fit(simulated_north, mr_prior(expert = expert), prior_only = TRUE, seed = 1)
+  expect_equal(mr_hyperparameters(fit)$source, c(rep("vague", 6), "expert", "vague", "expert"))
+  alpha <- row_draws(fit, "alpha", 3, 1)
+  shorter <- pweibull(400, alpha, row_draws(fit, "theta", 3, 1))
+  expect_within_error(c((mean(alpha) - 1.4) / sd(alpha), (mean(shorter) - 0.9) / sd(shorter)) * 100)
+})
+
+test_that("a later expert overrides, and a shared law needs one opinion", {
+  prior <- mr_prior(expert = list(mr_expert(100), mr_expert(as.difftime(1, units = "weeks"), from = 3)))
+  expect_equal(hyperparameters(prior, simulated_north, model = "origin")$t_q, rep(c(100, 7), c(6, 3)))
+  expect_error(hyperparameters(prior, simulated_north, model = "renewal"), "must share")
+  expect_error(hyperparameters(mr_prior(expert = mr_expert(1, to = "huge"))), "`to` must be among")
+})
+
+test_that("bad priors are refused", {
+  expect_error(mr_prior(data.frame()), "`learning` must be data from")
+  expect_error(mr_prior(q = 1), "`q`")
+  expect_error(mr_prior(t_range = c(5, 1)), "`t_range`")
+  expect_error(mr_prior(alpha_max = Inf), "`alpha_max`")
+  expect_error(mr_prior(alpha_min = 20), "`alpha_min`")
+  expect_error(mr_prior(expert = 3), "`expert`")
+  expect_error(mr_expert(-1), "`t_q`")
+  expect_error(mr_expert(1, weight = 0.5), "`weight`")
+})

@@ -1,0 +1,42 @@
+run_jags <- function(jags, iterations) {
+  testthat::skip_if_not_installed("rjags")
+  inits <- lapply(1:2, function(chain) c(jags$inits, .RNG.name = "base::Mersenne-Twister", .RNG.seed = chain))
+  testthat::expect_silent(
+    model <- rjags::jags.model(textConnection(jags$model), jags$data, inits, 2, quiet = TRUE)
+  )
+  stats::update(model, 3000, progress.bar = "none")
+  rjags::coda.samples(model, c("p", "alpha", "theta"), iterations, thin = 5, progress.bar = "none")
+}
+
+test_that("JAGS on mr_jags() agrees with the reference values", {
+  posterior <- reference("posterior")
+  for (name in reference_cases) {
+    case <- reference_case(name)
+    draws <- run_jags(quietly(mr_jags(case$data, case$prior)), if (name == "sparse") 150000 else 25000)
+    expected <- posterior[posterior$case == name & posterior$quantity != "predictive_median", ]
+    expect_within_error(reference_errors(draws, expected)[c(TRUE, FALSE)])
+  }
+})
+
+test_that("JAGS agrees with mr_fit() on constrained, absorbing and exponential models", {
+  chain <- mr_process(rbind(c(0, 0.6, 0.4), c(0, 0, 1), c(0, 0, 0)), 1, 2)
+  cases <- list(
+    list(simulate(chain, nsim = 40, duration = 3, seed = 1), mr_prior(), "full", "weibull"),
+    list(simulated_north, mr_prior(simulated_central), "slip_predictable", "exponential"),
+    list(mr_sojourns(c(1, 1, 1), c(1, 1, NA), c(1, 3, 2)), mr_prior(), "renewal", "exponential")
+  )
+  for (case in cases) {
+    ours <- do.call(mr_fit, c(case, seed = 1))
+    theirs <- run_jags(do.call(mr_jags, case), 10000)
+    expect_within_error(vapply(coda::varnames(ours), function(term) {
+      both <- lapply(list(ours, theirs), function(fit) log(sapply(fit, function(chain) chain[, term])))
+      variances <- vapply(both, function(x) var(c(x)) / posterior::ess_basic(x), 0)
+      (mean(both[[1]]) - mean(both[[2]])) / sqrt(sum(variances))
+    }, 0))
+  }
+})
+
+test_that("no label reaches the JAGS code", {
+  label <- "} evil ~ dnorm(0, 1) #"
+  expect_false(grepl("evil", mr_jags(mr_sojourns(label, label, 1, unit = label))$model))
+})

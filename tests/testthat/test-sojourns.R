@@ -1,0 +1,56 @@
+test_that("stays keep their values, with states in a stable order", {
+  data <- mr_sojourns(c(10, 2, 2), c(2, 2, NA), c(1.5, 2, 3), id = c("a", "a", "b"))
+  expect_equal(as.data.frame(data), data.frame(
+    id = c("a", "a", "b"), from = factor(c(10, 2, 2), c(2, 10)), to = factor(c(2, 2, NA), c(2, 10)),
+    duration = c(1.5, 2, 3)
+  ))
+  expect_equal(mr_sojourns(c("b", "B"), c("a", "b"), 1:2)$states, c("B", "a", "b"))
+  expect_equal(mr_sojourns(factor("x", c("z", "x")), NA, 1)$states, c("z", "x"))
+  expect_equal(mr_sojourns(1e5, 100000L, 1)$states, "100000")
+})
+
+test_that("a difftime brings its unit, or is converted", {
+  hours <- as.difftime(36, units = "hours")
+  expect_equal(mr_sojourns(1, 1, hours)$unit, "hours")
+  expect_equal(as.data.frame(mr_sojourns(1, 1, hours, unit = "Day"))$duration, 1.5)
+})
+
+test_that("bad stays are refused by argument and row", {
+  stays <- function(duration, ...) mr_sojourns(c(1, 2, 1), c(2, 1, 2), duration, ...)
+  expect_error(stays(c(0, 1, 0)), "Rows 1 and 3: `duration` is 0")
+  expect_error(stays(c(1, -2, 1)), "`duration`.*negative.*Row 2: -2")
+  expect_error(stays(c(NA, 1, Inf)), "`duration`.*finite.*Rows 1 and 3")
+  expect_error(stays(c("1", "2", "3")), "`duration` must be numeric")
+  expect_error(stays(1:2), "same length.*3, 3, and 2")
+  expect_error(stays(1:3, states = 1), "`from`.*Row 2: unknown state \"2\"")
+  expect_error(stays(1:3, states = c(1, 1, 2)), "`states` must be distinct")
+  expect_error(stays(1:3, id = c(1, NA, 1)), "`id`.*Row 2")
+  expect_error(mr_sojourns(c(1, NA), 1:2, 1:2), "`from`.*missing.*Row 2")
+  expect_error(mr_sojourns(c("a", "a"), c("a", ""), 1:2), "Row 2.*censored stay with NA")
+  expect_error(mr_sojourns(1:201, 1:201, 1:201), "at most 200 states")
+  expect_error(mr_sojourns(rep(1, 30), rep(1, 30), double(30)), "Rows 1, 2, 3, 4, 5 and 25 more")
+})
+
+test_that("stays of length 0 can be dropped or lengthened, with a message", {
+  stays <- function(ties) as.data.frame(mr_sojourns(1:3, c(2, 3, NA), c(4, 0, 0), ties = ties))
+  expect_message(dropped <- stays("drop"), "Dropped 1 stay of length 0 \\(row 2\\)")
+  expect_equal(dropped$duration, c(4, 0))
+  expect_message(lengthened <- stays(0.5), "Lengthened")
+  expect_equal(lengthened$duration, c(4, 0.5, 0))
+})
+
+test_that("labels are never evaluated", {
+  label <- "{stop('run')} %s"
+  expect_error(mr_sojourns(label, "a", 1, states = "a"), label, fixed = TRUE)
+  expect_message(mr_fit(mr_sojourns("a", label, 1), draws = 10), "unseen|Never") |> suppressMessages()
+  expect_output(print(mr_sojourns(label, NA, 1)), label, fixed = TRUE)
+})
+
+test_that("the summary is the paper's table of counts and medians", {
+  table <- summary(mr_sojourns(c(1, 1, 1, 2, 2), c(1, 1, 2, 1, NA), c(2, 4, 5, 7, 100)))
+  expect_equal(table$n, c(2, 1, 1, 0))
+  expect_equal(table$median, c(3, 5, 7, NA))
+  expect_output(print(table), "Observed transitions.*Median times.*Censored")
+  expect_equal(summary(simulated_north)$n, c(65, 30, 17, 32, 15, 7, 15, 9, 4))
+  expect_equal(summary(simulated_central)$n, c(114, 51, 13, 56, 25, 4, 8, 8, 3))
+})

@@ -1,0 +1,28 @@
+test_that("objects saved in format 1 open whole", {
+  stored <- function(name) readRDS(test_path("fixtures", "format-1", paste0(name, ".rds")))
+  fit <- stored("fit")
+  expected <- stored("results")
+  expect_equal(as.data.frame(stored("data")), expected$stays)
+  expect_equal(mr_csp(fit, "1 year")$mean, expected$csp)
+  expect_equal(summary(fit)$median, expected$medians)
+  expect_equal(mr_evidence(fit), expected$evidence)
+  expect_equal(mr_check(fit)$probability, expected$check)
+  expect_equal(coda::niter(mr_continue(fit, 5)), 25)
+  refit <- mr_fit(stored("data"), stored("prior"), draws = 1, seed = 1)
+  expect_equal(mr_hyperparameters(refit)[names(expected$hyperparameters)], expected$hyperparameters)
+})
+
+test_that("an object from a later format is refused with advice", {
+  data <- simulated_north
+  data$format_version <- 99L
+  expect_error(mr_fit(data), "newer markovrenewal")
+})
+
+test_that("a saved fit forecasts in a new R process", {
+  skip_if_not_installed("callr")
+  fit <- example_fit()
+  file <- withr::local_tempfile()
+  saveRDS(fit, file)
+  elsewhere <- callr::r(function(file) markovrenewal::mr_csp(readRDS(file), "1 year"), list(file))
+  expect_identical(elsewhere, mr_csp(fit, "1 year"))
+})

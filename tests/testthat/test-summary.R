@@ -1,0 +1,24 @@
+test_that("the summary is that of the draws", {
+  fit <- example_fit()
+  draws <- as.matrix(fit)
+  alpha <- draws[, 10:18]
+  draws <- unname(cbind(draws, draws[, 19:27] * gamma(1 + 1 / alpha)))
+  table <- summary(fit, level = 0.8)
+  expect_equal(table$mean, colMeans(draws))
+  expect_equal(table$sd, apply(draws, 2, sd))
+  expect_equal(rbind(table$lower, table$median, table$upper),
+               apply(draws, 2, quantile, c(0.1, 0.5, 0.9), names = FALSE))
+  expect_equal(table$rising[table$parameter == "alpha"], unname(colMeans(alpha > 1)))
+  expect_true(all(table$sd_exists))
+  expect_equal(tidy(fit, 0.8)[c("term", "conf.low")],
+               data.frame(term = coda::varnames(fit), conf.low = table$lower[1:27]))
+})
+
+test_that("moments that heavy tails destroy are flagged", {
+  data <- mr_sojourns(c(rep(1, 30), 2), c(rep(1, 30), 1), c(1:30, 5))
+  table <- summary(suppressMessages(mr_fit(data, seed = 1)))
+  scales <- table[table$parameter == "theta", ]
+  expect_equal(scales$mean_exists, c(TRUE, FALSE, TRUE, FALSE))
+  expect_equal(scales$sd_exists, c(TRUE, FALSE, FALSE, FALSE))
+  expect_output(print(table), "\\* Heavy tails")
+})
