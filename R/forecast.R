@@ -11,8 +11,8 @@ forecast_quantities <- c(
 #' first.
 #'
 #' For each posterior draw the Markov renewal equations are solved on a grid, which is refined until
-#' two in a row agree within 0.001 in every probability and within 0.002 plus 0.01% in every count
-#' (three times that on the finest grid). Nothing is simulated, so the intervals show the
+#' two in a row agree within 0.002 in every probability and within 0.004 plus 0.005% in every count;
+#' the two are then extrapolated. Nothing is simulated, so the intervals show the
 #' uncertainty of the parameters alone. A horizon that spans too many events for the grid is
 #' refused; [mr_long_run()] answers for those.
 #'

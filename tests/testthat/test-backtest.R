@@ -70,7 +70,7 @@ test_that("many sequences each get a forecast while they are under way", {
   stays <- as.data.frame(data)
   backtest <- quietly(mr_backtest(data, mr_prior(), 3, 1, draws = 100, seed = 1))
   expect_equal(unique(backtest$id), which(c(rowsum(stays$duration, stays$id)) > 3))
-  expect_output(print(mr_score(backtest)), "over a Markov process")
+  expect_output(print(mr_score(backtest)), "a\\sMarkov\\sprocess")
 })
 
 test_that("notices come once, and bad origins are refused", {

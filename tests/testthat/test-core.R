@@ -32,10 +32,11 @@ test_that("a time limit stops long work with R's own error", {
 
 test_that("a long run shows progress, unless silenced", {
   withr::local_options(cli.progress_show_after = 0, markovrenewal.progress = TRUE)
+  # Outside a terminal, cli redraws a bar every three seconds.
   run <- function(...) {
     withr::defer(setTimeLimit())
     capture_messages(try(silent = TRUE, {
-      setTimeLimit(elapsed = 1, transient = TRUE)
+      setTimeLimit(elapsed = 3.5, transient = TRUE)
       example_fit(thin = 1e6, ...)
     }))
   }

@@ -3,7 +3,7 @@ random_extreme <- function() {
   count <- sample(c(1, 3, 20, 300), 1)
   durations <- rweibull(count, sample(c(0.1, 0.5, 1, 5, 50), 1), 10^runif(1, -9, 12))
   if (runif(1) < 0.3) {
-    durations <- sample(head(durations, 2), count, replace = TRUE, prob = head(c(9, 1), count))
+    durations <- durations[ifelse(runif(count) < 0.9, 1, count)]
   }
   censored <- sample(c(0, 1, 3, 12), 1)
   durations <- c(durations, max(durations) * 10^runif(censored, -2, sample(c(0, 3, 12), 1)))

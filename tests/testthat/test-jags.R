@@ -28,6 +28,8 @@ test_that("JAGS agrees with mr_fit() on constrained, absorbing and exponential m
   for (case in cases) {
     ours <- do.call(mr_fit, c(case, seed = 1))
     theirs <- run_jags(do.call(mr_jags, case), 10000)
+    # JAGS drops the indices of a 1 by 1 matrix.
+    coda::varnames(theirs) <- sub("^(\\w+)$", "\\1[1,1]", coda::varnames(theirs))
     expect_within_error(vapply(coda::varnames(ours), function(term) {
       both <- lapply(list(ours, theirs), function(fit) log(sapply(fit, function(chain) chain[, term])))
       variances <- vapply(both, function(x) var(c(x)) / posterior::ess_basic(x), 0)

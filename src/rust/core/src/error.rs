@@ -10,8 +10,8 @@ pub enum Error {
     Invalid(String),
     /// Double precision cannot represent the named quantity.
     Numerical(&'static str),
-    /// A forecast to this horizon needs a finer grid than is allowed.
-    HorizonTooLong(f64),
+    /// A forecast needs a finer grid than is allowed.
+    HorizonTooLong,
 }
 
 pub type Result<T> = std::result::Result<T, Error>;
@@ -25,9 +25,9 @@ impl fmt::Display for Error {
                 out,
                 "The data or the prior are too extreme to compute {what} in double precision."
             ),
-            Self::HorizonTooLong(horizon) => write!(
+            Self::HorizonTooLong => write!(
                 out,
-                "A horizon of {horizon:e} spans too many events to forecast accurately. \
+                "The longest `horizon` spans too many events to forecast accurately. \
                  Shorten it, or use `mr_long_run()`."
             ),
         }

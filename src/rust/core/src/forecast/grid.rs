@@ -4,7 +4,10 @@ use super::lattice::{Lattice, Ticks};
 use crate::numerics::linear::Matrix;
 use crate::numerics::vector::{add_scaled, dot};
 use crate::process::{Pending, Process};
-use crate::{Monitor, Result};
+use crate::{Error, Monitor, Result};
+
+/// With more events than this in one step, rounding swamps the chance of leaving the step.
+const MAX_AT_ONCE: f64 = 1e10;
 
 pub struct Grid<'a> {
     nodes: usize,
@@ -72,6 +75,9 @@ impl<'a> Grid<'a> {
         // An arrival can lead to more at the same node.
         let at_once =
             Matrix::from_fn(size, |to, from| f64::from(to == from) - masses[to][from]).inverse();
+        if !(0..size).all(|state| (0.5..MAX_AT_ONCE).contains(&at_once[state][state])) {
+            return Err(Error::HorizonTooLong);
+        }
         let first: Vec<_> = self
             .first
             .iter()

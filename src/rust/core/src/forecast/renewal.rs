@@ -9,10 +9,10 @@ use crate::{Error, Monitor, Result};
 use std::sync::OnceLock;
 
 pub const FIRST_STEPS: usize = 24;
-const DOUBLINGS: usize = 7;
+const DOUBLINGS: usize = 9;
 const MAX_STEPS: usize = FIRST_STEPS << DOUBLINGS;
 /// Two successive grids must agree this well on every probability.
-const TOLERANCE: f64 = 1e-3;
+const TOLERANCE: f64 = 2e-3;
 
 /// What is forecast for each state and horizon.
 pub const QUANTITIES: usize = 4;
@@ -85,21 +85,25 @@ impl Renewal<'_> {
         loop {
             steps *= 2;
             let fine = self.after_first_event(steps)?;
-            // On the last grid a slowly settling error is still small enough to keep.
-            let tolerance = if steps < MAX_STEPS {
-                TOLERANCE
-            } else {
-                3.0 * TOLERANCE
-            };
             let settled = fine.iter().zip(&coarse).all(|(fine, coarse)| {
-                let allowed = |q: usize| if q == COUNT { 2.0 + 0.1 * fine[q] } else { 1.0 };
-                (0..QUANTITIES).all(|q| (fine[q] - coarse[q]).abs() <= tolerance * allowed(q))
+                let allowed = |q: usize| {
+                    if q == COUNT {
+                        2.0 + 0.025 * fine[q]
+                    } else {
+                        1.0
+                    }
+                };
+                (0..QUANTITIES).all(|q| (fine[q] - coarse[q]).abs() <= TOLERANCE * allowed(q))
             });
             if settled {
-                return Ok((self.with_first_event(fine), steps));
+                // The error falls about fourfold with each doubling, so most of it can be taken out.
+                let extrapolated = fine.iter().zip(&coarse).map(|(fine, coarse)| {
+                    std::array::from_fn(|q| (fine[q] + (fine[q] - coarse[q]) / 3.0).max(0.0))
+                });
+                return Ok((self.with_first_event(extrapolated.collect()), steps));
             }
             if steps >= MAX_STEPS {
-                return Err(Error::HorizonTooLong(self.span.horizons[0]));
+                return Err(Error::HorizonTooLong);
             }
             coarse = fine;
         }
