@@ -23,8 +23,8 @@ run_core <- function(routine, ..., task = "Computing", cores = getOption("mc.cor
     FALSE
   }
   report <- function(done) {
-    # Sleeping makes R look for an interrupt.
-    Sys.sleep(0)
+    # Sleeping makes R look for an interrupt, and this is the only place where it may.
+    allowInterrupts(Sys.sleep(0))
     if (isTRUE(progress)) {
       bar <<- bar %||% cli::cli_progress_bar(task, total = 1000, current = FALSE, .auto_close = FALSE,
                                              .envir = globalenv())
@@ -35,7 +35,7 @@ run_core <- function(routine, ..., task = "Computing", cores = getOption("mc.cor
   poll <- function(done) tryCatch(report(done), interrupt = hold, error = hold)
 
   result <- tryCatch(
-    routine(..., session = list(cores = as.double(cores), poll = poll)),
+    suspendInterrupts(routine(..., session = list(cores = as.double(cores), poll = poll))),
     error = identity
   )
   if (inherits(result, "error")) {

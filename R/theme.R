@@ -5,6 +5,8 @@ theme_markovrenewal <- function() {
   ggplot2::theme_bw() + ggplot2::theme(
     panel.grid.minor = ggplot2::element_blank(),
     strip.background = ggplot2::element_rect(fill = "grey95", colour = NA),
+    panel.spacing = ggplot2::unit(0.9, "lines"),
+    plot.margin = ggplot2::margin(6, 12, 6, 6),
     legend.position = "bottom",
     plot.title.position = "plot"
   )

@@ -38,8 +38,10 @@ pub fn tabulate(
     let allowed = |shapes: &[f64; NODES], values: &[[f64; 2]; NODES]| {
         let heights: [f64; NODES] =
             std::array::from_fn(|i| prior.log_kernel(shapes[i]) + values[i][LIKELIHOOD]);
-        // An error counts in proportion to the density where it is made.
-        let slack = (peak - largest(&heights)).clamp(0.0, 14.0).exp();
+        // An error counts in proportion to the mass where it is made. That also stops the
+        // halving where what is left is the noise of the inner quadrature.
+        let narrowness = (span[1] - span[0]) / (16.0 * (shapes[0] - shapes[NODES - 1]));
+        let slack = (peak - largest(&heights)).clamp(0.0, 14.0).exp() * narrowness.max(1.0);
         let magnitude = |f: usize| largest(&values.map(|value| value[f].abs()));
         let rounding = 1e-13 * (1.0 + magnitude(TOTAL));
         [
