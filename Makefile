@@ -1,22 +1,28 @@
 # Everything is built under .build/, so your own R library is left alone.
 BUILD := $(CURDIR)/.build
 CARGO := --manifest-path src/rust/Cargo.toml
+TARBALL := markovrenewal_$(shell sed -n 's/^Version: //p' DESCRIPTION).tar.gz
 
 export R_LIBS := $(BUILD)/library$(if $(R_LIBS),:$(R_LIBS))
 export MARKOVRENEWAL_TARGET_DIR := $(BUILD)/target
 export CARGO_TARGET_DIR := $(BUILD)/target
 export PATH := $(PATH):$(HOME)/.cargo/bin
 
-.PHONY: demo test build document lint clean
+.PHONY: demo test build document lint dist check check-install bench clean
 .NOTPARALLEL:
 
+# CATALOGUE=path/to/CPTI15_v2.0.xlsx runs the case study instead.
 demo: build
-	Rscript tools/demo.R $(if $(CATALOGUE),"$(CATALOGUE)")
+ifdef CATALOGUE
+	Rscript inst/case-study/cpti15.R "$(CATALOGUE)" "$(BUILD)/case-study"
+else
+	Rscript tools/demo.R "$(BUILD)/demo"
+endif
 
 # FILTER=csp runs only the R tests whose file names match.
 test: setup-test build
 	$(if $(FILTER),,cargo test $(CARGO) --package markovrenewal-core)
-	Rscript tools/test.R $(FILTER)
+	NOT_CRAN=true Rscript tools/test.R $(if $(FILTER),'$(FILTER)')
 
 build: setup-run
 	mkdir -p "$(BUILD)/library"
@@ -32,8 +38,22 @@ lint: setup-test build
 	cargo clippy $(CARGO) --workspace --all-targets -- -D warnings
 	Rscript tools/lint.R
 
+dist: setup-test
+	Rscript tools/vendor.R
+	R CMD build .; status=$$?; rm src/rust/vendor.tar.xz; exit $$status
+
+check: dist
+	sh tools/check.sh $(TARBALL) "$(BUILD)/check"
+
+check-install: dist
+	sh tools/check-install.sh $(TARBALL)
+
+# ONLY="jags stan" reruns some of them.
+bench: setup-bench build
+	Rscript bench/run.R $(ONLY)
+
 clean:
-	rm -rf "$(BUILD)" src/*.o src/*.so src/Makevars
+	rm -rf "$(BUILD)" src/*.o src/*.so src/Makevars $(TARBALL)
 
 setup-%:
 	@sh tools/setup.sh $*

@@ -9,7 +9,7 @@ packages="cli coda data.table generics ggplot2 posterior rlang statmod MASS read
 if [ "$1" != run ]; then
   programs="$programs jags pandoc qpdf"
   debian="$debian jags pandoc qpdf"
-  packages="$packages callr future future.apply knitr lintr loo openxlsx remotes rjags"
+  packages="$packages callr future future.apply jsonlite knitr lintr loo openxlsx remotes rjags"
   packages="$packages rmarkdown roxygen2 survival testthat withr"
 fi
 if [ "$1" = bench ]; then

@@ -1,6 +1,6 @@
 //! A Markov renewal process with known parameters, and tables of draws of them.
 
-use crate::numerics::{log_sum, normalise};
+use crate::numerics::{log_sum, vector::ln_all};
 use crate::weibull::Weibull;
 use crate::{Error, Model, Result};
 
@@ -55,15 +55,16 @@ impl<'a> Draws<'a> {
     }
 
     pub fn column(&self, column: usize) -> Vec<f64> {
-        self.chains
+        let parts: Vec<&[f64]> = self
+            .chains
             .iter()
-            .flat_map(|chain| &chain[column * self.rows..][..self.rows])
-            .copied()
-            .collect()
+            .map(|chain| &chain[column * self.rows..][..self.rows])
+            .collect();
+        parts.concat()
     }
 
     /// One draw of the transition at this position in the model.
-    pub fn exit(&self, draw: usize, position: usize) -> Exit {
+    fn exit(&self, draw: usize, position: usize) -> Exit {
         let transition = &self.model.transitions[position];
         let value =
             |column: usize| self.chains[draw / self.rows][column * self.rows + draw % self.rows];
@@ -79,8 +80,31 @@ impl<'a> Draws<'a> {
 
     /// Every draw of the transition at this position.
     pub fn of_transition(&self, position: usize) -> Vec<Exit> {
-        (0..self.count())
-            .map(|draw| self.exit(draw, position))
+        let transition = &self.model.transitions[position];
+        let values = |column: Option<usize>| {
+            column.map_or_else(|| vec![1.0; self.count()], |c| self.column(c))
+        };
+        let mut log_scales = self.column(transition.scale_column);
+        ln_all(&mut log_scales);
+        let laws = values(transition.shape_column)
+            .into_iter()
+            .zip(log_scales)
+            .map(|(shape, log_scale)| Weibull { shape, log_scale });
+        let exits = values(transition.probability_column).into_iter().zip(laws);
+        exits
+            .map(|(probability, law)| Exit {
+                to: transition.to,
+                probability,
+                law,
+            })
+            .collect()
+    }
+
+    /// By exit, then by draw.
+    pub fn of_state(&self, from: usize) -> Vec<Vec<Exit>> {
+        self.model
+            .exits(from)
+            .map(|position| self.of_transition(position))
             .collect()
     }
 
@@ -96,42 +120,6 @@ impl<'a> Draws<'a> {
             .map(|from| self.exits(draw, from))
             .collect()
     }
-}
-
-/// An exit as it stands once some time has passed without an event.
-#[derive(Clone, Copy, Debug)]
-pub struct Pending {
-    pub to: usize,
-    /// The probability that this exit will be the one taken, and its log, which cannot underflow.
-    pub probability: f64,
-    pub log_probability: f64,
-    pub law: Weibull,
-}
-
-/// Conditions a state's exits on a quiet spell of any length.
-pub fn pending(exits: &[Exit], elapsed: f64) -> Vec<Pending> {
-    let log_elapsed = elapsed.ln();
-    let log_spent = |exit: &Exit| exit.law.log_cumulative_hazard(log_elapsed);
-    let least = exits.iter().map(log_spent).fold(f64::INFINITY, f64::min);
-    // Survival underflows, and H itself can overflow, so only differences of H are formed.
-    let log_weight = |exit: &Exit| {
-        if log_spent(exit) == least {
-            return exit.probability.ln();
-        }
-        let log_excess = log_spent(exit) + (-(least - log_spent(exit)).exp_m1()).ln();
-        exit.probability.ln() - log_excess.exp()
-    };
-    let log_weights: Vec<f64> = exits.iter().map(log_weight).collect();
-    let mut weights = log_weights.clone();
-    let log_total = normalise(&mut weights);
-    (0..exits.len())
-        .map(|k| Pending {
-            to: exits[k].to,
-            probability: weights[k],
-            log_probability: log_weights[k] - log_total,
-            law: exits[k].law,
-        })
-        .collect()
 }
 
 /// The log probability that a stay with these exits outlasts a time. `terms` is scratch space.

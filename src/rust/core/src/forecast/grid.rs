@@ -3,7 +3,7 @@
 use super::lattice::{Lattice, Ticks};
 use crate::numerics::linear::Matrix;
 use crate::numerics::vector::{add_scaled, dot};
-use crate::process::{Pending, Process};
+use crate::process::{Exit, Process};
 use crate::{Error, Monitor, Result};
 
 /// With more events than this in one step, rounding swamps the chance of leaving the step.
@@ -30,7 +30,7 @@ impl<'a> Grid<'a> {
     /// `ticks` are those of the stay under way, and of a fresh one.
     pub fn new(
         process: &Process,
-        first: &[Pending],
+        first: &[Exit],
         ticks: &[Ticks; 2],
         monitor: &'a Monitor,
     ) -> Result<Self> {

@@ -1,8 +1,9 @@
 //! Forecasts of all the events within a horizon, over the draws of a fit.
 
+use super::pending::pending;
 use super::renewal::{work, Outlook, Renewal, Span, FIRST_STEPS, QUANTITIES};
 use super::Origin;
-use crate::process::{pending, Draws};
+use crate::process::Draws;
 use crate::{Error, Monitor, Result, Summary};
 
 /// Multiplications: a few seconds' worth, and the most that is ever attempted.
@@ -62,7 +63,14 @@ impl Draws<'_> {
 
     fn outlook(&self, draw: usize, span: &Span, monitor: &Monitor) -> Result<(Outlook, usize)> {
         let process = self.process(draw);
-        let first = pending(&process[span.origin.state], span.origin.elapsed);
+        let by_exit: Vec<_> = process[span.origin.state]
+            .iter()
+            .map(|&exit| vec![exit])
+            .collect();
+        let first = pending(&by_exit, span.origin.elapsed)
+            .iter()
+            .map(|pending| pending.exits[0])
+            .collect();
         Renewal {
             process,
             first,

@@ -5,6 +5,7 @@ mod horizon;
 mod lattice;
 mod long_run;
 mod next_event;
+mod pending;
 mod renewal;
 
 pub use horizon::Forecast;

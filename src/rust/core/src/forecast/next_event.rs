@@ -1,9 +1,11 @@
 //! The next event: cross-state probabilities, their ratios, hazards and scores.
 
+use super::pending::{cross_state, pending, Pending};
 use super::Origin;
-use crate::numerics::{bounded_exp, log_mean, log_sum};
-use crate::process::{pending, Draws, Pending};
-use crate::weibull::{ends_within_all, Wait, Weibull};
+use crate::numerics::vector::{add_scaled, exp_all};
+use crate::numerics::{log_mean, log_sum, LOG_LIMIT};
+use crate::process::Draws;
+use crate::weibull::{hazards_within_all, log_hazards, Wait};
 use crate::{Monitor, Result, Summary};
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -30,38 +32,7 @@ pub struct Score {
     pub cross_state: Option<f64>,
 }
 
-/// The cross-state probability in each draw of one exit: that it is taken within the wait.
-fn cross_state(draws: &[(f64, Weibull)], wait: Wait) -> Vec<f64> {
-    let mut values = ends_within_all(draws.iter().map(|(_, law)| (law, &wait)));
-    values
-        .iter_mut()
-        .zip(draws)
-        .for_each(|(value, (probability, _))| *value *= probability);
-    values
-}
-
-fn weighted_laws(draws: &[Pending]) -> Vec<(f64, Weibull)> {
-    draws
-        .iter()
-        .map(|exit| (exit.probability, exit.law))
-        .collect()
-}
-
 impl Draws<'_> {
-    /// By exit, then by draw.
-    fn pending(&self, origin: Origin, monitor: &Monitor) -> Result<Vec<Vec<Pending>>> {
-        let mut by_exit = vec![Vec::new(); self.model.exits(origin.state).len()];
-        for draw in 0..self.count() {
-            monitor.check()?;
-            let exits = pending(&self.exits(draw, origin.state), origin.elapsed);
-            by_exit
-                .iter_mut()
-                .zip(exits)
-                .for_each(|(draws, exit)| draws.push(exit));
-        }
-        Ok(by_exit)
-    }
-
     /// By exit, then by horizon.
     pub fn cross_state(
         &self,
@@ -70,17 +41,13 @@ impl Draws<'_> {
         level: f64,
         monitor: &Monitor,
     ) -> Result<Vec<Summary>> {
-        let by_exit: Vec<_> = self
-            .pending(origin, monitor)?
-            .iter()
-            .map(|draws| weighted_laws(draws))
-            .collect();
+        let by_exit = pending(&self.of_state(origin.state), origin.elapsed);
         monitor.plan(by_exit.len() * horizons.len());
         let tasks = by_exit
             .iter()
             .flat_map(|draws| horizons.iter().map(move |&horizon| (draws, horizon)));
         monitor.map(tasks, |(draws, horizon)| {
-            let values = cross_state(draws, Wait::new(origin.elapsed, horizon));
+            let values = cross_state(&draws.exits, Wait::new(origin.elapsed, horizon));
             monitor.advance(1).map(|()| Summary::of(values, level))
         })
     }
@@ -96,12 +63,7 @@ impl Draws<'_> {
     ) -> Result<Vec<Summary>> {
         monitor.plan(pairs.len());
         let by_pair = monitor.map(pairs, |pair| {
-            let laws = pair.map(|position| -> Vec<_> {
-                self.of_transition(position)
-                    .iter()
-                    .map(|exit| (exit.probability, exit.law))
-                    .collect()
-            });
+            let laws = pair.map(|position| self.of_transition(position));
             let at = |&horizon: &f64| {
                 let [above, below] = laws
                     .each_ref()
@@ -129,36 +91,27 @@ impl Draws<'_> {
         level: f64,
         monitor: &Monitor,
     ) -> Result<Vec<Summary>> {
-        let exits: Vec<_> = (0..self.count())
-            .map(|draw| self.exits(draw, state))
-            .collect();
+        let by_exit = self.of_state(state);
         monitor.plan(times.len());
         let by_time = monitor.map(times, |&time| {
-            let mut rates = vec![
-                Vec::new();
-                if kind == Hazard::Total {
-                    1
-                } else {
-                    exits[0].len()
-                }
-            ];
-            for exits in &exits {
-                let mut logs: Vec<f64> = exits
-                    .iter()
-                    .map(|exit| exit.law.log_hazard(time.ln()))
-                    .collect();
+            let mut rates = Vec::new();
+            for Pending {
+                exits,
+                log_probabilities,
+            } in pending(&by_exit, time)
+            {
+                let mut values = log_hazards(exits.iter().map(|exit| &exit.law), time.ln());
                 if kind != Hazard::OfLaw {
-                    logs.iter_mut()
-                        .zip(pending(exits, time))
-                        .for_each(|(log, exit)| *log += exit.log_probability);
+                    add_scaled(&mut values, 1.0, &log_probabilities);
                 }
-                if kind == Hazard::Total {
-                    logs = vec![log_sum(&logs)];
+                values.iter_mut().for_each(|log| *log = log.min(LOG_LIMIT));
+                exp_all(&mut values);
+                match rates.as_mut_slice() {
+                    [total] if kind == Hazard::Total => {
+                        add_scaled(Vec::as_mut_slice(total), 1.0, &values)
+                    }
+                    _ => rates.push(values),
                 }
-                rates
-                    .iter_mut()
-                    .zip(logs)
-                    .for_each(|(rates, log)| rates.push(bounded_exp(log)));
             }
             monitor.advance(1)?;
             Ok(rates
@@ -178,18 +131,26 @@ impl Draws<'_> {
         monitor: &Monitor,
     ) -> Result<Score> {
         let (mut log_score, mut by_exit, mut probability) = (f64::NEG_INFINITY, Vec::new(), 0.0);
+        let log_end = (origin.elapsed + wait).ln();
         let (mut own, wait) = (None, Wait::new(origin.elapsed, wait));
-        for draws in self.pending(origin, monitor)? {
-            let log_term = |exit: &Pending| match to {
-                Some(_) => exit.log_probability + exit.law.log_density_after(wait),
-                None => exit.log_probability - exit.law.hazard_within(wait),
-            };
-            let log_predictive = log_mean(&draws.iter().map(log_term).collect::<Vec<_>>());
-            let within = cross_state(&weighted_laws(&draws), wait)
-                .iter()
-                .sum::<f64>()
-                / draws.len() as f64;
-            if to == Some(draws[0].to) {
+        for Pending {
+            exits,
+            log_probabilities: mut terms,
+        } in pending(&self.of_state(origin.state), origin.elapsed)
+        {
+            monitor.check()?;
+            let laws = exits.iter().map(|exit| &exit.law);
+            add_scaled(
+                &mut terms,
+                -1.0,
+                &hazards_within_all(laws.clone().map(|law| (law, &wait))),
+            );
+            if to.is_some() {
+                add_scaled(&mut terms, 1.0, &log_hazards(laws, log_end));
+            }
+            let log_predictive = log_mean(&terms);
+            let within = cross_state(&exits, wait).iter().sum::<f64>() / exits.len() as f64;
+            if to == Some(exits[0].to) {
                 (log_score, own) = (log_predictive, Some(within));
             }
             by_exit.push(log_predictive);

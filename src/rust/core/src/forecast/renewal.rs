@@ -3,7 +3,7 @@
 use super::grid::Grid;
 use super::lattice::Ticks;
 use super::Origin;
-use crate::process::{Pending, Process};
+use crate::process::{Exit, Process};
 use crate::weibull::Wait;
 use crate::{Error, Monitor, Result};
 use std::sync::OnceLock;
@@ -57,7 +57,8 @@ impl<'a> Span<'a> {
 
 pub struct Renewal<'a> {
     pub process: Process,
-    pub first: Vec<Pending>,
+    /// The exits of the stay under way, with their probabilities given its length so far.
+    pub first: Vec<Exit>,
     pub span: &'a Span<'a>,
     pub monitor: &'a Monitor,
 }

@@ -1,6 +1,6 @@
 //! The Weibull distribution, worked in logs.
 
-use crate::numerics::{bounded_exp, vector::exp_all};
+use crate::numerics::{bounded_exp, vector::exp_all, vector::ln_all};
 use crate::random::Stream;
 use rand::Rng;
 use rand_distr::Exp1;
@@ -37,12 +37,14 @@ impl Weibull {
         values
     }
 
-    pub fn log_hazard(&self, log_time: f64) -> f64 {
-        self.shape.ln() + self.log_cumulative_hazard(log_time) - log_time
+    /// ln(h(t) / α)
+    #[inline]
+    fn log_relative_hazard(&self, log_time: f64) -> f64 {
+        self.log_cumulative_hazard(log_time) - log_time
     }
 
     pub fn log_density(&self, log_time: f64) -> f64 {
-        self.log_hazard(log_time) + self.log_survival(log_time)
+        self.shape.ln() + self.log_relative_hazard(log_time) + self.log_survival(log_time)
     }
 
     pub fn log_mean(&self) -> f64 {
@@ -69,6 +71,17 @@ impl Weibull {
     fn log_time_at(&self, cumulative_hazard: f64) -> f64 {
         self.log_scale + cumulative_hazard.ln() / self.shape
     }
+}
+
+/// The log hazards of many laws at one time.
+pub fn log_hazards<'a>(laws: impl Iterator<Item = &'a Weibull> + Clone, log_time: f64) -> Vec<f64> {
+    let mut values: Vec<f64> = laws.clone().map(|law| law.shape).collect();
+    ln_all(&mut values);
+    values
+        .iter_mut()
+        .zip(laws)
+        .for_each(|(value, law)| *value += law.log_relative_hazard(log_time));
+    values
 }
 
 #[cfg(test)]

@@ -10,9 +10,9 @@ mod table;
 mod updates;
 mod waiting;
 
-pub use distribution::Weibull;
+pub use distribution::{log_hazards, Weibull};
 pub use elicitation::{Elicitation, Expert, Source};
 pub use posterior::LawPosterior;
 pub use prior::{LawPrior, Quantile, ShapePrior};
 pub use table::LawTable;
-pub use waiting::{ends_within_all, Wait};
+pub use waiting::{ends_within_all, hazards_within_all, Wait};

@@ -68,11 +68,6 @@ impl Weibull {
         ends_within_all(waits.iter().map(|wait| (self, wait)))
     }
 
-    /// The log density of the stay's ending just as the wait does.
-    pub fn log_density_after(&self, wait: Wait) -> f64 {
-        self.log_hazard(wait.log_end) - self.hazard_within(wait)
-    }
-
     #[inline]
     fn factors(&self, wait: &Wait) -> (f64, f64) {
         (
@@ -85,6 +80,16 @@ impl Weibull {
 /// [`Weibull::ends_within`] for many pairs at once.
 #[inline]
 pub fn ends_within_all<'a>(
+    pairs: impl Iterator<Item = (&'a Weibull, &'a Wait)> + Clone,
+) -> Vec<f64> {
+    let mut values = hazards_within_all(pairs);
+    saturate_all(&mut values);
+    values
+}
+
+/// [`Weibull::hazard_within`] for many pairs at once.
+#[inline]
+pub fn hazards_within_all<'a>(
     pairs: impl Iterator<Item = (&'a Weibull, &'a Wait)> + Clone,
 ) -> Vec<f64> {
     let mut hazards: Vec<f64> = pairs
@@ -102,14 +107,13 @@ pub fn ends_within_all<'a>(
             *hazard *= share * wait.inverse_moved;
         }
     }
-    saturate_all(&mut hazards);
     hazards
 }
 
 #[cfg(test)]
 mod tests {
     use super::*;
-    use statrs::distribution::{Continuous, ContinuousCDF};
+    use statrs::distribution::ContinuousCDF;
 
     #[test]
     fn it_agrees_with_statrs() {
@@ -125,8 +129,6 @@ mod tests {
             let ends = 1.0 - peer.sf(elapsed + 1.5) / peer.sf(elapsed);
             assert!((law.ends_within(wait) - ends).abs() < 1e-13);
             assert!((law.ends_within_each(&[wait])[0] - ends).abs() < 1e-13);
-            let log_density = peer.ln_pdf(elapsed + 1.5) - peer.sf(elapsed).ln();
-            assert!((law.log_density_after(wait) - log_density).abs() < 1e-12);
         }
     }
 

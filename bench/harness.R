@@ -1,0 +1,97 @@
+# What the benchmarks share: timing, the cases, and the table of results.
+
+options(markovrenewal.progress = FALSE)
+
+#' Add a figure to the table
+#' @param what,target Strings; `target` is a comparison such as "<= 5", or "" if there is none.
+#' @param value A number.
+record <- function(what, value, target = "") {
+  met <- if (nzchar(target)) eval(str2lang(paste(value, target))) else NA
+  row <- data.frame(what, value = signif(value, 3), target, met)
+  cat(what, ": ", row$value, if (nzchar(target)) paste0(" (target ", target, ")"), "\n", sep = "")
+  file <- Sys.getenv("MARKOVRENEWAL_BENCH_ROWS")
+  if (nzchar(file)) {
+    data.table::fwrite(row, file, append = TRUE)
+  }
+}
+
+#' The elapsed time of one evaluation
+#' @param code An expression.
+seconds <- function(code) {
+  gc()
+  start <- Sys.time()
+  force(code)
+  as.double(Sys.time() - start, units = "secs")
+}
+
+#' The median time of several calls, after one that loads and warms what they use
+#' @param work A function without arguments.
+#' @param times A whole number.
+typical_seconds <- function(work, times = 9) {
+  quietly(work())
+  stats::median(replicate(times, seconds(quietly(work()))))
+}
+
+#' @param code An expression.
+quietly <- function(code) {
+  suppressMessages(suppressWarnings(code))
+}
+
+#' The least bulk effective sample size over the parameters
+#' @param draws Anything that posterior can read.
+least_ess <- function(draws) {
+  min(apply(posterior::as_draws_array(draws), 3, posterior::ess_bulk))
+}
+
+#' The growth of a fresh process's peak resident memory during some work, in bytes (Linux only)
+#' @param work A function of one argument.
+#' @param input Its argument.
+peak_bytes <- function(work, input) {
+  callr::r(function(work, input) {
+    library(markovrenewal)
+    suppressWarnings(mr_fit(simulate(mr_process(matrix(0.5, 2, 2), 1, 1), 50, duration = 3)))
+    peak <- function() {
+      1024 * as.double(gsub("\\D", "", grep("VmHWM", readLines("/proc/self/status"), value = TRUE)))
+    }
+    gc()
+    cat("5", file = "/proc/self/clear_refs")
+    before <- peak()
+    work(input)
+    peak() - before
+  }, list(work, input))
+}
+
+#' @param ... Strings: a path within the folder of reference values and real data.
+shared_table <- function(...) {
+  folder <- Sys.getenv("MARKOVRENEWAL_SHARED")
+  if (!nzchar(folder)) {
+    stop("Set MARKOVRENEWAL_SHARED to the folder of reference values and real data.")
+  }
+  utils::read.csv(file.path(folder, ...))
+}
+
+#' The simulated sequence with the paper's counts, and the paper's own prior
+paper_size <- function() {
+  read <- function(file) {
+    stays <- shared_table("reference", file)
+    markovrenewal::mr_sojourns(stays$from, stays$to, stays$duration, unit = "days")
+  }
+  prior <- markovrenewal::mr_prior(read("paper_size_learning.csv"), q = 0.5, t_range = c(1, 5000))
+  list(data = read("paper_size.csv"), prior = prior)
+}
+
+#' Least effective draws per second of a whole `mr_fit()` call on one core
+#' @param case A list of `data` and `prior`.
+#' @param ... Passed to `mr_fit()`.
+our_rate <- function(case, ...) {
+  fit <- function() markovrenewal::mr_fit(case$data, case$prior, cores = 1, seed = 1, ...)
+  least_ess(quietly(fit())) / typical_seconds(fit)
+}
+
+#' Write a study's table where the manual reads it
+#' @param table A data frame.
+#' @param name A string.
+save_study <- function(table, name) {
+  print(table)
+  utils::write.csv(table, file.path("inst/benchmarks", paste0(name, ".csv")), row.names = FALSE)
+}

@@ -1,0 +1,89 @@
+//! The exits of a state as they stand once some time has passed without an event.
+
+use crate::numerics::vector::{add_scaled, exp_all, ln_all, saturate_all};
+use crate::process::Exit;
+use crate::weibull::{ends_within_all, Wait};
+
+/// One exit in each of some draws.
+pub struct Pending {
+    /// Their probabilities are those of being the exit taken, given the quiet spell.
+    pub exits: Vec<Exit>,
+    /// The logs of those probabilities, which cannot underflow.
+    pub log_probabilities: Vec<f64>,
+}
+
+/// Conditions a state's exits, given by exit and then by draw, on a quiet spell of any length.
+pub fn pending(by_exit: &[Vec<Exit>], elapsed: f64) -> Vec<Pending> {
+    let draws = by_exit.first().map_or(0, Vec::len);
+    let mut log_weights: Vec<Vec<f64>> = by_exit
+        .iter()
+        .map(|exits| exits.iter().map(|exit| exit.probability).collect())
+        .collect();
+    log_weights.iter_mut().for_each(|weights| ln_all(weights));
+    if elapsed > 0.0 {
+        for (weights, excess) in log_weights.iter_mut().zip(excess_hazards(by_exit, elapsed)) {
+            add_scaled(weights, -1.0, &excess);
+        }
+    }
+    let (mut weights, mut totals) = (log_weights.clone(), vec![0.0; draws]);
+    for weights in &mut weights {
+        exp_all(weights);
+        add_scaled(&mut totals, 1.0, weights);
+    }
+    let mut log_totals = totals.clone();
+    ln_all(&mut log_totals);
+    (by_exit.iter().zip(weights).zip(log_weights))
+        .map(|((exits, weights), mut log_probabilities)| {
+            add_scaled(&mut log_probabilities, -1.0, &log_totals);
+            let exits = (0..draws).map(|draw| Exit {
+                probability: weights[draw] / totals[draw],
+                ..exits[draw]
+            });
+            Pending {
+                exits: exits.collect(),
+                log_probabilities,
+            }
+        })
+        .collect()
+}
+
+/// Each exit's cumulative hazard, less the least of them in that draw. Survival underflows after a
+/// long spell, so only these differences can be used.
+fn excess_hazards(by_exit: &[Vec<Exit>], elapsed: f64) -> Vec<Vec<f64>> {
+    let log_elapsed = elapsed.ln();
+    let logs = |exits: &Vec<Exit>| {
+        exits
+            .iter()
+            .map(|exit| exit.law.log_cumulative_hazard(log_elapsed))
+            .collect()
+    };
+    let mut hazards: Vec<Vec<f64>> = by_exit.iter().map(logs).collect();
+    let mut least = hazards.first().cloned().unwrap_or_default();
+    for logs in &hazards {
+        least
+            .iter_mut()
+            .zip(logs)
+            .for_each(|(least, &log)| *least = least.min(log));
+    }
+    for hazards in &mut hazards {
+        let mut shares = hazards.clone();
+        add_scaled(&mut shares, -1.0, &least);
+        saturate_all(&mut shares);
+        exp_all(hazards);
+        hazards
+            .iter_mut()
+            .zip(shares)
+            .for_each(|(hazard, share)| *hazard *= share);
+    }
+    hazards
+}
+
+/// The cross-state probability in each draw of an exit: that it is taken within the wait.
+pub fn cross_state(exits: &[Exit], wait: Wait) -> Vec<f64> {
+    let mut values = ends_within_all(exits.iter().map(|exit| (&exit.law, &wait)));
+    values
+        .iter_mut()
+        .zip(exits)
+        .for_each(|(value, exit)| *value *= exit.probability);
+    values
+}

@@ -1,0 +1,12 @@
+#!/bin/sh
+# Runs R CMD check --as-cran on a tarball, as CRAN would build it, and fails on an error or warning.
+# Usage: tools/check.sh TARBALL OUTPUT_FOLDER
+set -e
+unset MARKOVRENEWAL_TARGET_DIR CARGO_TARGET_DIR MARKOVRENEWAL_SHARED NOT_CRAN R_LIBS
+
+# These two checks need the network.
+export _R_CHECK_CRAN_INCOMING_REMOTE_=false _R_CHECK_SYSTEM_CLOCK_=false
+
+mkdir -p "$2"
+R CMD check --as-cran --no-manual --output="$2" "$1"
+! grep -E '^Status:.*(ERROR|WARNING)' "$2/markovrenewal.Rcheck/00check.log"
