@@ -56,8 +56,8 @@ describe <- function(x) {
 }
 
 #' Stop unless an argument is as it must be
-#' @param ok `TRUE` if it is.
-#' @param x Its value.
+#' @param ok `TRUE` if it is; any other value if not.
+#' @param x Any value: the argument.
 #' @param wanted A string that completes "must be".
 #' @param arg A string: its name.
 #' @param call The environment of the user's call.

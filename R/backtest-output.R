@@ -42,23 +42,25 @@ print.mr_backtest <- function(x, ...) {
 plot.mr_backtest <- function(x, ...) {
   facts <- about(x)
   most <- 20
-  shown <- unique(round(seq(1, nrow(facts$scores), length.out = most)))
+  shown <- evenly_spaced(nrow(facts$scores), most)
   with_panel <- function(table) {
     table$panel <- forecast_label(table, facts$scores)
     table[as.integer(table$panel) %in% shown, ]
   }
   table <- with_panel(as.data.frame(x))
   came <- with_panel(facts$scores[!is.na(facts$scores$to), ])
+  caption <- paste0("Posterior mean and ", interval_title(facts$level),
+                    "; diamond: the event that came next")
   ggplot2::ggplot(table, ggplot2::aes(colour = .data$to, fill = .data$to)) +
     curve_layers(table, "horizon", "mean") +
-    ggplot2::geom_point(ggplot2::aes(.data$wait, .data$csp), came, shape = 23, colour = "black", size = 2.5,
-                        show.legend = FALSE) +
+    ggplot2::geom_point(ggplot2::aes(.data$wait, .data$csp), came,
+                        shape = 23, colour = "black", size = 2.5, show.legend = FALSE) +
     ggplot2::facet_wrap("panel") +
     scale_safe("Next event", levels(table$to)) +
     ggplot2::labs(
       x = with_unit("Horizon", facts$unit), y = "Cross-state probability",
       subtitle = if (nrow(facts$scores) > most) paste(most, "of", nrow(facts$scores), "forecasts"),
-      caption = paste0("Posterior mean and ", interval_title(facts$level), "; diamond: the event that came next")
+      caption = caption
     ) +
     theme_markovrenewal()
 }

@@ -39,6 +39,7 @@ mr_backtest <- function(data, prior = mr_prior(), origins, horizon, ..., learnin
   check_probability(level)
   data <- with_clock(data)
   moments <- origin_moments(origins, data)
+  # A bad horizon is refused here, in the user's call and before any fit.
   resolve_horizons(horizon, list(unit = data$unit, now = if (data$dated) max(moments)))
   settings <- list(
     data = data, prior = prior, horizon = horizon, level = level,
@@ -49,7 +50,9 @@ mr_backtest <- function(data, prior = mr_prior(), origins, horizon, ..., learnin
   relay_notices(lapply(runs, `[[`, "notices"))
   results <- unlist(lapply(runs, `[[`, "value"), recursive = FALSE)
   if (length(results) == 0) {
-    cli::cli_abort("No sequence is under way, in a state that can be left, at any of the {.arg origins}.")
+    cli::cli_abort(
+      "No sequence is under way, in a state that can be left, at any of the {.arg origins}."
+    )
   }
   gather <- function(part) stack_rows(lapply(results, `[[`, part))
   new_result(gather("forecast"), "mr_backtest", scores = gather("score"), unit = data$unit,
@@ -87,7 +90,8 @@ backtest_origin <- function(moment, settings) {
   basis <- forecast_basis(run$value)
   baseline <- forecast_basis(poisson_baseline(run$value))
   horizons <- resolve_horizons(settings$horizon, basis)
-  running <- past$final[past$final$moment == moment & past$final$state %in% basis$model$transitions$from, ]
+  can_leave <- past$final$state %in% basis$model$transitions$from
+  running <- past$final[past$final$moment == moment & can_leave, ]
   outcomes <- outcomes_after(settings$data, moment, running$id)
   when <- list(origin = show_moment(moment, past$dated))
   run$value <- lapply(seq_len(nrow(running)), function(i) {
@@ -125,8 +129,8 @@ relay_notices <- function(by_origin) {
                     recursive = FALSE)
   for (same in split(as.list(notices), vapply(notices, kind, ""))) {
     notice <- same[[1]]
-    notice$message <- paste0("At ", length(same), " of ", length(by_origin), " origins, as at the first of them: ",
-                             notice$message)
+    notice$message <- paste0("At ", length(same), " of ", length(by_origin),
+                             " origins, as at the first of them: ", notice$message)
     if (inherits(notice, "warning")) warning(notice) else message(notice)
   }
 }

@@ -184,7 +184,7 @@ map_frame <- function(x, y, room, view) {
 count_layer <- function(events, view) {
   years <- Filter(length, split(events$year, events$class))
   steps <- do.call(rbind, Map(function(year, class) {
-    counts <- unique(round(seq(1, length(year), length.out = 2000)))
+    counts <- evenly_spaced(length(year), 2000)
     data.frame(x = c(min(events$year), sort(year)[counts], max(events$year)),
                y = c(0, counts, length(year)), class = factor(class, levels(events$class)), view)
   }, years, names(years)))

@@ -82,8 +82,10 @@ print.mr_catalogue <- function(x, n = 6, ...) {
     return(invisible(x))
   }
   span <- function(values, ...) {
-    if (all(is.na(values))) "unknown" else paste(format(range(values, na.rm = TRUE), ...),
-                                                 collapse = " to ")
+    if (all(is.na(values))) {
+      return("unknown")
+    }
+    paste(format(range(values, na.rm = TRUE), ...), collapse = " to ")
   }
   facts <- about(x)
   print_note("Earthquake catalogue: ", format_count(nrow(x)), " event", if (nrow(x) != 1) "s",
@@ -94,7 +96,7 @@ print.mr_catalogue <- function(x, n = 6, ...) {
   lapply(facts$notes, print_note)
   absent <- vapply(events[catalogue_columns], function(column) sum(is.na(column)), 0)
   if (any(absent > 0)) {
-    print_note("Missing: ", paste(names(absent), format_count(absent))[absent > 0] |> toString())
+    print_note("Missing: ", toString(paste(names(absent), format_count(absent))[absent > 0]))
   }
   if (min(n, nrow(x)) > 0) {
     print(utils::head(events[catalogue_columns], n))

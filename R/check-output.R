@@ -10,7 +10,8 @@ print.mr_check <- function(x, ...) {
     upper = rows$n_upper, outliers = ifelse(rows$n > 0, sprintf("%.1f%%", rows$percent), "-")
   )
   names(shown)[5] <- interval_title(facts$level)
-  cat(with_unit(paste(facts$type, "predictive check of the holding times"), facts$unit), "\n\n", sep = "")
+  title <- paste(facts$type, "predictive check of the holding times")
+  cat(with_unit(title, facts$unit), "\n\n", sep = "")
   print_rows(shown)
   outliers <- x[x$outlier != "no", ]
   cat("\n")
@@ -22,8 +23,8 @@ print.mr_check <- function(x, ...) {
   )
   if (nrow(outliers) > 0) {
     cat("\nThe most extreme first\n")
-    columns <- c(if (length(unique(x$id)) > 1) "id", "row", "time", "from", "to", "duration", "tail",
-                 "outlier")
+    columns <- c(if (length(unique(x$id)) > 1) "id",
+                 "row", "time", "from", "to", "duration", "tail", "outlier")
     print_rows(outliers[order(outliers$tail), columns], most = 10)
   }
   invisible(x)
@@ -36,32 +37,57 @@ plot.mr_check <- function(x, ...) {
   rows$label <- transition_label(rows$from, rows$to)
   times <- as.data.frame(x)
   times$label <- rows$label[match(transition_index(times), transition_index(rows))]
+  bars <- ggplot2::geom_crossbar(
+    ggplot2::aes(x = .data$seen_lower, xmin = .data$seen_lower, xmax = .data$seen_upper),
+    width = 0.6, fill = "grey88", colour = NA
+  )
+  caption <- paste0("Bars: ", tolower(facts$type), " predictive ", interval_title(facts$level), "s",
+                    if (any(facts$adjusted)) ", for stays that end before they are censored")
+  ggplot2::ggplot(rows, ggplot2::aes(y = .data$label)) +
+    bars +
+    observed_layers(times) +
+    centre_layers(rows, facts$adjusted) +
+    ggplot2::scale_x_log10(labels = label_numbers) +
+    scale_row_labels() +
+    ggplot2::labs(x = with_unit("Holding time", facts$unit), y = NULL, caption = caption) +
+    theme_markovrenewal() +
+    ggplot2::theme(legend.box = "vertical", legend.spacing.y = ggplot2::unit(0, "pt"))
+}
+
+#' The observed times as points, with the outliers set apart by colour and shape
+#' @param times A data frame with `label`, `duration` and `outlier`.
+#' @noRd
+observed_layers <- function(times) {
   kinds <- c(no = "Observed time", lower = "Lower outlier", upper = "Upper outlier")
+  by_kind <- function(aesthetic, values) {
+    ggplot2::scale_discrete_manual(aesthetic, name = NULL, labels = kinds,
+                                   values = stats::setNames(values, names(kinds)))
+  }
+  mapping <- ggplot2::aes(.data$duration, colour = .data$outlier, fill = .data$outlier,
+                          shape = .data$outlier)
+  list(
+    ggplot2::geom_point(mapping, times, size = 1.4, alpha = 0.8,
+                        position = ggplot2::position_jitter(0, 0.18, seed = 1)),
+    by_kind(c("colour", "fill"), safe_colours(2)[c(1, 2, 2)]),
+    by_kind("shape", c(21, 25, 24))
+  )
+}
+
+#' A stroke at each transition's predictive median and mean
+#' @param rows A data frame with `label`, `seen_median` and `mean`.
+#' @param adjusted A logical vector over its rows: whether the check allows for censoring.
+#' @noRd
+centre_layers <- function(rows, adjusted) {
+  # The mean is of all stays, so it has no place among those that end in view.
+  means <- ifelse(adjusted, NA_real_, rows$mean)
   marks <- stack_rows(list(
     list(label = rows$label, at = rows$seen_median, mark = "Predictive median"),
-    # The mean is of all stays, so it has no place among those that end in view.
-    list(label = rows$label, at = ifelse(facts$adjusted, NA_real_, rows$mean), mark = "Predictive mean")
+    list(label = rows$label, at = means, mark = "Predictive mean")
   ))
-  by_kind <- function(aesthetic, values) {
-    ggplot2::scale_discrete_manual(aesthetic, name = NULL, values = stats::setNames(values, names(kinds)),
-                                   labels = kinds)
-  }
-  ggplot2::ggplot(rows, ggplot2::aes(y = .data$label)) +
-    ggplot2::geom_crossbar(ggplot2::aes(x = .data$seen_lower, xmin = .data$seen_lower, xmax = .data$seen_upper),
-                           width = 0.6, fill = "grey88", colour = NA) +
-    ggplot2::geom_point(
-      ggplot2::aes(.data$duration, colour = .data$outlier, fill = .data$outlier, shape = .data$outlier),
-      times, size = 1.4, alpha = 0.8, position = ggplot2::position_jitter(0, 0.18, seed = 1)
-    ) +
+  linetypes <- c("Predictive median" = "solid", "Predictive mean" = "dotted")
+  list(
     ggplot2::geom_errorbar(ggplot2::aes(xmin = .data$at, xmax = .data$at, linetype = .data$mark),
-                           marks[!is.na(marks$at), ], width = 0.8) +
-    by_kind(c("colour", "fill"), safe_colours(2)[c(1, 2, 2)]) +
-    by_kind("shape", c(21, 25, 24)) +
-    ggplot2::scale_linetype_manual(NULL, values = c("Predictive median" = "solid", "Predictive mean" = "dotted")) +
-    ggplot2::scale_x_log10(labels = label_numbers) +
-    ggplot2::scale_y_discrete(limits = rev, labels = function(labels) wrap_label(labels, 40)) +
-    ggplot2::labs(x = with_unit("Holding time", facts$unit), y = NULL,
-                  caption = paste0("Bars: ", tolower(facts$type), " predictive ", interval_title(facts$level), "s",
-                                   if (any(facts$adjusted)) ", for stays that end before they are censored")) +
-    theme_markovrenewal() + ggplot2::theme(legend.box = "vertical", legend.spacing.y = ggplot2::unit(0, "pt"))
+                           marks[!is.na(marks$at), ], width = 0.8),
+    ggplot2::scale_linetype_manual(NULL, values = linetypes)
+  )
 }

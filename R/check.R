@@ -46,14 +46,15 @@ mr_check <- function(fit, level = 0.95, type = "posterior", censoring = "auto") 
   checks <- Map(check_transition, seq_len(nrow(transitions)), split(observed$duration, position),
                 follow_up[transitions$from], MoreArgs = list(core_draws(fit), orders))
 
-  table <- data.frame(observed[c("id", "row")], time = show_moment(observed$stop, data$dated),
+  times <- data.frame(observed[c("id", "row")], time = show_moment(observed$stop, data$dated),
                       observed[c("from", "to", "duration")])
-  table$probability <- as.double(unlist(lapply(checks, `[[`, "probabilities")))[order(order(position))]
-  table$tail <- pmin(table$probability, 1 - table$probability)
-  side <- 1 + (table$probability < orders[["lower"]]) + 2 * (table$probability > orders[["upper"]])
-  table$outlier <- factor(side, 1:3, c("no", "lower", "upper"))
+  by_transition <- as.double(unlist(lapply(checks, `[[`, "probabilities")))
+  times$probability <- by_transition[order(order(position))]
+  times$tail <- pmin(times$probability, 1 - times$probability)
+  side <- 1 + (times$probability < orders[["lower"]]) + 2 * (times$probability > orders[["upper"]])
+  times$outlier <- factor(side, 1:3, c("no", "lower", "upper"))
   new_result(
-    table, "mr_check", transitions = tally_checks(fit, checks, table(position, table$outlier)),
+    times, "mr_check", transitions = tally_checks(fit, checks, table(position, times$outlier)),
     level = level, unit = data$unit, adjusted = !vapply(follow_up[transitions$from], is.null, NA),
     type = if (fit_info(fit)$prior_only) "Prior" else "Posterior"
   )
@@ -72,7 +73,7 @@ observation_lengths <- function(stays, censoring) {
 #' @param position A whole number: the transition's position in the model.
 #' @param durations A numeric vector of its observed times.
 #' @param follow_up A list from `product_limit()`, or `NULL`.
-#' @param draws The core's draws.
+#' @param draws A list from `core_draws()`.
 #' @param orders A named numeric vector of the quantiles' orders.
 #' @noRd
 check_transition <- function(position, durations, follow_up, draws, orders) {
@@ -82,12 +83,14 @@ check_transition <- function(position, durations, follow_up, draws, orders) {
   probabilities <- predictive_probabilities(draws, position, durations)
   quantiles <- seen <- quantiles_at(orders)
   if (!is.null(follow_up)) {
-    map <- censoring_map(predictive_probabilities(draws, position, follow_up$values), follow_up$beyond)
+    at_censoring <- predictive_probabilities(draws, position, follow_up$values)
+    map <- censoring_map(at_censoring, follow_up$beyond)
     probabilities <- through_knots(map$all, map$seen, probabilities)
     seen <- quantiles_at(through_knots(map$seen, map$all, orders))
   }
-  names <- c(names(orders), paste0("seen_", names(orders)))
-  list(probabilities = probabilities, quantiles = as.list(stats::setNames(c(quantiles, seen), names)))
+  labels <- c(names(orders), paste0("seen_", names(orders)))
+  list(probabilities = probabilities,
+       quantiles = as.list(stats::setNames(c(quantiles, seen), labels)))
 }
 
 #' @param times A numeric vector.
@@ -99,9 +102,11 @@ predictive_probabilities <- function(draws, position, times) {
   if (length(knots) <= most) {
     return(run_core(core_predictive_probabilities, draws, position, knots)[match(times, knots)])
   }
-  # A mixture of similar Weibulls is nearly straight on these scales, so interpolation is accurate.
-  knots <- knots[round(1 + (length(knots) - 1) * stats::qbeta(seq(0, 1, length.out = most), 0.5, 0.5))]
+  # The knots crowd towards both tails, where outliers are decided.
+  places <- stats::qbeta(seq(0, 1, length.out = most), 0.5, 0.5)
+  knots <- knots[round(1 + (length(knots) - 1) * places)]
   exact <- pmin(run_core(core_predictive_probabilities, draws, position, knots), 1 - 1e-16)
+  # A mixture of similar Weibulls is nearly straight on these scales, so interpolation is accurate.
   -expm1(-exp(through_knots(log(knots), log(-log1p(-exact)), log(times))))
 }
 
@@ -115,9 +120,13 @@ tally_checks <- function(fit, checks, counts) {
   quantiles <- stack_rows(lapply(checks, `[[`, "quantiles"))
   n <- as.integer(rowSums(counts))
   data.frame(
-    means[c("from", "to")], n = n, quantiles[1:3], mean = ifelse(means$mean_exists, means$mean, NA_real_),
-    quantiles[4:6], n_lower = unname(counts[, "lower"]), n_upper = unname(counts[, "upper"]),
-    percent = ifelse(n > 0, 100 * (n - unname(counts[, "no"])) / n, NA_real_), row.names = NULL
+    means[c("from", "to")], n = n,
+    quantiles[c("lower", "median", "upper")],
+    mean = ifelse(means$mean_exists, means$mean, NA_real_),
+    quantiles[c("seen_lower", "seen_median", "seen_upper")],
+    n_lower = unname(counts[, "lower"]), n_upper = unname(counts[, "upper"]),
+    percent = ifelse(n > 0, 100 * (n - unname(counts[, "no"])) / n, NA_real_),
+    row.names = NULL
   )
 }
 

@@ -84,8 +84,8 @@ named_fits <- function(fits, expressions, call = caller_env()) {
     model <- posterior_info(fits[[i]], paste0("..", i), call)$model
     if (!nzchar(labels[i])) {
       variable <- expressions[i][[1]]
-      labels[i] <- if (is.name(variable)) as.character(variable) else
-        paste0(model$hypothesis, if (model$family == "exponential") " (exponential)")
+      description <- paste0(model$hypothesis, if (model$family == "exponential") " (exponential)")
+      labels[i] <- if (is.name(variable)) as.character(variable) else description
     }
   }
   stats::setNames(fits, make.unique(labels, sep = " "))

@@ -18,7 +18,9 @@ warn_user <- function(..., hint = NULL, class) {
 #' @inheritParams tell_user
 #' @noRd
 notice_hint <- function(hint) {
-  if (!is.null(hint)) paste0("\n", paste(strwrap(hint, 78, indent = 2, exdent = 2), collapse = "\n"))
+  if (!is.null(hint)) {
+    paste0("\n", strwrap(hint, 78, indent = 2, exdent = 2), collapse = "")
+  }
 }
 
 #' @param text,class,kind Strings.

@@ -10,9 +10,9 @@
 #' @inheritParams summary.mr_fit
 #' @inheritParams mr_hyperparameters
 #'
-#' @return A data frame with a row for each column of the fit: `parameter`, `from`, `to`; the medians
-#'   `prior`, `data` and `posterior`, each with an interval as in `prior_lower` and `prior_upper`;
-#'   `p_value`; and `conflict`.
+#' @return A data frame with a row for each column of the fit: `parameter`, `from`, `to`; the
+#'   medians `prior`, `data` and `posterior`, each with an interval as in `prior_lower` and
+#'   `prior_upper`; `p_value`; and `conflict`.
 #' @family checks
 #' @examples
 #' fit <- mr_fit(simulated_north, mr_prior(simulated_central), seed = 1)
@@ -50,8 +50,8 @@ data_alone <- function(fit) {
   info <- fit_info(fit)
   # A ceiling under the data's own shapes would pass for a conflict.
   shapes <- stats::coef(fit)[info$model$transitions$alpha]
-  ceiling <- min(1000, max(info$prior$alpha_max, 3 * shapes, na.rm = TRUE))
-  refit_vaguely(fit, info$model, warmup = 500, alpha_max = ceiling)
+  alpha_max <- min(1000, max(info$prior$alpha_max, 3 * shapes, na.rm = TRUE))
+  refit_vaguely(fit, info$model, warmup = 500, alpha_max = alpha_max)
 }
 
 #' Twice the smaller of the probabilities that one of `a` is above, or below, one of `b`
@@ -100,7 +100,8 @@ plot.mr_conflict <- function(x, ...) {
   )
   plot_intervals(table, marks) +
     scale_safe(NULL, sources) +
-    ggplot2::scale_shape_manual(NULL, values = c(Conflict = 4, "No conflict" = 16), breaks = "Conflict") +
+    ggplot2::scale_shape_manual(NULL, values = c(Conflict = 4, "No conflict" = 16),
+                                breaks = "Conflict") +
     ggplot2::scale_x_log10(labels = label_numbers) +
     ggplot2::labs(caption = paste("Median and", interval_title(facts$level)))
 }

@@ -97,6 +97,7 @@ mstate_stays <- function(rows, call = caller_env()) {
              call = call, rows = stays$row)
   split <- stays$start == previous$stop & stays$from == previous$from & !previous$happened
   check_rows(same & split, "Each stay must be in one piece.", "it continues a censored stay.",
-             "Join the rows that were split at a change of covariate.", call = call, rows = stays$row)
+             "Join the rows that were split at a change of covariate.",
+             call = call, rows = stays$row)
   stays
 }

@@ -26,8 +26,8 @@ run_core <- function(routine, ..., task = "Computing", cores = getOption("mc.cor
     # Sleeping makes R look for an interrupt, and this is the only place where it may.
     allowInterrupts(Sys.sleep(0))
     if (isTRUE(progress)) {
-      bar <<- bar %||% cli::cli_progress_bar(task, total = 1000, current = FALSE, .auto_close = FALSE,
-                                             .envir = globalenv())
+      bar <<- bar %||% cli::cli_progress_bar(task, total = 1000, current = FALSE,
+                                             .auto_close = FALSE, .envir = globalenv())
       cli::cli_progress_update(id = bar, set = min(999, floor(1000 * done)))
     }
     TRUE

@@ -29,7 +29,9 @@ mr_csp <- function(fit, horizon, from = NULL, elapsed = NULL, level = 0.9) {
   horizons <- resolve_horizons(horizon, basis)
   check_probability(level)
   call <- environment()
-  table <- for_each_origin(origins, function(origin) csp_table(basis, origin, horizons, level, call))
+  table <- for_each_origin(origins, function(origin) {
+    csp_table(basis, origin, horizons, level, call)
+  })
   new_result(table, "mr_csp", unit = basis$unit, level = level)
 }
 
@@ -52,7 +54,8 @@ csp_table <- function(basis, origin, horizons, level, call) {
 print.mr_csp <- function(x, ...) {
   cat("Probability that the next event is of each kind and comes within the horizon\n")
   print_by_origin(x, function(rows) print_by_horizon(rows, format_probability(rows$mean)))
-  cat("\nPosterior means; as.data.frame() has their ", interval_title(about(x)$level), "s.\n", sep = "")
+  cat("\nPosterior means; as.data.frame() has their ", interval_title(about(x)$level), "s.\n",
+      sep = "")
   invisible(x)
 }
 
@@ -80,7 +83,7 @@ print_by_horizon <- function(rows, cells) {
   states <- as.character(unique(rows$to))
   grid <- matrix("", length(states), length(labels), dimnames = list(to = states, horizon = labels))
   grid[cbind(match(rows$to, states), match(rows$label, labels))] <- cells
-  shown <- unique(round(seq(1, length(labels), length.out = 12)))
+  shown <- evenly_spaced(length(labels), 12)
   print(grid[, shown, drop = FALSE], quote = FALSE, right = TRUE)
   if (length(shown) < length(labels)) {
     cat("(", length(shown), " of ", format_count(length(labels)), " horizons)\n", sep = "")
@@ -92,8 +95,10 @@ plot.mr_csp <- function(x, ...) {
   facts <- about(x)
   curved <- length(unique(x$horizon)) > 1
   medians <- ggplot2::geom_line(ggplot2::aes(.data$horizon, .data$median), linetype = "dashed")
-  plot_curves(x, "horizon", "mean", facts) + (if (curved) medians) +
+  caption <- paste0("Posterior mean", if (curved) " (solid), median (dashed)", " and ",
+                    interval_title(facts$level))
+  plot_curves(x, "horizon", "mean", facts) +
+    (if (curved) medians) +
     ggplot2::labs(x = with_unit("Horizon", facts$unit), y = "Cross-state probability",
-                  caption = paste0("Posterior mean", if (curved) " (solid), median (dashed)", " and ",
-                                  interval_title(facts$level)))
+                  caption = caption)
 }

@@ -66,7 +66,8 @@ durations_by_transition <- function(data) {
 
 #' @rdname mr_data
 #' @export
-as.data.frame.mr_data <- function(x, row.names = NULL, optional = FALSE, ...) { # nolint: object_name.
+as.data.frame.mr_data <- function(x, row.names = NULL, # nolint: object_name.
+                                  optional = FALSE, ...) {
   x$stays[c("id", "from", "to", "duration")]
 }
 
@@ -76,8 +77,8 @@ print.mr_data <- function(x, ...) {
   cat("Markov renewal data: ", describe_data(x), "\n", sep = "")
   cat("States: ", name_some(x$states, most = 12), "\n", sep = "")
   if (x$dated) {
-    span <- range(x$stays$start, x$final$moment)
-    cat("Observed from", paste(format(show_moment(span, TRUE), "%Y-%m-%d"), collapse = " to "), "\n")
+    span <- show_moment(range(x$stays$start, x$final$moment), TRUE)
+    cat("Observed from", paste(format(span, "%Y-%m-%d"), collapse = " to "), "\n")
   }
   if (nrow(x$final) == 1) {
     cat("Ends in state ", as.character(x$final$state), ", after ",
@@ -90,8 +91,8 @@ print.mr_data <- function(x, ...) {
 #' @param data An `mr_data`.
 #' @noRd
 describe_data <- function(data) {
-  censored <- is.na(data$stays$to)
-  cli::pluralize("{sum(!censored)} observed stay{?s} and {sum(censored)} censored, ",
+  cli::pluralize("{sum(!is.na(data$stays$to))} observed stay{?s} ",
+                 "and {sum(is.na(data$stays$to))} censored, ",
                  "in {nrow(data$final)} sequence{?s}")
 }
 
@@ -99,11 +100,11 @@ describe_data <- function(data) {
 #' @export
 summary.mr_data <- function(object, ...) {
   durations <- durations_by_transition(object)
-  table <- all_transitions(object$states)
-  table$n <- lengths(durations)
-  table$median <- vapply(durations, stats::median, 0)
+  transitions <- all_transitions(object$states)
+  transitions$n <- lengths(durations)
+  transitions$median <- vapply(durations, stats::median, 0)
   censored <- table(object$stays$from[is.na(object$stays$to)], dnn = NULL)
-  new_result(table, "mr_data_summary", unit = object$unit, censored = censored)
+  new_result(transitions, "mr_data_summary", unit = object$unit, censored = censored)
 }
 
 #' @export

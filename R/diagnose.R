@@ -58,8 +58,10 @@ is_converged <- function(rhat, ess) {
 print.mr_diagnosis <- function(x, ...) {
   shown <- x[order(x$converged), names(x) != "converged"]
   shown$rhat <- sprintf("%.3f", shown$rhat)
-  shown[2:4] <- lapply(shown[2:4], sprintf, fmt = "%.2f")
-  shown[6:7] <- round(shown[6:7])
+  tests <- c("geweke", "heidel", "halfwidth")
+  shown[tests] <- lapply(shown[tests], sprintf, fmt = "%.2f")
+  sizes <- c("ess_bulk", "ess_tail")
+  shown[sizes] <- round(shown[sizes])
   print_rows(shown)
   cat("\n")
   rule <- paste("R-hat of at most", largest_rhat, "and at least", least_ess, "effective draws")
@@ -97,7 +99,8 @@ warn_unconverged <- function(fit) {
     is_converged(posterior::rhat_basic(draws), suppressWarnings(posterior::ess_basic(draws)))
   }, NA)
   if (!all(converged)) {
-    warn_user("The chains have not converged for ", name_some(columns$term[watched[!converged]]), ".",
+    unconverged <- columns$term[watched[!converged]]
+    warn_user("The chains have not converged for ", name_some(unconverged), ".",
               hint = "See `mr_diagnose()`, and add draws with `mr_continue()`.",
               class = "unconverged")
   }
@@ -118,7 +121,8 @@ warn_shape_ceiling <- function(fit) {
     warn_user(
       "The shape of ", name_transitions(prior, piled), " piles up at `alpha_max` (",
       prior$alpha1[piled][1], ").",
-      hint = "These times are more regular than the prior allows: raise `alpha_max` in `mr_prior()`.",
+      hint = paste("These times are more regular than the prior allows:",
+                   "raise `alpha_max` in `mr_prior()`."),
       class = "ceiling"
     )
   }

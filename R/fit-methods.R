@@ -36,8 +36,7 @@ print.mr_fit <- function(x, ...) {
     columns <- info$model$transitions[[parameter]]
     if (!all(is.na(columns))) {
       cat("\nMean ", titles[[parameter]], ", ", parameter, "\n", sep = "")
-      print_by_transition(info$model$transitions,
-                          format_figures(ifelse(is.na(columns), 1, means[columns])))
+      print_by_transition(info$model$transitions, format_figures(column_values(columns, means)))
     }
   }
   cat("\nSee summary() for intervals and mr_diagnose() for convergence.\n")

@@ -27,7 +27,8 @@ plot.mr_fit <- function(x, type = "intervals", parameters = c("p", "alpha", "the
     table$centre <- table$median
     table$label <- transition_label(table$from, table$to)
     table$panel <- parameter_title(table$parameter, info$data$unit)
-    return(plot_intervals(table) + ggplot2::labs(caption = paste("Median and", interval_title(level))))
+    caption <- paste("Median and", interval_title(level))
+    return(plot_intervals(table) + ggplot2::labs(caption = caption))
   }
   check_that(length(chosen) <= 150, parameters, "at most 150 columns for this plot")
   plot_chains(x, columns[chosen, ], chosen, type)
@@ -55,12 +56,20 @@ plot_chains <- function(fit, columns, chosen, type) {
                        chain = factor(seq_along(fit)), panel = factor(titles, titles))
   table$value <- as.vector(draws)
   layers <- if (type == "trace") {
-    list(ggplot2::geom_line(ggplot2::aes(.data$iteration, .data$value), linewidth = 0.2, alpha = 0.7),
-         ggplot2::facet_wrap("panel", scales = "free_y"), ggplot2::labs(x = "Iteration", y = NULL))
+    list(
+      ggplot2::geom_line(ggplot2::aes(.data$iteration, .data$value), linewidth = 0.2, alpha = 0.7),
+      ggplot2::facet_wrap("panel", scales = "free_y"),
+      ggplot2::labs(x = "Iteration", y = NULL)
+    )
   } else {
-    list(ggplot2::geom_line(ggplot2::aes(.data$value), stat = "density"),
-         ggplot2::facet_wrap("panel", scales = "free"), ggplot2::labs(x = NULL, y = "Density"))
+    list(
+      ggplot2::geom_line(ggplot2::aes(.data$value), stat = "density"),
+      ggplot2::facet_wrap("panel", scales = "free"),
+      ggplot2::labs(x = NULL, y = "Density")
+    )
   }
-  ggplot2::ggplot(table, ggplot2::aes(colour = .data$chain)) + layers +
-    scale_safe("Chain", levels(table$chain)) + theme_markovrenewal()
+  ggplot2::ggplot(table, ggplot2::aes(colour = .data$chain)) +
+    layers +
+    scale_safe("Chain", levels(table$chain)) +
+    theme_markovrenewal()
 }

@@ -92,7 +92,7 @@ learning_stays <- function(learning, data, model, call) {
   take(stays, !forbidden)
 }
 
-#' What converts learning durations to the data's unit
+#' What converts durations in one unit to another
 #' @param from,to Strings, or `NULL`, which is taken to agree with the other.
 #' @inheritParams resolve_prior
 #' @noRd
@@ -128,7 +128,8 @@ expert_table <- function(experts, data, model, call) {
     differs <- statement != statement[match(transitions$law, transitions$law)]
     if (any(differs)) {
       cli::cli_abort(c(
-        "Transitions that share a law in model {.val {model$hypothesis}} must share an {.arg expert}.",
+        "Transitions that share a law in model {.val {model$hypothesis}} must share an
+         {.arg expert}.",
         x = "The opinion of {name_transitions(transitions, differs)} is not that of the others."
       ), call = call)
     }

@@ -104,17 +104,22 @@ jags_laws <- function(links, resolved, durations) {
               "t_q[hidden[i]] ~ dunif(t_range[1], t_range[2])",
               list(hidden = hidden, t_range = resolved$t_range),
               list(t_q = ifelse(is.na(laws$t_q), middle, NA))),
-    jags_part(length(shifted), "Shifted gamma shapes", c(
-      "excess[i] ~ dgamma(m[shifted[i]], m[shifted[i]] * d[i])",
-      "shape[shifted[i]] <- shift[i] + excess[i]"
-    ), list(shifted = shifted, d = laws$d[shifted], shift = laws$alpha0[shifted]),
-    list(excess = rep(0.5, length(shifted)))),
-    jags_part(length(vague), "Vague shapes, by the zeros trick", c(
-      "bounded[i] ~ dunif(alpha0[i], alpha1[i])",
-      "zero[i] ~ dpois(-log(1 - alpha0[i] / bounded[i]))",
-      "shape[vague[i]] <- bounded[i]"
-    ), list(vague = vague, alpha0 = laws$alpha0[vague], alpha1 = laws$alpha1[vague], zero = 0 * vague),
-    list(bounded = start[vague])),
+    jags_part(
+      length(shifted), "Shifted gamma shapes",
+      c("excess[i] ~ dgamma(m[shifted[i]], m[shifted[i]] * d[i])",
+        "shape[shifted[i]] <- shift[i] + excess[i]"),
+      data = list(shifted = shifted, d = laws$d[shifted], shift = laws$alpha0[shifted]),
+      inits = list(excess = rep(0.5, length(shifted)))
+    ),
+    jags_part(
+      length(vague), "Vague shapes, by the zeros trick",
+      c("bounded[i] ~ dunif(alpha0[i], alpha1[i])",
+        "zero[i] ~ dpois(-log(1 - alpha0[i] / bounded[i]))",
+        "shape[vague[i]] <- bounded[i]"),
+      data = list(vague = vague, alpha0 = laws$alpha0[vague], alpha1 = laws$alpha1[vague],
+                  zero = 0 * vague),
+      inits = list(bounded = start[vague])
+    ),
     jags_part(sum(is.na(laws$d)), "Exponential times", "shape[i] <- 1")
   )
 }
@@ -131,13 +136,15 @@ jags_stays <- function(links, stays, model) {
   c(
     jags_part(nrow(observed), "Observed stays", "x[i] ~ dweib(shape[x_law[i]], rate[x_law[i]])",
               list(x = observed$duration, x_law = links$law[transition_position(observed, model)])),
-    jags_part(nrow(censored), "Censored stays, each with its unseen next state", c(
-      "next_place[i] ~ dcat(probability[row[first[i]], 1:exits[i]])",
-      "next_law[i] <- law[first[i] + next_place[i] - 1]",
-      "whole[i] ~ dweib(shape[next_law[i]], rate[next_law[i]])",
-      "outlasts[i] ~ dinterval(whole[i], u[i])"
-    ), list(u = censored$duration, first = first, exits = tabulate(links$from)[origin],
-            outlasts = rep(1, nrow(censored))),
-    list(whole = 1.1 * censored$duration))
+    jags_part(
+      nrow(censored), "Censored stays, each with its unseen next state",
+      c("next_place[i] ~ dcat(probability[row[first[i]], 1:exits[i]])",
+        "next_law[i] <- law[first[i] + next_place[i] - 1]",
+        "whole[i] ~ dweib(shape[next_law[i]], rate[next_law[i]])",
+        "outlasts[i] ~ dinterval(whole[i], u[i])"),
+      data = list(u = censored$duration, first = first, exits = tabulate(links$from)[origin],
+                  outlasts = rep(1, nrow(censored))),
+      inits = list(whole = 1.1 * censored$duration)
+    )
   )
 }

@@ -23,7 +23,7 @@ map_jobs <- function(items, job, ..., .task = "Working") {
   lapply(positions, function(i) job(items[[i]], ...))
 }
 
-#' @param item One of the items.
+#' @param item Any value: one of the items.
 #' @param settings A named list of options for the worker.
 #' @inheritParams map_jobs
 #' @noRd

@@ -47,5 +47,6 @@ plot.mr_long_run <- function(x, ...) {
   table <- stack_rows(lapply(names(titles), function(name) {
     c(estimate_columns(x, name), list(label = x$state, panel = factor(titles[[name]], titles)))
   }))
-  plot_intervals(table[!is.na(table$centre), ]) + ggplot2::labs(caption = interval_title(facts$level))
+  plot_intervals(table[!is.na(table$centre), ]) +
+    ggplot2::labs(caption = interval_title(facts$level))
 }

@@ -44,7 +44,8 @@ mr_mechanism <- function(fit, horizon = NULL, level = 0.9, states = NULL) {
   keys <- c("mechanism", "from", "to", "versus_from", "versus_to")
   pair <- rep(seq_len(nrow(pairs)), each = length(horizon))
   table <- data.frame(pairs[pair, keys], horizon = rep(horizon, nrow(pairs)),
-                      ratios[c("mean", "median", "lower", "upper")], reference = pairs$reference[pair])
+                      ratios[c("mean", "median", "lower", "upper")],
+                      reference = pairs$reference[pair])
   # The margin keeps rounding from counting where a constrained model makes the ratio exact.
   outside <- table$reference < table$lower * (1 - 1e-9) | table$reference > table$upper * (1 + 1e-9)
   pairs$departs <- colMeans(matrix(outside, nrow = length(horizon)))
@@ -128,28 +129,41 @@ plot.mr_mechanism <- function(x, ...) {
     return(plot_nothing("There are no two transitions to compare."))
   }
   facts <- about(x)
-  table <- as.data.frame(x)
+  table <- label_ratios(as.data.frame(x))
   by_origin <- table$mechanism == "time_predictable"
-  either <- function(of_origin, of_destination) replace(of_destination, by_origin, of_origin[by_origin])
-  first <- either(table$to, table$from)
-  second <- either(table$versus_to, table$versus_from)
-  pair <- paste(first, "/", second)
-  table$pair <- factor(pair, unique(pair[order(first, second)]))
-  panel <- paste0(mechanism_titles[table$mechanism], "\n",
-                  wrap_label(paste(ifelse(by_origin, "from", "to"), either(table$from, table$to))))
-  table$panel <- factor(panel, unique(panel))
+  # Each pair of one origin has its own reference; those of one destination share the ratio 1.
+  own_references <- table[by_origin & !duplicated(table[c("panel", "pair")]), ]
+  shared_references <- table[!by_origin & !duplicated(table$panel), ]
+  columns <- min(6, ceiling(nlevels(table$panel) / 2))
   ggplot2::ggplot(table, ggplot2::aes(colour = .data$pair, fill = .data$pair)) +
     curve_layers(table, "horizon", "median", opacity = 0.45 / max(3, nlevels(table$pair))) +
     ggplot2::geom_hline(ggplot2::aes(yintercept = .data$reference, colour = .data$pair),
-                        table[by_origin & !duplicated(paste(panel, pair)), ], linetype = "dashed",
-                        show.legend = FALSE) +
-    ggplot2::geom_hline(ggplot2::aes(yintercept = .data$reference), table[!by_origin & !duplicated(panel), ],
-                        linetype = "dashed") +
-    ggplot2::facet_wrap("panel", ncol = min(6, ceiling(nlevels(table$panel) / 2)), scales = "free_y") +
+                        own_references, linetype = "dashed", show.legend = FALSE) +
+    ggplot2::geom_hline(ggplot2::aes(yintercept = .data$reference),
+                        shared_references, linetype = "dashed") +
+    ggplot2::facet_wrap("panel", ncol = columns, scales = "free_y") +
     ggplot2::scale_y_log10(labels = label_numbers) +
     scale_safe(NULL, levels(table$pair)) +
     ggplot2::labs(x = with_unit("Horizon", facts$unit), y = "Ratio of cross-state probabilities",
                   caption = paste0("Median and ", interval_title(facts$level),
                                    "; dashed: the ratio that the mechanism implies")) +
     theme_markovrenewal()
+}
+
+#' Ratios with a `panel`, for the state that both transitions share, and the `pair` that differ
+#' @param table A data frame from `mr_mechanism()`.
+#' @noRd
+label_ratios <- function(table) {
+  by_origin <- table$mechanism == "time_predictable"
+  either <- function(of_origin, of_destination) {
+    replace(of_destination, by_origin, of_origin[by_origin])
+  }
+  first <- either(table$to, table$from)
+  second <- either(table$versus_to, table$versus_from)
+  pair <- paste(first, "/", second)
+  table$pair <- factor(pair, unique(pair[order(first, second)]))
+  shared <- paste(ifelse(by_origin, "from", "to"), either(table$from, table$to))
+  panel <- paste0(mechanism_titles[table$mechanism], "\n", wrap_label(shared))
+  table$panel <- factor(panel, unique(panel))
+  table
 }

@@ -128,6 +128,14 @@ model_columns <- function(model) {
   list2DF(take(c(list(term = term), columns), exists))
 }
 
+#' One parameter's value for each transition; a constant, which has no column, is 1
+#' @param columns An integer vector: that parameter's column for each transition, or `NA`.
+#' @param values A numeric vector with a value for each column of a fit.
+#' @noRd
+column_values <- function(columns, values) {
+  ifelse(is.na(columns), 1, values[columns])
+}
+
 #' Point out what the data never show, since the user may have meant to forbid it
 #' @param data An `mr_data`.
 #' @inheritParams model_columns

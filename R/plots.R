@@ -2,15 +2,23 @@
 
 #' Points with intervals, one line for each label and a panel for each quantity
 #' @param table A data frame of `label`, `panel`, `centre`, `lower` and `upper`.
-#' @param marks A ggplot2 layer that draws them.
+#' @param marks A ggplot2 layer that draws them, or `NULL` for plain ones.
 #' @noRd
-plot_intervals <- function(table, marks = ggplot2::geom_pointrange(colour = safe_colours(1), size = 0.3)) {
-  ggplot2::ggplot(table, ggplot2::aes(.data$centre, .data$label, xmin = .data$lower, xmax = .data$upper)) +
+plot_intervals <- function(table, marks = NULL) {
+  marks <- marks %||% ggplot2::geom_pointrange(colour = safe_colours(1), size = 0.3)
+  mapping <- ggplot2::aes(.data$centre, .data$label, xmin = .data$lower, xmax = .data$upper)
+  ggplot2::ggplot(table, mapping) +
     marks +
     ggplot2::facet_wrap("panel", nrow = 1, scales = "free_x") +
-    ggplot2::scale_y_discrete(limits = rev, labels = function(labels) wrap_label(labels, 40)) +
+    scale_row_labels() +
     ggplot2::labs(x = NULL, y = NULL) +
     theme_markovrenewal()
+}
+
+#' A y axis of wrapped labels, the first at the top
+#' @noRd
+scale_row_labels <- function() {
+  ggplot2::scale_y_discrete(limits = rev, labels = function(labels) wrap_label(labels, 40))
 }
 
 #' Curves with credible bands, a panel for each next state and a row of panels for each origin
@@ -20,7 +28,11 @@ plot_intervals <- function(table, marks = ggplot2::geom_pointrange(colour = safe
 #' @noRd
 plot_curves <- function(table, x, y, facts) {
   table <- as.data.frame(table)
-  origins <- if (is.null(table$elapsed)) paste("From", table$from) else origin_label(table, facts$unit)
+  origins <- if (is.null(table$elapsed)) {
+    paste("From", table$from)
+  } else {
+    origin_label(table, facts$unit)
+  }
   table$origin <- factor(origins, unique(origins))
   single <- nlevels(table$origin) == 1
   facets <- if (single) {
@@ -29,7 +41,9 @@ plot_curves <- function(table, x, y, facts) {
     ggplot2::facet_grid(origin ~ to, labeller = label_states())
   }
   ggplot2::ggplot(table, ggplot2::aes(colour = .data$to, fill = .data$to)) +
-    curve_layers(table, x, y) + facets + scale_safe(NULL, levels(table$to)) +
+    curve_layers(table, x, y) +
+    facets +
+    scale_safe(NULL, levels(table$to)) +
     ggplot2::guides(colour = "none", fill = "none") +
     ggplot2::expand_limits(y = 0) +
     ggplot2::labs(subtitle = if (single) levels(table$origin)) +

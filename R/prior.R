@@ -71,8 +71,12 @@ print.mr_prior <- function(x, ...) {
   } else {
     cat("Learning data: ", describe_data(x$learning), "; q = ", x$q, "\n", sep = "")
   }
-  range <- if (is.null(x$t_range)) "taken from the data" else name_some(format(x$t_range, trim = TRUE))
-  cat("Without learning times: shape up to ", x$alpha_max, "; bounds of the median ", range, "\n",
+  bounds <- if (is.null(x$t_range)) {
+    "taken from the data"
+  } else {
+    name_some(format(x$t_range, trim = TRUE))
+  }
+  cat("Without learning times: shape up to ", x$alpha_max, "; bounds of the median ", bounds, "\n",
       sep = "")
   lapply(x$experts, print)
   invisible(x)
@@ -115,8 +119,8 @@ mr_expert <- function(t_q, q = 0.5, shape = 1, weight = 3, from = NULL, to = NUL
 
 #' @export
 print.mr_expert <- function(x, ...) {
-  which <- function(states) if (is.null(states)) "any state" else name_some(as_label(states))
-  print_note("Expert, from ", which(x$from), " to ", which(x$to), ": ", 100 * x$q,
+  named <- function(states) if (is.null(states)) "any state" else name_some(as_label(states))
+  print_note("Expert, from ", named(x$from), " to ", named(x$to), ": ", 100 * x$q,
              "% of stays end within ", format(x$t_q), "; shape about ", x$shape, "; weight ",
              x$weight)
   invisible(x)

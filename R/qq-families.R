@@ -47,17 +47,20 @@ fit_inverse_gaussian <- function(x) {
 #' @inheritParams fit_weibull
 #' @noRd
 fit_generalized_weibull <- function(x) {
+  # The free parameters are the logs of the shape, the scale and the power.
   log_lik <- function(free) {
     z <- exp(free[1]) * (log(x) - free[2])
     log_base <- -stats::plogis(-z, log.p = TRUE)
-    value <- sum(free[1] + free[3] + z - log(x) + expm1(free[3]) * log_base - expm1(exp(free[3]) * log_base))
+    log_hazard <- free[1] + free[3] + z - log(x) + expm1(free[3]) * log_base
+    value <- sum(log_hazard - expm1(exp(free[3]) * log_base))
     if (is.finite(value)) value else -1e300
   }
   weibull <- fit_weibull(x)
   start <- c(log(weibull$shape), log(weibull$scale), 0)
   # The likelihood can rise for ever along a ridge, so the search is kept to a box.
   reach <- c(log(100), 20 / weibull$shape, log(100))
-  best <- stats::nlminb(start, function(free) -log_lik(free), lower = start - reach, upper = start + reach)$par
+  best <- stats::nlminb(start, function(free) -log_lik(free),
+                        lower = start - reach, upper = start + reach)$par
   list(log_lik = log_lik(best), quantile = function(p) {
     log_base <- log1p(-log1p(-p)) / exp(best[3])
     exp(best[2] + (log_base + log(-expm1(-log_base))) / exp(best[1]))
@@ -69,5 +72,6 @@ qq_families <- list(
   gamma = list(title = "Gamma", parameters = 2, fit = fit_gamma),
   lognormal = list(title = "Log-normal", parameters = 2, fit = fit_lognormal),
   inverse_gaussian = list(title = "Inverse Gaussian", parameters = 2, fit = fit_inverse_gaussian),
-  generalized_weibull = list(title = "Generalized Weibull", parameters = 3, fit = fit_generalized_weibull)
+  generalized_weibull = list(title = "Generalized Weibull", parameters = 3,
+                             fit = fit_generalized_weibull)
 )

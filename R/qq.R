@@ -31,13 +31,14 @@ mr_qq <- function(data, family = NULL) {
   fits <- Map(qq_fit, durations[cases$transition], qq_families[as.character(cases$family)])
   keys <- data.frame(transitions[cases$transition, ], family = cases$family)
   points <- lapply(fits, `[[`, "points")
-  points <- data.frame(take(keys, rep(seq_along(fits), vapply(points, nrow, 0L))), stack_rows(points))
+  sizes <- vapply(points, nrow, 0L)
+  points <- data.frame(take(keys, rep(seq_along(fits), sizes)), stack_rows(points))
   new_result(cbind(keys, stack_rows(lapply(fits, `[[`, "row"))), "mr_qq", points = points,
              unit = data$unit, censored = sum(is.na(data$stays$to)))
 }
 
 #' @param times A sorted numeric vector.
-#' @param family An element of `qq_families`.
+#' @param family A list: an element of `qq_families`.
 #' @noRd
 qq_fit <- function(times, family) {
   n <- length(times)
@@ -48,7 +49,7 @@ qq_fit <- function(times, family) {
   unit <- exp(mean(log(times)))
   fit <- family$fit(times / unit)
   # More points than these would not show in a plot.
-  ranks <- unique(round(seq(1, n, length.out = min(n, 2000))))
+  ranks <- evenly_spaced(n, 2000)
   points <- list(fitted = unit * fit$quantile(stats::ppoints(n)[ranks]), observed = times[ranks])
   row$log_lik <- fit$log_lik - n * log(unit)
   row$aic <- 2 * (family$parameters - row$log_lik)
@@ -90,7 +91,10 @@ plot.mr_qq <- function(x, log = TRUE, ...) {
     return(plot_nothing("No transition has enough distinct times."))
   }
   points$family <- family_titles(points$family)
-  unfitted <- x[!duplicated(transition_index(x)) & !transition_index(x) %in% transition_index(points), ]
+  transition <- transition_index(x)
+  unfitted <- x[!duplicated(transition) & !transition %in% transition_index(points), ]
+  log_axes <- list(ggplot2::scale_x_log10(labels = label_numbers),
+                   ggplot2::scale_y_log10(labels = label_numbers))
   too_few <- ggplot2::geom_label(
     ggplot2::aes(label = paste0("too few\n(n = ", .data$n, ")")), unfitted, x = -Inf, y = Inf,
     hjust = -0.1, vjust = 1.1, inherit.aes = FALSE, size = 2.8, colour = "grey30", label.size = NA
@@ -100,9 +104,10 @@ plot.mr_qq <- function(x, log = TRUE, ...) {
     ggplot2::geom_point(ggplot2::aes(colour = .data$family, shape = .data$family), size = 1) +
     (if (nrow(unfitted) > 0) too_few) +
     ggplot2::facet_grid(from ~ to, labeller = label_states(), drop = FALSE) +
-    (if (log) list(ggplot2::scale_x_log10(labels = label_numbers), ggplot2::scale_y_log10(labels = label_numbers))) +
+    (if (log) log_axes) +
     scale_safe(NULL, levels(points$family)) +
     ggplot2::scale_shape_manual(NULL, values = c(16, 1, 2, 0, 4), labels = wrap_label) +
-    ggplot2::labs(x = with_unit("Fitted quantile", facts$unit), y = with_unit("Observed time", facts$unit)) +
+    ggplot2::labs(x = with_unit("Fitted quantile", facts$unit),
+                  y = with_unit("Observed time", facts$unit)) +
     theme_markovrenewal()
 }

@@ -38,7 +38,8 @@ find_clock <- function(table, found, reading) {
     # Beside a date, a time that holds none is the clock, however it is written.
     beside_date <- role == "time" & any(c("date", "year") %in% names(found)) &
       is.null(reading$epoch)
-    if (if (beside_date) !holds_dates(column) else holds_clocks(column)) {
+    is_clock <- if (beside_date) !holds_dates(column) else holds_clocks(column)
+    if (is_clock) {
       found$clock <- found$clock %||% found[[role]]
       found[[role]] <- NULL
     }

@@ -71,7 +71,7 @@ stated_precision <- function(table) {
 
 #' What `read_times()` gives for a column that R already knows as dates
 #' @param column A `Date` or date-time vector.
-#' @param precision What `stated_precision()` gives.
+#' @param precision An ordered factor from `stated_precision()`, or `NULL`.
 #' @inheritParams choose_time_roles
 #' @noRd
 known_times <- function(column, precision, reading) {

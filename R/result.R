@@ -131,3 +131,10 @@ format_estimate <- function(table, name, formatter = format_probability) {
   text <- paste(formatter(parts$centre), format_interval(parts$lower, parts$upper, formatter))
   ifelse(is.na(parts$centre), "-", text)
 }
+
+#' At most `most` evenly spaced positions from 1 to `n`, both ends among them
+#' @param n,most Whole numbers, at least 1.
+#' @noRd
+evenly_spaced <- function(n, most) {
+  unique(round(seq(1, n, length.out = min(n, most))))
+}

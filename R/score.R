@@ -25,7 +25,8 @@
 #' @family backtests
 #' @examples
 #' origins <- paste0(1980:1999, "-12-31")
-#' backtest <- mr_backtest(simulated_north, mr_prior(simulated_central), origins, "1 year", seed = 1)
+#' prior <- mr_prior(simulated_central)
+#' backtest <- mr_backtest(simulated_north, prior, origins, "1 year", seed = 1)
 #' scores <- mr_score(backtest)
 #' scores
 #' plot(scores)
@@ -84,13 +85,14 @@ print.mr_score <- function(x, ...) {
   }
   totals <- summary(x)
   baseline <- c(renewal = "Poisson", origin = "Markov")[[about(x)$baseline]]
-  print_rows(x[c("origin", if (length(unique(x$id)) > 1) "id", "from", "to", "wait", "pit", "log_score", "gain")],
-             most = 10)
+  columns <- c("origin", if (length(unique(x$id)) > 1) "id",
+               "from", "to", "wait", "pit", "log_score", "gain")
+  print_rows(x[columns], most = 10)
   cat("\n")
   print_note(cli::pluralize("{totals$forecasts} forecast{?s} of {totals$stays} stay{?s}. "),
              sprintf("Mean log score %.3f. ", totals$log_score),
-             sprintf("Information gain over a %s process: %.3f nats per forecast (standard error %.3f).",
-                     baseline, totals$gain, totals$se))
+             sprintf("Information gain over a %s process: ", baseline),
+             sprintf("%.3f nats per forecast (standard error %.3f).", totals$gain, totals$se))
   invisible(x)
 }
 
@@ -108,7 +110,8 @@ plot.mr_score <- function(x, ...) {
   band$lower <- stats::qbinom(0.025, events, band$pit) / events
   band$upper <- stats::qbinom(0.975, events, band$pit) / events
   ggplot2::ggplot(steps, ggplot2::aes(.data$pit)) +
-    ggplot2::geom_ribbon(ggplot2::aes(ymin = .data$lower, ymax = .data$upper), band, fill = "grey88") +
+    ggplot2::geom_ribbon(ggplot2::aes(ymin = .data$lower, ymax = .data$upper), band,
+                         fill = "grey88") +
     ggplot2::geom_abline(linetype = "dashed", colour = "grey40") +
     ggplot2::geom_step(ggplot2::aes(y = .data$share), colour = safe_colours(1), linewidth = 0.7) +
     ggplot2::coord_equal() +

@@ -32,8 +32,9 @@ mr_process <- function(p, alpha, theta, states = NULL, unit = NULL) {
 
 #' @export
 print.mr_process <- function(x, ...) {
-  table <- x$model$transitions[c("from", "to", "p", "alpha", "theta")]
-  table[3:5] <- lapply(table[3:5], function(columns) ifelse(is.na(columns), 1, x$chains[[1]][columns]))
+  parameters <- c("p", "alpha", "theta")
+  table <- x$model$transitions[c("from", "to", parameters)]
+  table[parameters] <- lapply(table[parameters], column_values, x$chains[[1]])
   cat(with_unit("Markov renewal process", x$unit), "\n", sep = "")
   print_rows(table)
   invisible(x)

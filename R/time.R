@@ -43,7 +43,8 @@ in_unit <- function(x, unit, call = caller_env()) {
   if (!inherits(x, "difftime")) {
     return(x)
   }
-  as.double(x) * (unit_seconds[[standard_unit(units(x))]] / seconds_in(unit, "use a difftime", call))
+  ratio <- unit_seconds[[standard_unit(units(x))]] / seconds_in(unit, "use a difftime", call)
+  as.double(x) * ratio
 }
 
 #' @param x Any value.

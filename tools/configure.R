@@ -38,6 +38,7 @@ find_tool <- function(name) {
 }
 
 windows <- .Platform$OS.type == "windows"
+on_arm <- R.version$arch == "aarch64"
 tool_folders <- vapply(c("cargo", "rustc"), find_tool, "")
 kept_target <- Sys.getenv("MARKOVRENEWAL_TARGET_DIR")
 
@@ -47,8 +48,7 @@ values <- c(
   TARGET_DIR = if (nzchar(kept_target)) kept_target else "rust/target",
   # Contributors name a folder to keep, so that rebuilding takes seconds.
   DISCARDED = if (nzchar(kept_target)) "" else "rust/target",
-  TRIPLE = if (R.version$arch == "aarch64") "aarch64-pc-windows-gnullvm" else
-    "x86_64-pc-windows-gnu",
+  TRIPLE = if (on_arm) "aarch64-pc-windows-gnullvm" else "x86_64-pc-windows-gnu",
   SYSTEM_LIBS = if (Sys.info()[["sysname"]] == "Linux") "-lpthread -ldl -lm" else ""
 )
 

@@ -9,7 +9,8 @@ dir.create(folder, recursive = TRUE)
 days <- c(0, 40, 55, 190, 260, 275, 420, 600, 610)
 kinds <- c("small", "small", "large", "small", "large", "large", "small", "small", "large")
 data <- mr_events(as.Date("2001-01-01") + days, kinds, end = "2003-01-01")
-learning <- mr_sojourns(rep("small", 4), rep(c("small", "large"), c(3, 1)), c(1, 3, 9, 4), unit = "weeks")
+learning <- mr_sojourns(from = rep("small", 4), to = rep(c("small", "large"), c(3, 1)),
+                        duration = c(1, 3, 9, 4), unit = "weeks")
 prior <- mr_prior(learning, expert = mr_expert(90, from = "large", to = "small"))
 fit <- mr_fit(data, prior, draws = 20, chains = 2, seed = 1)
 results <- list(
