@@ -23,7 +23,8 @@ draw_from_prior <- function(hyper, t_range) {
   t_q <- ifelse(is.na(hyper$t_q), stats::runif(nrow(hyper), t_range[1], t_range[2]), hyper$t_q)
   rate <- stats::rgamma(nrow(hyper), hyper$m, t_q^alpha / ((1 - hyper$q)^(-1 / hyper$m) - 1))
   gammas <- stats::rgamma(nrow(hyper), hyper$gamma)
-  list(p = gammas / stats::ave(gammas, hyper$from, FUN = sum), alpha = alpha, theta = rate^(-1 / alpha))
+  list(p = gammas / stats::ave(gammas, hyper$from, FUN = sum), alpha = alpha,
+       theta = rate^(-1 / alpha))
 }
 
 # Two states; `truth` lists the transitions by origin, then destination.
@@ -32,7 +33,8 @@ observe_until <- function(truth, ends) {
   stays <- NULL
   while (length(ends) > 0) {
     to <- 1 + (stats::runif(length(ends)) > truth$p[2 * from - 1])
-    duration <- stats::rweibull(length(ends), truth$alpha[2 * from - 2 + to], truth$theta[2 * from - 2 + to])
+    transition <- 2 * (from - 1) + to
+    duration <- stats::rweibull(length(ends), truth$alpha[transition], truth$theta[transition])
     seen <- duration < ends
     stays <- rbind(stays, cbind(from, ifelse(seen, to, NA), pmin(duration, ends)))
     from <- to[seen]
@@ -61,6 +63,8 @@ calibration_ranks <- function(repeats, learning, ends, sampler, thin, drop_censo
 
 # The least chi-squared p-value over the parameters, with Bonferroni's correction.
 uniformity <- function(ranks, bins = 10) {
-  p_values <- apply(ranks, 2, function(x) stats::chisq.test(tabulate(x %/% (100 / bins) + 1, bins))$p.value)
+  p_values <- apply(ranks, 2, function(x) {
+    stats::chisq.test(tabulate(x %/% (100 / bins) + 1, bins))$p.value
+  })
   min(1, ncol(ranks) * min(p_values))
 }

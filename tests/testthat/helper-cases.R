@@ -21,10 +21,13 @@ reference_fit <- function(name, ..., seed = 1) {
 
 reference_cases <- c("north_median", "north_calibrated", "north_alone", "paper_size", "sparse")
 
-multistate <- function(name) utils::read.csv(shared_file("data", "multistate", paste0(name, ".csv")))
+multistate <- function(name) {
+  utils::read.csv(shared_file("data", "multistate", paste0(name, ".csv")))
+}
 
 example_fit <- function(..., draws = 500, seed = 1) {
-  mr_fit(simulated_north, mr_prior(simulated_central), ..., draws = draws, seed = seed)
+  prior <- mr_prior(markovrenewal::simulated_central)
+  mr_fit(markovrenewal::simulated_north, prior, ..., draws = draws, seed = seed)
 }
 
 # Each parameter's draws as iterations by chains, on the scales of the reference values.
@@ -61,11 +64,33 @@ row_draws <- function(fit, parameter, from, to = 1:3) {
   as.matrix(fit)[, sprintf("%s[%d,%d]", parameter, from, to), drop = FALSE]
 }
 
+# Each draw's distribution function at one time, with a column for each next state.
+row_pweibull <- function(fit, time, from, to = 1:3, ...) {
+  stats::pweibull(time, row_draws(fit, "alpha", from, to), row_draws(fit, "theta", from, to), ...)
+}
+
 expect_draws <- function(plot) {
   testthat::expect_s3_class(plot, "ggplot")
   grDevices::pdf(NULL)
   on.exit(grDevices::dev.off())
   testthat::expect_silent(print(plot))
+}
+
+# Every kind of result prints and plots for these data; the dots go to mr_fit().
+expect_results_show <- function(data, ...) {
+  fit <- quietly(mr_fit(data, draws = 50, seed = 1, ...))
+  origins <- sum(as.data.frame(data)$duration) * c(0.5, 0.7)
+  backtest <- quietly(mr_backtest(data, mr_prior(), origins, 1:3, draws = 50, seed = 1, ...))
+  results <- list(
+    fit, mr_qq(data), mr_check(fit), mr_check(fit, type = "prior"), mr_conflict(fit),
+    mr_mechanism(fit, 1:3), backtest, mr_score(backtest), mr_csp(fit, 1:3),
+    mr_forecast(fit, 1, from = seq_len(as.integer(data$stays$from[1]))),
+    mr_hazard(fit, 1:2, type = "total"), mr_long_run(fit)
+  )
+  for (result in results) {
+    testthat::expect_output(print(result))
+    expect_draws(plot(result))
+  }
 }
 
 illness_death <- function() {

@@ -57,7 +57,8 @@ grid_posterior <- function(data, hyper, model, t_range = NULL) {
   totals <- stats::ave(weights, hyper$from, FUN = sum)
   log_beta <- function(x) sum(lgamma(x)) - lgamma(sum(x))
   own_rows <- hyper$from[!duplicated(row_of(hyper))]
-  rows_evidence <- (tapply(weights, hyper$from, log_beta) - tapply(hyper$gamma, hyper$from, log_beta))[own_rows]
+  log_beta_by_row <- function(x) tapply(x, hyper$from, log_beta)[own_rows]
+  rows_evidence <- log_beta_by_row(weights) - log_beta_by_row(hyper$gamma)
 
   survival <- lapply(laws, function(law) {
     law$grid$weight * exp(-(censored$duration / exp(law$grid$log_theta))^law$grid$alpha)

@@ -1,9 +1,12 @@
 events_of <- function(data) {
   stays <- as.data.frame(data)
   before_end <- rev(cumsum(rev(stays$duration)))
-  data.frame(time = as.POSIXct("2002-12-31", tz = "UTC") - round(86400 * before_end), state = stays$from)
+  data.frame(time = as.POSIXct("2002-12-31", tz = "UTC") - round(86400 * before_end),
+             state = stays$from)
 }
+
 cut_at <- function(events, end) suppressMessages(mr_events(events$time, events$state, end = end))
+
 north <- events_of(simulated_north)
 central <- events_of(simulated_central)
 horizons <- c("2 months", "1 year")
@@ -12,26 +15,31 @@ test_that("a backtest's forecast is exactly that of a fit to the truncated data"
   origin <- "1990-12-31"
   priors <- list(cut = mr_prior(cut_at(central, origin)), whole = mr_prior(simulated_central))
   for (learning in names(priors)) {
-    backtest <- quietly(mr_backtest(simulated_north, priors$whole, c("1980-01-01", origin), horizons,
-                                    learning = learning, draws = 200, seed = 5))
-    expected <- mr_csp(quietly(mr_fit(cut_at(north, origin), priors[[learning]], draws = 200, seed = 5)), horizons)
-    found <- backtest[backtest$origin == as.POSIXct(origin, tz = "UTC"), names(expected)]
+    backtest <- quietly(mr_backtest(
+      simulated_north, priors$whole, c("1980-01-01", origin), horizons,
+      learning = learning, draws = 200, seed = 5
+    ))
+    fit <- quietly(mr_fit(cut_at(north, origin), priors[[learning]], draws = 200, seed = 5))
+    expected <- mr_csp(fit, horizons)
+    found <- backtest[backtest$origin == utc(origin), names(expected)]
     expect_identical(as.list(found), as.list(as.data.frame(expected)))
   }
 })
 
 test_that("later events change no digit, not even through the prior's range", {
   altered <- function(events) {
-    later <- events$time > as.POSIXct("1991-01-01", tz = "UTC")
-    events$time[later] <- as.POSIXct("1991-01-01", tz = "UTC") + seq_len(sum(later))
+    later <- events$time > utc("1991-01-01")
+    events$time[later] <- utc("1991-01-01") + seq_len(sum(later))
     events$state[later] <- "high"
     cut_at(events, "2500-01-01")
   }
   forecast <- function(data, learning) {
-    as.data.frame(quietly(mr_backtest(data, mr_prior(learning), "1990-12-31", horizons, draws = 100, seed = 1)))
+    prior <- mr_prior(learning)
+    as.data.frame(quietly(mr_backtest(data, prior, "1990-12-31", horizons, draws = 100, seed = 1)))
   }
   expect_identical(forecast(altered(north), NULL), forecast(simulated_north, NULL))
-  expect_identical(forecast(altered(north), altered(central)), forecast(simulated_north, simulated_central))
+  expect_identical(forecast(altered(north), altered(central)),
+                   forecast(simulated_north, simulated_central))
 })
 
 test_that("the next event is found, marked and scored", {
@@ -49,8 +57,10 @@ test_that("the next event is found, marked and scored", {
 
   fit <- quietly(mr_fit(mr_events(c(0, 4, 9, 11), c(1, 2, 1, 1), end = 15), seed = 1))
   of <- function(parameter) row_draws(fit, parameter, 1, 1:2)
-  rates <- of("p") * dweibull(9, of("alpha"), of("theta")) / rowSums(of("p") * pweibull(4, of("alpha"), of("theta"), FALSE))
-  expect_equal(c(scores$log_score[2], scores$log_time_score[2]), log(c(mean(rates[, 2]), sum(colMeans(rates)))))
+  survival <- rowSums(of("p") * row_pweibull(fit, 4, 1, 1:2, lower.tail = FALSE))
+  rates <- of("p") * dweibull(9, of("alpha"), of("theta")) / survival
+  expect_equal(scores$log_score[2], log(mean(rates[, 2])))
+  expect_equal(scores$log_time_score[2], log(sum(colMeans(rates))))
 })
 
 test_that("regular events are calibrated, and gain what theory says over Poisson", {
@@ -75,7 +85,8 @@ test_that("many sequences each get a forecast while they are under way", {
 
 test_that("notices come once, and bad origins are refused", {
   data <- mr_events(c(0, 4, 9, 11), c(1, 2, 1, 2), end = 20)
-  expect_message(mr_backtest(data, mr_prior(), 12:14, 1, draws = 10, seed = 1), "At 3 of 3 origins.*Never seen")
+  expect_message(mr_backtest(data, mr_prior(), 12:14, 1, draws = 10, seed = 1),
+                 "At 3 of 3 origins.*Never seen")
   expect_error(mr_backtest(data, mr_prior(), c(5, 21), 1), "within the data, 0 to 20.*21")
   expect_error(mr_backtest(simulated_north, mr_prior(), 1990, 1), "`origins` must be a Date")
   expect_error(mr_backtest(data, mr_prior(), 12, 1, draws = 0.5), "`draws`")

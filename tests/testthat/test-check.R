@@ -16,12 +16,13 @@ test_that("predictive medians match the reference", {
 test_that("tail probabilities, intervals and outliers agree with pweibull()", {
   fit <- example_fit()
   check <- mr_check(fit)
-  predictive <- function(time, from, to) mean(pweibull(time, row_draws(fit, "alpha", from, to), row_draws(fit, "theta", from, to)))
+  predictive <- function(time, from, to) mean(row_pweibull(fit, time, from, to))
   expected <- mapply(predictive, check$duration, check$from, check$to)
   expect_equal(check$probability, expected)
   table <- summary(check)
   expect_equal(mapply(predictive, table$upper, table$from, table$to), rep(0.975, 9))
-  expect_equal(c(sum(table$n_lower), sum(table$n_upper)), c(sum(expected < 0.025), sum(expected > 0.975)))
+  expect_equal(sum(table$n_lower), sum(expected < 0.025))
+  expect_equal(sum(table$n_upper), sum(expected > 0.975))
 })
 
 test_that("an outlier is named by the date and input row of the event that ended it", {
@@ -29,7 +30,9 @@ test_that("an outlier is named by the date and input row of the event that ended
   dates <- rev(as.Date("2000-01-01") + days)
   check <- mr_check(mr_fit(mr_events(dates, rep("a", 32)), draws = 200, seed = 1))
   worst <- check[which.min(check$tail), ]
-  expect_equal(list(worst$row, as.Date(worst$time), paste(worst$outlier)), list(1, dates[1], "upper"))
+  expect_equal(worst$row, 1)
+  expect_equal(as.Date(worst$time), dates[1])
+  expect_equal(as.character(worst$outlier), "upper")
 })
 
 test_that("about 5% of times simulated from the model are flagged", {
@@ -39,12 +42,13 @@ test_that("about 5% of times simulated from the model are flagged", {
   expect_within_error((mean(check$outlier != "no") - 0.05) / sqrt(0.05 * 0.95 / 10000))
   # This many times are interpolated.
   own <- head(check[check$from == 1 & check$to == 1, ], 300)
-  exact <- sapply(own$duration, function(t) mean(pweibull(t, row_draws(fit, "alpha", 1, 1), row_draws(fit, "theta", 1, 1))))
+  exact <- sapply(own$duration, function(time) mean(row_pweibull(fit, time, 1, 1)))
   expect_close(own$probability, exact, 1e-5)
 })
 
 test_that("under heavy censoring only the adjusted check is calibrated", {
-  data <- simulate(illness_death(), nsim = 4000, duration = seq(0.2, 3, length.out = 4000), seed = 1)
+  follow_up <- seq(0.2, 3, length.out = 4000)
+  data <- simulate(illness_death(), nsim = 4000, duration = follow_up, seed = 1)
   fit <- mr_fit(data, draws = 250, seed = 1)
   check <- mr_check(fit)
   expect_gt(suppressWarnings(ks.test(check$probability, "punif"))$p.value, 0.01)

@@ -9,8 +9,11 @@ test_that("estimated evidence lies within its error of an exact value", {
   # With a prior that pins every law to one exponential, the next states drop out of the evidence.
   pinned <- mr_prior(expert = mr_expert(log(2), weight = 1e7))
   for (states in c(2, 8)) {
-    data <- simulate(mr_process(matrix(1 / states, states, states), 1, 1), 10 * states, duration = 1, seed = 1)
-    evidence <- function(model) mr_evidence(quietly(mr_fit(data, pinned, model, "exponential", draws = 1, seed = 1)))
+    process <- mr_process(matrix(1 / states, states, states), 1, 1)
+    data <- simulate(process, nsim = 10 * states, duration = 1, seed = 1)
+    evidence <- function(model) {
+      mr_evidence(quietly(mr_fit(data, pinned, model, "exponential", draws = 1, seed = 1)))
+    }
     estimate <- evidence("full")
     expect_lt(abs(estimate - evidence("origin")), 4.5 * attr(estimate, "mcse") + 1e-3)
     expect_null(attributes(evidence("origin")))
@@ -38,5 +41,6 @@ test_that("other data are refused, and a vague prior is pointed out", {
   expect_error(mr_compare(fit, other = mr_fit(simulated_central)), "data of \"other\" differ")
   expect_error(mr_compare(fit, example_fit(prior_only = TRUE)), "prior_only")
   expect_error(mr_compare(fit, 3), "must be a fit")
-  expect_message(mr_compare(list(a = fit, b = mr_fit(simulated_north)), loo = FALSE), "of b leans on a vague prior")
+  expect_message(mr_compare(list(a = fit, b = mr_fit(simulated_north)), loo = FALSE),
+                 "of b leans on a vague prior")
 })

@@ -1,6 +1,10 @@
 test_that("a learning set from another process conflicts, and one from the same does not", {
-  sequence <- function(theta, seed) simulate(mr_process(matrix(0.5, 2, 2), 1, theta), events = 200, seed = seed)
-  conflict <- function(theta) mr_conflict(mr_fit(sequence(10, 1), mr_prior(sequence(theta, 2)), seed = 1))
+  stays <- function(theta, seed) {
+    simulate(mr_process(matrix(0.5, 2, 2), 1, theta), events = 200, seed = seed)
+  }
+  conflict <- function(theta) {
+    mr_conflict(mr_fit(stays(10, seed = 1), mr_prior(stays(theta, seed = 2)), seed = 1))
+  }
   expect_silent(same <- conflict(10))
   expect_output(print(same), "no conflict")
   expect_warning(other <- conflict(rbind(c(10, 50), 10)), "conflicts .* theta of 1 -> 2\\.")

@@ -10,8 +10,10 @@ test_that("SemiMarkov's stay from a state to itself is censored", {
 })
 
 test_that("mstate's rows collapse to one per stay, in any order", {
-  layout <- data.frame(id = c(1, 1, 1, 2, 2), from = c(1, 1, 2, 1, 1), to = c(2, 3, 3, 2, 3),
-                       Tstart = c(0, 0, 4, 0, 0), Tstop = c(4, 4, 9, 6, 6), status = c(1, 0, 1, 0, 0))
+  layout <- data.frame(
+    id = c(1, 1, 1, 2, 2), from = c(1, 1, 2, 1, 1), to = c(2, 3, 3, 2, 3),
+    Tstart = c(0, 0, 4, 0, 0), Tstop = c(4, 4, 9, 6, 6), status = c(1, 0, 1, 0, 0)
+  )
   stays <- as.data.frame(mr_from_mstate(layout[5:1, ]))
   expect_equal(as.integer(stays$to), c(2, 3, NA))
   expect_equal(stays$duration, c(4, 5, 6))

@@ -1,4 +1,4 @@
-test_that("an interrupt stops long work within a second and leaves R usable", {
+test_that("an interrupt stops long work and leaves R usable", {
   skip_if_not_installed("callr")
   skip_on_os("windows")
   skip_on_cran()

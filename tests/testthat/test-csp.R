@@ -1,11 +1,10 @@
 test_that("each draw's probability is the paper's formula", {
   fit <- example_fit()
-  survival <- function(time) {
-    row_draws(fit, "p", 2) * pweibull(time, row_draws(fit, "alpha", 2), row_draws(fit, "theta", 2), FALSE)
-  }
+  survival <- function(time) row_draws(fit, "p", 2) * row_pweibull(fit, time, 2, lower.tail = FALSE)
   expected <- unname((survival(965) - survival(965 + 200)) / rowSums(survival(965)))
   table <- mr_csp(fit, 200)
-  expect_equal(names(table)[1:8], c("from", "to", "elapsed", "horizon", "mean", "median", "lower", "upper"))
+  expect_equal(names(table)[1:8],
+               c("from", "to", "elapsed", "horizon", "mean", "median", "lower", "upper"))
   expect_equal(table$mean, colMeans(expected))
   expect_equal(table$upper, apply(expected, 2, quantile, 0.95, names = FALSE))
   expect_equal(mr_csp(fit, 0)$upper, c(0, 0, 0))
@@ -25,8 +24,9 @@ test_that("after any quiet spell the heaviest tail takes over", {
 test_that("horizons may be calendar steps, dates or difftimes", {
   fit <- example_fit(draws = 10)
   days <- function(horizon, of = fit) unique(mr_csp(of, horizon)$horizon)
-  expect_equal(days(c("1 month", "2 months", "14 Months", "4 years", "2 weeks", "1.5 years", "2003-01-26")),
-               c(31, 59, 425, 1461, 14, 547, 26))
+  written <- c("1 month" = 31, "2 months" = 59, "14 Months" = 425, "4 years" = 1461,
+               "2 weeks" = 14, "1.5 years" = 547, "2003-01-26" = 26)
+  expect_equal(days(names(written)), unname(written))
   expect_equal(days(as.Date("2003-12-31")), 365)
   expect_equal(days(as.difftime(36, units = "hours")), 1.5)
   expect_equal(days("2 years", mr_process(1, 1, 1, unit = "days")), 730.5)

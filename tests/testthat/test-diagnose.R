@@ -12,7 +12,8 @@ test_that("the figures are those of coda and posterior", {
 test_that("chains whose first 30% are shifted by 3 sd fail the verdict and the quick check", {
   fit <- example_fit(sampler = "gibbs", draws = 1000)
   for (chain in 1:4) {
-    fit[[chain]][1:300, "alpha[1,1]"] <- fit[[chain]][1:300, "alpha[1,1]"] + 3 * sd(fit[[chain]][, "alpha[1,1]"])
+    shift <- 3 * sd(fit[[chain]][, "alpha[1,1]"])
+    fit[[chain]][1:300, "alpha[1,1]"] <- fit[[chain]][1:300, "alpha[1,1]"] + shift
   }
   expect_output(print(mr_diagnose(fit)), "Not converged: alpha\\[1,1\\] did")
   expect_warning(mr_continue(fit, 1), "not converged for alpha\\[1,1\\]\\.")
@@ -20,7 +21,8 @@ test_that("chains whose first 30% are shifted by 3 sd fail the verdict and the q
 
 test_that("a short Markov chain warns by itself, and can still be diagnosed", {
   for (draws in c(1, 30)) {
-    expect_warning(fit <- example_fit(sampler = "gibbs", draws = draws), class = "markovrenewal_unconverged")
+    expect_warning(fit <- example_fit(sampler = "gibbs", draws = draws),
+                   class = "markovrenewal_unconverged")
     expect_false(any(mr_diagnose(fit)$converged))
   }
 })

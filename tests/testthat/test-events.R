@@ -12,7 +12,8 @@ test_that("dates give days in any time zone, and a date-only end is midnight UTC
   times <- as.POSIXct(c("2001-03-24 12:00", "2001-03-25 13:00"), tz = "Europe/Rome")
   durations <- function(...) as.data.frame(mr_events(...))$duration
   expect_equal(durations(times, 1:2, end = "2001-03-26"), c(1, 13 / 24))
-  expect_equal(durations(as.POSIXlt(times), 1:2, end = as.Date("2001-03-26"), unit = "hours"), c(24, 13))
+  expect_equal(durations(as.POSIXlt(times), 1:2, end = as.Date("2001-03-26"), unit = "hours"),
+               c(24, 13))
   expect_equal(durations(as.Date(c("2000-01-01", "2004-01-01")), 1:2, unit = "years"), 4)
   expect_equal(durations(times[1], 1, end = "2001-03-24T17:00"), 0.25)
 })

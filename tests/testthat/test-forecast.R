@@ -15,8 +15,12 @@ markov_forecast <- function(p, rates, from, horizon) {
   }
   counting <- rbind(cbind(jumps - diag(rates, size), jumps), matrix(0, size, 2 * size))
   state <- matrix_exp(counting * horizon)[from, ]
-  cbind(probability = sapply(seq_len(size), reach), count = state[-seq_len(size)],
-        or_above = sapply(seq_len(size), function(j) reach(j:size)), occupancy = state[seq_len(size)])
+  cbind(
+    probability = sapply(seq_len(size), reach),
+    count = state[-seq_len(size)],
+    or_above = sapply(seq_len(size), function(j) reach(j:size)),
+    occupancy = state[seq_len(size)]
+  )
 }
 
 quantities <- c("probability", "count", "or_above", "occupancy")
@@ -41,7 +45,8 @@ test_that("a Poisson forecast has its closed form, with intervals, at any elapse
   expect_close(found$probability, colMeans(1 - exp(-expected)), 0.002)
   expect_close(found$count_upper, apply(expected, 2, quantile, 0.95), 0.005)
   expect_close(found$probability_lower, apply(1 - exp(-expected), 2, quantile, 0.05), 0.002)
-  expect_equal(mr_forecast(fit, 3652, elapsed = 1e9)[quantities], found[quantities], tolerance = 1e-8)
+  much_later <- mr_forecast(fit, 3652, elapsed = 1e9)
+  expect_equal(much_later[quantities], found[quantities], tolerance = 1e-8)
 })
 
 simulate_paths <- function(p, alpha, theta, from, elapsed, horizon, paths = 1e5) {
@@ -49,8 +54,9 @@ simulate_paths <- function(p, alpha, theta, from, elapsed, horizon, paths = 1e5)
   state <- rep(from, paths)
   clock <- rep(-elapsed, paths)
   running <- seq_len(paths)
+  cumulative <- t(apply(p, 1, cumsum))
   while (length(running) > 0) {
-    to <- 1 + rowSums(runif(length(running)) > t(apply(p, 1, cumsum))[state[running], , drop = FALSE])
+    to <- 1 + rowSums(runif(length(running)) > cumulative[state[running], , drop = FALSE])
     step <- cbind(state[running], to)
     arrival <- clock[running] + rweibull(length(running), alpha[step], theta[step])
     # A first event before now contradicts the quiet spell, so that path tries again.
@@ -71,12 +77,15 @@ test_that("Weibull forecasts match brute-force simulation", {
   p <- rbind(c(0.6, 0.3, 0.1), c(0.5, 0.4, 0.1), c(0.5, 0.3, 0.2))
   cycle <- rbind(c(0, 1, 0), c(0, 0, 1), c(1, 0, 0))
   cases <- list(
-    list(p, alpha, theta, 1, 0, 90), list(p, alpha, theta, 2, 150, 2000),
-    list(p * c(1, 1, 0), alpha, theta, 1, 30, 1000), list(cycle, 0 * alpha + 40, theta, 1, 10, 8000)
+    list(p = p, alpha = alpha, from = 1, elapsed = 0, horizon = 90),
+    list(p = p, alpha = alpha, from = 2, elapsed = 150, horizon = 2000),
+    list(p = p * c(1, 1, 0), alpha = alpha, from = 1, elapsed = 30, horizon = 1000),
+    list(p = cycle, alpha = matrix(40, 3, 3), from = 1, elapsed = 10, horizon = 8000)
   )
   for (case in cases) {
-    paths <- do.call(simulate_paths, case)
-    found <- mr_forecast(do.call(mr_process, case[1:3]), case[[6]], case[[4]], case[[5]])
+    paths <- simulate_paths(case$p, case$alpha, theta, case$from, case$elapsed, case$horizon)
+    process <- mr_process(case$p, case$alpha, theta)
+    found <- mr_forecast(process, case$horizon, case$from, case$elapsed)
     error <- apply(paths, 2, sd) / sqrt(nrow(paths))
     expect_lt(max(abs(unlist(found[quantities]) - colMeans(paths)) - 4.5 * error), 0.002)
   }
@@ -103,7 +112,8 @@ test_that("predict() forecasts from the data's end, a table, or new sequences", 
   expect_equal(predict(fit, horizon = 365), mr_forecast(fit, 365))
   expect_equal(nrow(predict(fit)), 12)
   expected <- mr_csp(fit, 30, from = c("high", "low"), elapsed = c(7, 14))
-  expect_equal(predict(fit, data.frame(from = c("high", "low"), elapsed = c(7, 14)), 30, "csp"), expected)
+  origins <- data.frame(from = c("high", "low"), elapsed = c(7, 14))
+  expect_equal(predict(fit, origins, 30, "csp"), expected)
   sequences <- mr_sojourns(c("high", "low"), c(NA, NA), 1:2, id = 1:2, unit = "weeks")
   expect_equal(predict(fit, sequences, 30, "csp"), expected)
 })

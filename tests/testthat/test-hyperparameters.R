@@ -23,7 +23,8 @@ test_that("quantiles are of type 6, and censored learning stays are not used", {
 })
 
 test_that("q rises until the prior is proper, or else only the median is used", {
-  expect_message(found <- hyperparameters(mr_prior(learning_of(c(1, 2, 1000)), q = 0.5)), "Raised q")
+  skewed <- learning_of(c(1, 2, 1000))
+  expect_message(found <- hyperparameters(mr_prior(skewed, q = 0.5)), "Raised q")
   expect_equal(found$q, 0.55)
   expect_message(found <- hyperparameters(mr_prior(learning_of(rep(0.1, 5)))), "only the median")
   expect_equal(unlist(found[c("m", "q", "t_q", "c", "d", "alpha1", "gamma")], use.names = FALSE),
@@ -40,17 +41,20 @@ test_that("learning data are matched by label and converted in unit", {
 })
 
 test_that("an expert's quantile and shape are those of the prior's draws", {
-  expert <- mr_expert(t_q = 400, q = 0.9, shape = 1.4, weight = 8, from = "high", to = c("low", "high"))
+  expert <- mr_expert(t_q = 400, q = 0.9, shape = 1.4, weight = 8,
+                      from = "high", to = c("low", "high"))
   fit <- mr_fit(simulated_north, mr_prior(expert = expert), prior_only = TRUE, seed = 1)
   expect_equal(mr_hyperparameters(fit)$source, c(rep("vague", 6), "expert", "vague", "expert"))
   alpha <- row_draws(fit, "alpha", 3, 1)
-  shorter <- pweibull(400, alpha, row_draws(fit, "theta", 3, 1))
+  shorter <- row_pweibull(fit, 400, 3, 1)
   expect_within_error(c((mean(alpha) - 1.4) / sd(alpha), (mean(shorter) - 0.9) / sd(shorter)) * 100)
 })
 
 test_that("a later expert overrides, and a shared law needs one opinion", {
-  prior <- mr_prior(expert = list(mr_expert(100), mr_expert(as.difftime(1, units = "weeks"), from = 3)))
-  expect_equal(hyperparameters(prior, simulated_north, model = "origin")$t_q, rep(c(100, 7), c(6, 3)))
+  week <- as.difftime(1, units = "weeks")
+  prior <- mr_prior(expert = list(mr_expert(100), mr_expert(week, from = 3)))
+  found <- hyperparameters(prior, simulated_north, model = "origin")
+  expect_equal(found$t_q, rep(c(100, 7), c(6, 3)))
   expect_error(hyperparameters(prior, simulated_north, model = "renewal"), "must share")
   expect_error(hyperparameters(mr_prior(expert = mr_expert(1, to = "huge"))), "`to` must be among")
 })

@@ -1,6 +1,8 @@
 run_jags <- function(jags, iterations) {
   testthat::skip_if_not_installed("rjags")
-  inits <- lapply(1:2, function(chain) c(jags$inits, .RNG.name = "base::Mersenne-Twister", .RNG.seed = chain))
+  inits <- lapply(1:2, function(chain) {
+    c(jags$inits, .RNG.name = "base::Mersenne-Twister", .RNG.seed = chain)
+  })
   testthat::expect_silent(
     model <- rjags::jags.model(textConnection(jags$model), jags$data, inits, 2, quiet = TRUE)
   )
@@ -12,7 +14,8 @@ test_that("JAGS on mr_jags() agrees with the reference values", {
   posterior <- reference("posterior")
   for (name in reference_cases) {
     case <- reference_case(name)
-    draws <- run_jags(quietly(mr_jags(case$data, case$prior)), if (name == "sparse") 150000 else 25000)
+    iterations <- if (name == "sparse") 150000 else 25000
+    draws <- run_jags(quietly(mr_jags(case$data, case$prior)), iterations)
     expected <- posterior[posterior$case == name & posterior$quantity != "predictive_median", ]
     expect_within_error(reference_errors(draws, expected)[c(TRUE, FALSE)])
   }
@@ -31,7 +34,8 @@ test_that("JAGS agrees with mr_fit() on constrained, absorbing and exponential m
     # JAGS drops the indices of a 1 by 1 matrix.
     coda::varnames(theirs) <- sub("^(\\w+)$", "\\1[1,1]", coda::varnames(theirs))
     expect_within_error(vapply(coda::varnames(ours), function(term) {
-      both <- lapply(list(ours, theirs), function(fit) log(sapply(fit, function(chain) chain[, term])))
+      log_draws <- function(fit) log(sapply(fit, function(chain) chain[, term]))
+      both <- list(log_draws(ours), log_draws(theirs))
       variances <- vapply(both, function(x) var(c(x)) / posterior::ess_basic(x), 0)
       (mean(both[[1]]) - mean(both[[2]])) / sqrt(sum(variances))
     }, 0))

@@ -3,8 +3,9 @@ test_that("a future plan moves the work to other processes and changes no result
   skip_on_cran()
   work <- function() {
     withr::local_seed(1)
-    backtest <- quietly(mr_backtest(simulated_north, mr_prior(simulated_central), paste0(1995:1998, "-12-31"),
-                                    "1 year", draws = 100))
+    origins <- paste0(1995:1998, "-12-31")
+    prior <- mr_prior(simulated_central)
+    backtest <- quietly(mr_backtest(simulated_north, prior, origins, "1 year", draws = 100))
     fits <- list(example_fit(), example_fit(model = "renewal"))
     list(backtest, mr_compare(fits, loo = FALSE), runif(1))
   }

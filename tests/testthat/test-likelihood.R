@@ -3,19 +3,23 @@ test_that("the pointwise log-likelihood is that of dweibull()", {
   stays <- as.data.frame(simulated_north)
   by_hand <- function(values) {
     at <- function(name, to) values[sprintf("%s[%d,%d]", name, stays$from, to)]
-    density <- at("p", stays$to) * dweibull(stays$duration, at("alpha", stays$to), at("theta", stays$to))
-    survival <- sapply(1:3, function(to) at("p", to) * pweibull(stays$duration, at("alpha", to), at("theta", to), FALSE))
-    unname(log(ifelse(is.na(stays$to), rowSums(survival), density)))
+    density <- function(to) at("p", to) * dweibull(stays$duration, at("alpha", to), at("theta", to))
+    survival <- function(to) {
+      at("p", to) * pweibull(stays$duration, at("alpha", to), at("theta", to), lower.tail = FALSE)
+    }
+    unname(log(ifelse(is.na(stays$to), rowSums(sapply(1:3, survival)), density(stays$to))))
   }
   expect_equal(mr_log_lik(fit), t(apply(as.matrix(fit), 1, by_hand)))
-  expect_equal(logLik(fit), structure(sum(by_hand(coef(fit))), df = 24, nobs = 195, class = "logLik"))
+  expect_equal(logLik(fit),
+               structure(sum(by_hand(coef(fit))), df = 24, nobs = 195, class = "logLik"))
 })
 
 test_that("loo's score of a stay is the ratio of evidences with and without it", {
   skip_if_not_installed("loo")
   prior <- mr_prior(simulated_central)
   fit_to <- function(rows) {
-    with(as.data.frame(simulated_north)[rows, ], mr_fit(mr_sojourns(from, to, duration), prior, "origin", seed = 1))
+    stays <- as.data.frame(simulated_north)[rows, ]
+    mr_fit(mr_sojourns(stays$from, stays$to, stays$duration), prior, "origin", seed = 1)
   }
   fit <- fit_to(TRUE)
   scores <- quietly(loo::loo(fit))$pointwise

@@ -20,7 +20,8 @@ test_that("`allowed` is read by name, and checked against the data", {
 })
 
 test_that("states never left and transitions never seen point to `allowed`", {
-  notes <- capture_messages(mr_fit(mr_sojourns(c("a", "a"), c("b", "b"), 1:2), draws = 10, seed = 1))
+  data <- mr_sojourns(c("a", "a"), c("b", "b"), 1:2)
+  notes <- capture_messages(mr_fit(data, draws = 10, seed = 1))
   expect_match(notes[1], "Never left.*\"b\".*`allowed`")
   expect_match(notes[2], "Never seen.*a -> a.*`allowed`")
 })

@@ -5,11 +5,13 @@ test_that("both samplers match the reference posteriors and cross-state probabil
   csp <- reference("csp")
   for (case in reference_cases) {
     for (sampler in c("collapsed", "gibbs")) {
-      fit <- reference_fit(case, sampler = sampler, draws = 4000, thin = if (sampler == "gibbs") 5 else 1)
+      thin <- if (sampler == "gibbs") 5 else 1
+      fit <- reference_fit(case, sampler = sampler, draws = 4000, thin = thin)
       expected <- posterior[posterior$case == case & posterior$quantity != "predictive_median", ]
       expect_within_error(reference_errors(fit, expected))
       if (case %in% csp$case) {
-        found <- merge(mr_csp(fit, c(31, 365, 1461), level = 0.998), csp[csp$case == case, ], c("to", "horizon"))
+        ours <- mr_csp(fit, c(31, 365, 1461), level = 0.998)
+        found <- merge(ours, csp[csp$case == case, ], c("to", "horizon"))
         # A quarter of this wide interval exceeds the sd, even of the most skewed of them.
         error <- (found$upper - found$lower) / 4 / sqrt(min(coda::effectiveSize(fit)))
         expect_within_error((found$mean.x - found$mean.y) / error)
@@ -39,22 +41,24 @@ test_that("rows 1 and 3 of the paper's two tables of probabilities come out", {
   expect_close(apply(vague, 2, sd), c(0.046, 0.041, 0.033, 0.085, 0.078, 0.065), 0.003)
 })
 
-expect_matches_grid <- function(prior, model, family, t_range = NULL) {
-  fits <- lapply(c("collapsed", "gibbs"), function(sampler) {
-    quietly(mr_fit(simulated_north, prior, model, family, sampler = sampler, seed = 1))
-  })
-  hyper <- mr_hyperparameters(fits[[1]])
-  grid <- grid_posterior(simulated_north, hyper, model, t_range)
-  testthat::expect_lt(abs(mr_evidence(fits[[1]]) - grid$log_evidence), 0.002)
-  cases <- expand.grid(row = 1:9, quantity = c("p", if (family == "weibull") "alpha", "log_theta"),
-                       fit = 1:2, stringsAsFactors = FALSE)
-  expect_within_error(mapply(function(row, quantity, fit) {
-    draws <- draws_of(fits[[fit]], quantity, hyper$from[row], hyper$to[row])
-    (mean(draws) - grid[[quantity]][row]) / sd(draws) * sqrt(posterior::ess_basic(draws))
-  }, cases$row, cases$quantity, cases$fit))
-}
-
 test_that("every model and family matches brute-force quadrature", {
+  expect_matches_grid <- function(prior, model, family, t_range = NULL) {
+    fits <- lapply(c("collapsed", "gibbs"), function(sampler) {
+      quietly(mr_fit(simulated_north, prior, model, family, sampler = sampler, seed = 1))
+    })
+    hyper <- mr_hyperparameters(fits[[1]])
+    grid <- grid_posterior(simulated_north, hyper, model, t_range)
+    expect_lt(abs(mr_evidence(fits[[1]]) - grid$log_evidence), 0.002)
+
+    quantities <- c("p", if (family == "weibull") "alpha", "log_theta")
+    cases <- expand.grid(row = 1:9, quantity = quantities, fit = 1:2, stringsAsFactors = FALSE)
+    error <- function(row, quantity, fit) {
+      draws <- draws_of(fits[[fit]], quantity, hyper$from[row], hyper$to[row])
+      (mean(draws) - grid[[quantity]][row]) / sd(draws) * sqrt(posterior::ess_basic(draws))
+    }
+    expect_within_error(mapply(error, cases$row, cases$quantity, cases$fit))
+  }
+
   for (model in c("origin", "time_predictable", "slip_predictable", "renewal")) {
     expect_matches_grid(mr_prior(simulated_central), model, "weibull")
     expect_matches_grid(mr_prior(simulated_central), model, "exponential")
@@ -69,7 +73,8 @@ test_that("every chain finds the right mode of the asthma data, whatever the see
   expected <- reference("asthma_posterior")
   for (seed in 1:20) {
     expect_silent(fit <- mr_fit(data, mr_prior(t_range = c(1, 5000)), seed = seed))
-    by_chain <- mapply(function(...) colMeans(draws_of(fit, ...)), expected$quantity, expected$from, expected$to)
+    chain_means <- function(quantity, from, to) colMeans(draws_of(fit, quantity, from, to))
+    by_chain <- mapply(chain_means, expected$quantity, expected$from, expected$to)
     expect_lt(max(abs(t(by_chain) - expected$mean) / expected$sd), 0.2)
     expect_gt(min(coda::effectiveSize(fit)) / 10000, 0.2)
     if (seed <= 3) {
@@ -82,7 +87,8 @@ test_that("every chain finds the right mode of the asthma data, whatever the see
 })
 
 test_that("thousands of censored subjects recover the process that made them", {
-  data <- simulate(illness_death(), nsim = 5000, duration = seq(0.5, 8, length.out = 5000), seed = 1)
+  follow_up <- seq(0.5, 8, length.out = 5000)
+  data <- simulate(illness_death(), nsim = 5000, duration = follow_up, seed = 1)
   expect_silent(draws <- as.matrix(mr_fit(data, draws = 500, seed = 1)))
   truth <- c(0.7, 0.3, 0.4, 0.6, rep(1.2, 4), 2, 6, 1, 3)
   expect_within_error((colMeans(draws) - truth) / apply(draws, 2, sd))

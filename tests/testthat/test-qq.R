@@ -5,19 +5,27 @@ test_that("the likelihoods are those of other maximisers", {
   times <- withr::with_seed(1, rgamma(200, 2, 0.5))
   found <- mr_qq(one_transition(times))
   peer <- function(...) quietly(MASS::fitdistr(times, ...))$loglik
-  generalized <- function(x, a, s, k) k * a / x * (x / s)^a * (1 + (x / s)^a)^(k - 1) * exp(1 - (1 + (x / s)^a)^k)
-  expect_close(found$log_lik, c(
+  generalized <- function(x, shape, scale, power) {
+    z <- (x / scale)^shape
+    power * shape / x * z * (1 + z)^(power - 1) * exp(1 - (1 + z)^power)
+  }
+  expected <- c(
     peer("weibull"), peer("gamma"), peer("lognormal"),
-    peer(statmod::dinvgauss, list(mean = 4, shape = 5)), peer(generalized, list(a = 1.5, s = 4, k = 1))
-  ), 1e-3)
+    peer(statmod::dinvgauss, list(mean = 4, shape = 5)),
+    peer(generalized, list(shape = 1.5, scale = 4, power = 1))
+  )
+  expect_close(found$log_lik, expected, 1e-3)
   expect_equal(found$aic, 2 * (c(2, 2, 2, 2, 3) - found$log_lik))
 })
 
 test_that("each family's own quantiles lie on the line", {
   u <- ppoints(500)
   samples <- list(
-    weibull = qweibull(u, 0.7, 1e9), gamma = qgamma(u, 3), lognormal = qlnorm(u, -20),
-    inverse_gaussian = statmod::qinvgauss(u, 2, 3), generalized_weibull = 5 * ((1 - log1p(-u))^3 - 1)^0.5
+    weibull = qweibull(u, 0.7, 1e9),
+    gamma = qgamma(u, 3),
+    lognormal = qlnorm(u, -20),
+    inverse_gaussian = statmod::qinvgauss(u, 2, 3),
+    generalized_weibull = 5 * ((1 - log1p(-u))^3 - 1)^0.5
   )
   for (family in names(samples)) {
     points <- plot(mr_qq(one_transition(samples[[family]]), family))$data
