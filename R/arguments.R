@@ -1,31 +1,4 @@
-# Checks of single arguments, and the wording that errors share.
-
-#' "Rows 14 and 52", or "Rows 1, 2, 3, 4, 5 and 20 more"
-#' @param rows An integer vector.
-#' @param noun A string, in the singular.
-#' @noRd
-name_rows <- function(rows, noun = "Row") {
-  paste0(noun, if (length(rows) > 1) "s", " ", name_some(as.character(as.integer(rows))))
-}
-
-#' The first few of some values, as a phrase
-#' @param values A character vector.
-#' @param most A whole number.
-#' @noRd
-name_some <- function(values, most = 5) {
-  if (length(values) > most + 1) {
-    values <- c(values[seq_len(most)], paste(length(values) - most, "more"))
-  }
-  last <- length(values)
-  if (last < 2) values else paste(paste(values[-last], collapse = ", "), "and", values[last])
-}
-
-#' The distinct values of a vector, quoted, as a phrase
-#' @param values An atomic vector.
-#' @noRd
-name_values <- function(values) {
-  name_some(encodeString(as.character(unique(values)), quote = "\""))
-}
+# Checks of arguments, of their rows, and of the memory that they ask for.
 
 #' Stop if a rule is broken in any row
 #' @param broken A logical vector.
@@ -39,19 +12,6 @@ check_rows <- function(broken, rule, found, hint = NULL, call = caller_env(),
     where <- name_rows(sort(unique(rows[broken])))
     cli::cli_abort(c(rule, x = paste0(where, ": ", found), i = hint),
                    call = call, .envir = parent.frame())
-  }
-}
-
-#' What a wrong argument turned out to be, for an error
-#' @param x Any value.
-#' @noRd
-describe <- function(x) {
-  if (is.null(x)) {
-    "NULL"
-  } else if (is.atomic(x) && !is.object(x) && length(x) %in% 1:5) {
-    name_some(if (is.character(x)) encodeString(x, quote = "\"") else as.character(x))
-  } else {
-    paste0("of class <", class(x)[1], "> and length ", length(x))
   }
 }
 
@@ -143,16 +103,4 @@ check_memory <- function(cells, what, advice, call = caller_env()) {
       i = "{advice}, or raise the cap with {.code options(markovrenewal.max_bytes = )}."
     ), call = call)
   }
-}
-
-#' @param x A numeric vector.
-#' @noRd
-format_count <- function(x) {
-  format(x, big.mark = ",", scientific = FALSE, trim = TRUE)
-}
-
-#' @param bytes A number.
-#' @noRd
-format_bytes <- function(bytes) {
-  format(structure(bytes, class = "object_size"), units = "auto", standard = "SI")
 }

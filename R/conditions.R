@@ -30,14 +30,6 @@ new_notice <- function(text, class, kind) {
             class = c(paste0("markovrenewal_", class), kind, "condition"))
 }
 
-#' "1 -> 2 and 3 -> 1"
-#' @param transitions A data frame with the factors `from` and `to`.
-#' @param chosen A logical or integer vector over its rows.
-#' @noRd
-name_transitions <- function(transitions, chosen) {
-  name_some(paste(transitions$from[chosen], "->", transitions$to[chosen]))
-}
-
 #' Evaluate code, and keep its messages and warnings instead of showing them
 #' @param code An expression.
 #' @return A list of its `value` and its `notices`, a list of conditions.

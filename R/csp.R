@@ -59,37 +59,6 @@ print.mr_csp <- function(x, ...) {
   invisible(x)
 }
 
-#' Print the rows of each origin under its own heading
-#' @param x A result with `from` and `elapsed`.
-#' @param print_one A function of the rows of one origin.
-#' @noRd
-print_by_origin <- function(x, print_one) {
-  groups <- split(as.data.frame(x), origin_label(x, about(x)$unit))
-  for (name in utils::head(names(groups), 6)) {
-    cat("\n", name, "\n", sep = "")
-    print_one(groups[[name]])
-  }
-  if (length(groups) > 6) {
-    cat("\n... and", length(groups) - 6, "more origins\n")
-  }
-}
-
-#' Print one cell per row, next states down and up to a dozen horizons across
-#' @param rows A data frame with `to`, `horizon` and `label`.
-#' @param cells A character vector.
-#' @noRd
-print_by_horizon <- function(rows, cells) {
-  labels <- unique(rows$label[order(rows$horizon)])
-  states <- as.character(unique(rows$to))
-  grid <- matrix("", length(states), length(labels), dimnames = list(to = states, horizon = labels))
-  grid[cbind(match(rows$to, states), match(rows$label, labels))] <- cells
-  shown <- evenly_spaced(length(labels), 12)
-  print(grid[, shown, drop = FALSE], quote = FALSE, right = TRUE)
-  if (length(shown) < length(labels)) {
-    cat("(", length(shown), " of ", format_count(length(labels)), " horizons)\n", sep = "")
-  }
-}
-
 #' @export
 plot.mr_csp <- function(x, ...) {
   facts <- about(x)

@@ -58,14 +58,6 @@ build_events <- function(time, state, id = NULL, end = NULL, states = NULL, unit
   events_to_data(events, states, clock, call)
 }
 
-#' The same elements of each vector in a list: row subsetting without a data frame's cost
-#' @param columns A list of vectors.
-#' @param index An integer or logical vector.
-#' @noRd
-take <- function(columns, index) {
-  lapply(columns, `[`, index)
-}
-
 #' @param dated `TRUE` if the events are dated.
 #' @inheritParams build_events
 #' @noRd

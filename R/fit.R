@@ -189,6 +189,18 @@ fit_info <- function(fit, arg = rlang::caller_arg(fit), call = caller_env()) {
   attr(check_stored(fit, "mr_fit", arg, call), "markovrenewal")
 }
 
+#' `fit_info()` for what makes no sense of the prior alone
+#' @inheritParams fit_info
+#' @noRd
+posterior_info <- function(fit, arg = rlang::caller_arg(fit), call = caller_env()) {
+  info <- fit_info(fit, arg, call)
+  if (info$prior_only) {
+    cli::cli_abort("{.arg {arg}} must be fitted to data, not with {.code prior_only = TRUE}.",
+                   call = call)
+  }
+  info
+}
+
 #' A fit's draws as the core takes them
 #' @param fit An `mr_fit`.
 #' @noRd

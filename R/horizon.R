@@ -1,52 +1,4 @@
-# Where a forecast starts, and how far it looks.
-
-#' What forecasts need, from a fit or from a process with given parameters
-#' @param fit Any value; an error unless it is an `mr_fit` or an `mr_process`.
-#' @param call The environment of the user's call.
-#' @return A list of the core's `draws`, the `model`, the data's `unit`, `final` (where the data
-#'   end, if they are one sequence) and `now` (that moment, if it is a date).
-#' @noRd
-forecast_basis <- function(fit, call = caller_env()) {
-  if (inherits(fit, "mr_process")) {
-    return(list(draws = fit[c("model", "chains")], model = fit$model, unit = fit$unit))
-  }
-  info <- fit_info(fit, call = call)
-  data <- info$data
-  list(draws = core_draws(fit), model = info$model, unit = data$unit,
-       final = if (nrow(data$final) == 1) data$final,
-       now = if (data$dated) max(data$final$moment))
-}
-
-#' The origins of a forecast, as a data frame of `state` and `elapsed`
-#' @param basis A list from `forecast_basis()`.
-#' @inheritParams mr_csp
-#' @inheritParams forecast_basis
-#' @noRd
-resolve_origins <- function(basis, from, elapsed, call = caller_env()) {
-  model <- basis$model
-  leavable <- unique(as.integer(model$transitions$from))
-  if (!is.null(from)) {
-    states <- match_states(from, model$states, call = call)
-  } else if (!is.null(basis$final)) {
-    states <- as.integer(basis$final$state)
-    elapsed <- elapsed %||% basis$final$elapsed
-  } else {
-    states <- leavable
-  }
-  if (!all(states %in% leavable)) {
-    cli::cli_abort(c(
-      "Nothing follows the absorbing state {name_values(model$states[setdiff(states, leavable)])}.",
-      i = "Name another state in {.arg from}."
-    ), call = call)
-  }
-  elapsed <- as_times(elapsed %||% 0, basis$unit, "elapsed", call)
-  if (length(states) > 1 && length(elapsed) > 1) {
-    check_lengths(from = states, elapsed = elapsed, call = call)
-  }
-  size <- max(length(states), length(elapsed))
-  list2DF(list(state = state_factor(rep_len(states, size), model$states),
-               elapsed = rep_len(elapsed, size)))
-}
+# How far a forecast looks.
 
 #' Lengths of time that are finite and not negative, in the data's unit
 #' @param x A numeric or difftime vector.
@@ -145,30 +97,4 @@ typical_times <- function(basis, count) {
   orders <- rep(0.95, length(positions))
   upper <- stats::median(run_core(core_predictive_quantiles, basis$draws, positions, orders))
   signif(upper, 2) * seq_len(count) / count
-}
-
-#' One table from a function's table for each origin
-#' @param origins A data frame from `resolve_origins()`.
-#' @param table_for A function of one origin, as a list, that returns a list of columns.
-#' @noRd
-for_each_origin <- function(origins, table_for) {
-  stack_rows(lapply(seq_len(nrow(origins)), function(i) table_for(take(origins, i))))
-}
-
-#' The states that can follow an origin, as a factor
-#' @param model A model.
-#' @param state A factor of length 1.
-#' @noRd
-next_states <- function(model, state) {
-  model$transitions$to[as.integer(model$transitions$from) == as.integer(state)]
-}
-
-#' "From high, 965 days after the last event"
-#' @param table A data frame with `from` and `elapsed`.
-#' @param unit A string, or `NULL`.
-#' @noRd
-origin_label <- function(table, unit) {
-  waited <- paste0(", ", format_time(table$elapsed, unit), " after the last event")
-  labels <- paste0("From ", table$from, ifelse(table$elapsed > 0, waited, ", just entered"))
-  factor(labels, unique(labels))
 }

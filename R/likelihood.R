@@ -55,15 +55,3 @@ loo.mr_fit <- function(x, ...) { # nolint: object_name.
   }
   loo::loo(values, r_eff = efficiency, ...)
 }
-
-#' `fit_info()` for what makes no sense of the prior alone
-#' @inheritParams fit_info
-#' @noRd
-posterior_info <- function(fit, arg = rlang::caller_arg(fit), call = caller_env()) {
-  info <- fit_info(fit, arg, call)
-  if (info$prior_only) {
-    cli::cli_abort("{.arg {arg}} must be fitted to data, not with {.code prior_only = TRUE}.",
-                   call = call)
-  }
-  info
-}

@@ -113,11 +113,3 @@ stop_for_ragged_rows <- function(path, header, call) {
     i = "The file may be cut short, or hold a note, an open quote or a separator inside a value."
   ), call = call)
 }
-
-#' Texts quoted for a message, long ones cut
-#' @param text A character vector.
-#' @noRd
-quote_start <- function(text) {
-  text <- iconv(enc2utf8(unique(as.character(text))), "UTF-8", "UTF-8", sub = "byte")
-  name_values(ifelse(nchar(text) > 60, paste0(substr(text, 1, 57), "..."), text))
-}

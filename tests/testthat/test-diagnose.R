@@ -18,11 +18,3 @@ test_that("chains whose first 30% are shifted by 3 sd fail the verdict and the q
   expect_output(print(mr_diagnose(fit)), "Not converged: alpha\\[1,1\\] did")
   expect_warning(mr_continue(fit, 1), "not converged for alpha\\[1,1\\]\\.")
 })
-
-test_that("a short Markov chain warns by itself, and can still be diagnosed", {
-  for (draws in c(1, 30)) {
-    expect_warning(fit <- example_fit(sampler = "gibbs", draws = draws),
-                   class = "markovrenewal_unconverged")
-    expect_false(any(mr_diagnose(fit)$converged))
-  }
-})

@@ -45,20 +45,6 @@ test_that("a continued fit keeps its draws and goes on from the last", {
   expect_equal(anyDuplicated(as.matrix(twice)), 0)
 })
 
-test_that("chains start where they are told, and otherwise apart", {
-  first_scales <- function(...) {
-    fit <- quietly(example_fit(draws = 1, warmup = 0, sampler = "gibbs", chains = 20, ...))
-    sapply(fit, function(chain) chain[1, "theta[1,1]"])
-  }
-  # The first scale is drawn given the starting shape, and a shape of 5 needs a far larger one.
-  expect_gt(min(first_scales(inits = list(alpha = 5))), 2 * 230)
-  expect_gt(sd(first_scales()), 2 * sd(row_draws(example_fit(), "theta", 1, 1)))
-  expect_message(example_fit(inits = list(theta = 100)), "not needed")
-  expect_error(example_fit(inits = list(alpha = 0.01)), "inits\\$alpha")
-  expect_error(example_fit(inits = list(p = 0.5)), "sum to 1.*Rows 1, 2 and 3")
-  expect_error(example_fit(inits = list(beta = 1)), "`inits` must be")
-})
-
 test_that("bad settings and absurd sizes are refused at once", {
   expect_error(example_fit(draws = 2.7), "`draws` must be a whole number.*2.7")
   expect_error(example_fit(chains = 0), "`chains`")
@@ -88,14 +74,6 @@ test_that("edge cases fit with both samplers", {
       expect_output(print(summary(fit)), "Mean holding times")
     }
   }
-})
-
-test_that("a shape that piles up at its ceiling is reported", {
-  skip_if_not_installed("MASS")
-  kind <- ifelse(MASS::geyser$duration < 3, "short", "long")
-  geyser <- mr_events(cumsum(MASS::geyser$waiting), kind, unit = "minutes")
-  expect_warning(suppressMessages(mr_fit(geyser, seed = 1)), "piles up at `alpha_max`")
-  expect_no_warning(suppressMessages(mr_fit(geyser, mr_prior(alpha_max = 40), seed = 1)))
 })
 
 test_that("50 states with sparse counts fit, as one sequence or many", {

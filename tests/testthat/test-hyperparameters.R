@@ -40,16 +40,6 @@ test_that("learning data are matched by label and converted in unit", {
   expect_error(hyperparameters(mr_prior(mr_sojourns("a", "a", 1, unit = "km")), data), "convert")
 })
 
-test_that("an expert's quantile and shape are those of the prior's draws", {
-  expert <- mr_expert(t_q = 400, q = 0.9, shape = 1.4, weight = 8,
-                      from = "high", to = c("low", "high"))
-  fit <- mr_fit(simulated_north, mr_prior(expert = expert), prior_only = TRUE, seed = 1)
-  expect_equal(mr_hyperparameters(fit)$source, c(rep("vague", 6), "expert", "vague", "expert"))
-  alpha <- row_draws(fit, "alpha", 3, 1)
-  shorter <- row_pweibull(fit, 400, 3, 1)
-  expect_within_error(c((mean(alpha) - 1.4) / sd(alpha), (mean(shorter) - 0.9) / sd(shorter)) * 100)
-})
-
 test_that("a later expert overrides, and a shared law needs one opinion", {
   week <- as.difftime(1, units = "weeks")
   prior <- mr_prior(expert = list(mr_expert(100), mr_expert(week, from = 3)))
@@ -57,15 +47,4 @@ test_that("a later expert overrides, and a shared law needs one opinion", {
   expect_equal(found$t_q, rep(c(100, 7), c(6, 3)))
   expect_error(hyperparameters(prior, simulated_north, model = "renewal"), "must share")
   expect_error(hyperparameters(mr_prior(expert = mr_expert(1, to = "huge"))), "`to` must be among")
-})
-
-test_that("bad priors are refused", {
-  expect_error(mr_prior(data.frame()), "`learning` must be data from")
-  expect_error(mr_prior(q = 1), "`q`")
-  expect_error(mr_prior(t_range = c(5, 1)), "`t_range`")
-  expect_error(mr_prior(alpha_max = Inf), "`alpha_max`")
-  expect_error(mr_prior(alpha_min = 20), "`alpha_min`")
-  expect_error(mr_prior(expert = 3), "`expert`")
-  expect_error(mr_expert(-1), "`t_q`")
-  expect_error(mr_expert(1, weight = 0.5), "`weight`")
 })

@@ -10,10 +10,3 @@ test_that("the same holds for an exponential, constrained model", {
   data <- simulate(mr_process(matrix(0.5, 2, 2), 1, 2), events = 40, seed = 1)
   expect_results_show(data, model = "renewal", family = "exponential", sampler = "gibbs")
 })
-
-test_that("a result that is cut is a plain data frame", {
-  table <- mr_csp(illness_death(), 1:2)
-  expect_identical(class(table[1:2, ]), "data.frame")
-  expect_identical(class(rbind(table, table)), "data.frame")
-  expect_identical(table[, "mean"], table$mean)
-})

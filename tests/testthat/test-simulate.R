@@ -28,10 +28,7 @@ test_that("a fit simulates data like its own, each sequence from its own draw", 
   expect_gt(sd(shares), 0.9 * sd(row_draws(fit, "p", 3, 1)))
 })
 
-test_that("bad parameters and endless simulations are refused", {
-  expect_error(mr_process(rbind(c(0.5, 0.4), c(1, 0)), 1, 1), "sum to 1.*Row 1")
-  expect_error(mr_process(diag(2), c(1, 2), 1), "`alpha` must be a 2 by 2")
-  expect_error(mr_process(diag(2), 1, rbind(1, c(1, -1))), "`theta`.*Row 2")
+test_that("endless simulations are refused", {
   expect_error(simulate(illness_death()), "`events` must be given")
   expect_error(simulate(illness_death(), events = 1e9), "cap")
   withr::local_options(markovrenewal.max_bytes = 1e6)

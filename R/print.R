@@ -1,0 +1,67 @@
+# The paragraphs, tables and grids that print() methods are made of.
+
+#' Print a paragraph, wrapped to the console
+#' @param ... Strings, pasted together.
+#' @noRd
+print_note <- function(...) {
+  cat(strwrap(paste0(...), width = min(getOption("width"), 100)), sep = "\n")
+}
+
+#' Print the first rows of a table, its numbers to a few figures
+#' @param table A data frame.
+#' @param most A whole number of rows.
+#' @noRd
+print_rows <- function(table, most = 40) {
+  shown <- utils::head(as.data.frame(table), most)
+  numbers <- vapply(shown, function(column) is.double(column) && !is.object(column), NA)
+  shown[numbers] <- lapply(shown[numbers], function(column) {
+    whole <- all(column == round(column) & abs(column) < 1e7, na.rm = TRUE)
+    if (whole) ifelse(is.na(column), "-", format_count(column)) else format_figures(column)
+  })
+  print(shown, row.names = FALSE)
+  if (nrow(table) > most) {
+    cat("... and", format_count(nrow(table) - most), "more rows: see as.data.frame()\n")
+  }
+}
+
+#' Print one cell per transition, origins down and destinations across
+#' @param transitions A data frame with the factors `from` and `to`.
+#' @param cells A vector, one element per row of `transitions`.
+#' @noRd
+print_by_transition <- function(transitions, cells) {
+  states <- levels(transitions$from)
+  grid <- matrix("-", length(states), length(states), dimnames = list(from = states, to = states))
+  grid[cbind(transitions$from, transitions$to)] <- as.character(cells)
+  print(grid, quote = FALSE, right = TRUE)
+}
+
+#' Print the rows of each origin under its own heading
+#' @param x A result with `from` and `elapsed`.
+#' @param print_one A function of the rows of one origin.
+#' @noRd
+print_by_origin <- function(x, print_one) {
+  groups <- split(as.data.frame(x), origin_label(x, about(x)$unit))
+  for (name in utils::head(names(groups), 6)) {
+    cat("\n", name, "\n", sep = "")
+    print_one(groups[[name]])
+  }
+  if (length(groups) > 6) {
+    cat("\n... and", length(groups) - 6, "more origins\n")
+  }
+}
+
+#' Print one cell per row, next states down and up to a dozen horizons across
+#' @param rows A data frame with `to`, `horizon` and `label`.
+#' @param cells A character vector.
+#' @noRd
+print_by_horizon <- function(rows, cells) {
+  labels <- unique(rows$label[order(rows$horizon)])
+  states <- as.character(unique(rows$to))
+  grid <- matrix("", length(states), length(labels), dimnames = list(to = states, horizon = labels))
+  grid[cbind(match(rows$to, states), match(rows$label, labels))] <- cells
+  shown <- evenly_spaced(length(labels), 12)
+  print(grid[, shown, drop = FALSE], quote = FALSE, right = TRUE)
+  if (length(shown) < length(labels)) {
+    cat("(", length(shown), " of ", format_count(length(labels)), " horizons)\n", sep = "")
+  }
+}

@@ -1,0 +1,10 @@
+test_that("bad parameters are refused", {
+  expect_error(mr_process(rbind(c(0.5, 0.4), c(1, 0)), 1, 1), "sum to 1.*Row 1")
+  expect_error(mr_process(diag(2), c(1, 2), 1), "`alpha` must be a 2 by 2")
+  expect_error(mr_process(diag(2), 1, rbind(1, c(1, -1))), "`theta`.*Row 2")
+})
+
+test_that("printing shows each allowed transition, with 1 for a probability that is certain", {
+  process <- mr_process(rbind(c(0, 1), c(0.25, 0.75)), 2, 30, unit = "days")
+  expect_output(print(process), "process \\(days\\).*1 +2 +1.00 +2 +30.*2 +1 +0.250 +2 +30")
+})

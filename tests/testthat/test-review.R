@@ -1,0 +1,15 @@
+test_that("a short Markov chain warns by itself, and can still be diagnosed", {
+  for (draws in c(1, 30)) {
+    expect_warning(fit <- example_fit(sampler = "gibbs", draws = draws),
+                   class = "markovrenewal_unconverged")
+    expect_false(any(mr_diagnose(fit)$converged))
+  }
+})
+
+test_that("a shape that piles up at its ceiling is reported", {
+  skip_if_not_installed("MASS")
+  kind <- ifelse(MASS::geyser$duration < 3, "short", "long")
+  geyser <- mr_events(cumsum(MASS::geyser$waiting), kind, unit = "minutes")
+  expect_warning(suppressMessages(mr_fit(geyser, seed = 1)), "piles up at `alpha_max`")
+  expect_no_warning(suppressMessages(mr_fit(geyser, mr_prior(alpha_max = 40), seed = 1)))
+})
