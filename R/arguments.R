@@ -2,7 +2,8 @@
 
 #' Stop if a rule is broken in any row
 #' @param broken A logical vector.
-#' @param rule,found,hint cli templates, evaluated in the caller; `found` follows the rows' names.
+#' @param rule,found,hint Strings: cli templates, evaluated in the caller. `found` follows the
+#'   rows' names, and `hint` may be `NULL`.
 #' @param call The environment of the user's call.
 #' @param rows An integer vector: the user's row of each element of `broken`.
 #' @noRd

@@ -2,7 +2,7 @@
 
 #' "1999-12-31", with the sequence where there are several
 #' @param table A data frame with `origin` and `id`.
-#' @param scores The backtest's scores, which have a row for each forecast.
+#' @param scores A data frame of the backtest's scores, with a row for each forecast.
 #' @noRd
 forecast_label <- function(table, scores) {
   key <- function(rows) paste(as.double(rows$origin), rows$id)
@@ -13,6 +13,9 @@ forecast_label <- function(table, scores) {
   state_factor(match(key(table), key(scores)), make.unique(labels))
 }
 
+#' @param x An `mr_backtest`.
+#' @param ... Unused.
+#' @noRd
 #' @export
 print.mr_backtest <- function(x, ...) {
   facts <- about(x)
@@ -38,6 +41,9 @@ print.mr_backtest <- function(x, ...) {
   invisible(x)
 }
 
+#' @param x An `mr_backtest`.
+#' @param ... Unused.
+#' @noRd
 #' @export
 plot.mr_backtest <- function(x, ...) {
   facts <- about(x)

@@ -14,7 +14,8 @@
 #' @param origins When to forecast from: dates for dated data, and otherwise numbers on the data's
 #'   clock. For data from [mr_sojourns()] that clock starts at 0 and runs through each sequence's
 #'   stays in order.
-#' @param horizon As in [mr_csp()]. Calendar steps count from each origin.
+#' @param horizon Numbers, a difftime, dates or steps, as in [mr_csp()]. Calendar steps count from
+#'   each origin.
 #' @param ... Passed to [mr_fit()], such as `model` or `draws`.
 #' @param learning A string: `"cut"` to cut dated learning data at each origin too, or `"whole"` to
 #'   keep all of it, as the paper does.

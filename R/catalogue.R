@@ -65,6 +65,9 @@ take_events <- function(catalogue, rows) {
   new_catalogue(columns, about(catalogue))
 }
 
+#' @param x An `mr_catalogue`.
+#' @param ... The indices, as for a data frame.
+#' @noRd
 #' @export
 `[.mr_catalogue` <- function(x, ...) {
   part <- as.data.frame(x)[...]

@@ -1,5 +1,8 @@
 # Printing and plotting a predictive check.
 
+#' @param x An `mr_check`.
+#' @param ... Unused.
+#' @noRd
 #' @export
 print.mr_check <- function(x, ...) {
   facts <- about(x)
@@ -30,6 +33,9 @@ print.mr_check <- function(x, ...) {
   invisible(x)
 }
 
+#' @param x An `mr_check`.
+#' @param ... Unused.
+#' @noRd
 #' @export
 plot.mr_check <- function(x, ...) {
   facts <- about(x)

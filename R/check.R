@@ -130,6 +130,9 @@ tally_checks <- function(fit, checks, counts) {
   )
 }
 
+#' @param object An `mr_check`.
+#' @param ... Unused.
+#' @noRd
 #' @export
 summary.mr_check <- function(object, ...) {
   about(object)$transitions

@@ -150,6 +150,9 @@ vague_note <- function(table) {
          "prior: the Bayes factors change with `t_range` and `alpha_max`.")
 }
 
+#' @param x An `mr_comparison`.
+#' @param ... Unused.
+#' @noRd
 #' @export
 print.mr_comparison <- function(x, ...) {
   decimals <- function(values) sprintf("%.2f", values)
@@ -172,6 +175,9 @@ print.mr_comparison <- function(x, ...) {
   invisible(x)
 }
 
+#' @param x An `mr_comparison`.
+#' @param ... Unused.
+#' @noRd
 #' @export
 plot.mr_comparison <- function(x, ...) {
   panel <- function(title, centre, error) {

@@ -73,6 +73,9 @@ conflict_verdict <- function(table) {
          name_some(paste(rows$parameter, "of", rows$from, "->", rows$to)), ".")
 }
 
+#' @param x An `mr_conflict`.
+#' @param ... Unused.
+#' @noRd
 #' @export
 print.mr_conflict <- function(x, ...) {
   cat("Medians under the prior, the current data alone, and both\n")
@@ -84,6 +87,9 @@ print.mr_conflict <- function(x, ...) {
   invisible(x)
 }
 
+#' @param x An `mr_conflict`.
+#' @param ... Unused.
+#' @noRd
 #' @export
 plot.mr_conflict <- function(x, ...) {
   facts <- about(x)

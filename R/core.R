@@ -46,7 +46,7 @@ run_core <- function(routine, ..., task = "Computing", cores = getOption("mc.cor
 
 #' Raise what stopped the core
 #' @param problem A string: the core's own message.
-#' @param held The condition that R met while polling, or `NULL`.
+#' @param held A condition that R met while polling, or `NULL`.
 #' @param call The environment of the user's call.
 #' @noRd
 raise_core_failure <- function(problem, held, call) {

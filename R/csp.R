@@ -50,6 +50,9 @@ csp_table <- function(basis, origin, horizons, level, call) {
     list(label = rep(horizons$label, length(to))))
 }
 
+#' @param x An `mr_csp`.
+#' @param ... Unused.
+#' @noRd
 #' @export
 print.mr_csp <- function(x, ...) {
   cat("Probability that the next event is of each kind and comes within the horizon\n")
@@ -59,6 +62,9 @@ print.mr_csp <- function(x, ...) {
   invisible(x)
 }
 
+#' @param x An `mr_csp`.
+#' @param ... Unused.
+#' @noRd
 #' @export
 plot.mr_csp <- function(x, ...) {
   facts <- about(x)

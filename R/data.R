@@ -107,6 +107,9 @@ summary.mr_data <- function(object, ...) {
   new_result(transitions, "mr_data_summary", unit = object$unit, censored = censored)
 }
 
+#' @param x An `mr_data_summary`.
+#' @param ... Unused.
+#' @noRd
 #' @export
 print.mr_data_summary <- function(x, ...) {
   cat("Observed transitions\n")

@@ -54,6 +54,9 @@ is_converged <- function(rhat, ess) {
   (rhat <= largest_rhat & ess >= least_ess) %in% TRUE
 }
 
+#' @param x An `mr_diagnosis`.
+#' @param ... Unused.
+#' @noRd
 #' @export
 print.mr_diagnosis <- function(x, ...) {
   shown <- x[order(x$converged), names(x) != "converged"]

@@ -43,7 +43,7 @@ parameter_title <- function(parameter, unit) {
 }
 
 #' @param fit An `mr_fit`.
-#' @param columns The rows of `model_columns()` to plot.
+#' @param columns A data frame: the rows of `model_columns()` to plot.
 #' @param chosen An integer vector: their positions.
 #' @param type A string: "trace" or "density".
 #' @noRd

@@ -112,7 +112,7 @@ mr_continue <- function(fit, draws = 2500, cores = getOption("mc.cores", 2L),
   review_fit(new_fit(chains, info))
 }
 
-#' @param model A model.
+#' @param model A list from `new_model()`.
 #' @inheritParams mr_fit
 #' @param call The environment of the user's call.
 #' @noRd
@@ -137,7 +137,7 @@ resolve_seed <- function(seed, call = caller_env()) {
 }
 
 #' What the core needs to build a fit's posterior
-#' @param info The list that a fit carries.
+#' @param info A list, as from `fit_info()`.
 #' @noRd
 posterior_target <- function(info) {
   stays <- if (info$prior_only) info$data$stays[0, ] else info$data$stays

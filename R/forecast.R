@@ -63,6 +63,9 @@ mr_forecast <- function(fit, horizon, from = NULL, elapsed = NULL, level = 0.9, 
              draws = min(table$used))
 }
 
+#' @param x An `mr_forecast`.
+#' @param ... Unused.
+#' @noRd
 #' @export
 print.mr_forecast <- function(x, ...) {
   facts <- about(x)
@@ -104,7 +107,8 @@ plot.mr_forecast <- function(x, what = "probability", ...) {
 #' @param object A fit from [mr_fit()].
 #' @param newdata Where to predict from: `NULL` for the end of the data, a data frame with `from`
 #'   and optionally `elapsed`, or an [mr_data] object for the end of each of its sequences.
-#' @param horizon As in [mr_csp()]. `NULL` picks four that span the usual holding times.
+#' @param horizon Numbers, a difftime, dates or steps, as in [mr_csp()]. `NULL` picks four that
+#'   span the usual holding times.
 #' @param type A string: `"forecast"` for all events within the horizon, or `"csp"` for the very
 #'   next.
 #' @param ... Passed to [mr_forecast()] or [mr_csp()].

@@ -44,6 +44,9 @@ hazard_title <- function(facts) {
   with_unit("Hazard", if (!is.null(facts$unit)) paste("per", sub("s$", "", facts$unit)))
 }
 
+#' @param x An `mr_hazard`.
+#' @param ... Unused.
+#' @noRd
 #' @export
 print.mr_hazard <- function(x, ...) {
   cat(hazard_title(about(x)), ", with ", interval_title(about(x)$level), "s\n", sep = "")
@@ -51,6 +54,9 @@ print.mr_hazard <- function(x, ...) {
   invisible(x)
 }
 
+#' @param x An `mr_hazard`.
+#' @param ... Unused.
+#' @noRd
 #' @export
 plot.mr_hazard <- function(x, ...) {
   facts <- about(x)

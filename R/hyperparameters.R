@@ -26,7 +26,7 @@ mr_hyperparameters <- function(fit) {
 #' Settle a prior against the data and the model
 #' @param prior An `mr_prior`.
 #' @param data An `mr_data`.
-#' @param model A model.
+#' @param model A list from `new_model()`.
 #' @param call The environment of the user's call.
 #' @return A list of the `table` of hyperparameters and the `t_range`.
 #' @noRd

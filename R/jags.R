@@ -45,7 +45,7 @@ jags_part <- function(size, comment, body, data = list(), inits = list()) {
 }
 
 #' For each transition, its law, its row and its place in that row, each numbered from 1
-#' @param model A model.
+#' @param model A list from `new_model()`.
 #' @noRd
 jags_links <- function(model) {
   transitions <- model$transitions

@@ -1,8 +1,8 @@
 #' Long-run shares of time, and mean recurrence times
 #'
 #' @inheritParams mr_csp
-#' @param from The state to start in; `NULL` is the first that can be left. It matters only if some
-#'   states cannot reach others, as with several absorbing states.
+#' @param from A label or a position: the state to start in. `NULL` is the first that can be left.
+#'   It matters only if some states cannot reach others, as with several absorbing states.
 #'
 #' @return A data frame with a row for each `state`:
 #'   * `share`: the posterior mean of the long-run share of time spent in it. For an absorbing
@@ -30,6 +30,9 @@ mr_long_run <- function(fit, from = NULL, level = 0.9) {
   new_result(table, "mr_long_run", unit = basis$unit, level = level)
 }
 
+#' @param x An `mr_long_run`.
+#' @param ... Unused.
+#' @noRd
 #' @export
 print.mr_long_run <- function(x, ...) {
   shown <- data.frame(x$state, format_estimate(x, "share"),
@@ -40,6 +43,9 @@ print.mr_long_run <- function(x, ...) {
   invisible(x)
 }
 
+#' @param x An `mr_long_run`.
+#' @param ... Unused.
+#' @noRd
 #' @export
 plot.mr_long_run <- function(x, ...) {
   facts <- about(x)

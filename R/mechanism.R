@@ -10,7 +10,8 @@ mechanism_titles <- c(time_predictable = "Time-predictable", slip_predictable = 
 #'
 #' @inheritParams mr_hyperparameters
 #' @inheritParams mr_csp
-#' @param horizon Horizons above 0, as in [mr_csp()]. `NULL` spans the usual holding times.
+#' @param horizon Numbers above 0, a difftime, dates or steps, as in [mr_csp()]. `NULL` spans
+#'   the usual holding times.
 #' @param states A vector of the states to compare, or `NULL` for all.
 #'
 #' @return A data frame with a row for each pair of transitions and horizon: the `mechanism`; the
@@ -54,7 +55,7 @@ mr_mechanism <- function(fit, horizon = NULL, level = 0.9, states = NULL) {
 }
 
 #' The pairs of transitions that share an origin, then those that share a destination
-#' @param model A model.
+#' @param model A list from `new_model()`.
 #' @param states An integer vector of the states to keep.
 #' @noRd
 mechanism_pairs <- function(model, states) {
@@ -94,11 +95,17 @@ compare_pairs <- function(fit, pairs) {
   )
 }
 
+#' @param object An `mr_mechanism`.
+#' @param ... Unused.
+#' @noRd
 #' @export
 summary.mr_mechanism <- function(object, ...) {
   about(object)$pairs
 }
 
+#' @param x An `mr_mechanism`.
+#' @param ... Unused.
+#' @noRd
 #' @export
 print.mr_mechanism <- function(x, ...) {
   pairs <- about(x)$pairs
@@ -118,11 +125,14 @@ print.mr_mechanism <- function(x, ...) {
     cat("\n")
   }
   print_note("p, alpha, theta: the probability that the transition's is the smaller. departs: the ",
-             "share of horizons whose ", interval_title(about(x)$level), " excludes the reference; ",
-             "a few do so by chance.")
+             "share of horizons whose ", interval_title(about(x)$level),
+             " excludes the reference; a few do so by chance.")
   invisible(x)
 }
 
+#' @param x An `mr_mechanism`.
+#' @param ... Unused.
+#' @noRd
 #' @export
 plot.mr_mechanism <- function(x, ...) {
   if (nrow(x) == 0) {

@@ -92,7 +92,7 @@ by_states <- function(x, states, arg, call) {
   unname(x[orders[[1]], orders[[2]], drop = FALSE])
 }
 
-#' @param model A model.
+#' @param model A list from `new_model()`.
 #' @noRd
 allowed_by <- function(model) {
   allowed <- matrix(FALSE, length(model$states), length(model$states))
@@ -102,14 +102,14 @@ allowed_by <- function(model) {
 
 #' The position in a model's transitions of each row of a table, or `NA`
 #' @param x A list or data frame with the factors `from` and `to`.
-#' @param model A model.
+#' @param model A list from `new_model()`.
 #' @noRd
 transition_position <- function(x, model) {
   match(transition_index(x), transition_index(model$transitions))
 }
 
 #' A fit's columns, in order
-#' @param model A model.
+#' @param model A list from `new_model()`.
 #' @return A data frame of `term`, `parameter`, `from`, `to`, the transition's `position`, and
 #'   whether the column is `free`, that is, not determined by others.
 #' @noRd

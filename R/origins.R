@@ -57,7 +57,7 @@ for_each_origin <- function(origins, table_for) {
 }
 
 #' The states that can follow an origin, as a factor
-#' @param model A model.
+#' @param model A list from `new_model()`.
 #' @param state A factor of length 1.
 #' @noRd
 next_states <- function(model, state) {

@@ -63,6 +63,9 @@ check_time_range <- function(t_range, call = caller_env()) {
              "two finite times above 0, the smaller first", call = call)
 }
 
+#' @param x An `mr_prior`.
+#' @param ... Unused.
+#' @noRd
 #' @export
 print.mr_prior <- function(x, ...) {
   cat("Markov renewal prior\n")

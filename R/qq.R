@@ -63,6 +63,9 @@ family_titles <- function(families) {
   factor(families, levels(families), vapply(qq_families[levels(families)], `[[`, "", "title"))
 }
 
+#' @param x An `mr_qq`.
+#' @param ... Unused.
+#' @noRd
 #' @export
 print.mr_qq <- function(x, ...) {
   aic <- matrix(x$aic, ncol = nlevels(x$family), byrow = TRUE)

@@ -10,7 +10,7 @@ prior_of <- function(fit) {
 }
 
 #' A fit's data under the noninformative prior
-#' @param model A model.
+#' @param model A list from `new_model()`.
 #' @param warmup A whole number.
 #' @param ... Passed to `mr_prior()`.
 #' @inheritParams prior_of

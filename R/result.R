@@ -2,7 +2,7 @@
 
 #' @param table A data frame.
 #' @param class A string.
-#' @param ... Named facts about the table, which `about()` returns.
+#' @param ... Named values of any type: facts about the table, which `about()` returns.
 #' @noRd
 new_result <- function(table, class, ...) {
   rownames(table) <- NULL
@@ -15,6 +15,9 @@ about <- function(result) {
   attr(result, "about")
 }
 
+#' @param x An `mr_result`.
+#' @param ... Unused.
+#' @noRd
 #' @export
 as.data.frame.mr_result <- function(x, ...) {
   structure(x, class = "data.frame", about = NULL)
@@ -23,11 +26,16 @@ as.data.frame.mr_result <- function(x, ...) {
 # A result that is cut or changed no longer fits its print() and plot(), so it becomes a plain
 # data frame.
 
+#' @param x An `mr_result`.
+#' @param ... The indices, as for a data frame.
+#' @noRd
 #' @export
 `[.mr_result` <- function(x, ...) {
   as.data.frame(x)[...]
 }
 
+#' @param ... Results, or anything else that `rbind()` takes.
+#' @noRd
 #' @export
 rbind.mr_result <- function(...) {
   do.call(rbind, lapply(list(...), function(x) if (is.data.frame(x)) as.data.frame(x) else x))

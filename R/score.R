@@ -68,6 +68,9 @@ score_outcome <- function(basis, baseline, origin, outcome) {
          gain = ours$log_score - theirs))
 }
 
+#' @param object An `mr_score`.
+#' @param ... Unused.
+#' @noRd
 #' @export
 summary.mr_score <- function(object, ...) {
   gain <- mean(object$gain)
@@ -77,6 +80,9 @@ summary.mr_score <- function(object, ...) {
   data.frame(forecasts = nrow(object), stays = size, log_score = mean(object$log_score), gain, se)
 }
 
+#' @param x An `mr_score`.
+#' @param ... Unused.
+#' @noRd
 #' @export
 print.mr_score <- function(x, ...) {
   if (nrow(x) == 0) {
@@ -96,6 +102,9 @@ print.mr_score <- function(x, ...) {
   invisible(x)
 }
 
+#' @param x An `mr_score`.
+#' @param ... Unused.
+#' @noRd
 #' @export
 plot.mr_score <- function(x, ...) {
   seen <- !is.na(x$to)

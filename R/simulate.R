@@ -9,8 +9,8 @@
 #' @param events A whole number of events after the start. If `duration` is `NULL` too, a fit takes
 #'   the mean number of stays in its own sequences.
 #' @param duration A numeric or difftime vector: how long to observe, for all sequences or for each.
-#' @param from The state to start in, for all sequences or for each. `NULL` is the state of the
-#'   data's first stay, or for a process the first that can be left.
+#' @param from A vector of states to start in: one for all sequences, or one for each. `NULL` is the
+#'   state of the data's first stay, or for a process the first that can be left.
 #' @param ... Unused.
 #' @inheritParams mr_fit
 #'

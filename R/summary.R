@@ -60,6 +60,9 @@ share_of_shapes_below <- function(fit, bounds, most = 10000) {
   }, 0)
 }
 
+#' @param x An `mr_fit_summary`.
+#' @param ... Unused.
+#' @noRd
 #' @export
 print.mr_fit_summary <- function(x, ...) {
   facts <- about(x)
