@@ -24,7 +24,8 @@ mr_backtest(
 clock. For data from \code{\link[=mr_sojourns]{mr_sojourns()}} that clock starts at 0 and runs through each sequence's
 stays in order.}
 
-\item{horizon}{As in \code{\link[=mr_csp]{mr_csp()}}. Calendar steps count from each origin.}
+\item{horizon}{Numbers, a difftime, dates or steps, as in \code{\link[=mr_csp]{mr_csp()}}. Calendar steps count from
+each origin.}
 
 \item{...}{Passed to \code{\link[=mr_fit]{mr_fit()}}, such as \code{model} or \code{draws}.}
 

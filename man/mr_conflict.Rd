@@ -10,9 +10,9 @@ mr_conflict(fit, level = 0.95)
 \item{fit}{A fit from \code{\link[=mr_fit]{mr_fit()}}.}
 }
 \value{
-A data frame with a row for each column of the fit: \code{parameter}, \code{from}, \code{to}; the medians
-\code{prior}, \code{data} and \code{posterior}, each with an interval as in \code{prior_lower} and \code{prior_upper};
-\code{p_value}; and \code{conflict}.
+A data frame with a row for each column of the fit: \code{parameter}, \code{from}, \code{to}; the
+medians \code{prior}, \code{data} and \code{posterior}, each with an interval as in \code{prior_lower} and
+\code{prior_upper}; \code{p_value}; and \code{conflict}.
 }
 \description{
 Sets each parameter's prior beside its posterior and beside what the current data say alone,

@@ -9,8 +9,8 @@ mr_long_run(fit, from = NULL, level = 0.9)
 \arguments{
 \item{fit}{A fit from \code{\link[=mr_fit]{mr_fit()}}, or a process from \code{\link[=mr_process]{mr_process()}}.}
 
-\item{from}{The state to start in; \code{NULL} is the first that can be left. It matters only if some
-states cannot reach others, as with several absorbing states.}
+\item{from}{A label or a position: the state to start in. \code{NULL} is the first that can be left.
+It matters only if some states cannot reach others, as with several absorbing states.}
 
 \item{level}{A number: the probability of the central credible intervals.}
 }

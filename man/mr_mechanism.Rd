@@ -9,7 +9,8 @@ mr_mechanism(fit, horizon = NULL, level = 0.9, states = NULL)
 \arguments{
 \item{fit}{A fit from \code{\link[=mr_fit]{mr_fit()}}.}
 
-\item{horizon}{Horizons above 0, as in \code{\link[=mr_csp]{mr_csp()}}. \code{NULL} spans the usual holding times.}
+\item{horizon}{Numbers above 0, a difftime, dates or steps, as in \code{\link[=mr_csp]{mr_csp()}}. \code{NULL} spans
+the usual holding times.}
 
 \item{level}{A number: the probability of the central credible intervals.}
 

@@ -41,7 +41,8 @@ that share their next event are not independent, and the standard error treats t
 }
 \examples{
 origins <- paste0(1980:1999, "-12-31")
-backtest <- mr_backtest(simulated_north, mr_prior(simulated_central), origins, "1 year", seed = 1)
+prior <- mr_prior(simulated_central)
+backtest <- mr_backtest(simulated_north, prior, origins, "1 year", seed = 1)
 scores <- mr_score(backtest)
 scores
 plot(scores)

@@ -12,7 +12,8 @@
 \item{newdata}{Where to predict from: \code{NULL} for the end of the data, a data frame with \code{from}
 and optionally \code{elapsed}, or an \link{mr_data} object for the end of each of its sequences.}
 
-\item{horizon}{As in \code{\link[=mr_csp]{mr_csp()}}. \code{NULL} picks four that span the usual holding times.}
+\item{horizon}{Numbers, a difftime, dates or steps, as in \code{\link[=mr_csp]{mr_csp()}}. \code{NULL} picks four that
+span the usual holding times.}
 
 \item{type}{A string: \code{"forecast"} for all events within the horizon, or \code{"csp"} for the very
 next.}

@@ -37,8 +37,8 @@ the mean number of stays in its own sequences.}
 
 \item{duration}{A numeric or difftime vector: how long to observe, for all sequences or for each.}
 
-\item{from}{The state to start in, for all sequences or for each. \code{NULL} is the state of the
-data's first stay, or for a process the first that can be left.}
+\item{from}{A vector of states to start in: one for all sequences, or one for each. \code{NULL} is the
+state of the data's first stay, or for a process the first that can be left.}
 
 \item{...}{Unused.}
 }
