@@ -21,10 +21,6 @@ reference_fit <- function(name, ..., seed = 1) {
 
 reference_cases <- c("north_median", "north_calibrated", "north_alone", "paper_size", "sparse")
 
-multistate <- function(name) {
-  utils::read.csv(shared_file("data", "multistate", paste0(name, ".csv")))
-}
-
 example_fit <- function(..., draws = 500, seed = 1) {
   prior <- mr_prior(markovrenewal::simulated_central)
   mr_fit(markovrenewal::simulated_north, prior, ..., draws = draws, seed = seed)

@@ -4,3 +4,7 @@ shared_file <- function(...) {
   testthat::skip_if(!nzchar(folder), "MARKOVRENEWAL_SHARED is not set")
   file.path(folder, ...)
 }
+
+multistate <- function(name) {
+  utils::read.csv(shared_file("data", "multistate", paste0(name, ".csv")))
+}
