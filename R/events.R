@@ -67,10 +67,11 @@ end_of_each_event <- function(end, id, dated, call) {
   check_that(!any(is.infinite(end)), end, "finite", call = call)
   ids <- unique(id)
   sequence <- match(id, ids)
-  if (length(end) == 1) {
+  # A single value serves all sequences, unless its name gives it to one of them.
+  if (length(end) == 1 && !any(labels %in% as_label(ids))) {
     return(rep(end, length(id)))
   }
-  if (!is.null(labels) && length(end) == length(ids)) {
+  if (!is.null(labels) && length(end) %in% c(1, length(ids))) {
     position <- match(as_label(ids), labels)[sequence]
     check_rows(is.na(position), "The names of {.arg end} must be the values of {.arg id}.",
                "no end for {name_values(id[is.na(position)])}.", call = call)

@@ -48,3 +48,10 @@ test_that("bad events are refused by argument and row", {
   expect_error(mr_events(day, 1, end = "2001-03-01 10:00+02:00"), "could not be read")
   expect_error(mr_events(day, 1, unit = "moons"), "`unit` must be")
 })
+
+test_that("an end named for one sequence is not given to the others", {
+  durations <- function(id, end) as.data.frame(mr_events(1:2, c(1, 1), id, end))$duration
+  expect_error(durations(c("a", "b"), c(a = 10)), "Row 2: no end for \"b\"")
+  expect_equal(durations(c("a", "a"), c(a = 10)), c(1, 8))
+  expect_equal(durations(c("a", "b"), c(last = 10)), c(9, 8))
+})
