@@ -42,12 +42,14 @@ mr_backtest <- function(data, prior = mr_prior(), origins, horizon, ..., learnin
   moments <- origin_moments(origins, data)
   # A bad horizon is refused here, in the user's call and before any fit.
   resolve_horizons(horizon, list(unit = data$unit, now = if (data$dated) max(moments)))
+  unknown <- setdiff(names(list(...)), c("", names(formals(mr_fit))))
+  check_that(length(unknown) == 0, unknown, "arguments of `mr_fit()`", "...")
   settings <- list(
     data = data, prior = prior, horizon = horizon, level = level,
     cut = learning == "cut" && data$dated && isTRUE(prior$learning$dated),
     fit = c(list(...), seed = resolve_seed(seed))
   )
-  runs <- map_jobs(moments, backtest_origin, settings, .task = "Backtesting")
+  runs <- map_jobs(moments, backtest_job, settings, .task = "Backtesting")
   relay_notices(lapply(runs, `[[`, "notices"))
   results <- unlist(lapply(runs, `[[`, "value"), recursive = FALSE)
   if (length(results) == 0) {
@@ -75,10 +77,17 @@ origin_moments <- function(origins, data, call = caller_env()) {
   moments
 }
 
+#' `backtest_origin()`, with its messages and warnings held for the calling process
+#' @inheritParams backtest_origin
+#' @noRd
+backtest_job <- function(moment, settings) {
+  holding_notices(backtest_origin(moment, settings))
+}
+
 #' Refit at one origin
 #' @param moment A number on the data's clock.
 #' @param settings The list that `mr_backtest()` makes of its arguments.
-#' @return A list of the `notices` met and, as `value`, a result for each sequence under way.
+#' @return A list with a result for each sequence under way.
 #' @noRd
 backtest_origin <- function(moment, settings) {
   past <- known_at(settings$data, moment)
@@ -86,16 +95,19 @@ backtest_origin <- function(moment, settings) {
   if (settings$cut) {
     prior$learning <- known_at(prior$learning, moment)
   }
-  refit <- function(...) mr_fit(past, prior, ...)
-  run <- holding_notices(do.call(refit, settings$fit))
-  basis <- forecast_basis(run$value)
-  baseline <- forecast_basis(poisson_baseline(run$value))
-  horizons <- resolve_horizons(settings$horizon, basis)
-  can_leave <- past$final$state %in% basis$model$transitions$from
+  args <- do.call(fit_arguments, c(list(data = past, prior = prior), settings$fit))
+  plan <- plan_fit(args, call = quote(mr_backtest()))
+  can_leave <- past$final$state %in% plan$info$model$transitions$from
   running <- past$final[past$final$moment == moment & can_leave, ]
+  if (nrow(running) == 0) {
+    return(list())
+  }
+  basis <- forecast_basis(run_plan(plan_from(plan, running$state), call = quote(mr_backtest())))
+  baseline <- forecast_basis(poisson_baseline(plan$info))
+  horizons <- resolve_horizons(settings$horizon, basis)
   outcomes <- outcomes_after(settings$data, moment, running$id)
   when <- list(origin = show_moment(moment, past$dated))
-  run$value <- lapply(seq_len(nrow(running)), function(i) {
+  lapply(seq_len(nrow(running)), function(i) {
     origin <- take(running, i)
     list(
       forecast = c(when, csp_table(basis, origin, horizons, settings$level, NULL), origin["id"]),
@@ -103,7 +115,6 @@ backtest_origin <- function(moment, settings) {
       baseline = baseline$model$hypothesis
     )
   })
-  run
 }
 
 #' What came next in some sequences

@@ -6,21 +6,14 @@
 #' @param class A string: the condition's class, after "markovrenewal_".
 #' @noRd
 tell_user <- function(..., hint = NULL, class) {
-  message(new_notice(paste0(..., notice_hint(hint), "\n"), class, "message"))
+  text <- paste(c(paste0(...), hint), collapse = "\n  ")
+  message(new_notice(paste0(text, "\n"), class, "message"))
 }
 
 #' @inheritParams tell_user
 #' @noRd
 warn_user <- function(..., hint = NULL, class) {
-  warning(new_notice(paste0(..., notice_hint(hint)), class, "warning"))
-}
-
-#' @inheritParams tell_user
-#' @noRd
-notice_hint <- function(hint) {
-  if (!is.null(hint)) {
-    paste0("\n", strwrap(hint, 78, indent = 2, exdent = 2), collapse = "")
-  }
+  warning(new_notice(paste(c(paste0(...), hint), collapse = "\n  "), class, "warning"))
 }
 
 #' @param text,class,kind Strings.

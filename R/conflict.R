@@ -51,7 +51,7 @@ data_alone <- function(fit) {
   # A ceiling under the data's own shapes would pass for a conflict.
   shapes <- stats::coef(fit)[info$model$transitions$alpha]
   alpha_max <- min(1000, max(info$prior$alpha_max, 3 * shapes, na.rm = TRUE))
-  refit_vaguely(fit, info$model, warmup = 500, alpha_max = alpha_max)
+  rerun(fit, vaguely(info, info$model, mr_prior(alpha_max = alpha_max)), warmup = 500)
 }
 
 #' Twice the smaller of the probabilities that one of `a` is above, or below, one of `b`

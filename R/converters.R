@@ -51,8 +51,8 @@ mr_from_mstate <- function(data, states = NULL, unit = NULL, ties = "error") {
     to = as_state(data[["to"]], states, arg = "to"),
     happened = data[["status"]] == 1, row = seq_len(nrow(data))
   )
-  check_that(is.numeric(rows$start) && is.numeric(rows$stop), rows$start, "numeric, like `Tstop`",
-             "Tstart")
+  check_that(is.numeric(rows$start), rows$start, "numeric", "Tstart")
+  check_that(is.numeric(rows$stop), rows$stop, "numeric", "Tstop")
   check_rows(!data[["status"]] %in% 0:1, "{.field status} must be 0 or 1.", "it is neither.")
   stays <- mstate_stays(rows)
   result <- build_sojourns(stays$from, replace(stays$to, !stays$happened, NA),

@@ -63,23 +63,7 @@ mr_fit <- function(data, prior = mr_prior(), model = "full", family = "weibull",
                    progress = getOption("markovrenewal.progress", TRUE)) {
   check_stored(data, "mr_data")
   check_stored(prior, "mr_prior")
-  check_choice(sampler, c("collapsed", "gibbs"))
-  check_flag(prior_only)
-  model <- resolve_model(data, model, family, allowed)
-  warmup <- warmup %||% c(collapsed = 500, gibbs = 2000)[[sampler]]
-  check_run(model, draws, warmup, thin, chains)
-  info <- list(
-    format_version = format_version, data = data, prior = prior, model = model,
-    resolved = resolve_prior(prior, data, model), sampler = sampler, seed = resolve_seed(seed),
-    prior_only = prior_only
-  )
-  starts <- resolve_inits(inits, info, chains)
-  tell_unseen(data, model)
-  fit <- run_chains(info, draws, warmup, thin, chains, starts, cores = cores, progress = progress)
-  if (!is.null(inits) && length(fit_info(fit)$chained) == 0) {
-    tell_user("`inits` were not needed: these draws are independent.", class = "inits")
-  }
-  review_fit(fit)
+  run_plan(plan_fit(as.list(environment())))
 }
 
 #' Add draws to a fit
@@ -110,67 +94,6 @@ mr_continue <- function(fit, draws = 2500, cores = getOption("mc.cores", 2L),
     coda::mcmc(rbind(old, new), start = stats::start(fit), thin = thin)
   }, fit, more)
   review_fit(new_fit(chains, info))
-}
-
-#' @param model A list from `new_model()`.
-#' @inheritParams mr_fit
-#' @param call The environment of the user's call.
-#' @noRd
-check_run <- function(model, draws, warmup, thin, chains, call = caller_env()) {
-  check_count(draws, call = call)
-  check_count(warmup, min = 0, call = call)
-  check_count(thin, call = call)
-  check_count(chains, max = 1000, call = call)
-  check_memory(as.double(draws) * chains * max(model$transitions$theta), "The draws",
-               "Ask for fewer `draws` or `chains`, forbid transitions in `allowed`", call)
-  check_count(warmup + as.double(draws) * thin, max = 2e9, arg = "warmup + draws * thin",
-              call = call)
-}
-
-#' @inheritParams check_run
-#' @noRd
-resolve_seed <- function(seed, call = caller_env()) {
-  seed <- seed %||% sample.int(.Machine$integer.max, 1)
-  check_that(is_number(seed) && seed == round(seed) && abs(seed) < 2^53, seed, "a whole number",
-             call = call)
-  as.double(seed)
-}
-
-#' What the core needs to build a fit's posterior
-#' @param info A list, as from `fit_info()`.
-#' @noRd
-posterior_target <- function(info) {
-  stays <- if (info$prior_only) info$data$stays[0, ] else info$data$stays
-  list(model = info$model, prior = info$resolved, stays = stays)
-}
-
-#' @param starts A list with a numeric vector of the columns' values for each chain, or empty.
-#' @param resumed_at A whole number: the last iteration of the run that this one continues.
-#' @param ... Passed to `run_core()`.
-#' @inheritParams posterior_target
-#' @inheritParams check_run
-#' @noRd
-run_chains <- function(info, draws, warmup, thin, chains, starts = list(), resumed_at = 0, ...,
-                       call = caller_env()) {
-  counts <- list(draws = draws, warmup = warmup, thin = thin, chains = chains,
-                 resumed_at = resumed_at, seed = info$seed)
-  counts <- lapply(counts, as.double)
-  run <- c(counts, list(sampler = info$sampler, starts = starts))
-  # The core sets these itself: setting them here would copy the draws.
-  attributes <- list(
-    dimnames = list(NULL, model_columns(info$model)$term),
-    mcpar = c(resumed_at + warmup + counts$thin * c(1, draws), thin),
-    class = "mcmc"
-  )
-  result <- run_core(core_sample, posterior_target(info), run, attributes, task = "Sampling", ...,
-                     call = call)
-  if (result$bounded > 0) {
-    warn_user(format_count(result$bounded), " draws of a scale lay beyond the range of doubles, ",
-              "and were set to 1e-304 or 1e304.",
-              hint = "Shapes near 0 do this. Raise `alpha_min` in `mr_prior()`.", class = "range")
-  }
-  info$chained <- sort(result$chained)
-  new_fit(result$chains, info)
 }
 
 #' @param chains A list of `mcmc` matrices.

@@ -129,7 +129,7 @@ predict.mr_fit <- function(object, newdata = NULL, horizon = NULL, type = "forec
     return(forecast(object, horizon, ...))
   }
   if (inherits(newdata, "mr_data")) {
-    ratio <- unit_ratio(newdata$unit, basis$unit, environment())
+    ratio <- unit_ratio(newdata$unit, basis$unit, "newdata")
     newdata <- data.frame(from = newdata$final$state, elapsed = newdata$final$elapsed * ratio)
   }
   check_that(is.data.frame(newdata) && "from" %in% names(newdata), newdata,

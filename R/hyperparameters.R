@@ -83,25 +83,13 @@ learning_stays <- function(learning, data, model, call) {
   )
   stays$from <- state_factor(codes[stays$from], data$states)
   stays$to <- state_factor(codes[stays$to], data$states)
-  stays$duration <- stays$duration * unit_ratio(learning$unit, data$unit, call)
+  stays$duration <- stays$duration * unit_ratio(learning$unit, data$unit, "learning", call)
   forbidden <- is_forbidden(stays, allowed_by(model))
   if (any(forbidden)) {
     tell_user("Left out of the learning data, as forbidden transitions: ",
               name_rows(stays$row[forbidden], "row"), ".", class = "prior")
   }
   take(stays, !forbidden)
-}
-
-#' What converts durations in one unit to another
-#' @param from,to Strings, or `NULL`, which is taken to agree with the other.
-#' @inheritParams resolve_prior
-#' @noRd
-unit_ratio <- function(from, to, call) {
-  if (is.null(from) || is.null(to) || from == to) {
-    return(1)
-  }
-  why <- "convert the learning data to the data's unit"
-  seconds_in(from, why, call) / seconds_in(to, why, call)
 }
 
 #' The opinion that holds for each transition, or `NA`s

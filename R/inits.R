@@ -54,6 +54,10 @@ parameter_values <- function(given, model, prefix, call) {
                  call = call, rows = as.integer(transitions$from))
       own <- own / totals
     }
+    shared <- if (name == "p") paste(transitions$row, transitions$to) else transitions$law
+    check_rows(own != own[match(shared, shared)],
+               "{.arg {arg}} must be equal for the transitions that share it in this model.",
+               "it differs.", call = call, rows = as.integer(transitions$from))
     columns <- transitions[[name]]
     values[columns[!is.na(columns)]] <- own[!is.na(columns)]
   }

@@ -9,13 +9,13 @@ review_fit <- function(fit) {
   fit
 }
 
-#' A quick form of the verdict, for the columns that are not drawn independently
+#' A quick form of the verdict of `mr_diagnose()`
 #' @inheritParams review_fit
 #' @noRd
 warn_unconverged <- function(fit) {
   info <- fit_info(fit)
   if (length(info$chained) == 0) {
-    return()
+    return(warn_few_draws(length(fit) * nrow(fit[[1]])))
   }
   columns <- model_columns(info$model)
   watched <- intersect(info$chained, which(columns$free))
@@ -29,6 +29,17 @@ warn_unconverged <- function(fit) {
     warn_user("The chains have not converged for ", name_some(unconverged), ".",
               hint = "See `mr_diagnose()`, and add draws with `mr_continue()`.",
               class = "unconverged")
+  }
+}
+
+#' Independent draws have no start to forget, but there can be too few of them
+#' @param count A whole number of draws.
+#' @noRd
+warn_few_draws <- function(count) {
+  if (count < least_ess) {
+    warn_user("The summaries have not converged: they need at least ", least_ess,
+              " draws, and there are ", count, ".",
+              hint = "Add draws with `mr_continue()`.", class = "unconverged")
   }
 }
 

@@ -45,14 +45,14 @@ summary.mr_backtest <- function(object, ...) {
 }
 
 #' The memoryless model of a fit's data, under the noninformative prior
-#' @param fit An `mr_fit`.
+#' @param info The list that the fit carries.
 #' @noRd
-poisson_baseline <- function(fit) {
-  info <- fit_info(fit)
+poisson_baseline <- function(info) {
   allowed <- allowed_by(info$model)
   hypothesis <- if (has_equal_rows(allowed)) "renewal" else "origin"
   model <- new_model(info$model$states, allowed, hypothesis, "exponential")
-  refit_vaguely(fit, model, warmup = 0)
+  # Its draws are independent, and its few parameters are well determined.
+  run_chains(vaguely(info, model, mr_prior()), draws = 2000, warmup = 0, thin = 1, chains = 1)
 }
 
 #' @param basis,baseline Lists from `forecast_basis()`.

@@ -35,6 +35,19 @@ seconds_in <- function(unit, why, call = caller_env()) {
   unit_seconds[[unit]]
 }
 
+#' What converts an argument's durations to the data's unit
+#' @param from,to Strings, or `NULL`, which is taken to agree with the other.
+#' @param arg A string: the argument's name.
+#' @inheritParams seconds_in
+#' @noRd
+unit_ratio <- function(from, to, arg, call = caller_env()) {
+  if (is.null(from) || is.null(to) || from == to) {
+    return(1)
+  }
+  why <- paste0("convert `", arg, "` to the data's unit")
+  seconds_in(from, why, call) / seconds_in(to, why, call)
+}
+
 #' Lengths of time as numbers in a unit
 #' @param x A difftime, or anything else, which is returned as it is.
 #' @inheritParams seconds_in

@@ -26,5 +26,11 @@ backtest <- function() {
   mr_backtest(case$data, case$prior, origins = span * seq(0.5, 0.99, length.out = 100),
               horizon = c(paste(1:6, "months"), paste(1:4, "years")), seed = 1)
 }
-record("100 backtest origins with 10 horizons, in units of 20,000 JAGS iterations",
-       typical_seconds(backtest, 3) / (elapsed * 20000 / iterations), "< 1")
+invisible(quietly(backtest()))
+# The two take turns, so that a slow spell of the machine falls on both.
+ratios <- replicate(5, {
+  seconds(quietly(backtest())) /
+    seconds(rjags::coda.samples(model, c("p", "alpha", "theta"), 20000, progress.bar = "none"))
+})
+record("100 scored backtest origins with 10 horizons, in units of 20,000 JAGS iterations",
+       median(ratios), "< 1")

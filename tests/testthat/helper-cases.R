@@ -21,6 +21,9 @@ reference_fit <- function(name, ..., seed = 1) {
 
 reference_cases <- c("north_median", "north_calibrated", "north_alone", "paper_size", "sparse")
 
+# For fits that are short on purpose.
+briefly <- function(code) suppressWarnings(code, classes = "markovrenewal_unconverged")
+
 example_fit <- function(..., draws = 500, seed = 1) {
   prior <- mr_prior(markovrenewal::simulated_central)
   mr_fit(markovrenewal::simulated_north, prior, ..., draws = draws, seed = seed)

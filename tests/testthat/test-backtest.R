@@ -26,6 +26,19 @@ test_that("a backtest's forecast is exactly that of a fit to the truncated data"
   }
 })
 
+test_that("it is so too for Markov chains, shared parameters and starting values", {
+  settings <- list(list(sampler = "gibbs", inits = list(theta = matrix(100 * 1:9, 3)), warmup = 0),
+                   list(model = "origin"), list(model = "slip_predictable"))
+  for (args in lapply(settings, c, draws = 100, seed = 2)) {
+    backtest <- quietly(
+      do.call(mr_backtest, c(list(simulated_north, mr_prior(), "1991-12-31", 365), args))
+    )
+    fit <- quietly(do.call(mr_fit, c(list(cut_at(north, "1991-12-31")), args)))
+    expect_identical(backtest$mean, mr_csp(fit, 365)$mean)
+  }
+  expect_error(mr_backtest(simulated_north, mr_prior(), "1991-12-31", 365, drows = 1), "drows")
+})
+
 test_that("later events change no digit, not even through the prior's range", {
   altered <- function(events) {
     later <- events$time > utc("1991-01-01")
@@ -66,7 +79,7 @@ test_that("the next event is found, marked and scored", {
 test_that("regular events are calibrated, and gain what theory says over Poisson", {
   data <- simulate(mr_process(1, 3, 10), events = 500, seed = 1)
   origins <- cumsum(as.data.frame(data)$duration)[350:499]
-  scores <- mr_score(mr_backtest(data, mr_prior(), origins, 10, draws = 100, chains = 1, seed = 1))
+  scores <- mr_score(mr_backtest(data, mr_prior(), origins, 10, draws = 400, chains = 1, seed = 1))
   totals <- summary(scores)
   # The entropy of an exponential with the same mean, less that of the Weibull.
   theory <- log(3 * gamma(4 / 3)) + digamma(1) * (1 - 1 / 3)
@@ -85,7 +98,7 @@ test_that("many sequences each get a forecast while they are under way", {
 
 test_that("notices come once, and bad origins are refused", {
   data <- mr_events(c(0, 4, 9, 11), c(1, 2, 1, 2), end = 20)
-  expect_message(mr_backtest(data, mr_prior(), 12:14, 1, draws = 10, seed = 1),
+  expect_message(mr_backtest(data, mr_prior(), 12:14, 1, draws = 100, seed = 1),
                  "At 3 of 3 origins.*Never seen")
   expect_error(mr_backtest(data, mr_prior(), c(5, 21), 1), "within the data, 0 to 20.*21")
   expect_error(mr_backtest(simulated_north, mr_prior(), 1990, 1), "`origins` must be a Date")

@@ -49,7 +49,7 @@ test_that("about 5% of times simulated from the model are flagged", {
 test_that("under heavy censoring only the adjusted check is calibrated", {
   follow_up <- seq(0.2, 3, length.out = 4000)
   data <- simulate(illness_death(), nsim = 4000, duration = follow_up, seed = 1)
-  fit <- mr_fit(data, draws = 250, seed = 1)
+  fit <- mr_fit(data, draws = 1000, seed = 1)
   check <- mr_check(fit)
   expect_gt(suppressWarnings(ks.test(check$probability, "punif"))$p.value, 0.01)
   expect_within_error((mean(check$outlier == "upper") - 0.025) / sqrt(0.025 / nrow(check)))

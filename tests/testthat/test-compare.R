@@ -37,7 +37,7 @@ test_that("the table holds Bayes factors, probabilities and loo's own difference
 })
 
 test_that("other data are refused, and a vague prior is pointed out", {
-  fit <- example_fit(draws = 10)
+  fit <- briefly(example_fit(draws = 10))
   expect_error(mr_compare(fit, other = mr_fit(simulated_central)), "data of \"other\" differ")
   expect_error(mr_compare(fit, example_fit(prior_only = TRUE)), "prior_only")
   expect_error(mr_compare(fit, 3), "must be a fit")

@@ -13,5 +13,5 @@ test_that("a learning set from another process conflicts, and one from the same 
 })
 
 test_that("vague priors are not tested", {
-  expect_true(all(is.na(mr_conflict(mr_fit(simulated_north, draws = 50))$p_value)))
+  expect_true(all(is.na(mr_conflict(mr_fit(simulated_north, draws = 100))$p_value)))
 })

@@ -45,7 +45,7 @@ test_that("a long run shows progress, unless silenced", {
 })
 
 test_that("damaged objects give errors, not crashes", {
-  fit <- example_fit(draws = 10)
+  fit <- briefly(example_fit(draws = 10))
   short <- fit
   short[[2]] <- short[[2]][1:3, ]
   expect_error(mr_csp(short, 1), "do not match")

@@ -27,7 +27,7 @@ test_that("a window is still a fit", {
 })
 
 test_that("a fit prints and plots", {
-  fit <- example_fit(draws = 50)
+  fit <- briefly(example_fit(draws = 50))
   expect_output(print(fit), "4 x 50, independent.*Mean scales \\(days\\)")
   expect_draws(plot(fit))
   expect_draws(plot(fit, "trace", "alpha"))

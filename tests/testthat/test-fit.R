@@ -41,7 +41,7 @@ test_that("a continued fit keeps its draws and goes on from the last", {
   longer <- mr_continue(fit, 900)
   expect_equal(c(start(longer), end(longer), coda::niter(longer)), c(2002, 4000, 1000))
   expect_identical(as.matrix(window(longer, end = 2200)), as.matrix(fit))
-  twice <- mr_continue(mr_continue(example_fit(draws = 50), 50), 50)
+  twice <- mr_continue(mr_continue(example_fit(draws = 100), 100), 100)
   expect_equal(anyDuplicated(as.matrix(twice)), 0)
 })
 

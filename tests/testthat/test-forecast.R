@@ -100,7 +100,7 @@ test_that("forecasts hold no simulation noise, and keep the order of the horizon
 })
 
 test_that("an absurd horizon is answered from the long run or refused with advice", {
-  fit <- example_fit(draws = 5)
+  fit <- briefly(example_fit(draws = 5))
   expect_close(mr_forecast(fit, 1e7)$occupancy, mr_long_run(fit)$share, 0.002)
   expect_error(mr_forecast(fit, 1e300), "mr_long_run")
   large <- mr_process(matrix(1 / 200, 200, 200), 1, 1)
@@ -108,7 +108,7 @@ test_that("an absurd horizon is answered from the long run or refused with advic
 })
 
 test_that("predict() forecasts from the data's end, a table, or new sequences", {
-  fit <- example_fit(draws = 20)
+  fit <- briefly(example_fit(draws = 20))
   expect_equal(predict(fit, horizon = 365), mr_forecast(fit, 365))
   expect_equal(nrow(predict(fit)), 12)
   expected <- mr_csp(fit, 30, from = c("high", "low"), elapsed = c(7, 14))

@@ -1,5 +1,5 @@
 test_that("horizons may be calendar steps, dates or difftimes", {
-  fit <- example_fit(draws = 10)
+  fit <- briefly(example_fit(draws = 10))
   days <- function(horizon, of = fit) unique(mr_csp(of, horizon)$horizon)
   written <- c("1 month" = 31, "2 months" = 59, "14 Months" = 425, "4 years" = 1461,
                "2 weeks" = 14, "1.5 years" = 547, "2003-01-26" = 26)

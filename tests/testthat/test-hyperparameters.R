@@ -1,5 +1,5 @@
 hyperparameters <- function(prior, data = mr_sojourns(c(1, 1), c(1, 1), c(3, 8)), ...) {
-  mr_hyperparameters(mr_fit(data, prior, draws = 1, ...))
+  mr_hyperparameters(mr_fit(data, prior, draws = 100, ...))
 }
 learning_of <- function(times, ...) mr_sojourns(0 * times + 1, 0 * times + 1, times, ...)
 

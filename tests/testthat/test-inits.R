@@ -9,5 +9,7 @@ test_that("chains start where they are told, and otherwise apart", {
   expect_message(example_fit(inits = list(theta = 100)), "not needed")
   expect_error(example_fit(inits = list(alpha = 0.01)), "inits\\$alpha")
   expect_error(example_fit(inits = list(p = 0.5)), "sum to 1.*Rows 1, 2 and 3")
+  expect_error(example_fit(model = "renewal", inits = list(theta = matrix(1:3, 3, 3))),
+               "share it.*Rows 2 and 3")
   expect_error(example_fit(inits = list(beta = 1)), "`inits` must be")
 })

@@ -1,5 +1,5 @@
 test_that("the pointwise log-likelihood is that of dweibull()", {
-  fit <- example_fit(draws = 5)
+  fit <- briefly(example_fit(draws = 5))
   stays <- as.data.frame(simulated_north)
   by_hand <- function(values) {
     at <- function(name, to) values[sprintf("%s[%d,%d]", name, stays$from, to)]

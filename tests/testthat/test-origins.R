@@ -1,6 +1,6 @@
 test_that("the origin is where the data end, unless it is given", {
   origin <- function(...) unique(as.data.frame(mr_csp(..., horizon = 1))[c("from", "elapsed")])
-  fit <- example_fit(draws = 10)
+  fit <- briefly(example_fit(draws = 10))
   expect_equal(paste(origin(fit)), c("2", "965"))
   expect_equal(paste(origin(fit, elapsed = 3)), c("2", "3"))
   expect_equal(origin(fit, from = "high"), origin(fit, from = 3, elapsed = 0))

@@ -1,3 +1,8 @@
+test_that("too few independent draws are reported too", {
+  expect_warning(mr_fit(simulated_north, draws = 99, seed = 1), "there are 396")
+  expect_silent(mr_fit(simulated_north, draws = 100, seed = 1))
+})
+
 test_that("a short Markov chain warns by itself, and can still be diagnosed", {
   for (draws in c(1, 30)) {
     expect_warning(fit <- example_fit(sampler = "gibbs", draws = draws),

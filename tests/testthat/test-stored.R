@@ -7,8 +7,8 @@ test_that("objects saved in format 1 open whole", {
   expect_equal(summary(fit)$median, expected$medians)
   expect_equal(mr_evidence(fit), expected$evidence)
   expect_equal(mr_check(fit)$probability, expected$check)
-  expect_equal(coda::niter(mr_continue(fit, 5)), 25)
-  refit <- mr_fit(stored("data"), stored("prior"), draws = 1, seed = 1)
+  expect_equal(coda::niter(briefly(mr_continue(fit, 5))), 25)
+  refit <- mr_fit(stored("data"), stored("prior"), draws = 100, seed = 1)
   expect_equal(mr_hyperparameters(refit)[names(expected$hyperparameters)], expected$hyperparameters)
 })
 

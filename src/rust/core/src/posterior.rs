@@ -11,6 +11,9 @@ use statrs::function::gamma::ln_gamma;
 /// A row of probabilities, or a law, or a row with the law of each of its destinations.
 #[derive(Clone, Debug, Default)]
 pub struct Block {
+    /// Names the block's random streams by its first transition, so that leaving other states out
+    /// of a model changes none of its draws.
+    pub key: u64,
     /// γ + N for each destination.
     pub concentrations: Vec<f64>,
     /// The log of the Dirichlet prior's normalising constant.
@@ -75,6 +78,7 @@ impl Posterior {
                 .map(|&t| transitions[t].scale_column)
                 .collect();
             laws[law] = Some(Block {
+                key: 2 * cell_number(model, shared[0]),
                 laws: vec![LawPosterior::new(
                     &priors[shared[0]].law,
                     &observed,
@@ -108,6 +112,11 @@ impl Posterior {
     }
 }
 
+fn cell_number(model: &Model, position: usize) -> u64 {
+    let transition = &model.transitions[position];
+    (transition.from * model.states + transition.to) as u64
+}
+
 /// `cells` holds, for each destination, the transitions that share its probability.
 fn row_block(
     model: &Model,
@@ -122,6 +131,7 @@ fn row_block(
             .collect()
     };
     Block {
+        key: 2 * cell_number(model, cells[0][0]) + 1,
         concentrations: weights
             .clone()
             .zip(cells)

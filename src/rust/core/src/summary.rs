@@ -1,6 +1,6 @@
 //! The mean, spread and credible interval of a set of draws.
 
-use crate::numerics::vector::dot;
+use crate::numerics::vector::{dot, sum};
 
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub struct Summary {
@@ -14,31 +14,25 @@ pub struct Summary {
 impl Summary {
     /// Of at least one draw, none negative. The interval is central, with probability `level`.
     pub fn of(mut draws: Vec<f64>, level: f64) -> Self {
-        // The bits of such numbers are in the same order as the numbers, and quicker to compare.
-        let mut keys: Vec<u64> = draws.iter().map(|x| x.abs().to_bits()).collect();
-        let rank = |order: f64| (draws.len() - 1) as f64 * order;
-        let (middle, tail) = (rank(0.5) as usize, 0.5 * (1.0 - level));
-        keys.select_nth_unstable(middle);
-        let after_middle = keys[middle + 1..].iter().min().copied();
-        let median = between(keys[middle], after_middle, rank(0.5));
-        let lower = quantile(&mut keys[..=middle], rank(tail), after_middle);
-        keys[middle] = keys[..=middle].iter().copied().max().unwrap_or(0);
-        let upper = quantile(&mut keys[middle..], rank(1.0 - tail) - middle as f64, None);
+        let count = draws.len() as f64;
+        let ranks =
+            [0.5, 0.5 * (1.0 - level), 0.5 * (1.0 + level)].map(|order| (count - 1.0) * order);
+        let [lowers, uppers] =
+            [f64::floor, f64::ceil].map(|round| ranks.map(|rank| round(rank) as usize));
+        let sorted = ranked(&draws, &[&lowers[..], &uppers, &[draws.len() - 1]].concat());
+        // R's default quantile, type 7.
+        let [median, lower, upper] =
+            [0, 1, 2].map(|i| sorted[i] + ranks[i].fract() * (sorted[i + 3] - sorted[i]));
 
         // Heavy tails give draws whose sum or square would overflow.
-        let top = keys[rank(1.0 - tail) as usize..]
-            .iter()
-            .copied()
-            .max()
-            .unwrap_or(0);
-        let unit = f64::from_bits(top).max(f64::MIN_POSITIVE);
-        let count = draws.len() as f64;
-        draws.iter_mut().for_each(|x| *x /= unit);
-        let mean = draws.iter().sum::<f64>() / count;
+        let unit = sorted[6].max(f64::MIN_POSITIVE);
+        let shrink = 1.0 / unit;
+        draws.iter_mut().for_each(|x| *x *= shrink);
+        let mean = sum(&draws) / count;
         draws.iter_mut().for_each(|x| *x -= mean);
         let sd = (dot(&draws, &draws) / (count - 1.0)).sqrt();
         Self {
-            mean: mean * unit,
+            mean: mean / shrink,
             sd: sd * unit,
             median,
             lower,
@@ -47,15 +41,37 @@ impl Summary {
     }
 }
 
-/// R's default quantile, type 7. `beyond` is the least key after this part of them.
-fn quantile(keys: &mut [u64], rank: f64, beyond: Option<u64>) -> f64 {
-    let (_, &mut below, rest) = keys.select_nth_unstable(rank as usize);
-    between(below, rest.iter().min().copied().or(beyond), rank)
-}
+/// The values of these ranks, counted from 0. A histogram finds the few values around each, and
+/// only those are sorted.
+fn ranked(values: &[f64], ranks: &[usize]) -> Vec<f64> {
+    const BIN_BITS: u32 = 10;
+    // The bits of numbers that are not negative are in the same order as the numbers.
+    let keys = || values.iter().map(|value| value.abs().to_bits());
+    let (least, most) = keys().fold((u64::MAX, 0), |(least, most), key| {
+        (least.min(key), most.max(key))
+    });
+    let shift = (u64::BITS - (most - least).leading_zeros()).saturating_sub(BIN_BITS);
+    let bin = |key: u64| ((key - least) >> shift) as usize % (1 << BIN_BITS);
+    let mut counts = [0usize; 1 << BIN_BITS];
+    keys().for_each(|key| counts[bin(key)] += 1);
 
-fn between(below: u64, above: Option<u64>, rank: f64) -> f64 {
-    let [below, above] = [below, above.unwrap_or(below)].map(f64::from_bits);
-    below + rank.fract() * (above - below)
+    let (mut wanted, mut places) = ([false; 1 << BIN_BITS], vec![0; ranks.len()]);
+    let (mut before, mut skipped) = (0, 0);
+    for (bin, &count) in counts.iter().enumerate().filter(|(_, &count)| count > 0) {
+        for (place, rank) in places.iter_mut().zip(ranks) {
+            if (before..before + count).contains(rank) {
+                (wanted[bin], *place) = (true, rank - skipped);
+            }
+        }
+        before += count;
+        skipped += if wanted[bin] { 0 } else { count };
+    }
+    let mut near: Vec<u64> = keys().filter(|&key| wanted[bin(key)]).collect();
+    near.sort_unstable();
+    places
+        .iter()
+        .map(|&place| f64::from_bits(near[place]))
+        .collect()
 }
 
 #[cfg(test)]

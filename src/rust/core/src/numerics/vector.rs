@@ -100,6 +100,14 @@ pub fn dot(a: &[f64], b: &[f64]) -> f64 {
     last + ((four[0] + four[2]) + (four[1] + four[3]))
 }
 
+pub fn sum(values: &[f64]) -> f64 {
+    let chunks = values.chunks_exact(LANES);
+    let mut sums = [0.0; LANES];
+    sums[0] = chunks.remainder().iter().sum();
+    chunks.for_each(|chunk| (0..LANES).for_each(|lane| sums[lane] += chunk[lane]));
+    sums.iter().sum()
+}
+
 /// target += factor × source, over the shorter of the two.
 #[multiversion(targets("x86_64+avx2"))]
 pub fn add_scaled(target: &mut [f64], factor: f64, source: &[f64]) {

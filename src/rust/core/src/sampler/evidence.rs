@@ -33,8 +33,8 @@ impl Estimate {
 
 pub fn log_evidence(posterior: &Posterior, seed: u64, monitor: &Monitor) -> Result<Estimate> {
     monitor.plan(posterior.blocks.len());
-    let parts = monitor.map(posterior.blocks.iter().zip(0..), |(block, index)| {
-        let estimate = block_evidence(block, [seed, index], monitor)?;
+    let parts = monitor.map(&posterior.blocks, |block| {
+        let estimate = block_evidence(block, [seed, block.key], monitor)?;
         monitor.advance(1).map(|()| estimate)
     })?;
     let value: f64 = parts.iter().map(|part| part.value).sum();

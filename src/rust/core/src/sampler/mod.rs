@@ -74,10 +74,10 @@ impl Posterior {
             .map(|table| table.chunks_mut(run.draws).collect())
             .collect();
         let mut bounded = 0;
-        for (wave, blocks) in self.blocks.chunks(WAVE).enumerate() {
+        for blocks in self.blocks.chunks(WAVE) {
             let kernels = monitor.map(blocks, |block| Kernel::new(block, run.method, monitor))?;
             let mut tasks = Vec::new();
-            for (index, (block, kernel)) in (wave * WAVE..).zip(blocks.iter().zip(&kernels)) {
+            for (block, kernel) in blocks.iter().zip(&kernels) {
                 for (chain, columns) in chains.iter_mut().enumerate() {
                     let claim = |copies: &Vec<usize>| {
                         copies
@@ -89,7 +89,7 @@ impl Posterior {
                         block,
                         kernel,
                         given: run.starts.get(chain).map_or(&[], Vec::as_slice),
-                        rng: stream(&[run.seed, run.resumed_at, chain as u64, index as u64]),
+                        rng: stream(&[run.seed, run.resumed_at, chain as u64, block.key]),
                         outputs: block.columns.iter().map(claim).collect(),
                     });
                 }

@@ -1,0 +1,129 @@
+# From the arguments of `mr_fit()` to its draws.
+
+#' Check the arguments of a fit, and settle its model and prior
+#' @param args A named list of every argument of `mr_fit()`, its `data` and `prior` checked.
+#' @param call The environment of the user's call.
+#' @return A list of the `info` that the fit will carry, each chain's `starts`, and the `args`.
+#' @noRd
+plan_fit <- function(args, call = caller_env()) {
+  check_choice(args$sampler, c("collapsed", "gibbs"), "sampler", call)
+  check_flag(args$prior_only, "prior_only", call)
+  check_flag(args$progress, "progress", call)
+  model <- resolve_model(args$data, args$model, args$family, args$allowed, call)
+  args$warmup <- args$warmup %||% c(collapsed = 500, gibbs = 2000)[[args$sampler]]
+  check_run(model, args$draws, args$warmup, args$thin, args$chains, call)
+  info <- list(
+    format_version = format_version, data = args$data, prior = args$prior, model = model,
+    resolved = resolve_prior(args$prior, args$data, model, call), sampler = args$sampler,
+    seed = resolve_seed(args$seed, call), prior_only = args$prior_only
+  )
+  starts <- resolve_inits(args$inits, info, args$chains, call)
+  tell_unseen(args$data, model)
+  list(info = info, starts = starts, args = args)
+}
+
+#' @param plan A list from `plan_fit()`.
+#' @inheritParams plan_fit
+#' @noRd
+run_plan <- function(plan, call = caller_env()) {
+  args <- plan$args
+  fit <- run_chains(plan$info, args$draws, args$warmup, args$thin, args$chains, plan$starts,
+                    cores = args$cores, progress = args$progress, call = call)
+  if (length(plan$starts) > 0 && length(fit_info(fit)$chained) == 0) {
+    tell_user("`inits` were not needed: these draws are independent.", class = "inits")
+  }
+  review_fit(fit)
+}
+
+#' The arguments that `mr_fit()` would see, its defaults filled in
+#' @param ... Arguments of `mr_fit()`.
+#' @noRd
+fit_arguments <- function(...) {
+  collect <- mr_fit
+  body(collect) <- quote(as.list(environment()))
+  collect(...)
+}
+
+#' A plan cut down to what decides the next event after some states
+#'
+#' Its draws are those that the whole plan would give. Where states share their parameters, all of
+#' them count, and the plan stays whole.
+#' @param states A factor over the states.
+#' @inheritParams run_plan
+#' @noRd
+plan_from <- function(plan, states) {
+  info <- plan$info
+  model <- info$model
+  if (!model$hypothesis %in% c("full", "origin")) {
+    return(plan)
+  }
+  needed <- seq_along(model$states) %in% as.integer(states)
+  kept <- needed[model$transitions$from]
+  plan$info$model <- new_model(model$states, allowed_by(model) & needed, model$hypothesis,
+                               model$family)
+  plan$info$resolved$table <- list2DF(take(info$resolved$table, kept))
+  plan$info$data$stays <- list2DF(take(info$data$stays, needed[info$data$stays$from]))
+  plan$starts <- lapply(plan$starts, function(values) values[kept[model_columns(model)$position]])
+  plan
+}
+
+#' @param model A list from `new_model()`.
+#' @inheritParams mr_fit
+#' @param call The environment of the user's call.
+#' @noRd
+check_run <- function(model, draws, warmup, thin, chains, call = caller_env()) {
+  check_count(draws, call = call)
+  check_count(warmup, min = 0, call = call)
+  check_count(thin, call = call)
+  check_count(chains, max = 1000, call = call)
+  check_memory(as.double(draws) * chains * max(model$transitions$theta), "The draws",
+               "Ask for fewer `draws` or `chains`, forbid transitions in `allowed`", call)
+  check_count(warmup + as.double(draws) * thin, max = 2e9, arg = "warmup + draws * thin",
+              call = call)
+}
+
+#' @inheritParams check_run
+#' @noRd
+resolve_seed <- function(seed, call = caller_env()) {
+  seed <- seed %||% sample.int(.Machine$integer.max, 1)
+  check_that(is_number(seed) && seed == round(seed) && abs(seed) < 2^53, seed, "a whole number",
+             call = call)
+  as.double(seed)
+}
+
+#' What the core needs to build a fit's posterior
+#' @param info A list, as from `fit_info()`.
+#' @noRd
+posterior_target <- function(info) {
+  stays <- if (info$prior_only) info$data$stays[0, ] else info$data$stays
+  list(model = info$model, prior = info$resolved, stays = stays)
+}
+
+#' @param starts A list with a numeric vector of the columns' values for each chain, or empty.
+#' @param resumed_at A whole number: the last iteration of the run that this one continues.
+#' @param ... Passed to `run_core()`.
+#' @inheritParams posterior_target
+#' @inheritParams check_run
+#' @noRd
+run_chains <- function(info, draws, warmup, thin, chains, starts = list(), resumed_at = 0, ...,
+                       call = caller_env()) {
+  counts <- list(draws = draws, warmup = warmup, thin = thin, chains = chains,
+                 resumed_at = resumed_at, seed = info$seed)
+  counts <- lapply(counts, as.double)
+  run <- c(counts, list(sampler = info$sampler, starts = starts))
+  # The core sets these itself: setting them here would copy the draws.
+  attributes <- list(
+    dimnames = list(NULL, model_columns(info$model)$term),
+    mcpar = c(resumed_at + warmup + counts$thin * c(1, draws), thin),
+    class = "mcmc"
+  )
+  result <- run_core(core_sample, posterior_target(info), run, attributes, task = "Sampling", ...,
+                     call = call)
+  if (result$bounded > 0) {
+    warn_user(format_count(result$bounded), " draws of a scale lay beyond the range of doubles, ",
+              "and were set to 1e-304 or 1e304.",
+              hint = "Shapes near 0 do this. Raise `alpha_min` in `mr_prior()`.", class = "range")
+  }
+  info$chained <- sort(result$chained)
+  new_fit(result$chains, info)
+}
