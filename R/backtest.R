@@ -59,7 +59,7 @@ mr_backtest <- function(data, prior = mr_prior(), origins, horizon, ..., learnin
   }
   gather <- function(part) stack_rows(lapply(results, `[[`, part))
   new_result(gather("forecast"), "mr_backtest", scores = gather("score"), unit = data$unit,
-             level = level, baseline = results[[1]]$baseline)
+             level = level, data = data, model = results[[1]]$model, seed = settings$fit$seed)
 }
 
 #' @inheritParams mr_backtest
@@ -103,16 +103,17 @@ backtest_origin <- function(moment, settings) {
     return(list())
   }
   basis <- forecast_basis(run_plan(plan_from(plan, running$state), call = quote(mr_backtest())))
-  baseline <- forecast_basis(poisson_baseline(plan$info))
   horizons <- resolve_horizons(settings$horizon, basis)
   outcomes <- outcomes_after(settings$data, moment, running$id)
   when <- list(origin = show_moment(moment, past$dated))
   lapply(seq_len(nrow(running)), function(i) {
     origin <- take(running, i)
+    outcome <- take(outcomes, i)
+    start <- list(id = origin$id, from = origin$state, elapsed = origin$elapsed)
     list(
       forecast = c(when, csp_table(basis, origin, horizons, settings$level, NULL), origin["id"]),
-      score = c(when, score_outcome(basis, baseline, origin, take(outcomes, i))),
-      baseline = baseline$model$hypothesis
+      score = c(when, start, outcome, score_outcome(basis, origin, outcome)),
+      model = plan$info$model
     )
   })
 }

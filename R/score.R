@@ -35,7 +35,19 @@ mr_score <- function(backtest) {
   check_that(inherits(backtest, "mr_backtest"), backtest, "the result of `mr_backtest()`")
   facts <- about(backtest)
   # A forecast from the very end of its sequence has nothing to be scored on.
-  new_result(facts$scores[facts$scores$wait > 0, ], "mr_score", baseline = facts$baseline)
+  table <- facts$scores[facts$scores$wait > 0, ]
+  allowed <- allowed_by(facts$model)
+  hypothesis <- if (has_equal_rows(allowed)) "renewal" else "origin"
+  baseline <- list(format_version = format_version, data = facts$data, seed = facts$seed,
+                   model = new_model(facts$model$states, allowed, hypothesis, "exponential"))
+  moments <- as.double(table$origin)
+  by_origin <- split(table, match(moments, unique(moments)))
+  table$log_class_score <- table$log_score - table$log_time_score
+  table$baseline_score <- as.double(unlist(
+    map_jobs(by_origin, baseline_scores, baseline, .task = "Scoring")
+  ))
+  table$gain <- table$log_score - table$baseline_score
+  new_result(table, "mr_score", baseline = hypothesis)
 }
 
 #' @rdname mr_score
@@ -44,28 +56,27 @@ summary.mr_backtest <- function(object, ...) {
   mr_score(object)
 }
 
-#' The memoryless model of a fit's data, under the noninformative prior
-#' @param info The list that the fit carries.
+#' The log scores of the memoryless model, fitted under the noninformative prior
+#' @param rows The backtest's scores at one origin.
+#' @param info The start of the list that the model's fit is to carry.
 #' @noRd
-poisson_baseline <- function(info) {
-  allowed <- allowed_by(info$model)
-  hypothesis <- if (has_equal_rows(allowed)) "renewal" else "origin"
-  model <- new_model(info$model$states, allowed, hypothesis, "exponential")
+baseline_scores <- function(rows, info) {
+  info$data <- known_at(info$data, as.double(rows$origin[1]))
   # Its draws are independent, and its few parameters are well determined.
-  run_chains(vaguely(info, model, mr_prior()), draws = 2000, warmup = 0, thin = 1, chains = 1)
+  fit <- run_chains(vaguely(info, info$model, mr_prior()), 2000, warmup = 0, thin = 1, chains = 1)
+  basis <- forecast_basis(fit)
+  vapply(seq_len(nrow(rows)), function(i) {
+    row <- take(rows, i)
+    score_outcome(basis, list(state = row$from, elapsed = row$elapsed), row)$log_score
+  }, 0)
 }
 
-#' @param basis,baseline Lists from `forecast_basis()`.
-#' @param origin A list of one `id`, `state` and `elapsed`.
-#' @param outcome A list of one `to`, `wait` and `stay`.
+#' @param basis A list from `forecast_basis()`.
+#' @param origin A list of one `state` and `elapsed`.
+#' @param outcome A list of one `to` and `wait`.
 #' @noRd
-score_outcome <- function(basis, baseline, origin, outcome) {
-  score <- function(basis) run_core(core_score, basis$draws, origin, outcome$to, outcome$wait)
-  ours <- score(basis)
-  theirs <- score(baseline)$log_score
-  c(list(id = origin$id, from = origin$state, elapsed = origin$elapsed), outcome, ours,
-    list(log_class_score = ours$log_score - ours$log_time_score, baseline_score = theirs,
-         gain = ours$log_score - theirs))
+score_outcome <- function(basis, origin, outcome) {
+  run_core(core_score, basis$draws, origin, outcome$to, outcome$wait)
 }
 
 #' @param object An `mr_score`.

@@ -32,5 +32,5 @@ ratios <- replicate(5, {
   seconds(quietly(backtest())) /
     seconds(rjags::coda.samples(model, c("p", "alpha", "theta"), 20000, progress.bar = "none"))
 })
-record("100 scored backtest origins with 10 horizons, in units of 20,000 JAGS iterations",
+record("100 backtest origins with 10 horizons, in units of 20,000 JAGS iterations",
        median(ratios), "< 1")

@@ -2,7 +2,7 @@
 
 use super::pending::{cross_state, pending, Pending};
 use super::Origin;
-use crate::numerics::vector::{add_scaled, exp_all};
+use crate::numerics::vector::{add_scaled, exp_all, saturate_all};
 use crate::numerics::{log_mean, log_sum, LOG_LIMIT};
 use crate::process::Draws;
 use crate::weibull::{hazards_within_all, log_hazards, Wait};
@@ -140,16 +140,18 @@ impl Draws<'_> {
         {
             monitor.check()?;
             let laws = exits.iter().map(|exit| &exit.law);
-            add_scaled(
-                &mut terms,
-                -1.0,
-                &hazards_within_all(laws.clone().map(|law| (law, &wait))),
-            );
+            let mut ended = hazards_within_all(laws.clone().map(|law| (law, &wait)));
+            add_scaled(&mut terms, -1.0, &ended);
+            saturate_all(&mut ended);
             if to.is_some() {
                 add_scaled(&mut terms, 1.0, &log_hazards(laws, log_end));
             }
             let log_predictive = log_mean(&terms);
-            let within = cross_state(&exits, wait).iter().sum::<f64>() / exits.len() as f64;
+            let within = exits
+                .iter()
+                .zip(ended)
+                .map(|(exit, ended)| exit.probability * ended);
+            let within = within.sum::<f64>() / exits.len() as f64;
             if to == Some(exits[0].to) {
                 (log_score, own) = (log_predictive, Some(within));
             }

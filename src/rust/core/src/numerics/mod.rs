@@ -45,7 +45,13 @@ pub fn log_sum(terms: &[f64]) -> f64 {
 
 /// ln of the mean of e^term
 pub fn log_mean(terms: &[f64]) -> f64 {
-    log_sum(terms) - (terms.len() as f64).ln()
+    let top = largest(terms);
+    if top.is_infinite() {
+        return top;
+    }
+    let mut ratios: Vec<f64> = terms.iter().map(|term| term - top).collect();
+    vector::exp_all(&mut ratios);
+    top + (vector::sum(&ratios) / terms.len() as f64).ln()
 }
 
 /// Turns log weights into probabilities, and returns the log of their total.
