@@ -8,7 +8,8 @@
 #' are always valid.
 #'
 #' @param object,x A fit from [mr_fit()].
-#' @param level,conf.level A number: the probability of the central credible intervals.
+#' @param level A number: the probability of the central credible intervals.
+#' @param conf.level A number: the same, under broom's name.
 #' @param ... Unused.
 #'
 #' @return `summary()` gives a data frame of `parameter` (`"p"`, `"alpha"`, `"theta"` or

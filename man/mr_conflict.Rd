@@ -8,6 +8,8 @@ mr_conflict(fit, level = 0.95)
 }
 \arguments{
 \item{fit}{A fit from \code{\link[=mr_fit]{mr_fit()}}.}
+
+\item{level}{A number: the probability of the central credible intervals.}
 }
 \value{
 A data frame with a row for each column of the fit: \code{parameter}, \code{from}, \code{to}; the

@@ -21,6 +21,8 @@ chain's path, or \code{"density"} for each chain's distribution.}
 \item{parameters}{A character vector of \code{"p"}, \code{"alpha"} and \code{"theta"}, or of columns such as
 \code{"alpha[1,2]"}.}
 
+\item{level}{A number: the probability of the central credible intervals.}
+
 \item{...}{Unused.}
 }
 \value{

@@ -12,9 +12,11 @@
 \arguments{
 \item{object, x}{A fit from \code{\link[=mr_fit]{mr_fit()}}.}
 
-\item{level, conf.level}{A number: the probability of the central credible intervals.}
+\item{level}{A number: the probability of the central credible intervals.}
 
 \item{...}{Unused.}
+
+\item{conf.level}{A number: the same, under broom's name.}
 }
 \value{
 \code{summary()} gives a data frame of \code{parameter} (\code{"p"}, \code{"alpha"}, \code{"theta"} or

@@ -7,8 +7,8 @@ programs="R xz make cc"
 debian="r-base-dev xz-utils"
 packages="cli coda data.table generics ggplot2 posterior rlang statmod MASS readxl xml2"
 if [ "$1" != run ]; then
-  programs="$programs jags pandoc qpdf"
-  debian="$debian jags pandoc qpdf"
+  programs="$programs checkbashisms jags pandoc qpdf"
+  debian="$debian devscripts jags pandoc qpdf"
   packages="$packages callr future future.apply jsonlite knitr lintr loo openxlsx remotes rjags"
   packages="$packages rmarkdown roxygen2 survival testthat withr"
 fi

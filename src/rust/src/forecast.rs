@@ -89,6 +89,7 @@ fn core_score(
 }
 
 /// `wanted` is a number of draws, or empty to leave that to the core.
+/// @noRd
 #[extendr]
 fn core_forecast(
     draws: List,

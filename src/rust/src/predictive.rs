@@ -6,6 +6,7 @@ use extendr_api::prelude::*;
 use markovrenewal_core::{Observation, Summary};
 
 /// Summarises each column of the draws, then each transition's mean time.
+/// @noRd
 #[extendr]
 fn core_summary(draws: List, level: f64, session: List) -> Result<List, Error> {
     let draws = convert::draws(&draws)?;
@@ -23,6 +24,7 @@ fn core_summary(draws: List, level: f64, session: List) -> Result<List, Error> {
 }
 
 /// One quantile for each pair of a transition and an order.
+/// @noRd
 #[extendr]
 fn core_predictive_quantiles(
     draws: List,
@@ -68,6 +70,7 @@ fn core_log_likelihood(draws: List, stays: List, session: List) -> Result<Robj, 
 }
 
 /// `plan` is a data frame of `from`, `events` and `duration`, with a row for each sequence.
+/// @noRd
 #[extendr]
 fn core_simulate(
     draws: List,

@@ -9,6 +9,7 @@ use markovrenewal_core::{
 };
 
 /// The law, row and columns of each transition.
+/// @noRd
 #[extendr]
 fn core_layout(model: List) -> Result<List, Error> {
     let transitions = convert::model(&model)?.transitions;

@@ -20,6 +20,7 @@ fn problem(
 }
 
 /// Writes the draws straight into R's vectors, one per chain, each given `attributes`.
+/// @noRd
 #[extendr]
 fn core_sample(target: List, run: List, attributes: List, session: List) -> Result<List, Error> {
     let (model, posterior) = problem(&target)?;
