@@ -46,6 +46,7 @@ print.mr_backtest <- function(x, ...) {
 #' @noRd
 #' @export
 plot.mr_backtest <- function(x, ...) {
+  x <- number_long_states(x)
   facts <- about(x)
   most <- 20
   shown <- evenly_spaced(nrow(facts$scores), most)
@@ -58,15 +59,15 @@ plot.mr_backtest <- function(x, ...) {
   caption <- paste0("Posterior mean and ", interval_title(facts$level),
                     "; diamond: the event that came next")
   ggplot2::ggplot(table, ggplot2::aes(colour = .data$to, fill = .data$to)) +
-    curve_layers(table, "horizon", "mean") +
+    curve_layers(table, "horizon", "mean", opacity = 0.6 / max(3, nlevels(table$to))) +
     ggplot2::geom_point(ggplot2::aes(.data$wait, .data$csp), came,
                         shape = 23, colour = "black", size = 2.5, show.legend = FALSE) +
     ggplot2::facet_wrap("panel") +
     scale_safe("Next event", levels(table$to)) +
     ggplot2::labs(
       x = with_unit("Horizon", facts$unit), y = "Cross-state probability",
-      subtitle = if (nrow(facts$scores) > most) paste(most, "of", nrow(facts$scores), "forecasts"),
-      caption = caption
+      subtitle = if (nrow(facts$scores) > most) paste(most, "of", nrow(facts$scores), "forecasts")
     ) +
+    caption_with_key(facts, caption) +
     theme_markovrenewal()
 }

@@ -38,6 +38,7 @@ print.mr_check <- function(x, ...) {
 #' @noRd
 #' @export
 plot.mr_check <- function(x, ...) {
+  x <- number_long_states(x)
   facts <- about(x)
   rows <- facts$transitions
   rows$label <- transition_label(rows$from, rows$to)
@@ -55,7 +56,8 @@ plot.mr_check <- function(x, ...) {
     centre_layers(rows, facts$adjusted) +
     ggplot2::scale_x_log10(labels = label_numbers) +
     scale_row_labels() +
-    ggplot2::labs(x = with_unit("Holding time", facts$unit), y = NULL, caption = caption) +
+    ggplot2::labs(x = with_unit("Holding time", facts$unit), y = NULL) +
+    caption_with_key(facts, caption) +
     theme_markovrenewal() +
     ggplot2::theme(legend.box = "vertical", legend.spacing.y = ggplot2::unit(0, "pt"))
 }

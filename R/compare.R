@@ -28,7 +28,7 @@ mr_evidence <- function(fit) {
 #'
 #' A law with fewer than two learning times and no expert has a vague prior, whose width
 #' (`t_range` and `alpha_max`) enters the evidence directly and favours the model with fewer such
-#' laws. A message says when this is so.
+#' laws. Printing says when this is so.
 #'
 #' @param ... Fits from [mr_fit()], or one list of them. Names label the rows.
 #' @param loo `TRUE` to add leave-one-out scores, which needs the loo package.
@@ -63,9 +63,6 @@ mr_compare <- function(..., loo = rlang::is_installed("loo")) {
   table$bayes_factor <- exp(table$log_bayes_factor)
   table$probability <- table$bayes_factor / sum(table$bayes_factor)
   table <- cbind(table, loo_columns(lapply(scores, `[[`, "loo")))
-  if (any(table$vague_laws > 0)) {
-    tell_user(vague_note(table), class = "vague")
-  }
   new_result(table[order(-table$log_evidence), ], "mr_comparison")
 }
 

@@ -92,6 +92,7 @@ print.mr_conflict <- function(x, ...) {
 #' @noRd
 #' @export
 plot.mr_conflict <- function(x, ...) {
+  x <- number_long_states(x)
   facts <- about(x)
   sources <- c(prior = "Prior", data = "Current data alone", posterior = "Posterior")
   table <- stack_rows(lapply(names(sources), function(name) {
@@ -109,5 +110,5 @@ plot.mr_conflict <- function(x, ...) {
     ggplot2::scale_shape_manual(NULL, values = c(Conflict = 4, "No conflict" = 16),
                                 breaks = "Conflict") +
     ggplot2::scale_x_log10(labels = label_numbers) +
-    ggplot2::labs(caption = paste("Median and", interval_title(facts$level)))
+    caption_with_key(facts, "Median and ", interval_title(facts$level))
 }

@@ -10,7 +10,7 @@
 #'   from the end of the data; otherwise they have their mean lengths.
 #' @param from A vector of last states. `NULL` is where the data end, or for several sequences every
 #'   state that can be left.
-#' @param elapsed A numeric or difftime vector: the time since the last event. `NULL` is the time at
+#' @param elapsed Numbers, a difftime or steps: the time since the last event. `NULL` is the time at
 #'   the end of the data if `from` is taken from there too, and otherwise 0.
 #' @param level A number: the probability of the central credible intervals.
 #'
@@ -67,6 +67,7 @@ print.mr_csp <- function(x, ...) {
 #' @noRd
 #' @export
 plot.mr_csp <- function(x, ...) {
+  x <- number_long_states(x)
   facts <- about(x)
   curved <- length(unique(x$horizon)) > 1
   medians <- ggplot2::geom_line(ggplot2::aes(.data$horizon, .data$median), linetype = "dashed")
@@ -74,6 +75,6 @@ plot.mr_csp <- function(x, ...) {
                     interval_title(facts$level))
   plot_curves(x, "horizon", "mean", facts) +
     (if (curved) medians) +
-    ggplot2::labs(x = with_unit("Horizon", facts$unit), y = "Cross-state probability",
-                  caption = caption)
+    ggplot2::labs(x = with_unit("Horizon", facts$unit), y = "Cross-state probability") +
+    caption_with_key(facts, caption)
 }

@@ -10,6 +10,7 @@
 #'   `Date`, a `POSIXct` or a string such as `"2002-12-31"` (00:00 UTC). Give one value, one per
 #'   `id` (named by it), or one per event. With `NULL` or `NA` a sequence ends at its last event.
 #'   Later events are left out, with a message.
+#' @param id A vector that tells sequences (subjects, regions) apart, or `NULL` for one sequence.
 #' @param ties A string: what to do with events of one sequence at one instant. `"error"`, or
 #'   `"drop"` to keep the one that is listed first.
 #' @inheritParams mr_sojourns

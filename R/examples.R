@@ -8,6 +8,9 @@
 #' 965 days after a medium event, as MR3 does. The script `tools/make-examples.R` in the source
 #' repository makes them.
 #'
+#' As in the paper, the learning times of some transitions are shorter than the current ones, which
+#' [mr_conflict()] reports.
+#'
 #' @format [mr_data] objects in days, with the states `"low"`, `"medium"` and `"high"`.
 #'   `simulated_north` has 194 observed stays and `simulated_central` 282.
 #' @examples

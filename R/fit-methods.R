@@ -10,10 +10,13 @@
 #'
 #' @param x,object A fit from [mr_fit()].
 #' @param all `TRUE` to keep every column.
+#' @param parm A vector of names or positions of columns; by default all.
+#' @param level A number: the probability of the central credible intervals.
 #' @param ... For `window()`, its `start`, `end` and `thin`; otherwise unused.
 #'
-#' @return `coef()` gives the posterior means, named by column. `window()` gives a shorter fit.
-#'   `as.mcmc.list()` gives a plain `mcmc.list`.
+#' @return `coef()` gives the posterior means, named by column, `vcov()` their covariance and
+#'   `confint()` credible intervals. `as.data.frame()` gives the draws, chain after chain.
+#'   `window()` gives a shorter fit, and `as.mcmc.list()` a plain `mcmc.list`.
 #' @seealso [summary.mr_fit()], [plot.mr_fit()], [predict.mr_fit()], [simulate.mr_fit()],
 #'   [mr_log_lik()]
 #' @family fitting
@@ -29,14 +32,15 @@ NULL
 print.mr_fit <- function(x, ...) {
   info <- fit_info(x)
   print_fit_header(x)
-  means <- stats::coef(x)
+  # Means need not exist, so only summary() gives them, with its flags.
+  medians <- run_core(core_summary, core_draws(x), 0.5)$median
   titles <- c(p = "transition probabilities", alpha = "shapes",
               theta = with_unit("scales", info$data$unit))
   for (parameter in if (length(info$model$states) <= 12) names(titles)) {
     columns <- info$model$transitions[[parameter]]
     if (!all(is.na(columns))) {
-      cat("\nMean ", titles[[parameter]], ", ", parameter, "\n", sep = "")
-      print_by_transition(info$model$transitions, format_figures(column_values(columns, means)))
+      cat("\nMedian ", titles[[parameter]], ", ", parameter, "\n", sep = "")
+      print_by_transition(info$model$transitions, format_figures(column_values(columns, medians)))
     }
   }
   cat("\nSee summary() for intervals and mr_diagnose() for convergence.\n")
@@ -61,6 +65,28 @@ print_fit_header <- function(fit) {
 #' @export
 coef.mr_fit <- function(object, ...) {
   Reduce(`+`, lapply(object, function(chain) colMeans(chain) / length(object)))
+}
+
+#' @rdname mr_fit-methods
+#' @export
+vcov.mr_fit <- function(object, ...) {
+  stats::cov(as.matrix(object))
+}
+
+#' @rdname mr_fit-methods
+#' @export
+confint.mr_fit <- function(object, parm, level = 0.95, ...) {
+  check_probability(level)
+  table <- tidy(object, level)
+  bounds <- cbind(table$conf.low, table$conf.high)
+  dimnames(bounds) <- list(table$term, paste(50 * (1 + c(-level, level)), "%"))
+  bounds[parm, , drop = FALSE]
+}
+
+#' @rdname mr_fit-methods
+#' @export
+as.data.frame.mr_fit <- function(x, ...) {
+  as.data.frame(as.matrix(x))
 }
 
 #' @rdname mr_fit-methods

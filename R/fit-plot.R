@@ -23,15 +23,16 @@ plot.mr_fit <- function(x, type = "intervals", parameters = c("p", "alpha", "the
   check_that(length(chosen) > 0 && all(parameters %in% c("p", "alpha", "theta", columns$term)),
              parameters, "\"p\", \"alpha\", \"theta\" or columns of the fit")
   if (type == "intervals") {
-    table <- summary(x, level = level)[chosen, ]
+    summaries <- number_long_states(summary(x, level = level))
+    table <- summaries[chosen, ]
     table$centre <- table$median
     table$label <- transition_label(table$from, table$to)
     table$panel <- parameter_title(table$parameter, info$data$unit)
-    caption <- paste("Median and", interval_title(level))
-    return(plot_intervals(table) + ggplot2::labs(caption = caption))
+    caption <- caption_with_key(about(summaries), "Median and ", interval_title(level))
+    return(plot_intervals(table) + caption)
   }
   check_that(length(chosen) <= 150, parameters, "at most 150 columns for this plot")
-  plot_chains(x, columns[chosen, ], chosen, type)
+  plot_chains(x, columns$term[chosen], chosen, type)
 }
 
 #' @param parameter A character vector of "p", "alpha" and "theta".
@@ -43,17 +44,16 @@ parameter_title <- function(parameter, unit) {
 }
 
 #' @param fit An `mr_fit`.
-#' @param columns A data frame: the rows of `model_columns()` to plot.
+#' @param terms A character vector: the columns to plot.
 #' @param chosen An integer vector: their positions.
 #' @param type A string: "trace" or "density".
 #' @noRd
-plot_chains <- function(fit, columns, chosen, type) {
+plot_chains <- function(fit, terms, chosen, type) {
   most <- 1000
   draws <- draws_array(fit, chosen, most)
   spacing <- coda::thin(fit) * ceiling(coda::niter(fit) / most)
-  titles <- paste0(columns$term, "\n", wrap_label(transition_label(columns$from, columns$to), 30))
   table <- expand.grid(iteration = stats::start(fit) + spacing * (seq_len(nrow(draws)) - 1),
-                       chain = factor(seq_along(fit)), panel = factor(titles, titles))
+                       chain = factor(seq_along(fit)), panel = factor(terms, terms))
   table$value <- as.vector(draws)
   layers <- if (type == "trace") {
     list(

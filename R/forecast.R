@@ -92,12 +92,13 @@ print.mr_forecast <- function(x, ...) {
 #' @export
 plot.mr_forecast <- function(x, what = "probability", ...) {
   check_choice(what, names(forecast_quantities))
+  x <- number_long_states(x)
   facts <- about(x)
   table <- as.data.frame(x)
   plot_curves(cbind(table, estimate_columns(table, what)), "horizon", "centre", facts) +
     ggplot2::labs(x = with_unit("Horizon", facts$unit),
-                  y = wrap_label(forecast_quantities[[what]], 35),
-                  caption = paste("Posterior mean and", interval_title(facts$level)))
+                  y = wrap_label(forecast_quantities[[what]], 35)) +
+    caption_with_key(facts, "Posterior mean and ", interval_title(facts$level))
 }
 
 #' Predict from a fit

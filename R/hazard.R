@@ -59,12 +59,13 @@ print.mr_hazard <- function(x, ...) {
 #' @noRd
 #' @export
 plot.mr_hazard <- function(x, ...) {
+  x <- number_long_states(x)
   facts <- about(x)
   table <- as.data.frame(x)
   if (anyNA(table$to)) {
     table$to <- factor("any state")
   }
   plot_curves(table, "time", "median", facts) +
-    ggplot2::labs(x = with_unit("Time since the last event", facts$unit), y = hazard_title(facts),
-                  caption = paste("Posterior median and", interval_title(facts$level)))
+    ggplot2::labs(x = with_unit("Time since the last event", facts$unit), y = hazard_title(facts)) +
+    caption_with_key(facts, "Posterior median and ", interval_title(facts$level))
 }

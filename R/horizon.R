@@ -50,17 +50,18 @@ dates_ahead <- function(dates, basis, call) {
 }
 
 #' @param steps A character vector such as `c("1 month", "4 years")`.
+#' @param arg A string: the argument's name.
 #' @inheritParams resolve_origins
 #' @noRd
-steps_ahead <- function(steps, basis, call) {
+steps_ahead <- function(steps, basis, call, arg = "horizon") {
   if (length(steps) == 0) {
     return(double())
   }
   units <- paste(sub("s$", "", names(unit_seconds)), collapse = "|")
   pattern <- paste0("^ *(\\d+\\.?\\d*) *(", units, ")s? *$")
   unread <- !grepl(pattern, tolower(steps))
-  check_that(!any(unread), steps[unread], "numbers, dates, or steps such as \"6 months\"",
-             "horizon", call)
+  check_that(!any(unread), steps[unread], "a time or a step such as \"6 months\"",
+             arg, call)
   count <- as.double(sub(pattern, "\\1", tolower(steps)))
   unit <- sub(pattern, "\\2s", tolower(steps))
   seconds <- unname(count * unit_seconds[unit])

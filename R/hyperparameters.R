@@ -84,12 +84,32 @@ learning_stays <- function(learning, data, model, call) {
   stays$from <- state_factor(codes[stays$from], data$states)
   stays$to <- state_factor(codes[stays$to], data$states)
   stays$duration <- stays$duration * unit_ratio(learning$unit, data$unit, "learning", call)
+  warn_censored_learning(learning, model)
   forbidden <- is_forbidden(stays, allowed_by(model))
   if (any(forbidden)) {
     tell_user("Left out of the learning data, as forbidden transitions: ",
               name_rows(stays$row[forbidden], "row"), ".", class = "prior")
   }
   take(stays, !forbidden)
+}
+
+#' Warn where the learning stays that were seen to end are a biased sample of them all
+#' @inheritParams learning_stays
+#' @noRd
+warn_censored_learning <- function(learning, model) {
+  stays <- learning$stays
+  count <- function(rows) tabulate(stays$from[rows], length(learning$states))
+  censored <- count(is.na(stays$to) & stays$duration > 0)
+  can_leave <- learning$states %in% model$transitions$from
+  biased <- can_leave & censored > pmax(2, 0.1 * count(TRUE))
+  if (any(biased)) {
+    warn_user(
+      "Over a tenth of the learning stays in state ", name_values(learning$states[biased]),
+      " are censored. The prior uses only the others, so it makes the times too short.",
+      hint = "State what the learning data show with `mr_expert()`, or fit both data sets as one.",
+      class = "prior"
+    )
+  }
 }
 
 #' The opinion that holds for each transition, or `NA`s

@@ -138,13 +138,14 @@ plot.mr_mechanism <- function(x, ...) {
   if (nrow(x) == 0) {
     return(plot_nothing("There are no two transitions to compare."))
   }
+  x <- number_long_states(x)
   facts <- about(x)
   table <- label_ratios(as.data.frame(x))
   by_origin <- table$mechanism == "time_predictable"
   # Each pair of one origin has its own reference; those of one destination share the ratio 1.
   own_references <- table[by_origin & !duplicated(table[c("panel", "pair")]), ]
   shared_references <- table[!by_origin & !duplicated(table$panel), ]
-  columns <- min(6, ceiling(nlevels(table$panel) / 2))
+  columns <- if (nlevels(table$panel) %% 3 == 0) 3 else min(4, ceiling(nlevels(table$panel) / 2))
   ggplot2::ggplot(table, ggplot2::aes(colour = .data$pair, fill = .data$pair)) +
     curve_layers(table, "horizon", "median", opacity = 0.45 / max(3, nlevels(table$pair))) +
     ggplot2::geom_hline(ggplot2::aes(yintercept = .data$reference, colour = .data$pair),
@@ -154,9 +155,9 @@ plot.mr_mechanism <- function(x, ...) {
     ggplot2::facet_wrap("panel", ncol = columns, scales = "free_y") +
     ggplot2::scale_y_log10(labels = label_numbers) +
     scale_safe(NULL, levels(table$pair)) +
-    ggplot2::labs(x = with_unit("Horizon", facts$unit), y = "Ratio of cross-state probabilities",
-                  caption = paste0("Median and ", interval_title(facts$level),
-                                   "; dashed: the ratio that the mechanism implies")) +
+    ggplot2::labs(x = with_unit("Horizon", facts$unit), y = "Ratio of cross-state probabilities") +
+    caption_with_key(facts, "Median and ", interval_title(facts$level),
+                     "; dashed: the ratio that the mechanism implies") +
     theme_markovrenewal()
 }
 

@@ -86,7 +86,8 @@ by_states <- function(x, states, arg, call) {
              arg, call)
   orders <- lapply(list(rownames(x), colnames(x)), function(labels) {
     check_that(is.null(labels) || setequal(labels, states), labels,
-               paste("unnamed, or named by the states,", name_values(states)), arg, call)
+               paste("absent, or the states", name_values(states)), paste0("dimnames(", arg, ")"),
+               call)
     match(states, labels %||% states)
   })
   unname(x[orders[[1]], orders[[2]], drop = FALSE])

@@ -47,7 +47,8 @@ plot_curves <- function(table, x, y, facts) {
     ggplot2::guides(colour = "none", fill = "none") +
     ggplot2::expand_limits(y = 0) +
     ggplot2::labs(subtitle = if (single) levels(table$origin)) +
-    theme_markovrenewal()
+    theme_markovrenewal() +
+    ggplot2::theme(strip.text.y = ggplot2::element_text(angle = 0))
 }
 
 #' Lines with bands, or points with intervals if there is only one place on the x axis
@@ -61,4 +62,35 @@ curve_layers <- function(table, x, y, opacity = 0.2) {
   }
   list(ggplot2::geom_ribbon(mapping, alpha = opacity, colour = NA),
        ggplot2::geom_line(ggplot2::aes(.data[[x]], .data[[y]])))
+}
+
+#' A result with its states numbered, if their labels would not fit in a plot
+#' @param x An object from `new_result()`, with the factor `from`.
+#' @return The result, with the `key` to the numbers among its facts.
+#' @noRd
+number_long_states <- function(x) {
+  states <- levels(x$from)
+  if (max(nchar(states)) * max(length(states), 3) <= 54) {
+    return(x)
+  }
+  renumber <- function(table) {
+    for (name in intersect(names(table), c("from", "to", "versus_from", "versus_to"))) {
+      levels(table[[name]]) <- seq_along(states)
+    }
+    table
+  }
+  facts <- lapply(about(x), function(fact) if (is.data.frame(fact)) renumber(fact) else fact)
+  entries <- paste0(seq_along(states), ": ", states)
+  per_line <- max(1, 90 %/% max(nchar(entries) + 4))
+  facts$key <- tapply(entries, (seq_along(entries) - 1) %/% per_line, paste, collapse = "    ")
+  structure(renumber(x), about = facts)
+}
+
+#' A plot's caption, over the key to its states if they were numbered
+#' @param facts The list that `about()` gives.
+#' @param ... Strings, pasted together.
+#' @noRd
+caption_with_key <- function(facts, ...) {
+  lines <- c(paste0(...), facts$key)
+  ggplot2::labs(caption = if (length(lines) > 0) paste(lines, collapse = "\n"))
 }

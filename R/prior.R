@@ -7,7 +7,7 @@
 #'
 #' @param learning An [mr_data] object, or `NULL` for the paper's noninformative prior. Its states
 #'   are matched to those of the data by label, and its unit is converted. Its censored stays are
-#'   not used.
+#'   not used, so many of them make the prior's times too short, and bring a warning.
 #' @param q A number: the order of the learning quantile that anchors each prior. The default
 #'   centres the prior of a shape on the learning data's. The paper's 0.5 puts it near five times
 #'   too high.

@@ -88,6 +88,7 @@ print.mr_qq <- function(x, ...) {
 #' @export
 plot.mr_qq <- function(x, log = TRUE, ...) {
   check_flag(log)
+  x <- number_long_states(x)
   facts <- about(x)
   points <- facts$points
   if (nrow(points) == 0) {
@@ -95,7 +96,9 @@ plot.mr_qq <- function(x, log = TRUE, ...) {
   }
   points$family <- family_titles(points$family)
   transition <- transition_index(x)
-  unfitted <- x[!duplicated(transition) & !transition %in% transition_index(points), ]
+  # A state that is never left gets no row of panels, and one never entered no column.
+  shown <- !duplicated(transition) & x$from %in% x$from[x$n > 0] & x$to %in% x$to[x$n > 0]
+  unfitted <- x[shown & !transition %in% transition_index(points), ]
   log_axes <- list(ggplot2::scale_x_log10(labels = label_numbers),
                    ggplot2::scale_y_log10(labels = label_numbers))
   too_few <- ggplot2::geom_label(
@@ -106,11 +109,12 @@ plot.mr_qq <- function(x, log = TRUE, ...) {
     ggplot2::geom_abline(colour = "grey60") +
     ggplot2::geom_point(ggplot2::aes(colour = .data$family, shape = .data$family), size = 1) +
     (if (nrow(unfitted) > 0) too_few) +
-    ggplot2::facet_grid(from ~ to, labeller = label_states(), drop = FALSE) +
+    ggplot2::facet_grid(from ~ to, labeller = label_states()) +
     (if (log) log_axes) +
     scale_safe(NULL, levels(points$family)) +
     ggplot2::scale_shape_manual(NULL, values = c(16, 1, 2, 0, 4), labels = wrap_label) +
     ggplot2::labs(x = with_unit("Fitted quantile", facts$unit),
                   y = with_unit("Observed time", facts$unit)) +
+    caption_with_key(facts) +
     theme_markovrenewal()
 }

@@ -52,6 +52,7 @@ mr_quakes <- function(catalogue, breaks, start = NULL, end = NULL, region = NULL
   left_out <- report_left_out(reason)
   rows <- which(is.na(reason))
   warn_of_doubtful_events(catalogue, rows, which(reason == "simultaneous"))
+  warn_of_late_end(catalogue$time, period[2])
   data <- build_events(catalogue$time[rows], class[rows], end = unname(end), states = levels(class),
                        unit = unit, rows = rows)
   data$left_out <- left_out
@@ -167,5 +168,21 @@ warn_of_doubtful_events <- function(catalogue, rows, tied) {
                      !grepl("^(not.reported|unknown|uk)$", types, ignore.case = TRUE)]
   if (length(unknown) > 0) {
     cli::cli_warn("Took events of the unknown type {quote_start(unknown)} for earthquakes.")
+  }
+}
+
+#' Warn if the catalogue seems to stop long before `end`, which would invent a quiet spell
+#' @param times A POSIXct vector: every event of the catalogue.
+#' @param end A number of seconds since 1970, or `Inf`.
+#' @noRd
+warn_of_late_end <- function(times, end) {
+  latest <- utils::tail(sort(as.double(times)), 50)
+  last <- latest[length(latest)]
+  if (length(latest) >= 20 && is.finite(end) && end - last > 3 * max(diff(latest))) {
+    cli::cli_warn(c(
+      "The catalogue's last event, on {as.Date(show_moment(last, TRUE))}, is long before
+       {.arg end}.",
+      i = "The time between counts as quiet. {.arg end} must be when the catalogue stops recording."
+    ))
   }
 }

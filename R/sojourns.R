@@ -9,6 +9,8 @@
 #' @param duration A numeric or difftime vector: how long each stay lasted. Only a censored stay
 #'   may last 0.
 #' @param id A vector that tells sequences (subjects, regions) apart, or `NULL` for one sequence.
+#'   One sequence has at most one censored stay, so with more, `NULL` starts a new sequence wherever
+#'   a stay does not follow on from the one before.
 #' @param states A vector of at most 200 labels, in the order that indexes the parameters. `NULL`
 #'   takes factor levels, or else the sorted values.
 #' @param unit A string that names the unit of time, or `NULL`. Any label serves for printing.
@@ -17,7 +19,7 @@
 #' @param ties What to do with observed stays that last 0: `"error"`, `"drop"`, or a positive
 #'   number to give them as their duration, such as half the resolution of the clock.
 #'
-#' @return An [mr_data] object. Forecasts start from its last stay.
+#' @return An [mr_data] object. Forecasts start from its censored stay, or else after its last.
 #' @family data
 #' @examples
 #' stays <- mr_sojourns(
@@ -39,6 +41,8 @@ mr_sojourns <- function(from, to, duration, id = NULL, states = NULL, unit = NUL
 #' @noRd
 build_sojourns <- function(from, to, duration, id, states, unit, ties, rows = seq_along(from),
                            call = caller_env()) {
+  check_that(!inherits(duration, "Surv"), duration, "plain times, with censoring marked in `to`",
+             call = call)
   check_lengths(from = from, to = to, duration = duration, id = id, call = call)
   check_that(length(from) > 0, from, "at least one stay", call = call)
   if (inherits(duration, "difftime")) {
@@ -61,6 +65,10 @@ build_sojourns <- function(from, to, duration, id, states, unit, ties, rows = se
     duration = as.double(duration),
     row = rows
   ))
+  if (is.null(id) && sum(is.na(stays$to)) > 1) {
+    follows <- stays$from[-1] == stays$to[-nrow(stays)]
+    stays$id <- cumsum(c(TRUE, !follows %in% TRUE))
+  }
   final <- final_positions(stays)
   new_data(resolve_zero_stays(stays, ties, call), final, states, unit)
 }
@@ -82,7 +90,9 @@ sequence_ids <- function(id, n, call) {
 #' @param stays A data frame of stays.
 #' @noRd
 final_positions <- function(stays) {
-  last <- stays[!duplicated(stays$id, fromLast = TRUE), ]
+  # A censored stay ends its sequence, wherever it is listed.
+  ordered <- order(match(stays$id, unique(stays$id)), is.na(stays$to))
+  last <- stays[ordered[!duplicated(stays$id[ordered], fromLast = TRUE)], ]
   censored <- is.na(last$to)
   list2DF(list(
     id = last$id,
@@ -108,7 +118,7 @@ resolve_zero_stays <- function(stays, ties, call) {
      {.code ties = \"drop\"}, or give them a length, as in {.code ties = 0.5}.",
     call = call, rows = stays$row
   )
-  done <- if (is.numeric(ties)) "Lengthened to {ties}" else "Dropped"
+  done <- if (is.numeric(ties)) "Gave a length of {ties} to" else "Dropped"
   cli::cli_inform(paste(done, "{sum(zero)} stay{?s} of length 0
                         ({name_rows(stays$row[zero], 'row')})."))
   if (is.numeric(ties)) {

@@ -2,7 +2,7 @@
 
 #' @noRd
 theme_markovrenewal <- function() {
-  ggplot2::theme_bw() + ggplot2::theme(
+  theme <- ggplot2::theme_bw() + ggplot2::theme(
     panel.grid.minor = ggplot2::element_blank(),
     strip.background = ggplot2::element_rect(fill = "grey95", colour = NA),
     panel.spacing = ggplot2::unit(0.9, "lines"),
@@ -10,6 +10,7 @@ theme_markovrenewal <- function() {
     legend.position = "bottom",
     plot.title.position = "plot"
   )
+  list(theme, ggplot2::guides(x = ggplot2::guide_axis(check.overlap = TRUE)))
 }
 
 #' Colours that stay distinct for colour-blind readers

@@ -41,6 +41,10 @@ seconds_in <- function(unit, why, call = caller_env()) {
 #' @inheritParams seconds_in
 #' @noRd
 unit_ratio <- function(from, to, arg, call = caller_env()) {
+  if (xor(is.null(from), is.null(to))) {
+    tell_user("Took `", arg, "` and the data to be both in ", from, to, ", as only one has a unit.",
+              hint = "Give each its `unit` to be sure.", class = "unit")
+  }
   if (is.null(from) || is.null(to) || from == to) {
     return(1)
   }

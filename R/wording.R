@@ -49,6 +49,8 @@ quote_start <- function(text) {
 describe <- function(x) {
   if (is.null(x)) {
     "NULL"
+  } else if (is.matrix(x)) {
+    paste("a", mode(x), nrow(x), "by", ncol(x), "matrix")
   } else if (is.atomic(x) && !is.object(x) && length(x) %in% 1:5) {
     name_some(if (is.character(x)) encodeString(x, quote = "\"") else as.character(x))
   } else {

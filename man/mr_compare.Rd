@@ -31,7 +31,7 @@ predicts a stay from the others, and depend much less on the prior.
 \details{
 A law with fewer than two learning times and no expert has a vague prior, whose width
 (\code{t_range} and \code{alpha_max}) enters the evidence directly and favours the model with fewer such
-laws. A message says when this is so.
+laws. Printing says when this is so.
 }
 \section{Parallel work}{
 

@@ -16,7 +16,7 @@ from the end of the data; otherwise they have their mean lengths.}
 \item{from}{A vector of last states. \code{NULL} is where the data end, or for several sequences every
 state that can be left.}
 
-\item{elapsed}{A numeric or difftime vector: the time since the last event. \code{NULL} is the time at
+\item{elapsed}{Numbers, a difftime or steps: the time since the last event. \code{NULL} is the time at
 the end of the data if \code{from} is taken from there too, and otherwise 0.}
 
 \item{level}{A number: the probability of the central credible intervals.}

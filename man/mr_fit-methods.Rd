@@ -4,6 +4,9 @@
 \alias{mr_fit-methods}
 \alias{print.mr_fit}
 \alias{coef.mr_fit}
+\alias{vcov.mr_fit}
+\alias{confint.mr_fit}
+\alias{as.data.frame.mr_fit}
 \alias{window.mr_fit}
 \alias{as.mcmc.list.mr_fit}
 \title{Working with a fit}
@@ -11,6 +14,12 @@
 \method{print}{mr_fit}(x, ...)
 
 \method{coef}{mr_fit}(object, ...)
+
+\method{vcov}{mr_fit}(object, ...)
+
+\method{confint}{mr_fit}(object, parm, level = 0.95, ...)
+
+\method{as.data.frame}{mr_fit}(x, ...)
 
 \method{window}{mr_fit}(x, ...)
 
@@ -21,11 +30,16 @@
 
 \item{...}{For \code{window()}, its \code{start}, \code{end} and \code{thin}; otherwise unused.}
 
+\item{parm}{A vector of names or positions of columns; by default all.}
+
+\item{level}{A number: the probability of the central credible intervals.}
+
 \item{all}{\code{TRUE} to keep every column.}
 }
 \value{
-\code{coef()} gives the posterior means, named by column. \code{window()} gives a shorter fit.
-\code{as.mcmc.list()} gives a plain \code{mcmc.list}.
+\code{coef()} gives the posterior means, named by column, \code{vcov()} their covariance and
+\code{confint()} credible intervals. \code{as.data.frame()} gives the draws, chain after chain.
+\code{window()} gives a shorter fit, and \code{as.mcmc.list()} a plain \code{mcmc.list}.
 }
 \description{
 A fit is a coda \code{mcmc.list}, so the functions of coda and posterior work on it. It is a plain R

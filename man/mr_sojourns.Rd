@@ -23,7 +23,9 @@ on when observation ended (right-censored).}
 \item{duration}{A numeric or difftime vector: how long each stay lasted. Only a censored stay
 may last 0.}
 
-\item{id}{A vector that tells sequences (subjects, regions) apart, or \code{NULL} for one sequence.}
+\item{id}{A vector that tells sequences (subjects, regions) apart, or \code{NULL} for one sequence.
+One sequence has at most one censored stay, so with more, \code{NULL} starts a new sequence wherever
+a stay does not follow on from the one before.}
 
 \item{states}{A vector of at most 200 labels, in the order that indexes the parameters. \code{NULL}
 takes factor levels, or else the sorted values.}
@@ -36,7 +38,7 @@ Dates and conversions need \code{"seconds"}, \code{"minutes"}, \code{"hours"}, \
 number to give them as their duration, such as half the resolution of the clock.}
 }
 \value{
-An \link{mr_data} object. Forecasts start from its last stay.
+An \link{mr_data} object. Forecasts start from its censored stay, or else after its last.
 }
 \description{
 A stay is the time that the process spends in one state before its next event. The next event

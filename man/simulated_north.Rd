@@ -23,6 +23,9 @@ The order of events is random, with the transition counts of the paper's Table 2
 are Weibull with shape 0.9 and that table's medians. Both end on 2002-12-31, \code{simulated_north}
 965 days after a medium event, as MR3 does. The script \code{tools/make-examples.R} in the source
 repository makes them.
+
+As in the paper, the learning times of some transitions are shorter than the current ones, which
+\code{\link[=mr_conflict]{mr_conflict()}} reports.
 }
 \examples{
 summary(simulated_north)

@@ -41,6 +41,6 @@ test_that("other data are refused, and a vague prior is pointed out", {
   expect_error(mr_compare(fit, other = mr_fit(simulated_central)), "data of \"other\" differ")
   expect_error(mr_compare(fit, example_fit(prior_only = TRUE)), "prior_only")
   expect_error(mr_compare(fit, 3), "must be a fit")
-  expect_message(mr_compare(list(a = fit, b = mr_fit(simulated_north)), loo = FALSE),
-                 "of b leans on a vague prior")
+  expect_output(print(mr_compare(list(a = fit, b = mr_fit(simulated_north)), loo = FALSE)),
+                "of b leans on a vague prior")
 })

@@ -28,9 +28,19 @@ test_that("a window is still a fit", {
 
 test_that("a fit prints and plots", {
   fit <- briefly(example_fit(draws = 50))
-  expect_output(print(fit), "4 x 50, independent.*Mean scales \\(days\\)")
+  expect_output(print(fit), "4 x 50, independent.*Median scales \\(days\\)")
   expect_draws(plot(fit))
   expect_draws(plot(fit, "trace", "alpha"))
   expect_draws(plot(fit, "density", "theta[1,2]"))
   expect_error(plot(fit, parameters = "beta"), "`parameters`")
+})
+
+test_that("the usual accessors give the draws' own figures", {
+  fit <- example_fit()
+  draws <- as.data.frame(fit)
+  expect_equal(dim(draws), c(2000, 27))
+  expect_equal(vcov(fit)["p[1,1]", "p[1,2]"], cov(draws[["p[1,1]"]], draws[["p[1,2]"]]))
+  expect_equal(c(confint(fit, "alpha[2,1]", 0.5)),
+               quantile(draws[["alpha[2,1]"]], c(0.25, 0.75), names = FALSE))
+  expect_equal(dimnames(confint(fit)), list(names(draws), c("2.5 %", "97.5 %")))
 })

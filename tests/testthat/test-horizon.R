@@ -7,7 +7,7 @@ test_that("horizons may be calendar steps, dates or difftimes", {
   expect_equal(days(as.Date("2003-12-31")), 365)
   expect_equal(days(as.difftime(36, units = "hours")), 1.5)
   expect_equal(days("2 years", mr_process(1, 1, 1, unit = "days")), 730.5)
-  expect_error(days("1 fortnight"), "`horizon` must be numbers, dates, or steps")
+  expect_error(days("1 fortnight"), "`horizon` must be a time or a step")
   expect_error(days("2002-01-01"), "no earlier than")
   expect_error(days(c(1, -1, NA)), "`horizon` must be finite and not negative")
   expect_error(days("1 year", mr_process(1, 1, 1)), "`unit` must be")

@@ -48,3 +48,9 @@ test_that("a later expert overrides, and a shared law needs one opinion", {
   expect_error(hyperparameters(prior, simulated_north, model = "renewal"), "must share")
   expect_error(hyperparameters(mr_prior(expert = mr_expert(1, to = "huge"))), "`to` must be among")
 })
+
+test_that("learning data that would mislead are pointed out", {
+  censored <- mr_sojourns(rep(1, 10), rep(c(1, NA), c(7, 3)), c(1:7, 8, 8, 8))
+  expect_warning(hyperparameters(mr_prior(censored)), "tenth of the learning stays in state \"1\"")
+  expect_message(hyperparameters(mr_prior(learning_of(c(1, 4, 9), unit = "days"))), "both in days")
+})

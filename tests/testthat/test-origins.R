@@ -9,3 +9,7 @@ test_that("the origin is where the data end, unless it is given", {
   expect_error(origin(fit, from = "huge"), "`from` must be among the states")
   expect_output(print(mr_csp(fit, 1:100)), "From medium, 965 days.*12 of 100 horizons")
 })
+
+test_that("the elapsed time may be a step", {
+  expect_equal(mr_csp(illness_death(), 1, from = "ill", elapsed = "6 months")$elapsed, c(0.5, 0.5))
+})

@@ -10,3 +10,10 @@ test_that("the same holds for an exponential, constrained model", {
   data <- simulate(mr_process(matrix(0.5, 2, 2), 1, 2), events = 40, seed = 1)
   expect_results_show(data, model = "renewal", family = "exponential", sampler = "gibbs")
 })
+
+test_that("labels too long for a plot move to a key", {
+  labels <- paste("a rather long label for class", c("A", "B"))
+  figure <- plot(mr_csp(mr_process(matrix(0.5, 2, 2), 1, 2, labels), 1:3))
+  expect_equal(levels(figure$data$to), c("1", "2"))
+  expect_match(figure$labels$caption, paste("2:", labels[2]))
+})

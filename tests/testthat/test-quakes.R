@@ -80,3 +80,9 @@ test_that("CPTI15 gives the sequences that were cut from it independently", {
     expect_equal(stays$duration, reference$duration)
   }
 })
+
+test_that("an end long after the catalogue stops is doubted", {
+  weekly <- data.frame(time = as.Date("2001-01-01") + 7 * 0:29, magnitude = 5)
+  expect_warning(mr_quakes(weekly, 4.5, end = "2002-01-01"), "2001-07-23, is long before")
+  expect_no_warning(mr_quakes(weekly, 4.5, end = "2001-08-01"))
+})

@@ -35,7 +35,7 @@ test_that("stays of length 0 can be dropped or lengthened, with a message", {
   stays <- function(ties) as.data.frame(mr_sojourns(1:3, c(2, 3, NA), c(4, 0, 0), ties = ties))
   expect_message(dropped <- stays("drop"), "Dropped 1 stay of length 0 \\(row 2\\)")
   expect_equal(dropped$duration, c(4, 0))
-  expect_message(lengthened <- stays(0.5), "Lengthened")
+  expect_message(lengthened <- stays(0.5), "Gave a length of 0.5 to 1 stay")
   expect_equal(lengthened$duration, c(4, 0.5, 0))
 })
 
@@ -46,4 +46,11 @@ test_that("labels are never evaluated", {
   expect_match(notes, "Never")
   expect_match(notes, label, fixed = TRUE, all = FALSE)
   expect_output(print(mr_sojourns(label, NA, 1)), label, fixed = TRUE)
+})
+
+test_that("stays without an id are split into sequences if several are censored", {
+  data <- mr_sojourns(c(1, 2, 1, 1, 1), c(2, NA, 2, NA, 1), 1:5)
+  expect_equal(as.data.frame(data)$id, c(1, 1, 2, 3, 4))
+  expect_equal(unique(mr_csp(quietly(mr_fit(data)), 1)$elapsed), 0)
+  expect_output(print(mr_sojourns(c(2, 1), c(NA, 2), c(7, 1))), "Ends in state 2, after 7")
 })

@@ -139,6 +139,27 @@ impl Mixture {
         Self::new(parts, log_masses)
     }
 
+    /// With one more part, at a point that the mixture covers too thinly, shaped like the nearest.
+    pub fn extended(&self, point: &[f64]) -> Self {
+        const NEW_SHARE: f64 = 0.1;
+        let nearest = (0..self.parts.len())
+            .max_by(|&a, &b| self.log_part(a, point).total_cmp(&self.log_part(b, point)));
+        let mut parts = self.parts.clone();
+        parts.extend(nearest.map(|k| Student {
+            centre: point.to_vec(),
+            ..self.parts[k].clone()
+        }));
+        let shares = self
+            .shares
+            .iter()
+            .map(|share| (1.0 - NEW_SHARE) * share)
+            .chain([NEW_SHARE]);
+        Self {
+            parts,
+            shares: shares.collect(),
+        }
+    }
+
     fn log_part(&self, k: usize, point: &[f64]) -> f64 {
         self.shares[k].ln() + self.parts[k].log_density(point)
     }

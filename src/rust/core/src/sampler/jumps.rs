@@ -6,11 +6,11 @@
 use super::surface::Surface;
 use super::sweep::dispersed;
 use super::State;
-use crate::numerics::efficiency;
 use crate::numerics::linear::Matrix;
 use crate::numerics::log_times::WeightedLogs;
 use crate::numerics::optimise::{climb, curvature, Smooth};
 use crate::numerics::student::{Mixture, Student};
+use crate::numerics::{efficiency, log_mean};
 use crate::posterior::Block;
 use crate::random::{stream, Stream};
 use crate::{Monitor, Result};
@@ -18,8 +18,10 @@ use rand::Rng;
 use rand_distr::Exp1;
 
 const RANDOM_STARTS: usize = 4;
-const ADAPTATIONS: usize = 3;
-const PILOT_DRAWS: usize = 1000;
+const ADAPTATIONS: usize = 8;
+const PILOT_DRAWS: usize = 2000;
+/// A chain lingers at a point for about as many steps as its weight is times the mean.
+const HEAVY_WEIGHT: f64 = 10.0;
 /// The widths in log time at which to try condensing the censored stays.
 const BIN_WIDTHS: [f64; 2] = [0.25, 0.03];
 
@@ -55,10 +57,18 @@ impl<'a> Jumps<'a> {
             if jumps.efficiency.is_nan() {
                 return Ok(None);
             }
-            if round == ADAPTATIONS || (round > 0 && jumps.efficiency > 0.6) {
+            let heaviest =
+                (0..points.len()).max_by(|&a, &b| log_weights[a].total_cmp(&log_weights[b]));
+            let heavy =
+                heaviest.filter(|&at| log_weights[at] - log_mean(&log_weights) > HEAVY_WEIGHT.ln());
+            if round == ADAPTATIONS || (round > 0 && heavy.is_none() && jumps.efficiency > 0.6) {
                 break;
             }
             jumps.proposal = jumps.proposal.adapted(&points, &log_weights);
+            // Modes alone miss the long ridges that censoring makes.
+            if let Some(at) = heavy {
+                jumps.proposal = jumps.proposal.extended(&points[at]);
+            }
         }
         Ok(Some(jumps))
     }
@@ -74,6 +84,11 @@ impl<'a> Jumps<'a> {
         let weigh = |point: &Vec<f64>| monitor.check().map(|()| self.log_weight(point));
         let log_weights = points.iter().map(weigh).collect::<Result<_>>()?;
         Ok((points, log_weights))
+    }
+
+    /// A poorer proposal is rejected more often, so it is tried more often.
+    pub fn per_iteration(&self) -> usize {
+        (1.3 / self.efficiency).clamp(2.0, 8.0) as usize
     }
 
     /// One Metropolis step. `log_weight` carries that of `state` between steps, if it is known.

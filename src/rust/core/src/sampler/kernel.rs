@@ -9,7 +9,6 @@ use crate::posterior::Block;
 use crate::random::Stream;
 use crate::{Monitor, Result};
 
-const JUMPS_PER_ITERATION: usize = 2;
 /// Jumps from a proposal at least this efficient need no help from sweeps.
 const GOOD_PROPOSAL: f64 = 0.4;
 /// With no more open stays than this, a sweep is cheap enough to add in any case.
@@ -66,7 +65,7 @@ impl<'a> Kernel<'a> {
                         log_weight = None;
                     }
                     if let Some(jumps) = jumps {
-                        (0..JUMPS_PER_ITERATION)
+                        (0..jumps.per_iteration())
                             .for_each(|_| jumps.step(state, &mut log_weight, rng));
                     }
                     batch.set(iteration, state);
