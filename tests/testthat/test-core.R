@@ -35,7 +35,7 @@ test_that("a long run shows progress, unless silenced", {
   # Outside a terminal, cli redraws a bar every three seconds.
   run <- function(...) {
     withr::defer(setTimeLimit())
-    capture_messages(try(silent = TRUE, {
+    utils::capture.output(type = "message", try(silent = TRUE, {
       setTimeLimit(elapsed = 3.5, transient = TRUE)
       example_fit(thin = 1e6, ...)
     }))

@@ -19,7 +19,8 @@ test_that("loo's score of a stay is the ratio of evidences with and without it",
   prior <- mr_prior(simulated_central)
   fit_to <- function(rows) {
     stays <- as.data.frame(simulated_north)[rows, ]
-    mr_fit(mr_sojourns(stays$from, stays$to, stays$duration), prior, "origin", seed = 1)
+    data <- mr_sojourns(stays$from, stays$to, stays$duration, unit = "days")
+    mr_fit(data, prior, "origin", seed = 1)
   }
   fit <- fit_to(TRUE)
   scores <- quietly(loo::loo(fit))$pointwise

@@ -113,7 +113,7 @@ impl Renewal<'_> {
     /// Nearly periodic events keep their phase for long, and two coarse grids would agree in
     /// smoothing it away.
     fn first_steps(&self) -> usize {
-        let needed = self.process.iter().flatten().map(|exit| {
+        let for_exit = |exit: &Exit| {
             let (spread, periods) = (
                 exit.law.relative_spread(),
                 self.span.horizons[0] / exit.law.log_mean().exp(),
@@ -123,6 +123,13 @@ impl Renewal<'_> {
             } else {
                 0.0
             }
+        };
+        // A sharp exit that is seldom taken sets no rhythm.
+        let needed = self.process.iter().map(|exits| {
+            exits
+                .iter()
+                .map(|exit| exit.probability * for_exit(exit))
+                .sum()
         });
         let doublings = (needed.fold(0.0, f64::max) / FIRST_STEPS as f64)
             .log2()
