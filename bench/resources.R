@@ -15,8 +15,13 @@ record("A draw of 27 parameters, in units of 27 variates from rgamma()",
        usual / typical_seconds(function() rgamma(27 * 1e5, shape = 30)), "<= 1")
 record("Time without learning data over that with",
        fit_seconds(mr_prior(), draws = 25000, cores = 1) / usual, "<= 3")
+long_run <- function(cores) {
+  fit <- function() mr_fit(case$data, case$prior, draws = 1e6, cores = cores)
+  seconds(quietly(fit())) # nolint: object_usage.
+}
+# The two take turns, so that a slow spell of the machine falls on both.
 record("Speed on two cores over that on one, for 4 million draws",
-       fit_seconds(draws = 1e6, cores = 1) / fit_seconds(draws = 1e6, cores = 2), ">= 1.6")
+       median(replicate(15, long_run(1) / long_run(2))), ">= 1.6")
 record("Peak memory over the size of a million draws",
        peak_bytes(function(case) mr_fit(case$data, case$prior, draws = 250000), case) /
          (8 * 27 * 1e6), "<= 2.5")
