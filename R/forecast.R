@@ -97,7 +97,7 @@ plot.mr_forecast <- function(x, what = "probability", ...) {
   table <- as.data.frame(x)
   plot_curves(cbind(table, estimate_columns(table, what)), "horizon", "centre", facts) +
     ggplot2::labs(x = with_unit("Horizon", facts$unit),
-                  y = wrap_label(forecast_quantities[[what]], 35)) +
+                  y = wrap_label(forecast_quantities[[what]], 24)) +
     caption_with_key(facts, "Posterior mean and ", interval_title(facts$level))
 }
 
