@@ -19,19 +19,13 @@ NULL
 
 catalogue_columns <- c("time", "magnitude", "latitude", "longitude", "depth")
 
-#' @param events A named list of columns, the first a vector.
-#' @param facts A list: the `format`, the `columns` used, named by role, and `notes`.
-#' @noRd
 new_catalogue <- function(events, facts) {
   attributes(events) <- list(names = names(events), class = "data.frame",
                              row.names = .set_row_names(length(events[[1]])))
   do.call(new_result, c(list(quote(events), "mr_catalogue"), facts))
 }
 
-#' A checked catalogue with the rows of a data frame, in their order
-#' @param catalogue Any value.
-#' @param call The environment of the user's call.
-#' @noRd
+# A checked catalogue with the rows of a data frame, in their order.
 as_catalogue <- function(catalogue, call = caller_env()) {
   check_that(is.data.frame(catalogue), catalogue, "a data frame, such as `read_catalogue()` gives",
              call = call)
@@ -51,9 +45,6 @@ as_catalogue <- function(catalogue, call = caller_env()) {
   if (inherits(catalogue, "mr_catalogue")) new_catalogue(checked, about(catalogue)) else checked
 }
 
-#' @param catalogue An `mr_catalogue`.
-#' @param rows An integer vector.
-#' @noRd
 take_events <- function(catalogue, rows) {
   if (identical(rows, seq_len(nrow(catalogue)))) {
     return(catalogue)
@@ -65,9 +56,6 @@ take_events <- function(catalogue, rows) {
   new_catalogue(columns, about(catalogue))
 }
 
-#' @param x An `mr_catalogue`.
-#' @param ... The indices, as for a data frame.
-#' @noRd
 #' @export
 `[.mr_catalogue` <- function(x, ...) {
   part <- as.data.frame(x)[...]
@@ -114,9 +102,7 @@ print.mr_catalogue <- function(x, n = 6, ...) {
   invisible(x)
 }
 
-#' Whether each event is marked as something other than an earthquake
-#' @param catalogue An `mr_catalogue`.
-#' @noRd
+# Whether each event is marked as something other than an earthquake.
 is_other_event <- function(catalogue) {
   type <- catalogue[["event_type"]]
   if (is.null(type)) logical(nrow(catalogue)) else is_earthquake(type) %in% FALSE

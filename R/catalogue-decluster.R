@@ -61,18 +61,12 @@ decluster <- function(catalogue, distance = NULL, days = NULL, foreshocks = 1) {
   take_events(new_catalogue(catalogue, facts), kept[order(catalogue$time[kept], method = "radix")])
 }
 
-#' @inheritParams check_that
-#' @noRd
 check_window <- function(x, arg = rlang::caller_arg(x), call = caller_env()) {
   check_that(is.null(x) || (is.numeric(x) && length(x) == 1 && x > 0), x,
              "a number above 0, or NULL for the Gardner-Knopoff window", arg, call)
 }
 
-#' The rows of the earthquakes that have all that a window needs
-#' @param events A list of the numeric vectors `time`, `magnitude`, `latitude` and `longitude`.
-#' @param other A logical vector: the events that are not earthquakes.
-#' @param call The environment of the user's call.
-#' @noRd
+# The rows of the earthquakes that have all that a window needs.
 events_to_judge <- function(events, other, call = caller_env()) {
   if (all(is.na(events$latitude + events$longitude))) {
     cli::cli_abort(c("To decluster, the catalogue needs latitudes and longitudes.",
@@ -87,8 +81,6 @@ events_to_judge <- function(events, other, call = caller_env()) {
   which(!lacking & !other)
 }
 
-#' @inheritParams decluster
-#' @noRd
 describe_windows <- function(distance, days) {
   fixed <- c(if (!is.null(distance)) paste(distance, "km"), if (!is.null(days)) paste(days, "days"))
   name_some(c(fixed, if (length(fixed) < 2) "Gardner-Knopoff windows"))

@@ -69,15 +69,11 @@ most_points <- 20000
 
 seconds_per_year <- 365.2425 * 86400
 
-#' @param time A date-time vector.
-#' @noRd
 as_year <- function(time) {
   1970 + as.double(time) / seconds_per_year
 }
 
-#' Breaks named by their labels, for panels that share one scale of longitudes and years
-#' @param limits A numeric vector of two; longitudes on a map never pass 720.
-#' @noRd
+# Breaks named by their labels, for panels that share one scale of longitudes and years.
 axis_breaks <- function(limits) {
   on_map <- limits[2] <= 720
   if (!on_map && diff(limits) < 4) {
@@ -90,11 +86,7 @@ axis_breaks <- function(limits) {
   stats::setNames(breaks, as_label(round(breaks - 360 * (on_map & breaks > 180), 6)))
 }
 
-#' The titles of the views to draw, named by view
-#' @param located `TRUE` if any event has an epicentre.
-#' @param call The environment of the user's call.
-#' @inheritParams plot.mr_catalogue
-#' @noRd
+# The titles of the views to draw, named by view.
 choose_views <- function(which, located, call = caller_env()) {
   views <- c(map = "Epicentres\n(degrees north against east)", magnitude = "Magnitude over time",
              counts = "Cumulative count")[c(located, TRUE, TRUE)]
@@ -105,18 +97,12 @@ choose_views <- function(which, located, call = caller_env()) {
   views[unique(which)]
 }
 
-#' @param magnitude A numeric vector.
-#' @noRd
 round_breaks <- function(magnitude) {
   breaks <- pretty(magnitude, 4)
   c(min(breaks[1], magnitude), breaks[-1][breaks[-1] < max(magnitude)])
 }
 
-#' Points coloured by class, over grey ones that have none
-#' @param x,y,size Numeric vectors.
-#' @param class A factor.
-#' @param view A factor of one value: the panel.
-#' @noRd
+# Points coloured by class, over grey ones that have none.
 point_layers <- function(x, y, class, size, view) {
   points <- data.frame(x, y, class, size = rep_len(size, length(x)), view = rep(view, length(x)))
   list(
@@ -127,10 +113,6 @@ point_layers <- function(x, y, class, size, view) {
   )
 }
 
-#' @param events A data frame of the events to draw.
-#' @param polygons A list from `as_polygons()`, or `NULL`.
-#' @inheritParams point_layers
-#' @noRd
 map_layers <- function(events, polygons, view) {
   events <- events[!is.na(events$longitude + events$latitude), ]
   west <- western_edge(c(events$longitude, unlist(lapply(polygons, `[[`, "x"))))
@@ -159,18 +141,13 @@ map_layers <- function(events, polygons, view) {
   )
 }
 
-#' Where a map starts: at -180, unless the longitudes lie closer together across the antimeridian
-#' @param longitude A numeric vector.
-#' @noRd
+# Where a map starts: at -180, unless the longitudes lie closer together across the antimeridian.
 western_edge <- function(longitude) {
   spread <- function(west) diff(range((longitude - west) %% 360))
   if (spread(0) < spread(-180) - 20) 0 else -180
 }
 
-#' The corners of a square panel in which a kilometre north is as long as a kilometre east
-#' @param room A number: the panel's size, as a multiple of the points' extent.
-#' @inheritParams point_layers
-#' @noRd
+# The corners of a square panel in which a kilometre north is as long as a kilometre east.
 map_frame <- function(x, y, room, view) {
   middle <- mean(range(y))
   shrink <- max(cos(middle * pi / 180), 0.1)
@@ -179,8 +156,6 @@ map_frame <- function(x, y, room, view) {
              y = pmin(pmax(middle + half, -90), 90), view)
 }
 
-#' @inheritParams map_layers
-#' @noRd
 count_layer <- function(events, view) {
   years <- Filter(length, split(events$year, events$class))
   steps <- do.call(rbind, Map(function(year, class) {
@@ -191,9 +166,7 @@ count_layer <- function(events, view) {
   ggplot2::geom_step(ggplot2::aes(colour = .data$class), steps)
 }
 
-#' What the plot does not show, or `NULL`
-#' @param catalogue,events,points Data frames: all rows, those that can be drawn, and those drawn.
-#' @noRd
+# What the plot does not show, or `NULL`.
 plot_caption <- function(catalogue, events, points) {
   hidden <- nrow(catalogue) - nrow(events)
   lines <- c(

@@ -23,9 +23,7 @@ role_names <- lapply(list(
 clock_parts <- c("hour", "minute", "second")
 time_parts <- c("year", "month", "day", clock_parts)
 
-#' Column names without letter case, punctuation, units or anything in brackets
-#' @param names A character vector.
-#' @noRd
+# Column names without letter case, punctuation, units or anything in brackets.
 column_key <- function(names) {
   keys <- gsub("[[(].*[])]", "", tolower(plain_text(as.character(names))))
   keys <- gsub("(utc|gmt) ?[-+][0-9:]+|[^\\p{L}0-9]", "", keys, perl = TRUE)
@@ -33,9 +31,7 @@ column_key <- function(names) {
   gsub("\u00e0", "a", keys, fixed = TRUE)
 }
 
-#' Keys with the one- and two-letter parts of a date spelled out, which only their order tells
-#' @param keys A character vector from `column_key()`.
-#' @noRd
+# Keys with the one- and two-letter parts of a date spelled out, which only their order tells.
 spell_out_parts <- function(keys) {
   row <- paste0(" ", paste(keys, collapse = " "), " ")
   row <- sub(" (y|yy|yyyy|year) (m|mm|month) (d|dd|day) ", " year month day ", row)
@@ -45,9 +41,6 @@ spell_out_parts <- function(keys) {
   strsplit(row, " ", fixed = TRUE)[[1]][-1]
 }
 
-#' @param call The environment of the user's call.
-#' @inheritParams read_catalogue
-#' @noRd
 check_columns <- function(columns, call) {
   single <- function(x) length(x) == 1 && is.atomic(x) && (is.character(x) || is.na(x) || x >= 1)
   check_that(
@@ -60,10 +53,7 @@ check_columns <- function(columns, call) {
   lapply(columns, function(column) if (grepl("^[0-9]+$", column)) as.double(column) else column)
 }
 
-#' The roles that some keys could fill
-#' @param keys A character vector from `column_key()`.
-#' @param reading A list from `new_reading()`.
-#' @noRd
+# The roles that some keys could fill.
 roles_among <- function(keys, reading) {
   spelled <- spell_out_parts(keys)
   known <- vapply(role_names, function(names) any(spelled %in% unlist(names)), NA)
@@ -71,16 +61,11 @@ roles_among <- function(keys, reading) {
   union(names(role_names)[known], names(reading$columns)[given])
 }
 
-#' @param roles A character vector.
-#' @noRd
 has_needed_roles <- function(roles) {
   "magnitude" %in% roles && any(c("time", "date", "year") %in% roles)
 }
 
-#' For each role, the positions of the columns that fit it best
-#' @param names A character vector.
-#' @inheritParams roles_among
-#' @noRd
+# For each role, the positions of the columns that fit it best.
 role_candidates <- function(names, reading) {
   given <- lapply(reading$columns, find_column, names, reading$call)
   keys <- replace(spell_out_parts(column_key(names)), unlist(given), "")
@@ -95,10 +80,6 @@ role_candidates <- function(names, reading) {
   Filter(length, found)
 }
 
-#' @param column A string, a position or `NA`.
-#' @param names A character vector.
-#' @param call The environment of the user's call.
-#' @noRd
 find_column <- function(column, names, call) {
   if (is.na(column)) {
     return(integer())
@@ -112,14 +93,10 @@ find_column <- function(column, names, call) {
   found
 }
 
-#' @param names A character vector.
-#' @noRd
 name_columns <- function(names) {
   name_some(vapply(utils::head(names[nzchar(names)], 500), quote_start, ""), most = 45)
 }
 
-#' @inheritParams role_candidates
-#' @noRd
 stop_for_missing_roles <- function(names, reading) {
   roles <- names(role_candidates(names, reading))
   lacking <- c("time"[!any(c("time", "date", "year") %in% roles)], setdiff("magnitude", roles))
@@ -131,10 +108,7 @@ stop_for_missing_roles <- function(names, reading) {
   ), call = reading$call)
 }
 
-#' The position of the one column for each role that is used
-#' @param table A named list of columns.
-#' @inheritParams roles_among
-#' @noRd
+# The position of the one column for each role that is used.
 assign_roles <- function(table, reading) {
   found <- role_candidates(names(table), reading)
   if (!has_needed_roles(names(found))) {
@@ -164,9 +138,7 @@ assign_roles <- function(table, reading) {
   unlist(found)
 }
 
-#' Whether each kind of event is an earthquake: `NA` if the word is not known
-#' @param type A vector of QuakeML event types, or of the two-letter codes of the ISC and ANSS.
-#' @noRd
+# Whether each kind of event is an earthquake: `NA` if the word is not known.
 is_earthquake <- function(type) {
   kinds <- unique(type)
   words <- trimws(gsub("[^a-z]+", " ", tolower(plain_text(as.character(kinds)))))

@@ -1,10 +1,6 @@
 # Written dates: their spelling, the order of day and month, and the calendar.
 
-#' The fields of a column of dates, which may be text, decimal years or counts from an epoch
-#' @param column A vector.
-#' @param name A string: the column's name.
-#' @param reading A list from `new_reading()`.
-#' @noRd
+# The fields of a column of dates, which may be text, decimal years or counts from an epoch.
 split_dates <- function(column, name, reading) {
   if (!is.null(reading$epoch)) {
     epoch <- epochs[[reading$epoch]]
@@ -32,10 +28,7 @@ split_dates <- function(column, name, reading) {
   order_day_and_month(split_stamps(text, name, reading), text, name, reading)
 }
 
-#' The fields of written dates and clocks
-#' @param date A string: the date to give each value, if only the clocks matter.
-#' @inheritParams split_dates
-#' @noRd
+# The fields of written dates and clocks.
 split_stamps <- function(column, name, reading, date = NULL) {
   text <- moments_as_text(column)
   split <- function(text) {
@@ -62,10 +55,6 @@ split_stamps <- function(column, name, reading, date = NULL) {
   fields
 }
 
-#' @param fields A list from `split_stamps()`.
-#' @param text A character vector: the dates as written.
-#' @inheritParams split_dates
-#' @noRd
 order_day_and_month <- function(fields, text, name, reading) {
   open <- which(fields$swappable == 1 & fields$day != fields$month)
   if (length(open) == 0) {
@@ -90,9 +79,7 @@ order_day_and_month <- function(fields, text, name, reading) {
   c(fields, notes = paste("Dates taken as", if (order == "dmy") "day first" else "month first"))
 }
 
-#' The days from 1970 to the first of some months
-#' @param year,month Numeric vectors; month 13 is the next January.
-#' @noRd
+# The days from 1970 to the first of some months.
 month_start <- function(year, month) {
   months <- 12 * year + month - 1
   distinct <- unique(months)
@@ -100,11 +87,7 @@ month_start <- function(year, month) {
   as.double(starts)[match(months, distinct)]
 }
 
-#' A list of each `moment` on the file's own clock, and its `precision`
-#' @param fields A list of numeric vectors, year to second, `NA` where not given.
-#' @param columns A list of the columns as written, for errors.
-#' @inheritParams split_dates
-#' @noRd
+# A list of each `moment` on the file's own clock, and its `precision`.
 fields_to_times <- function(fields, columns, reading) {
   known <- rep(length(time_parts), length(fields$year))
   for (position in rev(seq_along(time_parts)[-1])) {
@@ -133,10 +116,7 @@ fields_to_times <- function(fields, columns, reading) {
        precision = structure(known, levels = time_parts, class = c("ordered", "factor")))
 }
 
-#' The calendar years of events whose years are decimal
-#' @param known An integer vector: the number of leading fields that each event has.
-#' @inheritParams fields_to_times
-#' @noRd
+# The calendar years of events whose years are decimal.
 whole_years <- function(fields, known) {
   whole <- fields$year %% 1 == 0
   # In a column of decimal years, the last hours of December are rounded up to the next year.
@@ -144,10 +124,7 @@ whole_years <- function(fields, known) {
   floor(fields$year) - (decimal & whole & known > 1 & fields$month == 12)
 }
 
-#' Stop unless every date and clock exists; returns `month_start()` of each
-#' @param call The environment of the user's call.
-#' @inheritParams fields_to_times
-#' @noRd
+# Stop unless every date and clock exists; returns `month_start()` of each.
 check_calendar <- function(fields, columns, call) {
   stop_where <- function(broken, rule, hint = NULL) {
     rows <- which(broken)
@@ -172,9 +149,7 @@ check_calendar <- function(fields, columns, call) {
   start
 }
 
-#' Texts as date-times, and `NA` for any that is not plainly one with its offset
-#' @param text A character vector.
-#' @noRd
+# Texts as date-times, and `NA` for any that is not plainly one with its offset.
 as_instants <- function(text) {
   fields <- core_split_stamps(text)
   clock <- 3600 * fields$hour + 60 * fields$minute + fields$second

@@ -1,10 +1,6 @@
 # Delimited text. fread() parses it; this file finds the table and checks that none of it is lost.
 
-#' A list of the `table` in a text and the name of its `format`
-#' @param bytes A raw vector of UTF-8.
-#' @param lines A character vector from `first_lines()`.
-#' @param reading A list from `new_reading()`.
-#' @noRd
+# A list of the `table` in a text and the name of its `format`.
 read_delimited <- function(bytes, lines, reading) {
   header <- locate_delimited_header(lines, reading)
   accept_header(header, reading)
@@ -27,9 +23,7 @@ read_delimited <- function(bytes, lines, reading) {
        format = header$format %||% "a delimited table")
 }
 
-#' What `locate_header()` gives for the best separator, with that `separator`
-#' @inheritParams read_delimited
-#' @noRd
+# What `locate_header()` gives for the best separator, with that `separator`.
 locate_delimited_header <- function(lines, reading) {
   separators <- c("\t", ";", "|", ",", " ")
   present <- vapply(separators, function(mark) any(grepl(mark, lines, fixed = TRUE)), NA)
@@ -42,8 +36,6 @@ locate_delimited_header <- function(lines, reading) {
   headers[[which.max(score)]]
 }
 
-#' @param line,separator Strings.
-#' @noRd
 split_line <- function(line, separator) {
   fields <- suppressWarnings(scan(
     text = line, what = "", sep = if (separator == " ") "" else separator, quote = "\"",
@@ -56,11 +48,6 @@ split_line <- function(line, separator) {
   if (length(fields) > 0) fields else ""
 }
 
-#' @param path A string: a file of events only.
-#' @param header A list from `locate_delimited_header()`.
-#' @param counts A list from `core_copy_body()`.
-#' @inheritParams read_delimited
-#' @noRd
 parse_body <- function(path, header, counts, reading) {
   # fread() warns of rows that it drops, and the caller counts those.
   parse <- function(...) {
@@ -85,9 +72,7 @@ parse_body <- function(path, header, counts, reading) {
         colClasses = if (length(dates) > 0) list(character = unique(unname(dates))))
 }
 
-#' fread() leaves the doubled quotes of a quoted field as they are
-#' @param column A vector.
-#' @noRd
+# fread() leaves the doubled quotes of a quoted field as they are.
 undouble_quotes <- function(column) {
   doubled <- if (is.character(column)) grep("\"\"", column, fixed = TRUE, useBytes = TRUE)
   if (length(doubled) > 0) {
@@ -96,9 +81,6 @@ undouble_quotes <- function(column) {
   column
 }
 
-#' @param call The environment of the user's call.
-#' @inheritParams parse_body
-#' @noRd
 stop_for_ragged_rows <- function(path, header, call) {
   counts <- suppressWarnings(utils::count.fields(
     path, if (header$separator == " ") "" else header$separator, quote = "\"", comment.char = ""

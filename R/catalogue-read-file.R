@@ -1,9 +1,6 @@
 # From a path to a table: the size limit, unpacking, the kind of file and its encoding.
 
-#' A list of the `table` in a file and the name of its `format`
-#' @inheritParams read_catalogue
-#' @inheritParams table_to_catalogue
-#' @noRd
+# A list of the `table` in a file and the name of its `format`.
 read_file <- function(file, sheet, encoding, max_bytes, reading) {
   call <- reading$call
   check_that(rlang::is_string(file) && utils::file_test("-f", file), file,
@@ -33,18 +30,10 @@ read_file <- function(file, sheet, encoding, max_bytes, reading) {
   read_delimited(bytes, lines, reading)
 }
 
-#' @param bytes A raw vector.
-#' @param mark A numeric vector of bytes.
-#' @noRd
 starts_with <- function(bytes, mark) {
   identical(utils::head(bytes, length(mark)), as.raw(mark))
 }
 
-#' @param size A number of bytes.
-#' @param what A string that leads up to the size.
-#' @param call The environment of the user's call.
-#' @inheritParams read_catalogue
-#' @noRd
 check_file_size <- function(size, max_bytes, what, call) {
   if (size > max_bytes) {
     cli::cli_abort(c("{what} {format_bytes(size)}; the limit is {format_bytes(max_bytes)}.",
@@ -52,11 +41,7 @@ check_file_size <- function(size, max_bytes, what, call) {
   }
 }
 
-#' The value of a parser's call, or an error that passes on its complaint
-#' @param code An expression.
-#' @param what A string that completes "could not be read as".
-#' @inheritParams check_file_size
-#' @noRd
+# The value of a parser's call, or an error that passes on its complaint.
 or_unreadable <- function(code, what, call) {
   result <- tryCatch(code, error = identity)
   if (inherits(result, "error")) {
@@ -66,10 +51,7 @@ or_unreadable <- function(code, what, call) {
   result
 }
 
-#' A file's bytes, unpacked if it is gzipped
-#' @param path A string.
-#' @inheritParams check_file_size
-#' @noRd
+# A file's bytes, unpacked if it is gzipped.
 read_bytes <- function(path, max_bytes, call) {
   size <- file.size(path)
   check_file_size(size, max_bytes, "The file takes", call)
@@ -95,16 +77,12 @@ read_bytes <- function(path, max_bytes, call) {
   c(raw(), unlist(chunks))
 }
 
-#' @param x Any value.
-#' @noRd
 is_encoding <- function(x) {
   rlang::is_string(x) && nzchar(x) &&
     !inherits(try(iconv("", x, "UTF-8"), silent = TRUE), "try-error")
 }
 
-#' The encoding that a file shows by its first bytes or declares in XML, or `NULL`
-#' @param head A raw vector: the start of the file.
-#' @noRd
+# The encoding that a file shows by its first bytes or declares in XML, or `NULL`.
 marked_encoding <- function(head) {
   marks <- list("UTF-8" = c(0xef, 0xbb, 0xbf), "UTF-32LE" = c(0xff, 0xfe, 0, 0),
                 "UTF-32BE" = c(0, 0, 0xfe, 0xff), "UTF-16LE" = c(0xff, 0xfe),
@@ -121,11 +99,7 @@ marked_encoding <- function(head) {
   if (length(found) > 0) found[1]
 }
 
-#' Text as UTF-8 bytes with no NUL
-#' @param bytes A raw vector.
-#' @inheritParams read_catalogue
-#' @inheritParams check_file_size
-#' @noRd
+# Text as UTF-8 bytes with no NUL.
 as_utf8 <- function(bytes, encoding, call) {
   from <- encoding %||% marked_encoding(utils::head(bytes, 4096)) %||% "UTF-8"
   if (from != "UTF-8") {
@@ -157,9 +131,7 @@ as_utf8 <- function(bytes, encoding, call) {
   charToRaw(paste(lines, collapse = "\n"))
 }
 
-#' The first lines that are not blank, without byte-order marks
-#' @param bytes A raw vector of UTF-8.
-#' @noRd
+# The first lines that are not blank, without byte-order marks.
 first_lines <- function(bytes) {
   text <- iconv(rawToChar(utils::head(bytes, 2^17)), "UTF-8", "UTF-8", sub = "")
   lines <- strsplit(chartr("\r", "\n", text), "\n", fixed = TRUE)[[1]]

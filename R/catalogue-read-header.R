@@ -6,14 +6,9 @@ header_reach <- 300
 zmap_names <- c("longitude", "latitude", "year", "month", "day", "magnitude", "depth", "hour",
                 "minute", "second")
 
-#' The row that is most likely the header
-#'
-#' Returns its position `row`, its `names`, whether it is `complete` (it has a time and a
-#' magnitude), a `score` by which to compare separators, and any rows of numbers `skipped` above
-#' it. ZMAP has no header: `row` is then the one above the first event.
-#' @param rows A list of character vectors: the fields of each row.
-#' @param reading A list from `new_reading()`.
-#' @noRd
+# The row that is most likely the header. Returns its position `row`, its `names`, whether it is
+# `complete` (it has a time and a magnitude), a `score` by which to compare separators, and any rows
+# of numbers `skipped` above it. ZMAP has no header: `row` is then the one above the first event.
 locate_header <- function(rows, reading) {
   row_of <- factor(rep(seq_along(rows), lengths(rows)), seq_along(rows))
   cells <- unlist(rows)
@@ -50,10 +45,7 @@ locate_header <- function(rows, reading) {
        skipped = rows[eventful[eventful < row]])
 }
 
-#' Stop unless a header has the columns that are needed, and warn if events may stand above it
-#' @param header A list from `locate_header()`.
-#' @inheritParams locate_header
-#' @noRd
+# Stop unless a header has the columns that are needed, and warn if events may stand above it.
 accept_header <- function(header, reading) {
   if (!header$complete) {
     stop_for_missing_roles(header$names, reading)
@@ -64,22 +56,16 @@ accept_header <- function(header, reading) {
   }
 }
 
-#' @param text A character vector: the first field of some rows. #N/A starts no comment.
-#' @noRd
 is_comment <- function(text) {
   grepl("^\\s*#", text) & !is_missing_text(text)
 }
 
-#' @param fields A character vector: one row.
-#' @noRd
 is_zmap <- function(fields) {
   date <- as_numbers(fields[3:5])
   length(fields) >= 9 && isTRUE(all(date >= c(100, 0, 0) & date <= c(9999, 12, 31)))
 }
 
-#' The name of a well-known layout, or `NULL`
-#' @param keys A character vector from `column_key()`.
-#' @noRd
+# The name of a well-known layout, or `NULL`.
 name_format <- function(keys) {
   signs <- list(
     "USGS ComCat" = c("magtype", "net", "updated"), "FDSN text" = c("contributorid", "magauthor"),
@@ -90,10 +76,7 @@ name_format <- function(keys) {
   if (length(found) > 0) found[1]
 }
 
-#' A table's body under its header, with a row of units joined to the names
-#' @param body A list of columns.
-#' @param names A character vector of the same length.
-#' @noRd
+# A table's body under its header, with a row of units joined to the names.
 name_body <- function(body, names) {
   first <- vapply(body, function(column) as.character(column[1]), "")
   first[is_missing_text(first)] <- NA
@@ -107,10 +90,7 @@ name_body <- function(body, names) {
   list2DF(body[!unnamed])
 }
 
-#' Columns of text that hold only numbers, or only times with an offset, as such
-#' @param table A data frame.
-#' @param reading A list from `new_reading()`.
-#' @noRd
+# Columns of text that hold only numbers, or only times with an offset, as such.
 type_other_columns <- function(table, reading) {
   found <- role_candidates(names(table), reading)
   measured <- table[unlist(found[c("magnitude", "latitude", "longitude")])]
@@ -123,9 +103,6 @@ type_other_columns <- function(table, reading) {
   table
 }
 
-#' @param text A character vector.
-#' @param commas `TRUE` if a comma is a decimal mark.
-#' @noRd
 type_column <- function(text, commas) {
   # Leading zeros and long runs of digits mark an identifier.
   spoiled <- paste0("^0[0-9]|[0-9]{16}", if (!commas) "|,")

@@ -4,9 +4,7 @@
 measures <- list(magnitude = c(-8, 10), latitude = c(-90, 90), longitude = c(-360, 360),
                  depth = c(-10, 1000))
 
-#' Text with typographic spaces and signs and full-width characters made plain, and trimmed
-#' @param text A character vector.
-#' @noRd
+# Text with typographic spaces and signs and full-width characters made plain, and trimmed.
 plain_text <- function(text) {
   spaces <- c(0xa0, 0x202f, 0x2009, 0x3000)
   dashes <- c(0x2212, 0x2013, 0x2014, 0xff0d)
@@ -24,30 +22,20 @@ plain_text <- function(text) {
   trimws(text)
 }
 
-#' @param text A character vector.
-#' @param na A character vector of the user's own marks.
-#' @noRd
 is_missing_text <- function(text, na = character()) {
   text <- plain_text(text)
   marks <- "^(-*|\\?+|\\.|na|nan|n/a|n\\.a\\.|nd|n\\.d\\.|null|none|#n/a|#[a-z/0]+[!?])$"
   is.na(text) | text %in% na | grepl(marks, text, ignore.case = TRUE)
 }
 
-#' Numbers written with a decimal point or comma, and `NA` for any other text
-#' @param text A character vector.
-#' @noRd
+# Numbers written with a decimal point or comma, and `NA` for any other text.
 as_numbers <- function(text) {
   text <- chartr(",", ".", plain_text(text))
   written <- grepl("^[-+]?([0-9]+\\.?[0-9]*|\\.[0-9]+)([eE][-+]?[0-9]+)?$", text, perl = TRUE)
   as.double(replace(text, !written, NA))
 }
 
-#' A column as numbers, or an error that names the values that are none
-#' @param column A vector.
-#' @param name A string: the column's name.
-#' @param reading A list from `new_reading()`.
-#' @param tidy A function that rewrites the column's distinct texts first.
-#' @noRd
+# A column as numbers, or an error that names the values that are none.
 read_numbers <- function(column, name, reading, tidy = identity) {
   if (is.numeric(column)) {
     values <- as.double(column)
@@ -67,12 +55,7 @@ read_numbers <- function(column, name, reading, tidy = identity) {
   if (length(absent) > 0) replace(values, absent, NA) else values
 }
 
-#' Signed degrees, whether the hemisphere is in the values, the header or a column of its own
-#' @param table A named list of columns.
-#' @param position A whole number: the column of degrees.
-#' @param sides A character vector: the letters of the positive and the negative hemisphere.
-#' @inheritParams read_numbers
-#' @noRd
+# Signed degrees, whether the hemisphere is in the values, the header or a column of its own.
 read_degrees <- function(table, position, sides, reading) {
   name <- names(table)[position]
   degrees <- read_numbers(table[[position]], name, reading, function(text) {
@@ -92,12 +75,7 @@ read_degrees <- function(table, position, sides, reading) {
   degrees * (1 - 2 * reversed)
 }
 
-#' The magnitudes, latitudes, longitudes or depths (km) of a table; `NA` if it has none
-#' @param table A named list of columns.
-#' @param roles A named integer vector from `assign_roles()`.
-#' @param role A string: a name in `measures`.
-#' @inheritParams read_numbers
-#' @noRd
+# The magnitudes, latitudes, longitudes or depths (km) of a table; `NA` if it has none.
 read_measure <- function(table, roles, role, reading) {
   if (!role %in% names(roles)) {
     return(rep(NA_real_, NROW(table[[1]])))
@@ -127,8 +105,6 @@ read_measure <- function(table, roles, role, reading) {
   values
 }
 
-#' @inheritParams read_numbers
-#' @noRd
 read_depths <- function(column, name, reading) {
   label <- tolower(plain_text(name))
   if (is.null(reading$depth_unit) && grepl("[^a-z](mi|miles?|ft|feet)[])]?$", label)) {

@@ -1,9 +1,6 @@
 # QuakeML, through xml2.
 
-#' A list of the `table` of events in a QuakeML text and the name of its `format`
-#' @param bytes A raw vector of UTF-8.
-#' @param call The environment of the user's call.
-#' @noRd
+# A list of the `table` of events in a QuakeML text and the name of its `format`.
 read_quakeml <- function(bytes, call) {
   document <- parse_quakeml(bytes, call)
   events <- xml2::xml_find_all(document, paste0("//", xml_steps("eventParameters", "event")),
@@ -25,8 +22,6 @@ read_quakeml <- function(bytes, call) {
   list(table = list2DF(table), format = "QuakeML")
 }
 
-#' @inheritParams read_quakeml
-#' @noRd
 parse_quakeml <- function(bytes, call) {
   rlang::check_installed("xml2", "to read QuakeML.", call = call)
   text <- rawToChar(bytes)
@@ -51,17 +46,12 @@ parse_quakeml <- function(bytes, call) {
   document
 }
 
-#' An XPath through children with these names, in whichever namespace
-#' @param ... Strings.
-#' @noRd
+# An XPath through children with these names, in whichever namespace.
 xml_steps <- function(...) {
   paste0("*[local-name()='", c(...), "']", collapse = "/")
 }
 
-#' An XPath from an event to its preferred child or, with a warning if there is a choice, its first
-#' @param events An xml2 node set.
-#' @param name,pointer Strings: the child's name, and that of the element with the preferred id.
-#' @noRd
+# An XPath from an event to its preferred child or, with a warning if there is a choice, its first.
 preferred_child <- function(events, name, pointer) {
   child <- xml_steps(name)
   preferred <- sprintf("%s[normalize-space(@publicID) = normalize-space(../%s)]", child,

@@ -1,10 +1,6 @@
 # Which columns make up the time: one, a date and a clock, or parts from year to second.
 
-#' The candidates for the roles that make up the time, and for no others
-#' @param table A named list of columns.
-#' @param found A list from `role_candidates()`.
-#' @param reading A list from `new_reading()`.
-#' @noRd
+# The candidates for the roles that make up the time, and for no others.
 choose_time_roles <- function(table, found, reading) {
   given <- intersect(names(reading$columns), names(found))
   found <- find_clock(table, found, reading)
@@ -29,9 +25,7 @@ choose_time_roles <- function(table, found, reading) {
   chosen
 }
 
-#' The candidates, with a "time" or "hour" that holds times of day moved to `clock`
-#' @inheritParams choose_time_roles
-#' @noRd
+# The candidates, with a "time" or "hour" that holds times of day moved to `clock`.
 find_clock <- function(table, found, reading) {
   for (role in intersect(c("time", "hour"), names(found))) {
     column <- table[[found[[role]][1]]]
@@ -47,10 +41,7 @@ find_clock <- function(table, found, reading) {
   found
 }
 
-#' Stop if two columns give different years, as where a database pads a clock with a dummy date
-#' @param columns A named list of two vectors: the time and the date.
-#' @param call The environment of the user's call.
-#' @noRd
+# Stop if two columns give different years, as where a database pads a clock with a dummy date.
 check_same_dates <- function(columns, call) {
   years <- lapply(columns, function(column) {
     core_split_stamps(moments_as_text(utils::head(column, 100)))$year
@@ -64,10 +55,7 @@ check_same_dates <- function(columns, call) {
   }
 }
 
-#' Stop if a part of the time seems to be in a column that was not recognised
-#' @param chosen A list of positions, named by role.
-#' @inheritParams choose_time_roles
-#' @noRd
+# Stop if a part of the time seems to be in a column that was not recognised.
 check_time_roles <- function(table, chosen, reading) {
   roles <- names(chosen)
   held <- time_parts %in% c(roles, if (!"year" %in% roles) time_parts[1:3],
@@ -92,32 +80,24 @@ check_time_roles <- function(table, chosen, reading) {
   }
 }
 
-#' Whether a column holds dates, judged by its first values
-#' @param column A vector.
-#' @noRd
+# Whether a column holds dates, judged by its first values.
 holds_dates <- function(column) {
   !all(is.na(core_split_stamps(plain_text(moments_as_text(first_values(column))))$day))
 }
 
-#' The first hundred values that are not `NA`
-#' @param column A vector.
-#' @noRd
+# The first hundred values that are not `NA`.
 first_values <- function(column) {
   first <- utils::head(column, 100)
   if (anyNA(first)) utils::head(column[!is.na(column)], 100) else first
 }
 
-#' Whether a column holds times of day without dates, judged by its first values
-#' @param column A vector.
-#' @noRd
+# Whether a column holds times of day without dates, judged by its first values.
 holds_clocks <- function(column) {
   text <- plain_text(moments_as_text(first_values(column)))
   isTRUE(mean(grepl("^[0-9]{1,2}:[0-9]", text[!is_missing_text(text)])) > 0.5)
 }
 
-#' Whether any date in a column comes with a clock other than midnight
-#' @param column A vector.
-#' @noRd
+# Whether any date in a column comes with a clock other than midnight.
 has_clocks <- function(column) {
   timed <- function(values) {
     fields <- core_split_stamps(moments_as_text(values))

@@ -3,9 +3,7 @@
 # The seconds in one count, and the count at the start of 1970.
 epochs <- list(unix = c(1, 0), unix_ms = c(1e-3, 0), spreadsheet = c(86400, 25569))
 
-#' Any vector as text: date-times on their own clock, and a spreadsheet's times of day as clocks
-#' @param column A vector.
-#' @noRd
+# Any vector as text: date-times on their own clock, and a spreadsheet's times of day as clocks.
 moments_as_text <- function(column) {
   if (inherits(column, "difftime")) {
     column <- .POSIXct(as.double(column, units = "secs") - 25568 * 86400, tz = "UTC")
@@ -22,10 +20,7 @@ moments_as_text <- function(column) {
   replace(text, is.na(column), NA)
 }
 
-#' A list of each event's `moment` and its `precision`, and `notes` on how they were read
-#' @param roles A named integer vector from `assign_roles()`.
-#' @inheritParams choose_time_roles
-#' @noRd
+# A list of each event's `moment` and its `precision`, and `notes` on how they were read.
 read_times <- function(table, roles, reading) {
   roles <- roles[names(roles) %in% c("time", "date", "clock", time_parts)]
   columns <- stats::setNames(table[roles], names(roles))
@@ -57,9 +52,7 @@ read_times <- function(table, roles, reading) {
   list(moment = moment, precision = precision, notes = c(fields$notes, zone))
 }
 
-#' The `time_precision` of a catalogue that was read before and has its dates filled out, or `NULL`
-#' @inheritParams choose_time_roles
-#' @noRd
+# The `time_precision` of a catalogue that was read before and has its dates filled out, or `NULL`.
 stated_precision <- function(table) {
   stated <- table[["time_precision"]]
   if (is.ordered(stated) && identical(levels(stated), time_parts)) {
@@ -69,11 +62,7 @@ stated_precision <- function(table) {
   }
 }
 
-#' What `read_times()` gives for a column that R already knows as dates
-#' @param column A `Date` or date-time vector.
-#' @param precision An ordered factor from `stated_precision()`, or `NULL`.
-#' @inheritParams choose_time_roles
-#' @noRd
+# What `read_times()` gives for a column that R already knows as dates.
 known_times <- function(column, precision, reading) {
   dates <- inherits(column, "Date")
   if (!dates && !is.null(reading$tz)) {

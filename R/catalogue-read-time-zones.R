@@ -1,30 +1,20 @@
 # Local times, and the signs that a file has them.
 
-#' The seconds east of Greenwich of a zone such as "UTC" or "+05:30", or `NA`
-#' @param tz A character vector.
-#' @noRd
+# The seconds east of Greenwich of a zone such as "UTC" or "+05:30", or `NA`.
 fixed_offset <- function(tz) {
   core_split_stamps(paste("2000-01-01 00:00:00", tz))$offset + ifelse(is_daylight_zone(tz), NA, 0)
 }
 
-#' @inheritParams fixed_offset
-#' @noRd
 is_zone <- function(tz) {
   tz %in% OlsonNames()
 }
 
-#' As zones, though not in a written time, these names change to summer time
-#' @inheritParams fixed_offset
-#' @noRd
+# As zones, though not in a written time, these names change to summer time.
 is_daylight_zone <- function(tz) {
   tz %in% c("CET", "EET")
 }
 
-#' Stop if the table suggests that its times are not UTC
-#' @param table A named list of columns.
-#' @param names A character vector: the names of the columns that tell the time.
-#' @param call The environment of the user's call.
-#' @noRd
+# Stop if the table suggests that its times are not UTC.
 check_no_zone_hint <- function(table, names, call) {
   zoned <- paste0("local|(utc|gmt) ?[-+] ?0?[1-9]|[[(] *",
                   "(lt|(?!gmt)[a-z]{2,3}t|wib|wita|msk|[a-z]{4,}/[a-z_]{4,}|[a-z ]+ time) *[])]")
@@ -43,12 +33,7 @@ check_no_zone_hint <- function(table, names, call) {
   }
 }
 
-#' Moments on a zone's clock as moments in UTC
-#' @param local A numeric vector: seconds since 1970 on that clock.
-#' @param tz A string, or `NULL` for UTC.
-#' @param rows An integer vector: the user's row of each moment.
-#' @inheritParams check_no_zone_hint
-#' @noRd
+# Moments on a zone's clock as moments in UTC.
 local_to_utc <- function(local, tz, rows, call) {
   offset <- fixed_offset(tz %||% "UTC")
   if (!is.na(offset)) {

@@ -1,10 +1,6 @@
 # Excel workbooks, through readxl.
 
-#' A list of the `table` in a workbook and the name of its `format`
-#' @param bytes A raw vector.
-#' @inheritParams read_catalogue
-#' @inheritParams table_to_catalogue
-#' @noRd
+# A list of the `table` in a workbook and the name of its `format`.
 read_workbook <- function(bytes, sheet, max_bytes, reading) {
   call <- reading$call
   rlang::check_installed("readxl", "to read a workbook.", call = call)
@@ -35,10 +31,7 @@ read_workbook <- function(bytes, sheet, max_bytes, reading) {
        format = paste0(header$format %||% "a workbook", ", sheet ", name_values(header$sheet)))
 }
 
-#' What `locate_header()` gives for the sheet that holds the catalogue, with that `sheet`
-#' @param path A string.
-#' @inheritParams read_workbook
-#' @noRd
+# What `locate_header()` gives for the sheet that holds the catalogue, with that `sheet`.
 choose_sheet <- function(path, sheet, reading) {
   call <- reading$call
   sheets <- or_unreadable(readxl::excel_sheets(path), "a workbook", call)
@@ -66,11 +59,7 @@ choose_sheet <- function(path, sheet, reading) {
   c(complete, headers[which.max(vapply(headers, `[[`, 0, "score"))])[[1]]
 }
 
-#' A sheet as a character matrix, with "" for an empty cell
-#' @param path,sheet Strings.
-#' @param rows A number: how many to read.
-#' @param call The environment of the user's call.
-#' @noRd
+# A sheet as a character matrix, with "" for an empty cell.
 read_sheet <- function(path, sheet, rows, call) {
   # A range from A1 keeps empty leading rows and columns, so that two reads line up.
   range <- readxl::cell_limits(c(1, 1), c(if (is.finite(rows)) rows else NA, NA))
@@ -81,8 +70,6 @@ read_sheet <- function(path, sheet, rows, call) {
   matrix(as.character(unlist(lapply(columns, cells_as_text))), nrow(columns))
 }
 
-#' @param cells A list of single values of any type: one column.
-#' @noRd
 cells_as_text <- function(cells) {
   dated <- vapply(cells, is.object, NA)
   number <- vapply(cells, is.double, NA) & !dated

@@ -72,10 +72,7 @@ read_catalogue <- function(file, columns = NULL, sheet = NULL, date_order = NULL
   take_events(catalogue, order(catalogue$time, method = "radix"))
 }
 
-#' The user's choices on how to read a table, checked
-#' @param call The environment of the user's call.
-#' @inheritParams read_catalogue
-#' @noRd
+# The user's choices on how to read a table, checked.
 new_reading <- function(columns = NULL, date_order = NULL, tz = NULL, epoch = NULL,
                         depth_unit = NULL, na = NULL, call = caller_env()) {
   check_choice(date_order %||% "dmy", c("dmy", "mdy"), "date_order", call)
@@ -89,11 +86,7 @@ new_reading <- function(columns = NULL, date_order = NULL, tz = NULL, epoch = NU
        depth_unit = depth_unit, na = as.character(na), call = call)
 }
 
-#' A catalogue from a table, its rows in the same order
-#' @param table A data frame.
-#' @param reading A list from `new_reading()`.
-#' @param format A string: what the table came from.
-#' @noRd
+# A catalogue from a table, its rows in the same order.
 table_to_catalogue <- function(table, reading, format) {
   if (nrow(table) == 0) {
     cli::cli_abort("The catalogue holds no events.", call = reading$call)

@@ -3,10 +3,7 @@
 # Degrees, about a tenth of a millimetre: a point this close to an edge is on it.
 edge_slack <- 1e-9
 
-#' A region as a list of polygons, each a list of `x` and `y` with no jump at the antimeridian
-#' @param call The environment of the user's call.
-#' @inheritParams mr_quakes
-#' @noRd
+# A region as a list of polygons, each a list of `x` and `y` with no jump at the antimeridian.
 as_polygons <- function(region, call = caller_env()) {
   if (is.matrix(region)) {
     region <- as.data.frame(region)
@@ -37,9 +34,6 @@ as_polygons <- function(region, call = caller_env()) {
   unlist(lapply(unname(region), as_polygons, call), recursive = FALSE)
 }
 
-#' @param box A vector: west, east, south and north.
-#' @inheritParams as_polygons
-#' @noRd
 box_polygon <- function(box, call) {
   box <- unname(box)
   check_that(
@@ -51,10 +45,6 @@ box_polygon <- function(box, call) {
   list(x = c(box[1], east, east, box[1]), y = box[c(3, 3, 4, 4)])
 }
 
-#' @param x,y Vectors of longitudes and latitudes; `NA` in both parts two polygons.
-#' @param groups A list of vectors that tell polygons apart.
-#' @inheritParams as_polygons
-#' @noRd
 split_polygons <- function(x, y, groups, call) {
   check_that(is.numeric(x) && is.numeric(y) && length(x) == length(y) && !all(is.na(x)), x,
              "given by as many numeric longitudes as latitudes", "region", call)
@@ -70,9 +60,7 @@ split_polygons <- function(x, y, groups, call) {
   })
 }
 
-#' A polygon whose edges each go the shorter way round the Earth
-#' @inheritParams split_polygons
-#' @noRd
+# A polygon whose edges each go the shorter way round the Earth.
 unwrap_polygon <- function(x, y, call) {
   if (sum(!duplicated(cbind(x, y))) < 3) {
     cli::cli_abort(c("Each polygon of {.arg region} needs at least 3 distinct vertices.",
@@ -94,10 +82,7 @@ unwrap_polygon <- function(x, y, call) {
   list(x = x - 360 * cumsum(c(0, turns[-length(turns)])), y = y)
 }
 
-#' Whether points are in any polygon or on its edge; `NA` for a point that lacks a coordinate
-#' @param longitude,latitude Numeric vectors.
-#' @param polygons A list from `as_polygons()`, or `NULL` for everywhere.
-#' @noRd
+# Whether points are in any polygon or on its edge; `NA` for a point that lacks a coordinate.
 in_region <- function(longitude, latitude, polygons) {
   if (is.null(polygons)) {
     return(rep(TRUE, length(longitude)))
@@ -114,10 +99,7 @@ in_region <- function(longitude, latitude, polygons) {
   inside
 }
 
-#' The even-odd rule, with edges included
-#' @param x,y Numeric vectors.
-#' @param polygon A list of `x` and `y`.
-#' @noRd
+# The even-odd rule, with edges included.
 in_polygon <- function(x, y, polygon) {
   odd <- on_edge <- logical(length(x))
   following <- c(seq_along(polygon$x)[-1], 1)

@@ -43,9 +43,7 @@ mr_conflict <- function(fit, level = 0.95) {
   new_result(table, "mr_conflict", level = level, unit = info$data$unit)
 }
 
-#' The same model fitted under the noninformative prior
-#' @param fit An `mr_fit`.
-#' @noRd
+# The same model fitted under the noninformative prior.
 data_alone <- function(fit) {
   info <- fit_info(fit)
   # A ceiling under the data's own shapes would pass for a conflict.
@@ -54,16 +52,12 @@ data_alone <- function(fit) {
   rerun(fit, vaguely(info, info$model, mr_prior(alpha_max = alpha_max)), warmup = 500)
 }
 
-#' Twice the smaller of the probabilities that one of `a` is above, or below, one of `b`
-#' @param a,b Numeric vectors of draws.
-#' @noRd
+# Twice the smaller of the probabilities that one of `a` is above, or below, one of `b`.
 overlap <- function(a, b) {
   above <- mean(findInterval(a, sort(b))) / length(b)
   2 * min(above, 1 - above)
 }
 
-#' @param table A data frame with `parameter`, `from`, `to` and `conflict`.
-#' @noRd
 conflict_verdict <- function(table) {
   if (!any(table$conflict)) {
     return("The prior and the current data show no conflict.")
@@ -73,9 +67,6 @@ conflict_verdict <- function(table) {
          name_some(paste(rows$parameter, "of", rows$from, "->", rows$to)), ".")
 }
 
-#' @param x An `mr_conflict`.
-#' @param ... Unused.
-#' @noRd
 #' @export
 print.mr_conflict <- function(x, ...) {
   cat("Medians under the prior, the current data alone, and both\n")
@@ -87,9 +78,6 @@ print.mr_conflict <- function(x, ...) {
   invisible(x)
 }
 
-#' @param x An `mr_conflict`.
-#' @param ... Unused.
-#' @noRd
 #' @export
 plot.mr_conflict <- function(x, ...) {
   x <- number_long_states(x)

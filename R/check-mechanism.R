@@ -54,10 +54,7 @@ mr_mechanism <- function(fit, horizon = NULL, level = 0.9, states = NULL) {
              level = level, unit = basis$unit)
 }
 
-#' The pairs of transitions that share an origin, then those that share a destination
-#' @param model A list from `new_model()`.
-#' @param states An integer vector of the states to keep.
-#' @noRd
+# The pairs of transitions that share an origin, then those that share a destination.
 mechanism_pairs <- function(model, states) {
   transitions <- model$transitions
   kept <- which(as.integer(transitions$from) %in% states & as.integer(transitions$to) %in% states)
@@ -75,9 +72,6 @@ mechanism_pairs <- function(model, states) {
   )
 }
 
-#' @param fit An `mr_fit`.
-#' @param pairs A data frame from `mechanism_pairs()`.
-#' @noRd
 compare_pairs <- function(fit, pairs) {
   transitions <- fit_info(fit)$model$transitions
   over_pairs <- function(parameter, statistic) {
@@ -95,17 +89,11 @@ compare_pairs <- function(fit, pairs) {
   )
 }
 
-#' @param object An `mr_mechanism`.
-#' @param ... Unused.
-#' @noRd
 #' @export
 summary.mr_mechanism <- function(object, ...) {
   about(object)$pairs
 }
 
-#' @param x An `mr_mechanism`.
-#' @param ... Unused.
-#' @noRd
 #' @export
 print.mr_mechanism <- function(x, ...) {
   pairs <- about(x)$pairs
@@ -130,9 +118,6 @@ print.mr_mechanism <- function(x, ...) {
   invisible(x)
 }
 
-#' @param x An `mr_mechanism`.
-#' @param ... Unused.
-#' @noRd
 #' @export
 plot.mr_mechanism <- function(x, ...) {
   if (nrow(x) == 0) {
@@ -161,9 +146,7 @@ plot.mr_mechanism <- function(x, ...) {
     theme_markovrenewal()
 }
 
-#' Ratios with a `panel`, for the state that both transitions share, and the `pair` that differ
-#' @param table A data frame from `mr_mechanism()`.
-#' @noRd
+# Ratios with a `panel`, for the state that both transitions share, and the `pair` that differ.
 label_ratios <- function(table) {
   by_origin <- table$mechanism == "time_predictable"
   either <- function(of_origin, of_destination) {

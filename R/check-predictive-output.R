@@ -1,8 +1,5 @@
 # Printing and plotting a predictive check.
 
-#' @param x An `mr_check`.
-#' @param ... Unused.
-#' @noRd
 #' @export
 print.mr_check <- function(x, ...) {
   facts <- about(x)
@@ -33,9 +30,6 @@ print.mr_check <- function(x, ...) {
   invisible(x)
 }
 
-#' @param x An `mr_check`.
-#' @param ... Unused.
-#' @noRd
 #' @export
 plot.mr_check <- function(x, ...) {
   x <- number_long_states(x)
@@ -62,9 +56,7 @@ plot.mr_check <- function(x, ...) {
     ggplot2::theme(legend.box = "vertical", legend.spacing.y = ggplot2::unit(0, "pt"))
 }
 
-#' The observed times as points, with the outliers set apart by colour and shape
-#' @param times A data frame with `label`, `duration` and `outlier`.
-#' @noRd
+# The observed times as points, with the outliers set apart by colour and shape.
 observed_layers <- function(times) {
   kinds <- c(no = "Observed time", lower = "Lower outlier", upper = "Upper outlier")
   by_kind <- function(aesthetic, values) {
@@ -81,10 +73,7 @@ observed_layers <- function(times) {
   )
 }
 
-#' A stroke at each transition's predictive median and mean
-#' @param rows A data frame with `label`, `seen_median` and `mean`.
-#' @param adjusted A logical vector over its rows: whether the check allows for censoring.
-#' @noRd
+# A stroke at each transition's predictive median and mean.
 centre_layers <- function(rows, adjusted) {
   # The mean is of all stays, so it has no place among those that end in view.
   means <- ifelse(adjusted, NA_real_, rows$mean)

@@ -60,22 +60,13 @@ mr_check <- function(fit, level = 0.95, type = "posterior", censoring = "auto") 
   )
 }
 
-#' How long observation lasts in one state, or `NULL` if censoring is to be ignored there
-#' @param stays A data frame of that state's stays.
-#' @inheritParams mr_check
-#' @noRd
+# How long observation lasts in one state, or `NULL` if censoring is to be ignored there.
 observation_lengths <- function(stays, censoring) {
   censored <- is.na(stays$to) & stays$duration > 0
   enough <- switch(censoring, auto = max(1, 0.02 * nrow(stays)), adjust = 0, ignore = Inf)
   if (sum(censored) > enough) product_limit(stays$duration, censored)
 }
 
-#' @param position A whole number: the transition's position in the model.
-#' @param durations A numeric vector of its observed times.
-#' @param follow_up A list from `product_limit()`, or `NULL`.
-#' @param draws A list from `core_draws()`.
-#' @param orders A named numeric vector of the quantiles' orders.
-#' @noRd
 check_transition <- function(position, durations, follow_up, draws, orders) {
   quantiles_at <- function(orders) {
     run_core(core_predictive_quantiles, draws, rep(position, length(orders)), orders)
@@ -93,9 +84,6 @@ check_transition <- function(position, durations, follow_up, draws, orders) {
        quantiles = as.list(stats::setNames(c(quantiles, seen), labels)))
 }
 
-#' @param times A numeric vector.
-#' @inheritParams check_transition
-#' @noRd
 predictive_probabilities <- function(draws, position, times) {
   knots <- sort(unique(times))
   most <- 400
@@ -110,10 +98,6 @@ predictive_probabilities <- function(draws, position, times) {
   -expm1(-exp(through_knots(log(knots), log(-log1p(-exact)), log(times))))
 }
 
-#' @param checks A list from `check_transition()` for each transition.
-#' @param counts A table of transitions by kind of outlier.
-#' @param fit An `mr_fit`.
-#' @noRd
 tally_checks <- function(fit, checks, counts) {
   means <- summary(fit)
   means <- means[means$parameter == "mean_time", ]
@@ -130,9 +114,6 @@ tally_checks <- function(fit, checks, counts) {
   )
 }
 
-#' @param object An `mr_check`.
-#' @param ... Unused.
-#' @noRd
 #' @export
 summary.mr_check <- function(object, ...) {
   about(object)$transitions

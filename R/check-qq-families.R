@@ -1,8 +1,6 @@
 # Maximum likelihood fits of the holding-time families that QQ plots compare.
 # Each takes times whose geometric mean is 1, and gives its `log_lik` and its `quantile` function.
 
-#' @param x A numeric vector of times.
-#' @noRd
 fit_weibull <- function(x) {
   logs <- log(x)
   # Weights relative to the longest time cannot overflow.
@@ -16,8 +14,6 @@ fit_weibull <- function(x) {
        quantile = function(p) stats::qweibull(p, shape, scale))
 }
 
-#' @inheritParams fit_weibull
-#' @noRd
 fit_gamma <- function(x) {
   gap <- log(mean(x)) - mean(log(x))
   score <- function(log_shape) log_shape - digamma(exp(log_shape)) - gap
@@ -26,8 +22,6 @@ fit_gamma <- function(x) {
        quantile = function(p) stats::qgamma(p, shape, shape / mean(x)))
 }
 
-#' @inheritParams fit_weibull
-#' @noRd
 fit_lognormal <- function(x) {
   centre <- mean(log(x))
   spread <- sqrt(mean((log(x) - centre)^2))
@@ -35,17 +29,13 @@ fit_lognormal <- function(x) {
        quantile = function(p) stats::qlnorm(p, centre, spread))
 }
 
-#' @inheritParams fit_weibull
-#' @noRd
 fit_inverse_gaussian <- function(x) {
   shape <- 1 / mean(1 / x - 1 / mean(x))
   list(log_lik = sum(statmod::dinvgauss(x, mean(x), shape, log = TRUE)),
        quantile = function(p) statmod::qinvgauss(p, mean(x), shape))
 }
 
-#' The survival function is exp(1 - (1 + (t / scale)^shape)^power); a power of 1 is the Weibull.
-#' @inheritParams fit_weibull
-#' @noRd
+# The survival function is exp(1 - (1 + (t / scale)^shape)^power); a power of 1 is the Weibull.
 fit_generalized_weibull <- function(x) {
   # The free parameters are the logs of the shape, the scale and the power.
   log_lik <- function(free) {

@@ -37,9 +37,6 @@ mr_qq <- function(data, family = NULL) {
              unit = data$unit, censored = sum(is.na(data$stays$to)))
 }
 
-#' @param times A sorted numeric vector.
-#' @param family A list: an element of `qq_families`.
-#' @noRd
 qq_fit <- function(times, family) {
   n <- length(times)
   row <- list(n = n, log_lik = NA_real_, aic = NA_real_, correlation = NA_real_)
@@ -57,15 +54,10 @@ qq_fit <- function(times, family) {
   list(row = row, points = list2DF(points))
 }
 
-#' @param families A factor of names in `qq_families`.
-#' @noRd
 family_titles <- function(families) {
   factor(families, levels(families), vapply(qq_families[levels(families)], `[[`, "", "title"))
 }
 
-#' @param x An `mr_qq`.
-#' @param ... Unused.
-#' @noRd
 #' @export
 print.mr_qq <- function(x, ...) {
   aic <- matrix(x$aic, ncol = nlevels(x$family), byrow = TRUE)

@@ -66,10 +66,6 @@ mr_compare <- function(..., loo = rlang::is_installed("loo")) {
   new_result(table[order(-table$log_evidence), ], "mr_comparison")
 }
 
-#' @param fits A list of fits, or of one list of fits.
-#' @param expressions A list of the user's expressions for them.
-#' @param call The environment of the user's call.
-#' @noRd
 named_fits <- function(fits, expressions, call = caller_env()) {
   if (length(fits) == 1 && rlang::is_bare_list(fits[[1]])) {
     fits <- fits[[1]]
@@ -88,8 +84,6 @@ named_fits <- function(fits, expressions, call = caller_env()) {
   stats::setNames(fits, make.unique(labels, sep = " "))
 }
 
-#' @inheritParams named_fits
-#' @noRd
 check_same_data <- function(fits, call = caller_env()) {
   essentials <- lapply(fits, function(fit) {
     info <- fit_info(fit)
@@ -106,9 +100,6 @@ check_same_data <- function(fits, call = caller_env()) {
   }
 }
 
-#' @param fit An `mr_fit`.
-#' @inheritParams mr_compare
-#' @noRd
 score_fit <- function(fit, loo) {
   info <- fit_info(fit)
   evidence <- mr_evidence(fit)
@@ -126,8 +117,6 @@ score_fit <- function(fit, loo) {
   list(row = row, loo = list(pointwise = pointwise, high = sum(loo::pareto_k_values(scores) > 0.7)))
 }
 
-#' @param scores A list with, for each fit, its `pointwise` scores and `high` count, or `NULL`.
-#' @noRd
 loo_columns <- function(scores) {
   if (is.null(scores[[1]])) {
     return(list(elpd_loo = NA_real_, elpd_diff = NA_real_, se_diff = NA_real_,
@@ -140,16 +129,11 @@ loo_columns <- function(scores) {
        high_pareto_k = unname(vapply(scores, `[[`, 0L, "high")))
 }
 
-#' @param table A data frame with `name` and `vague_laws`.
-#' @noRd
 vague_note <- function(table) {
   paste0("The evidence of ", name_some(table$name[table$vague_laws > 0]), " leans on a vague ",
          "prior: the Bayes factors change with `t_range` and `alpha_max`.")
 }
 
-#' @param x An `mr_comparison`.
-#' @param ... Unused.
-#' @noRd
 #' @export
 print.mr_comparison <- function(x, ...) {
   decimals <- function(values) sprintf("%.2f", values)
@@ -172,9 +156,6 @@ print.mr_comparison <- function(x, ...) {
   invisible(x)
 }
 
-#' @param x An `mr_comparison`.
-#' @param ... Unused.
-#' @noRd
 #' @export
 plot.mr_comparison <- function(x, ...) {
   panel <- function(title, centre, error) {

@@ -1,16 +1,9 @@
 # The bridge to the Rust core: threads, progress, interrupts and errors.
 
-#' Call a long-running routine of the core
-#'
-#' The core works on other threads and calls `poll` on R's, which is when R notices an interrupt
-#' or a time limit. The condition is held until the core has stopped, and raised again here.
-#' @param routine A function from `extendr-wrappers.R` whose last argument is `session`.
-#' @param ... Its other arguments.
-#' @param task A string that labels the progress bar.
-#' @param cores A whole number of threads.
-#' @param progress `TRUE` to show a bar once the work has taken two seconds.
-#' @param call The environment of the user's call, for errors.
-#' @noRd
+# Call a long-running routine of the core. The core works on other threads and calls `poll` on R's,
+# which is when R notices an interrupt or a time limit. The condition is held until the core has
+# stopped, and raised again here.
+# `routine`: a function from `extendr-wrappers.R` whose last argument is `session`.
 run_core <- function(routine, ..., task = "Computing", cores = getOption("mc.cores", 2L),
                      progress = getOption("markovrenewal.progress", TRUE), call = caller_env()) {
   list(...) # An error in the arguments is not the core's.
@@ -44,11 +37,7 @@ run_core <- function(routine, ..., task = "Computing", cores = getOption("mc.cor
   result
 }
 
-#' Raise what stopped the core
-#' @param problem A string: the core's own message.
-#' @param held A condition that R met while polling, or `NULL`.
-#' @param call The environment of the user's call.
-#' @noRd
+# Raise what stopped the core.
 raise_core_failure <- function(problem, held, call) {
   if (inherits(held, "error")) {
     stop(held)

@@ -1,11 +1,7 @@
 # Repeated work, spread over the user's future plan if there is one.
 
-#' `lapply()`, on the workers of the current plan
-#' @param items A list or vector.
-#' @param job A function of one item that draws no random numbers from R.
-#' @param ... Its other arguments.
-#' @param .task A string that labels the progress bar.
-#' @noRd
+# `lapply()`, on the workers of the current plan.
+# `job`: a function of one item that draws no random numbers from R.
 map_jobs <- function(items, job, ..., .task = "Working") {
   # Setting a plan loads future, so there is none unless it is loaded.
   if (isNamespaceLoaded("future") && !inherits(future::plan(), "sequential")) {
@@ -23,10 +19,6 @@ map_jobs <- function(items, job, ..., .task = "Working") {
   lapply(positions, function(i) job(items[[i]], ...))
 }
 
-#' @param item Any value: one of the items.
-#' @param settings A named list of options for the worker.
-#' @inheritParams map_jobs
-#' @noRd
 run_job <- function(item, job, settings, ...) {
   previous <- options(settings)
   on.exit(options(previous))

@@ -1,17 +1,10 @@
 # Moments: points in time, as numbers on the data's clock.
 
-#' @param x Any value.
-#' @noRd
 is_dated <- function(x) {
   inherits(x, c("Date", "POSIXt"))
 }
 
-#' Moments as numbers: seconds since 1970 UTC on a dated clock, and as given on a numeric one
-#' @param x A numeric, `Date`, `POSIXct` or ISO 8601 character vector. `NA` stays `NA`.
-#' @param dated `TRUE` for a dated clock.
-#' @param arg A string: the argument's name.
-#' @param call The environment of the user's call.
-#' @noRd
+# Moments as numbers: seconds since 1970 UTC on a dated clock, and as given on a numeric one.
 as_moment <- function(x, dated, arg = rlang::caller_arg(x), call = caller_env()) {
   if (is.logical(x) && all(is.na(x))) {
     return(as.double(x))
@@ -27,9 +20,6 @@ as_moment <- function(x, dated, arg = rlang::caller_arg(x), call = caller_env())
   if (inherits(x, "Date")) as.double(x) * 86400 else as.double(as.POSIXct(x))
 }
 
-#' @param x A character vector.
-#' @inheritParams as_moment
-#' @noRd
 parse_iso_moment <- function(x, arg, call) {
   # strptime() ignores what follows its format, so the whole string is matched first.
   iso <- grepl("^\\d{4}-\\d\\d?-\\d\\d?([T ]\\d\\d?:\\d\\d(:\\d\\d(\\.\\d+)?)?)?(Z| UTC)?$", x)
@@ -46,25 +36,17 @@ parse_iso_moment <- function(x, arg, call) {
   moments
 }
 
-#' Moments as users see them: the inverse of `as_moment()`
-#' @param moments A numeric vector.
-#' @inheritParams as_moment
-#' @noRd
+# Moments as users see them: the inverse of `as_moment()`.
 show_moment <- function(moments, dated) {
   if (dated) .POSIXct(moments, tz = "UTC") else moments
 }
 
-#' The time between moments, in the data's unit
-#' @param start,stop Numeric vectors of moments.
-#' @param data An `mr_data`, or any list with its `dated` and `unit`.
-#' @noRd
+# The time between moments, in the data's unit.
 time_between <- function(start, stop, data) {
   if (data$dated) (stop - start) / unit_seconds[[data$unit]] else stop - start
 }
 
-#' Moments as text: dates, with the clock only if some moment has one
-#' @inheritParams show_moment
-#' @noRd
+# Moments as text: dates, with the clock only if some moment has one.
 format_moment <- function(moments, dated) {
   if (dated) format(show_moment(moments, TRUE)) else as_label(signif(moments, 7))
 }

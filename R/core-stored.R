@@ -2,12 +2,7 @@
 
 format_version <- 1L
 
-#' Stop unless an argument is a stored object that this release can read
-#' @param x Any value.
-#' @param class A string: "mr_data", "mr_prior" or "mr_fit".
-#' @param arg A string: the argument's name.
-#' @param call The environment of the user's call.
-#' @noRd
+# Stop unless an argument is a stored object that this release can read.
 check_stored <- function(x, class, arg = rlang::caller_arg(x), call = caller_env()) {
   makers <- c(
     mr_data = "data from `mr_sojourns()`, `mr_events()` or `mr_quakes()`",

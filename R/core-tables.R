@@ -1,41 +1,28 @@
 # Tables as lists of columns: taking rows, stacking them, and the columns of an estimate.
 
-#' The same elements of each vector in a list: row subsetting without a data frame's cost
-#' @param columns A list of vectors.
-#' @param index An integer or logical vector.
-#' @noRd
+# The same elements of each vector in a list: row subsetting without a data frame's cost.
 take <- function(columns, index) {
   lapply(columns, `[`, index)
 }
 
-#' At most `most` evenly spaced positions from 1 to `n`, both ends among them
-#' @param n,most Whole numbers, at least 1.
-#' @noRd
+# At most `most` evenly spaced positions from 1 to `n`, both ends among them.
 evenly_spaced <- function(n, most) {
   unique(round(seq(1, n, length.out = min(n, most))))
 }
 
-#' One data frame from lists of columns; columns of length 1 are recycled
-#' @param tables A list of lists or data frames.
-#' @noRd
+# One data frame from lists of columns; columns of length 1 are recycled.
 stack_rows <- function(tables) {
   data.table::setDF(data.table::rbindlist(lapply(tables, as.list)))
 }
 
-#' Columns such as `count`, then `count_lower` and `count_upper`
-#' @param summaries A named list of the core's tables of summaries.
-#' @param centre A string: "mean" or "median".
-#' @noRd
+# Columns such as `count`, then `count_lower` and `count_upper`.
 with_intervals <- function(summaries, centre) {
   bounds <- unlist(lapply(summaries, `[`, c("lower", "upper")), recursive = FALSE)
   names(bounds) <- sub(".", "_", names(bounds), fixed = TRUE)
   c(lapply(summaries, `[[`, centre), bounds)
 }
 
-#' One quantity's columns, as `centre`, `lower` and `upper`
-#' @param table A data frame with columns from `with_intervals()`.
-#' @param name A string: one of the quantities.
-#' @noRd
+# One quantity's columns, as `centre`, `lower` and `upper`.
 estimate_columns <- function(table, name) {
   stats::setNames(table[paste0(name, c("", "_lower", "_upper"))], c("centre", "lower", "upper"))
 }

@@ -5,10 +5,7 @@ unit_seconds <- c(
   months = 365.25 * 86400 / 12, years = 365.25 * 86400
 )
 
-#' A unit under its usual name if it is one of time, and otherwise as given
-#' @param unit A string, or `NULL`.
-#' @param call The environment of the user's call.
-#' @noRd
+# A unit under its usual name if it is one of time, and otherwise as given.
 standard_unit <- function(unit, call = caller_env()) {
   if (is.null(unit)) {
     return(NULL)
@@ -20,11 +17,7 @@ standard_unit <- function(unit, call = caller_env()) {
   if (plural %in% names(unit_seconds)) plural else unit
 }
 
-#' The seconds in a unit, which must be one of time
-#' @param unit A string, or `NULL`.
-#' @param why A string that completes "To ...".
-#' @param call The environment of the user's call.
-#' @noRd
+# The seconds in a unit, which must be one of time.
 seconds_in <- function(unit, why, call = caller_env()) {
   if (!isTRUE(unit %in% names(unit_seconds))) {
     cli::cli_abort(c(
@@ -35,11 +28,7 @@ seconds_in <- function(unit, why, call = caller_env()) {
   unit_seconds[[unit]]
 }
 
-#' What converts an argument's durations to the data's unit
-#' @param from,to Strings, or `NULL`, which is taken to agree with the other.
-#' @param arg A string: the argument's name.
-#' @inheritParams seconds_in
-#' @noRd
+# What converts an argument's durations to the data's unit.
 unit_ratio <- function(from, to, arg, call = caller_env()) {
   if (xor(is.null(from), is.null(to))) {
     tell_user("Took `", arg, "` and the data to be both in ", from, to, ", as only one has a unit.",
@@ -52,10 +41,7 @@ unit_ratio <- function(from, to, arg, call = caller_env()) {
   seconds_in(from, why, call) / seconds_in(to, why, call)
 }
 
-#' Lengths of time as numbers in a unit
-#' @param x A difftime, or anything else, which is returned as it is.
-#' @inheritParams seconds_in
-#' @noRd
+# Lengths of time as numbers in a unit.
 in_unit <- function(x, unit, call = caller_env()) {
   if (!inherits(x, "difftime")) {
     return(x)
@@ -64,18 +50,12 @@ in_unit <- function(x, unit, call = caller_env()) {
   as.double(x) * ratio
 }
 
-#' "Time (days)", or "Time" where the unit is not known
-#' @param label A string.
-#' @param unit A string, or `NULL`.
-#' @noRd
+# "Time (days)", or "Time" where the unit is not known.
 with_unit <- function(label, unit) {
   if (is.null(unit)) label else paste0(label, " (", unit, ")")
 }
 
-#' "965 days", or "965" where the unit is not known
-#' @param times A numeric vector.
-#' @param unit A string, or `NULL`.
-#' @noRd
+# "965 days", or "965" where the unit is not known.
 format_time <- function(times, unit) {
   paste0(as_label(signif(times, 4)), if (!is.null(unit)) " ", unit)
 }

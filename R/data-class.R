@@ -19,15 +19,12 @@
 #' @name mr_data
 NULL
 
-#' @param stays A data frame of `id`, `from`, `to`, `duration` and `row` (in the user's input: of
-#'   the stay, or of the event that ends it), with the moments `start` and `stop` if known.
-#' @param final A data frame of where each sequence ends: `id`, `state`, `elapsed`, and `moment`
-#'   if known.
-#' @param states A character vector.
-#' @param unit A string, or `NULL`.
-#' @param dated `TRUE` if moments are seconds since 1970.
-#' @param allowed A logical matrix of the transitions that the source allows, or `NULL`.
-#' @noRd
+# `stays`: a data frame of `id`, `from`, `to`, `duration` and `row` (in the user's input: of the
+# stay, or of the event that ends it), with the moments `start` and `stop` if known.
+# `final`: a data frame of where each sequence ends: `id`, `state`, `elapsed`, and `moment` if
+# known.
+# `dated`: `TRUE` if moments are seconds since 1970.
+# `allowed`: a logical matrix of the transitions that the source allows, or `NULL`.
 new_data <- function(stays, final, states, unit, dated = FALSE, allowed = NULL) {
   rownames(stays) <- NULL
   rownames(final) <- NULL
@@ -38,9 +35,7 @@ new_data <- function(stays, final, states, unit, dated = FALSE, allowed = NULL) 
   )
 }
 
-#' Every pair of states, the origin changing slowest
-#' @param states A character vector.
-#' @noRd
+# Every pair of states, the origin changing slowest.
 all_transitions <- function(states) {
   positions <- seq_along(states)
   list2DF(list(
@@ -49,16 +44,12 @@ all_transitions <- function(states) {
   ))
 }
 
-#' The row of `all_transitions()` for each pair of states
-#' @param x A list or data frame with the factors `from` and `to`.
-#' @noRd
+# The row of `all_transitions()` for each pair of states.
 transition_index <- function(x) {
   (as.integer(x$from) - 1L) * nlevels(x$from) + as.integer(x$to)
 }
 
-#' The observed durations of each row of `all_transitions()`, as a list
-#' @param data An `mr_data`.
-#' @noRd
+# The observed durations of each row of `all_transitions()`, as a list.
 durations_by_transition <- function(data) {
   groups <- as.character(seq_len(length(data$states)^2))
   unname(split(data$stays$duration, state_factor(transition_index(data$stays), groups)))
@@ -87,9 +78,7 @@ print.mr_data <- function(x, ...) {
   invisible(x)
 }
 
-#' "194 observed stays and 1 censored, in 1 sequence"
-#' @param data An `mr_data`.
-#' @noRd
+# "194 observed stays and 1 censored, in 1 sequence".
 describe_data <- function(data) {
   cli::pluralize("{sum(!is.na(data$stays$to))} observed stay{?s} ",
                  "and {sum(is.na(data$stays$to))} censored, ",
@@ -107,9 +96,6 @@ summary.mr_data <- function(object, ...) {
   new_result(transitions, "mr_data_summary", unit = object$unit, censored = censored)
 }
 
-#' @param x An `mr_data_summary`.
-#' @param ... Unused.
-#' @noRd
 #' @export
 print.mr_data_summary <- function(x, ...) {
   cat("Observed transitions\n")

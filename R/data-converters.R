@@ -61,10 +61,6 @@ mr_from_mstate <- function(data, states = NULL, unit = NULL, ties = "error") {
   result
 }
 
-#' @param data Any value.
-#' @param columns A character vector of the columns that it must have, complete.
-#' @param call The environment of the user's call.
-#' @noRd
 check_layout <- function(data, columns, call = caller_env()) {
   check_that(is.data.frame(data) && nrow(data) > 0, data, "a data frame with rows", call = call)
   lacking <- setdiff(columns, names(data))
@@ -78,10 +74,7 @@ check_layout <- function(data, columns, call = caller_env()) {
   }
 }
 
-#' One row for each stay: that of the transition that happened, or else any
-#' @param rows A list of the layout's columns.
-#' @inheritParams check_layout
-#' @noRd
+# One row for each stay: that of the transition that happened, or else any.
 mstate_stays <- function(rows, call = caller_env()) {
   rows$stay <- data.table::frankv(rows[c("id", "start", "stop", "from")], ties.method = "dense")
   rows <- take(rows, order(rows$stay, !rows$happened))

@@ -29,10 +29,7 @@ mr_events <- function(time, state, id = NULL, end = NULL, states = NULL, unit = 
   build_events(time, state, id, end, states, unit, ties)
 }
 
-#' @param rows An integer vector: the row of the user's input behind each event.
-#' @param call The environment of the user's call.
-#' @inheritParams mr_events
-#' @noRd
+# `rows`: the row of the user's input behind each event.
 build_events <- function(time, state, id = NULL, end = NULL, states = NULL, unit = NULL,
                          ties = "error", rows = seq_along(time), call = caller_env()) {
   check_that(is.numeric(time) || is_dated(time), time, "numeric, Date or POSIXct", call = call)
@@ -59,9 +56,6 @@ build_events <- function(time, state, id = NULL, end = NULL, states = NULL, unit
   events_to_data(events, states, clock, call)
 }
 
-#' @param dated `TRUE` if the events are dated.
-#' @inheritParams build_events
-#' @noRd
 end_of_each_event <- function(end, id, dated, call) {
   labels <- names(end)
   end <- as_moment(end %||% NA, dated, "end", call)
@@ -91,9 +85,6 @@ end_of_each_event <- function(end, id, dated, call) {
   end[sequence]
 }
 
-#' @param events A list of columns, sorted by sequence and time.
-#' @inheritParams build_events
-#' @noRd
 drop_late_events <- function(events, call) {
   late <- events$time > events$end & !is.na(events$end)
   if (!any(late)) {
@@ -107,8 +98,6 @@ drop_late_events <- function(events, call) {
   take(events, !late)
 }
 
-#' @inheritParams drop_late_events
-#' @noRd
 drop_tied_events <- function(events, ties, call) {
   repeated <- c(FALSE, diff(events$time) == 0 & diff(events$sequence) == 0)
   if (!any(repeated)) {
@@ -125,9 +114,6 @@ drop_tied_events <- function(events, ties, call) {
   take(events, !repeated)
 }
 
-#' @param clock A list of `dated` and `unit`.
-#' @inheritParams drop_late_events
-#' @noRd
 events_to_data <- function(events, states, clock, call) {
   last <- c(diff(events$sequence) != 0, TRUE)
   following <- replace(seq_along(last) + 1L, last, NA)

@@ -1,10 +1,7 @@
 # Data on a clock: when each stay began, and what was known at an earlier moment.
 
-#' Data with the moments `start` and `stop` of each stay, and the `moment` each sequence ends
-#'
-#' Data that came as stays have no clock, so each sequence's are laid end to end from 0.
-#' @param data An `mr_data`.
-#' @noRd
+# Data with the moments `start` and `stop` of each stay, and the `moment` each sequence ends. Data
+# that came as stays have no clock, so each sequence's are laid end to end from 0.
 with_clock <- function(data) {
   stays <- data$stays
   if (!is.null(stays[["stop"]])) {
@@ -18,11 +15,8 @@ with_clock <- function(data) {
   data
 }
 
-#' The data as they stood at a moment
-#' @param data An `mr_data` from `with_clock()`.
-#' @param moment A number on its clock.
-#' @return An `mr_data` that holds nothing later, and only the sequences that had begun.
-#' @noRd
+# The data as they stood at a moment.
+# Returns an `mr_data` that holds nothing later, and only the sequences that had begun.
 known_at <- function(data, moment) {
   stays <- take(data$stays, data$stays$start <= moment)
   under_way <- stays$stop > moment

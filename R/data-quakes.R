@@ -59,9 +59,6 @@ mr_quakes <- function(catalogue, breaks, start = NULL, end = NULL, region = NULL
   data
 }
 
-#' @param call The environment of the user's call.
-#' @inheritParams mr_quakes
-#' @noRd
 check_breaks <- function(breaks, call = caller_env()) {
   check_that(
     is.numeric(breaks) && length(breaks) %in% seq_len(max_states) && all(is.finite(breaks)) &&
@@ -71,9 +68,6 @@ check_breaks <- function(breaks, call = caller_env()) {
   )
 }
 
-#' @param otherwise A number: the moment that `NULL` stands for.
-#' @inheritParams check_that
-#' @noRd
 one_moment <- function(x, otherwise, arg = rlang::caller_arg(x), call = caller_env()) {
   if (is.null(x)) {
     return(otherwise)
@@ -83,10 +77,7 @@ one_moment <- function(x, otherwise, arg = rlang::caller_arg(x), call = caller_e
   moment
 }
 
-#' A factor of classes, `NA` below the first
-#' @param magnitude A numeric vector.
-#' @inheritParams mr_quakes
-#' @noRd
+# A factor of classes, `NA` below the first.
 magnitude_class <- function(magnitude, breaks) {
   bounds <- as_label(round(as.vector(breaks), 6) + 0)
   dash <- if (breaks[1] < 0) " to " else "-"
@@ -96,12 +87,7 @@ magnitude_class <- function(magnitude, breaks) {
   state_factor(replace(codes, codes == 0, NA), labels)
 }
 
-#' A factor of the first reason to leave each event out, `NA` for those that are kept
-#' @param catalogue An `mr_catalogue`.
-#' @param class A factor from `magnitude_class()`.
-#' @param period A numeric vector of two moments.
-#' @param polygons A list from `as_polygons()`, or `NULL`.
-#' @noRd
+# A factor of the first reason to leave each event out, `NA` for those that are kept.
 reason_left_out <- function(catalogue, class, period, polygons) {
   time <- as.double(catalogue$time)
   inside <- in_region(catalogue$longitude, catalogue$latitude, polygons)
@@ -123,10 +109,7 @@ reason_left_out <- function(catalogue, class, period, polygons) {
   state_factor(codes, c(names(tests), "simultaneous"))
 }
 
-#' Say what is left out, and return the count for each reason that applies
-#' @param reason A factor from `reason_left_out()`.
-#' @param call The environment of the user's call.
-#' @noRd
+# Say what is left out, and return the count for each reason that applies.
 report_left_out <- function(reason, call = caller_env()) {
   rows <- split(seq_along(reason), reason)
   lines <- paste0(names(rows), ": ", format_count(lengths(rows)))
@@ -146,9 +129,6 @@ report_left_out <- function(reason, call = caller_env()) {
   data.frame(reason = names(rows)[applies], events = unname(lengths(rows)[applies]))
 }
 
-#' @param rows,tied Integer vectors: the events kept, and those at the instant of a kept one.
-#' @inheritParams reason_left_out
-#' @noRd
 warn_of_doubtful_events <- function(catalogue, rows, tied) {
   if (length(tied) > 0) {
     cli::cli_warn(c(
@@ -171,10 +151,7 @@ warn_of_doubtful_events <- function(catalogue, rows, tied) {
   }
 }
 
-#' Warn if the catalogue seems to stop long before `end`, which would invent a quiet spell
-#' @param times A POSIXct vector: every event of the catalogue.
-#' @param end A number of seconds since 1970, or `Inf`.
-#' @noRd
+# Warn if the catalogue seems to stop long before `end`, which would invent a quiet spell.
 warn_of_late_end <- function(times, end) {
   latest <- utils::tail(sort(as.double(times)), 50)
   last <- latest[length(latest)]

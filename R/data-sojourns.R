@@ -35,10 +35,7 @@ mr_sojourns <- function(from, to, duration, id = NULL, states = NULL, unit = NUL
   build_sojourns(from, to, duration, id, states, unit, ties)
 }
 
-#' @param rows An integer vector: the row of the user's input behind each stay.
-#' @param call The environment of the user's call.
-#' @inheritParams mr_sojourns
-#' @noRd
+# `rows`: the row of the user's input behind each stay.
 build_sojourns <- function(from, to, duration, id, states, unit, ties, rows = seq_along(from),
                            call = caller_env()) {
   check_that(!inherits(duration, "Surv"), duration, "plain times, with censoring marked in `to`",
@@ -73,10 +70,6 @@ build_sojourns <- function(from, to, duration, id, states, unit, ties, rows = se
   new_data(resolve_zero_stays(stays, ties, call), final, states, unit)
 }
 
-#' @param id An atomic vector or a factor, or `NULL`.
-#' @param n A whole number of rows.
-#' @param call The environment of the user's call.
-#' @noRd
 sequence_ids <- function(id, n, call) {
   if (is.null(id)) {
     return(rep(1L, n))
@@ -86,9 +79,7 @@ sequence_ids <- function(id, n, call) {
   unname(id)
 }
 
-#' Where each sequence stands after its last stay
-#' @param stays A data frame of stays.
-#' @noRd
+# Where each sequence stands after its last stay.
 final_positions <- function(stays) {
   # A censored stay ends its sequence, wherever it is listed.
   ordered <- order(match(stays$id, unique(stays$id)), is.na(stays$to))
@@ -101,9 +92,6 @@ final_positions <- function(stays) {
   ))
 }
 
-#' @param stays A data frame of stays.
-#' @inheritParams build_sojourns
-#' @noRd
 resolve_zero_stays <- function(stays, ties, call) {
   check_that(rlang::is_string(ties, c("error", "drop")) || (is_number(ties) && ties > 0), ties,
              "\"error\", \"drop\" or a positive number", call = call)

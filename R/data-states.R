@@ -2,9 +2,7 @@
 
 max_states <- 200
 
-#' Labels as text, with whole numbers written out in full
-#' @param x An atomic vector or a factor.
-#' @noRd
+# Labels as text, with whole numbers written out in full.
 as_label <- function(x) {
   if (!is.numeric(x)) {
     return(as.character(x))
@@ -13,11 +11,7 @@ as_label <- function(x) {
   ifelse(is.na(values), NA_character_, sprintf("%.15g", as.double(values)))[match(x, values)]
 }
 
-#' The states, in order: as given, or else factor levels, or else the sorted values
-#' @param states An atomic vector, or `NULL`.
-#' @param columns A named list of the vectors that hold states.
-#' @param call The environment of the user's call.
-#' @noRd
+# The states, in order: as given, or else factor levels, or else the sorted values.
 resolve_states <- function(states, columns, call = caller_env()) {
   for (name in names(columns)) {
     check_that(is.atomic(columns[[name]]) && !is.null(columns[[name]]), columns[[name]],
@@ -43,13 +37,7 @@ resolve_states <- function(states, columns, call = caller_env()) {
   enc2utf8(as_label(unname(states)))
 }
 
-#' A vector of labels as a factor over the states
-#' @param x An atomic vector or a factor.
-#' @param states A character vector.
-#' @param missing_ok `TRUE` to let `NA` through.
-#' @param arg A string: the argument's name.
-#' @param call The environment of the user's call.
-#' @noRd
+# A vector of labels as a factor over the states.
 as_state <- function(x, states, missing_ok = FALSE, arg = rlang::caller_arg(x),
                      call = caller_env()) {
   values <- unique(x)
@@ -68,25 +56,17 @@ as_state <- function(x, states, missing_ok = FALSE, arg = rlang::caller_arg(x),
   state_factor(codes, states)
 }
 
-#' @param codes An integer vector of positions in `states`.
-#' @inheritParams as_state
-#' @noRd
 state_factor <- function(codes, states) {
   structure(as.integer(codes), levels = states, class = "factor")
 }
 
-#' "1 -> 2", as a factor in the order of the states
-#' @param from,to Factors over the states.
-#' @noRd
+# "1 -> 2", as a factor in the order of the states.
 transition_label <- function(from, to) {
   labels <- paste(from, "->", to)
   factor(labels, unique(labels[order(from, to)]))
 }
 
-#' The positions of the states that a user names
-#' @param x A vector of labels. Numbers are positions, unless the labels are numbers too.
-#' @inheritParams as_state
-#' @noRd
+# The positions of the states that a user names.
 match_states <- function(x, states, arg = rlang::caller_arg(x), call = caller_env()) {
   check_that(is.atomic(x) && length(x) > 0, x, "one or more states", arg, call)
   by_position <- is.numeric(x) && !any(grepl("^-?[0-9.]+$", states))

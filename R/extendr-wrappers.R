@@ -16,36 +16,24 @@ core_hazard <- function(draws, from, kind, times, level, session) .Call(wrap__co
 
 core_score <- function(draws, origin, to, wait, session) .Call(wrap__core_score, draws, origin, to, wait, session)
 
-#' `wanted` is a number of draws, or empty to leave that to the core.
-#' @noRd
 core_forecast <- function(draws, origin, horizons, level, wanted, session) .Call(wrap__core_forecast, draws, origin, horizons, level, wanted, session)
 
 core_long_run <- function(draws, from, level, session) .Call(wrap__core_long_run, draws, from, level, session)
 
-#' Summarises each column of the draws, then each transition's mean time.
-#' @noRd
 core_summary <- function(draws, level, session) .Call(wrap__core_summary, draws, level, session)
 
-#' One quantile for each pair of a transition and an order.
-#' @noRd
 core_predictive_quantiles <- function(draws, transitions, orders, session) .Call(wrap__core_predictive_quantiles, draws, transitions, orders, session)
 
 core_predictive_probabilities <- function(draws, transition, times, session) .Call(wrap__core_predictive_probabilities, draws, transition, times, session)
 
 core_log_likelihood <- function(draws, stays, session) .Call(wrap__core_log_likelihood, draws, stays, session)
 
-#' `plan` is a data frame of `from`, `events` and `duration`, with a row for each sequence.
-#' @noRd
 core_simulate <- function(draws, plan, seed, max_stays, session) .Call(wrap__core_simulate, draws, plan, seed, max_stays, session)
 
-#' The law, row and columns of each transition.
-#' @noRd
 core_layout <- function(model) .Call(wrap__core_layout, model)
 
 core_elicit <- function(model, current, learning, experts, rules) .Call(wrap__core_elicit, model, current, learning, experts, rules)
 
-#' Writes the draws straight into R's vectors, one per chain, each given `attributes`.
-#' @noRd
 core_sample <- function(target, run, attributes, session) .Call(wrap__core_sample, target, run, attributes, session)
 
 core_evidence <- function(target, seed, session) .Call(wrap__core_evidence, target, seed, session)

@@ -96,25 +96,16 @@ mr_continue <- function(fit, draws = 2500, cores = getOption("mc.cores", 2L),
   review_fit(new_fit(chains, info))
 }
 
-#' @param chains A list of `mcmc` matrices.
-#' @inheritParams posterior_target
-#' @noRd
 new_fit <- function(chains, info) {
   structure(chains, class = c("mr_fit", "mcmc.list"), markovrenewal = info)
 }
 
-#' All that a fit holds besides its draws
-#' @param fit Any value; an error unless it is a fit.
-#' @param arg A string: the argument's name.
-#' @inheritParams check_run
-#' @noRd
+# All that a fit holds besides its draws.
 fit_info <- function(fit, arg = rlang::caller_arg(fit), call = caller_env()) {
   attr(check_stored(fit, "mr_fit", arg, call), "markovrenewal")
 }
 
-#' `fit_info()` for what makes no sense of the prior alone
-#' @inheritParams fit_info
-#' @noRd
+# `fit_info()` for what makes no sense of the prior alone.
 posterior_info <- function(fit, arg = rlang::caller_arg(fit), call = caller_env()) {
   info <- fit_info(fit, arg, call)
   if (info$prior_only) {
@@ -124,18 +115,12 @@ posterior_info <- function(fit, arg = rlang::caller_arg(fit), call = caller_env(
   info
 }
 
-#' A fit's draws as the core takes them
-#' @param fit An `mr_fit`.
-#' @noRd
+# A fit's draws as the core takes them.
 core_draws <- function(fit) {
   list(model = fit_info(fit)$model, chains = unclass(fit))
 }
 
-#' Some rows of some columns of every chain, as iterations by chains by columns
-#' @param fit An `mr_fit`.
-#' @param columns An integer vector.
-#' @param most A whole number: the most rows to take from each chain, evenly spaced.
-#' @noRd
+# Some rows of some columns of every chain, as iterations by chains by columns.
 draws_array <- function(fit, columns, most = Inf) {
   kept <- nrow(fit[[1]])
   rows <- seq.int(1, kept, by = max(1, ceiling(kept / most)))

@@ -33,8 +33,6 @@ mr_diagnose <- function(fit) {
   new_result(table, "mr_diagnosis")
 }
 
-#' @param draws A numeric matrix, iterations by chains.
-#' @noRd
 diagnose_column <- function(draws) {
   # coda takes a very small spread for none, and overflows on a very large one.
   chains <- coda::mcmc(draws / max(abs(draws)))
@@ -48,15 +46,10 @@ diagnose_column <- function(draws) {
     ess_tail = or_missing(posterior::ess_tail(draws)))
 }
 
-#' @param rhat,ess Numeric vectors.
-#' @noRd
 is_converged <- function(rhat, ess) {
   (rhat <= largest_rhat & ess >= least_ess) %in% TRUE
 }
 
-#' @param x An `mr_diagnosis`.
-#' @param ... Unused.
-#' @noRd
 #' @export
 print.mr_diagnosis <- function(x, ...) {
   shown <- x[order(x$converged), names(x) != "converged"]

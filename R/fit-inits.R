@@ -1,10 +1,6 @@
 # Starting values, and any other parameters that a user gives as matrices over the states.
 
-#' For each chain, a starting value for each column, `NaN` where none is given
-#' @param info A list, as from `fit_info()`.
-#' @inheritParams mr_fit
-#' @param call The environment of the user's call.
-#' @noRd
+# For each chain, a starting value for each column, `NaN` where none is given.
 resolve_inits <- function(inits, info, chains, call = caller_env()) {
   if (is.null(inits)) {
     return(list())
@@ -30,12 +26,7 @@ resolve_inits <- function(inits, info, chains, call = caller_env()) {
   })
 }
 
-#' Parameters as the value of each of a model's columns, `NaN` where none is given
-#' @param given A list with any of `p`, `alpha` and `theta`.
-#' @param model A list from `new_model()`.
-#' @param prefix A string that comes before their names in errors.
-#' @inheritParams resolve_inits
-#' @noRd
+# Parameters as the value of each of a model's columns, `NaN` where none is given.
 parameter_values <- function(given, model, prefix, call) {
   transitions <- model$transitions
   size <- length(model$states)

@@ -33,20 +33,15 @@ mr_jags <- function(data, prior = mr_prior(), model = "full", family = "weibull"
        data = gather("data"), inits = gather("inits"))
 }
 
-#' One loop of the JAGS model, with the data and initial values that only it uses
-#' @param size A whole number of turns; the part is left out if it is 0.
-#' @param comment A string.
-#' @param body A character vector of statements over the index `i`.
-#' @param data,inits Named lists.
-#' @noRd
+# One loop of the JAGS model, with the data and initial values that only it uses.
+# `size`: a whole number of turns; the part is left out if it is 0.
+# `body`: a character vector of statements over the index `i`.
 jags_part <- function(size, comment, body, data = list(), inits = list()) {
   code <- c(paste("#", comment), sprintf("for (i in 1:%d) {", size), paste0("  ", body), "}")
   list(list(size = size, code = code, data = data, inits = inits))
 }
 
-#' For each transition, its law, its row and its place in that row, each numbered from 1
-#' @param model A list from `new_model()`.
-#' @noRd
+# For each transition, its law, its row and its place in that row, each numbered from 1.
 jags_links <- function(model) {
   transitions <- model$transitions
   list(from = as.integer(transitions$from), to = as.integer(transitions$to),
@@ -55,10 +50,6 @@ jags_links <- function(model) {
        place = sequence(rle(as.integer(transitions$from))$lengths))
 }
 
-#' @param links A list from `jags_links()`.
-#' @param table A data frame of hyperparameters.
-#' @param positions An integer vector: each stay's transition, or `NA`.
-#' @noRd
 jags_rows <- function(links, table, positions) {
   by_place <- links[c("row", "place")]
   counts <- unname(tapply(tabulate(positions, nrow(table)), by_place, sum))
@@ -84,10 +75,6 @@ jags_rows <- function(links, table, positions) {
   )
 }
 
-#' @param resolved A list from `resolve_prior()`.
-#' @param durations A numeric vector, for initial values.
-#' @inheritParams jags_rows
-#' @noRd
 jags_laws <- function(links, resolved, durations) {
   laws <- resolved$table[!duplicated(links$law), ]
   shifted <- which(laws$d > 0)
@@ -124,10 +111,6 @@ jags_laws <- function(links, resolved, durations) {
   )
 }
 
-#' @param stays A data frame of stays.
-#' @inheritParams jags_rows
-#' @inheritParams jags_links
-#' @noRd
 jags_stays <- function(links, stays, model) {
   observed <- stays[!is.na(stays$to), ]
   censored <- stays[is.na(stays$to), ]

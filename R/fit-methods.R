@@ -47,8 +47,6 @@ print.mr_fit <- function(x, ...) {
   invisible(x)
 }
 
-#' @param fit An `mr_fit`.
-#' @noRd
 print_fit_header <- function(fit) {
   info <- fit_info(fit)
   model <- info$model

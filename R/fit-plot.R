@@ -35,19 +35,11 @@ plot.mr_fit <- function(x, type = "intervals", parameters = c("p", "alpha", "the
   plot_chains(x, columns$term[chosen], chosen, type)
 }
 
-#' @param parameter A character vector of "p", "alpha" and "theta".
-#' @param unit A string, or `NULL`.
-#' @noRd
 parameter_title <- function(parameter, unit) {
   titles <- c(p = "Probability, p", alpha = "Shape, alpha", theta = with_unit("Scale, theta", unit))
   factor(titles[parameter], titles)
 }
 
-#' @param fit An `mr_fit`.
-#' @param terms A character vector: the columns to plot.
-#' @param chosen An integer vector: their positions.
-#' @param type A string: "trace" or "density".
-#' @noRd
 plot_chains <- function(fit, terms, chosen, type) {
   most <- 1000
   draws <- draws_array(fit, chosen, most)

@@ -1,17 +1,13 @@
 # The warnings that a fresh fit gives by itself.
 
-#' Warn of what is wrong with a fresh fit, and return it
-#' @param fit An `mr_fit`.
-#' @noRd
+# Warn of what is wrong with a fresh fit, and return it.
 review_fit <- function(fit) {
   warn_unconverged(fit)
   warn_shape_ceiling(fit)
   fit
 }
 
-#' A quick form of the verdict of `mr_diagnose()`
-#' @inheritParams review_fit
-#' @noRd
+# A quick form of the verdict of `mr_diagnose()`.
 warn_unconverged <- function(fit) {
   info <- fit_info(fit)
   if (length(info$chained) == 0) {
@@ -32,9 +28,7 @@ warn_unconverged <- function(fit) {
   }
 }
 
-#' Independent draws have no start to forget, but there can be too few of them
-#' @param count A whole number of draws.
-#' @noRd
+# Independent draws have no start to forget, but there can be too few of them.
 warn_few_draws <- function(count) {
   if (count < least_ess) {
     warn_user("The summaries have not converged: they need at least ", least_ess,
@@ -43,8 +37,6 @@ warn_few_draws <- function(count) {
   }
 }
 
-#' @inheritParams review_fit
-#' @noRd
 warn_shape_ceiling <- function(fit) {
   prior <- mr_hyperparameters(fit)
   if (!any(is.finite(prior$alpha1))) {

@@ -1,10 +1,7 @@
 # From the arguments of `mr_fit()` to its draws.
 
-#' Check the arguments of a fit, and settle its model and prior
-#' @param args A named list of every argument of `mr_fit()`, its `data` and `prior` checked.
-#' @param call The environment of the user's call.
-#' @return A list of the `info` that the fit will carry, each chain's `starts`, and the `args`.
-#' @noRd
+# Check the arguments of a fit, and settle its model and prior.
+# Returns a list of the `info` that the fit will carry, each chain's `starts`, and the `args`.
 plan_fit <- function(args, call = caller_env()) {
   check_choice(args$sampler, c("collapsed", "gibbs"), "sampler", call)
   check_flag(args$prior_only, "prior_only", call)
@@ -22,9 +19,6 @@ plan_fit <- function(args, call = caller_env()) {
   list(info = info, starts = starts, args = args)
 }
 
-#' @param plan A list from `plan_fit()`.
-#' @inheritParams plan_fit
-#' @noRd
 run_plan <- function(plan, call = caller_env()) {
   args <- plan$args
   fit <- run_chains(plan$info, args$draws, args$warmup, args$thin, args$chains, plan$starts,
@@ -35,22 +29,16 @@ run_plan <- function(plan, call = caller_env()) {
   review_fit(fit)
 }
 
-#' The arguments that `mr_fit()` would see, its defaults filled in
-#' @param ... Arguments of `mr_fit()`.
-#' @noRd
+# The arguments that `mr_fit()` would see, its defaults filled in.
 fit_arguments <- function(...) {
   collect <- mr_fit
   body(collect) <- quote(as.list(environment()))
   collect(...)
 }
 
-#' A plan cut down to what decides the next event after some states
-#'
-#' Its draws are those that the whole plan would give. Where states share their parameters, all of
-#' them count, and the plan stays whole.
-#' @param states A factor over the states.
-#' @inheritParams run_plan
-#' @noRd
+# A plan cut down to what decides the next event after some states. Its draws are those that the
+# whole plan would give. Where states share their parameters, all of them count, and the plan stays
+# whole.
 plan_from <- function(plan, states) {
   info <- plan$info
   model <- info$model
@@ -67,10 +55,6 @@ plan_from <- function(plan, states) {
   plan
 }
 
-#' @param model A list from `new_model()`.
-#' @inheritParams mr_fit
-#' @param call The environment of the user's call.
-#' @noRd
 check_run <- function(model, draws, warmup, thin, chains, call = caller_env()) {
   check_count(draws, call = call)
   check_count(warmup, min = 0, call = call)
@@ -82,8 +66,6 @@ check_run <- function(model, draws, warmup, thin, chains, call = caller_env()) {
               call = call)
 }
 
-#' @inheritParams check_run
-#' @noRd
 resolve_seed <- function(seed, call = caller_env()) {
   seed <- seed %||% sample.int(.Machine$integer.max, 1)
   check_that(is_number(seed) && seed == round(seed) && abs(seed) < 2^53, seed, "a whole number",
@@ -91,20 +73,14 @@ resolve_seed <- function(seed, call = caller_env()) {
   as.double(seed)
 }
 
-#' What the core needs to build a fit's posterior
-#' @param info A list, as from `fit_info()`.
-#' @noRd
+# What the core needs to build a fit's posterior.
 posterior_target <- function(info) {
   stays <- if (info$prior_only) info$data$stays[0, ] else info$data$stays
   list(model = info$model, prior = info$resolved, stays = stays)
 }
 
-#' @param starts A list with a numeric vector of the columns' values for each chain, or empty.
-#' @param resumed_at A whole number: the last iteration of the run that this one continues.
-#' @param ... Passed to `run_core()`.
-#' @inheritParams posterior_target
-#' @inheritParams check_run
-#' @noRd
+# `starts`: a list with a numeric vector of the columns' values for each chain, or empty.
+# `resumed_at`: the last iteration of the run that this one continues.
 run_chains <- function(info, draws, warmup, thin, chains, starts = list(), resumed_at = 0, ...,
                        call = caller_env()) {
   counts <- list(draws = draws, warmup = warmup, thin = thin, chains = chains,

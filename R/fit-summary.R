@@ -48,11 +48,7 @@ summary.mr_fit <- function(object, level = 0.95, ...) {
              header = utils::capture.output(print_fit_header(object)))
 }
 
-#' For each transition, the share of draws whose shape is at most its bound
-#' @param fit An `mr_fit`.
-#' @param bounds A number, or one for each transition.
-#' @param most A whole number: the most draws to read from each chain.
-#' @noRd
+# For each transition, the share of draws whose shape is at most its bound.
 share_of_shapes_below <- function(fit, bounds, most = 10000) {
   columns <- fit_info(fit)$model$transitions$alpha
   bounds <- rep_len(bounds, length(columns))
@@ -61,9 +57,6 @@ share_of_shapes_below <- function(fit, bounds, most = 10000) {
   }, 0)
 }
 
-#' @param x An `mr_fit_summary`.
-#' @param ... Unused.
-#' @noRd
 #' @export
 print.mr_fit_summary <- function(x, ...) {
   facts <- about(x)

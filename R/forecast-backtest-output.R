@@ -1,9 +1,6 @@
 # Printing and plotting a backtest.
 
-#' "1999-12-31", with the sequence where there are several
-#' @param table A data frame with `origin` and `id`.
-#' @param scores A data frame of the backtest's scores, with a row for each forecast.
-#' @noRd
+# "1999-12-31", with the sequence where there are several.
 forecast_label <- function(table, scores) {
   key <- function(rows) paste(as.double(rows$origin), rows$id)
   labels <- format_moment(as.double(scores$origin), is_dated(scores$origin))
@@ -13,9 +10,6 @@ forecast_label <- function(table, scores) {
   state_factor(match(key(table), key(scores)), make.unique(labels))
 }
 
-#' @param x An `mr_backtest`.
-#' @param ... Unused.
-#' @noRd
 #' @export
 print.mr_backtest <- function(x, ...) {
   facts <- about(x)
@@ -41,9 +35,6 @@ print.mr_backtest <- function(x, ...) {
   invisible(x)
 }
 
-#' @param x An `mr_backtest`.
-#' @param ... Unused.
-#' @noRd
 #' @export
 plot.mr_backtest <- function(x, ...) {
   x <- number_long_states(x)

@@ -62,9 +62,6 @@ mr_backtest <- function(data, prior = mr_prior(), origins, horizon, ..., learnin
              level = level, data = data, model = results[[1]]$model, seed = settings$fit$seed)
 }
 
-#' @inheritParams mr_backtest
-#' @param call The environment of the user's call.
-#' @noRd
 origin_moments <- function(origins, data, call = caller_env()) {
   moments <- as_moment(origins, data$dated, call = call)
   check_that(length(moments) > 0 && !anyNA(moments) && !anyDuplicated(moments), origins,
@@ -77,18 +74,13 @@ origin_moments <- function(origins, data, call = caller_env()) {
   moments
 }
 
-#' `backtest_origin()`, with its messages and warnings held for the calling process
-#' @inheritParams backtest_origin
-#' @noRd
+# `backtest_origin()`, with its messages and warnings held for the calling process.
 backtest_job <- function(moment, settings) {
   holding_notices(backtest_origin(moment, settings))
 }
 
-#' Refit at one origin
-#' @param moment A number on the data's clock.
-#' @param settings The list that `mr_backtest()` makes of its arguments.
-#' @return A list with a result for each sequence under way.
-#' @noRd
+# Refit at one origin.
+# Returns a list with a result for each sequence under way.
 backtest_origin <- function(moment, settings) {
   past <- known_at(settings$data, moment)
   prior <- settings$prior
@@ -118,13 +110,9 @@ backtest_origin <- function(moment, settings) {
   })
 }
 
-#' What came next in some sequences
-#' @param data An `mr_data` with a clock.
-#' @param ids A vector of sequences that are under way at `moment`.
-#' @inheritParams backtest_origin
-#' @return A list of the next state `to` (`NA` if none came), the `wait` until then or until the end
-#'   of observation, and which `stay` of the data that was.
-#' @noRd
+# What came next in some sequences.
+# Returns a list of the next state `to` (`NA` if none came), the `wait` until then or until the end
+# of observation, and which `stay` of the data that was.
 outcomes_after <- function(data, moment, ids) {
   stays <- data$stays
   under_way <- which(stays$start <= moment & stays$stop > moment)
@@ -133,9 +121,7 @@ outcomes_after <- function(data, moment, ids) {
   list(to = stays$to[stay], wait = ifelse(is.na(stay), 0, wait), stay = stay)
 }
 
-#' Pass on the first notice of each kind, with the number of origins that had one
-#' @param by_origin A list with a list of conditions for each origin.
-#' @noRd
+# Pass on the first notice of each kind, with the number of origins that had one.
 relay_notices <- function(by_origin) {
   kind <- function(notice) paste(class(notice)[1:2], collapse = " ")
   notices <- unlist(lapply(by_origin, function(own) own[!duplicated(vapply(own, kind, ""))]),

@@ -35,12 +35,6 @@ mr_csp <- function(fit, horizon, from = NULL, elapsed = NULL, level = 0.9) {
   new_result(table, "mr_csp", unit = basis$unit, level = level)
 }
 
-#' @param basis A list from `forecast_basis()`.
-#' @param origin A list of one `state` and the time `elapsed`.
-#' @param horizons A data frame from `resolve_horizons()`.
-#' @param call The environment of the user's call.
-#' @inheritParams mr_csp
-#' @noRd
 csp_table <- function(basis, origin, horizons, level, call) {
   to <- next_states(basis$model, origin$state)
   summaries <- run_core(core_csp, basis$draws, origin, horizons$horizon, level, call = call)
@@ -50,9 +44,6 @@ csp_table <- function(basis, origin, horizons, level, call) {
     list(label = rep(horizons$label, length(to))))
 }
 
-#' @param x An `mr_csp`.
-#' @param ... Unused.
-#' @noRd
 #' @export
 print.mr_csp <- function(x, ...) {
   cat("Probability that the next event is of each kind and comes within the horizon\n")
@@ -62,9 +53,6 @@ print.mr_csp <- function(x, ...) {
   invisible(x)
 }
 
-#' @param x An `mr_csp`.
-#' @param ... Unused.
-#' @noRd
 #' @export
 plot.mr_csp <- function(x, ...) {
   x <- number_long_states(x)

@@ -63,9 +63,6 @@ mr_forecast <- function(fit, horizon, from = NULL, elapsed = NULL, level = 0.9, 
              draws = min(table$used))
 }
 
-#' @param x An `mr_forecast`.
-#' @param ... Unused.
-#' @noRd
 #' @export
 print.mr_forecast <- function(x, ...) {
   facts <- about(x)

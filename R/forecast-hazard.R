@@ -38,15 +38,10 @@ mr_hazard <- function(fit, time = NULL, from = NULL, type = "destination", level
   new_result(table[order(table$from, table$to), ], "mr_hazard", unit = basis$unit, level = level)
 }
 
-#' @param facts A list with the `unit`.
-#' @noRd
 hazard_title <- function(facts) {
   with_unit("Hazard", if (!is.null(facts$unit)) paste("per", sub("s$", "", facts$unit)))
 }
 
-#' @param x An `mr_hazard`.
-#' @param ... Unused.
-#' @noRd
 #' @export
 print.mr_hazard <- function(x, ...) {
   cat(hazard_title(about(x)), ", with ", interval_title(about(x)$level), "s\n", sep = "")
@@ -54,9 +49,6 @@ print.mr_hazard <- function(x, ...) {
   invisible(x)
 }
 
-#' @param x An `mr_hazard`.
-#' @param ... Unused.
-#' @noRd
 #' @export
 plot.mr_hazard <- function(x, ...) {
   x <- number_long_states(x)

@@ -1,11 +1,6 @@
 # How far a forecast looks.
 
-#' Lengths of time that are finite and not negative, in the data's unit
-#' @param x A numeric or difftime vector.
-#' @param unit A string, or `NULL`.
-#' @param arg A string: the argument's name.
-#' @inheritParams forecast_basis
-#' @noRd
+# Lengths of time that are finite and not negative, in the data's unit.
 as_times <- function(x, unit, arg, call) {
   x <- in_unit(x, unit, call)
   check_that(is.numeric(x) && length(x) > 0, x, "one or more lengths of time", arg, call)
@@ -14,9 +9,7 @@ as_times <- function(x, unit, arg, call) {
   as.double(x)
 }
 
-#' Horizons as a data frame of the `horizon` in the data's unit and its `label`
-#' @inheritParams resolve_origins
-#' @noRd
+# Horizons as a data frame of the `horizon` in the data's unit and its `label`.
 resolve_horizons <- function(horizon, basis, call = caller_env()) {
   check_that(length(horizon) <= 1e6, horizon, "at most a million values", call = call)
   label <- NULL
@@ -32,9 +25,6 @@ resolve_horizons <- function(horizon, basis, call = caller_env()) {
   list2DF(list(horizon = horizon, label = unname(label) %||% as_label(signif(horizon, 6))))
 }
 
-#' @param dates A `Date`, `POSIXct` or character vector.
-#' @inheritParams resolve_origins
-#' @noRd
 dates_ahead <- function(dates, basis, call) {
   if (length(dates) == 0) {
     return(double())
@@ -49,10 +39,6 @@ dates_ahead <- function(dates, basis, call) {
   (moments - basis$now) / unit_seconds[[basis$unit]]
 }
 
-#' @param steps A character vector such as `c("1 month", "4 years")`.
-#' @param arg A string: the argument's name.
-#' @inheritParams resolve_origins
-#' @noRd
 steps_ahead <- function(steps, basis, call, arg = "horizon") {
   if (length(steps) == 0) {
     return(double())
@@ -73,10 +59,7 @@ steps_ahead <- function(steps, basis, call, arg = "horizon") {
   seconds / seconds_in(basis$unit, "use calendar steps", call)
 }
 
-#' The days from a moment to the same day some months on, or to the end of a shorter month
-#' @param moment A number of seconds since 1970.
-#' @param months A vector of whole numbers.
-#' @noRd
+# The days from a moment to the same day some months on, or to the end of a shorter month.
 days_in_months <- function(moment, months) {
   start <- as.POSIXlt(show_moment(rep(moment, length(months)), TRUE))
   first_of <- function(ahead) {
@@ -89,10 +72,7 @@ days_in_months <- function(moment, months) {
   first_of(months) - first_of(0) + day - start$mday
 }
 
-#' Evenly spaced times that cover most of a model's holding times
-#' @param basis A list from `forecast_basis()`.
-#' @param count A whole number of times.
-#' @noRd
+# Evenly spaced times that cover most of a model's holding times.
 typical_times <- function(basis, count) {
   positions <- seq_len(nrow(basis$model$transitions))
   orders <- rep(0.95, length(positions))

@@ -30,9 +30,6 @@ mr_long_run <- function(fit, from = NULL, level = 0.9) {
   new_result(table, "mr_long_run", unit = basis$unit, level = level)
 }
 
-#' @param x An `mr_long_run`.
-#' @param ... Unused.
-#' @noRd
 #' @export
 print.mr_long_run <- function(x, ...) {
   shown <- data.frame(x$state, format_estimate(x, "share"),
@@ -43,9 +40,6 @@ print.mr_long_run <- function(x, ...) {
   invisible(x)
 }
 
-#' @param x An `mr_long_run`.
-#' @param ... Unused.
-#' @noRd
 #' @export
 plot.mr_long_run <- function(x, ...) {
   facts <- about(x)

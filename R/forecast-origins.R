@@ -1,11 +1,8 @@
 # What a forecast rests on, and where it starts.
 
-#' What forecasts need, from a fit or from a process with given parameters
-#' @param fit Any value; an error unless it is an `mr_fit` or an `mr_process`.
-#' @param call The environment of the user's call.
-#' @return A list of the core's `draws`, the `model`, the data's `unit`, `final` (where the data
-#'   end, if they are one sequence) and `now` (that moment, if it is a date).
-#' @noRd
+# What forecasts need, from a fit or from a process with given parameters.
+# Returns a list of the core's `draws`, the `model`, the data's `unit`, `final` (where the data end,
+# if they are one sequence) and `now` (that moment, if it is a date).
 forecast_basis <- function(fit, call = caller_env()) {
   if (inherits(fit, "mr_process")) {
     return(list(draws = fit[c("model", "chains")], model = fit$model, unit = fit$unit))
@@ -17,11 +14,7 @@ forecast_basis <- function(fit, call = caller_env()) {
        now = if (data$dated) max(data$final$moment))
 }
 
-#' The origins of a forecast, as a data frame of `state` and `elapsed`
-#' @param basis A list from `forecast_basis()`.
-#' @inheritParams mr_csp
-#' @inheritParams forecast_basis
-#' @noRd
+# The origins of a forecast, as a data frame of `state` and `elapsed`.
 resolve_origins <- function(basis, from, elapsed, call = caller_env()) {
   model <- basis$model
   leavable <- unique(as.integer(model$transitions$from))
@@ -51,26 +44,17 @@ resolve_origins <- function(basis, from, elapsed, call = caller_env()) {
                elapsed = rep_len(elapsed, size)))
 }
 
-#' One table from a function's table for each origin
-#' @param origins A data frame from `resolve_origins()`.
-#' @param table_for A function of one origin, as a list, that returns a list of columns.
-#' @noRd
+# One table from a function's table for each origin.
 for_each_origin <- function(origins, table_for) {
   stack_rows(lapply(seq_len(nrow(origins)), function(i) table_for(take(origins, i))))
 }
 
-#' The states that can follow an origin, as a factor
-#' @param model A list from `new_model()`.
-#' @param state A factor of length 1.
-#' @noRd
+# The states that can follow an origin, as a factor.
 next_states <- function(model, state) {
   model$transitions$to[as.integer(model$transitions$from) == as.integer(state)]
 }
 
-#' "From high, 965 days after the last event"
-#' @param table A data frame with `from` and `elapsed`.
-#' @param unit A string, or `NULL`.
-#' @noRd
+# "From high, 965 days after the last event".
 origin_label <- function(table, unit) {
   waited <- paste0(", ", format_time(table$elapsed, unit), " after the last event")
   labels <- paste0("From ", table$from, ifelse(table$elapsed > 0, waited, ", just entered"))

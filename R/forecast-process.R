@@ -30,9 +30,6 @@ mr_process <- function(p, alpha, theta, states = NULL, unit = NULL) {
             class = "mr_process")
 }
 
-#' @param x An `mr_process`.
-#' @param ... Unused.
-#' @noRd
 #' @export
 print.mr_process <- function(x, ...) {
   parameters <- c("p", "alpha", "theta")

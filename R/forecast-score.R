@@ -56,10 +56,7 @@ summary.mr_backtest <- function(object, ...) {
   mr_score(object)
 }
 
-#' The log scores of the memoryless model, fitted under the noninformative prior
-#' @param rows The backtest's scores at one origin.
-#' @param info The start of the list that the model's fit is to carry.
-#' @noRd
+# The log scores of the memoryless model, fitted under the noninformative prior.
 baseline_scores <- function(rows, info) {
   info$data <- known_at(info$data, as.double(rows$origin[1]))
   # Its draws are independent, and its few parameters are well determined.
@@ -71,17 +68,10 @@ baseline_scores <- function(rows, info) {
   }, 0)
 }
 
-#' @param basis A list from `forecast_basis()`.
-#' @param origin A list of one `state` and `elapsed`.
-#' @param outcome A list of one `to` and `wait`.
-#' @noRd
 score_outcome <- function(basis, origin, outcome) {
   run_core(core_score, basis$draws, origin, outcome$to, outcome$wait)
 }
 
-#' @param object An `mr_score`.
-#' @param ... Unused.
-#' @noRd
 #' @export
 summary.mr_score <- function(object, ...) {
   gain <- mean(object$gain)
@@ -91,9 +81,6 @@ summary.mr_score <- function(object, ...) {
   data.frame(forecasts = nrow(object), stays = size, log_score = mean(object$log_score), gain, se)
 }
 
-#' @param x An `mr_score`.
-#' @param ... Unused.
-#' @noRd
 #' @export
 print.mr_score <- function(x, ...) {
   if (nrow(x) == 0) {
@@ -113,9 +100,6 @@ print.mr_score <- function(x, ...) {
   invisible(x)
 }
 
-#' @param x An `mr_score`.
-#' @param ... Unused.
-#' @noRd
 #' @export
 plot.mr_score <- function(x, ...) {
   seen <- !is.na(x$to)

@@ -42,10 +42,6 @@ simulate.mr_process <- function(object, nsim = 1, seed = NULL, events = NULL, du
   simulate_from(forecast_basis(object), nsim, seed, events, duration, from)
 }
 
-#' @param basis A list from `forecast_basis()`.
-#' @param call The environment of the user's call.
-#' @inheritParams simulate.mr_fit
-#' @noRd
 simulate_from <- function(basis, nsim, seed, events, duration, from, call = caller_env()) {
   cells_per_stay <- 16
   check_count(nsim, call = call)

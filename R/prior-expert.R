@@ -33,9 +33,6 @@ mr_expert <- function(t_q, q = 0.5, shape = 1, weight = 3, from = NULL, to = NUL
             class = "mr_expert")
 }
 
-#' @param x An `mr_expert`.
-#' @param ... Unused.
-#' @noRd
 #' @export
 print.mr_expert <- function(x, ...) {
   named <- function(states) if (is.null(states)) "any state" else name_some(as_label(states))

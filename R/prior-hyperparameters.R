@@ -23,13 +23,8 @@ mr_hyperparameters <- function(fit) {
   fit_info(fit)$resolved$table
 }
 
-#' Settle a prior against the data and the model
-#' @param prior An `mr_prior`.
-#' @param data An `mr_data`.
-#' @param model A list from `new_model()`.
-#' @param call The environment of the user's call.
-#' @return A list of the `table` of hyperparameters and the `t_range`.
-#' @noRd
+# Settle a prior against the data and the model.
+# Returns a list of the `table` of hyperparameters and the `t_range`.
 resolve_prior <- function(prior, data, model, call = caller_env()) {
   learning <- learning_stays(prior$learning, data, model, call)
   durations <- c(learning$duration, data$stays$duration[is_informative(data$stays, model)])
@@ -47,17 +42,12 @@ resolve_prior <- function(prior, data, model, call = caller_env()) {
   list(table = table, t_range = t_range)
 }
 
-#' Which stays have a likelihood other than 1
-#' @param stays A data frame of stays.
-#' @inheritParams resolve_prior
-#' @noRd
+# Which stays have a likelihood other than 1.
 is_informative <- function(stays, model) {
   can_leave <- tabulate(model$transitions$from, length(model$states)) > 0
   stays$duration > 0 & can_leave[stays$from]
 }
 
-#' @param durations A numeric vector.
-#' @noRd
 default_time_range <- function(durations) {
   if (length(durations) == 0) {
     return(c(1, 5000))
@@ -65,10 +55,7 @@ default_time_range <- function(durations) {
   c(max(min(durations) / 2, 5e-324), min(max(durations) * 2, .Machine$double.xmax))
 }
 
-#' The observed learning stays, in the data's states and unit
-#' @param learning An `mr_data`, or `NULL`.
-#' @inheritParams resolve_prior
-#' @noRd
+# The observed learning stays, in the data's states and unit.
 learning_stays <- function(learning, data, model, call) {
   if (is.null(learning)) {
     return(list(from = integer(), to = integer(), duration = double()))
@@ -93,9 +80,7 @@ learning_stays <- function(learning, data, model, call) {
   take(stays, !forbidden)
 }
 
-#' Warn where the learning stays that were seen to end are a biased sample of them all
-#' @inheritParams learning_stays
-#' @noRd
+# Warn where the learning stays that were seen to end are a biased sample of them all.
 warn_censored_learning <- function(learning, model) {
   stays <- learning$stays
   count <- function(rows) tabulate(stays$from[rows], length(learning$states))
@@ -112,10 +97,7 @@ warn_censored_learning <- function(learning, model) {
   }
 }
 
-#' The opinion that holds for each transition, or `NA`s
-#' @param experts A list of `mr_expert`s.
-#' @inheritParams resolve_prior
-#' @noRd
+# The opinion that holds for each transition, or `NA`s.
 expert_table <- function(experts, data, model, call) {
   transitions <- model$transitions
   opinions <- matrix(NA_real_, nrow(transitions), 4)
@@ -145,10 +127,7 @@ expert_table <- function(experts, data, model, call) {
   list(t_q = opinions[, 1], q = opinions[, 2], shape = opinions[, 3], weight = opinions[, 4])
 }
 
-#' Say where elicitation departed from what was asked, or gave an implausible prior
-#' @param table A data frame of hyperparameters.
-#' @inheritParams resolve_prior
-#' @noRd
+# Say where elicitation departed from what was asked, or gave an implausible prior.
 review_elicitation <- function(table, prior) {
   raised <- table$source == "raised q"
   if (any(raised)) {

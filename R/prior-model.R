@@ -8,12 +8,8 @@ hypotheses <- c(
   renewal = "one law, one row of probabilities"
 )
 
-#' @param states A character vector.
-#' @param allowed A logical matrix from `resolve_allowed()`.
-#' @param hypothesis,family Strings.
-#' @return A list whose `transitions` has a row for each allowed one: `from`, `to`, the `law` and
-#'   `row` that it uses, and its columns `p`, `alpha` and `theta` (`NA` for a constant).
-#' @noRd
+# Returns a list whose `transitions` has a row for each allowed one: `from`, `to`, the `law` and
+# `row` that it uses, and its columns `p`, `alpha` and `theta` (`NA` for a constant).
 new_model <- function(states, allowed, hypothesis = "full", family = "weibull") {
   pairs <- take(all_transitions(states), as.vector(t(allowed)))
   model <- list(states = states, hypothesis = hypothesis, family = family, transitions = pairs)
@@ -21,10 +17,7 @@ new_model <- function(states, allowed, hypothesis = "full", family = "weibull") 
   model
 }
 
-#' The model that a user asks for, checked against the data
-#' @inheritParams mr_fit
-#' @param call The environment of the user's call.
-#' @noRd
+# The model that a user asks for, checked against the data.
 resolve_model <- function(data, model, family, allowed, call = caller_env()) {
   check_choice(model, names(hypotheses), call = call)
   check_choice(family, c("weibull", "exponential"), call = call)
@@ -47,23 +40,14 @@ resolve_model <- function(data, model, family, allowed, call = caller_env()) {
   new_model(data$states, allowed, model, family)
 }
 
-#' @param stays A data frame of stays.
-#' @param allowed A logical matrix.
-#' @noRd
 is_forbidden <- function(stays, allowed) {
   !is.na(stays$to) & !t(allowed)[transition_index(stays)]
 }
 
-#' @inheritParams is_forbidden
-#' @noRd
 has_equal_rows <- function(allowed) {
   all(colSums(allowed) %in% c(0, sum(rowSums(allowed) > 0)))
 }
 
-#' @param allowed A logical matrix, or `NULL` for all transitions.
-#' @param states A character vector.
-#' @param call The environment of the user's call.
-#' @noRd
 resolve_allowed <- function(allowed, states, call = caller_env()) {
   if (is.null(allowed)) {
     return(matrix(TRUE, length(states), length(states)))
@@ -74,11 +58,7 @@ resolve_allowed <- function(allowed, states, call = caller_env()) {
   by_states(allowed, states, "allowed", call)
 }
 
-#' A square matrix in the order of the states: by its names if it has them, else by position
-#' @param x A matrix.
-#' @param arg A string: the argument's name.
-#' @inheritParams resolve_allowed
-#' @noRd
+# A square matrix in the order of the states: by its names if it has them, else by position.
 by_states <- function(x, states, arg, call) {
   size <- length(states)
   check_that(is.matrix(x) && all(dim(x) == size), x,
@@ -93,27 +73,20 @@ by_states <- function(x, states, arg, call) {
   unname(x[orders[[1]], orders[[2]], drop = FALSE])
 }
 
-#' @param model A list from `new_model()`.
-#' @noRd
 allowed_by <- function(model) {
   allowed <- matrix(FALSE, length(model$states), length(model$states))
   allowed[cbind(model$transitions$from, model$transitions$to)] <- TRUE
   allowed
 }
 
-#' The position in a model's transitions of each row of a table, or `NA`
-#' @param x A list or data frame with the factors `from` and `to`.
-#' @param model A list from `new_model()`.
-#' @noRd
+# The position in a model's transitions of each row of a table, or `NA`.
 transition_position <- function(x, model) {
   match(transition_index(x), transition_index(model$transitions))
 }
 
-#' A fit's columns, in order
-#' @param model A list from `new_model()`.
-#' @return A data frame of `term`, `parameter`, `from`, `to`, the transition's `position`, and
-#'   whether the column is `free`, that is, not determined by others.
-#' @noRd
+# A fit's columns, in order.
+# Returns a data frame of `term`, `parameter`, `from`, `to`, the transition's `position`, and
+# whether the column is `free`, that is, not determined by others.
 model_columns <- function(model) {
   transitions <- model$transitions
   own_law <- !duplicated(transitions$law)
@@ -129,18 +102,12 @@ model_columns <- function(model) {
   list2DF(take(c(list(term = term), columns), exists))
 }
 
-#' One parameter's value for each transition; a constant, which has no column, is 1
-#' @param columns An integer vector: that parameter's column for each transition, or `NA`.
-#' @param values A numeric vector with a value for each column of a fit.
-#' @noRd
+# One parameter's value for each transition; a constant, which has no column, is 1.
 column_values <- function(columns, values) {
   ifelse(is.na(columns), 1, values[columns])
 }
 
-#' Point out what the data never show, since the user may have meant to forbid it
-#' @param data An `mr_data`.
-#' @inheritParams model_columns
-#' @noRd
+# Point out what the data never show, since the user may have meant to forbid it.
 tell_unseen <- function(data, model) {
   transitions <- model$transitions
   seen <- tabulate(transition_position(data$stays, model), nrow(transitions)) > 0

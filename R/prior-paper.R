@@ -53,9 +53,6 @@ mr_prior <- function(learning = NULL, q = 0.78, t_range = NULL, alpha_max = 10, 
   )
 }
 
-#' @inheritParams mr_prior
-#' @param call The environment of the user's call.
-#' @noRd
 check_time_range <- function(t_range, call = caller_env()) {
   ends <- in_unit(t_range %||% 1:2, "seconds")
   valid <- is.numeric(ends) && length(ends) == 2 && all(is.finite(ends) & ends > 0)
@@ -63,9 +60,6 @@ check_time_range <- function(t_range, call = caller_env()) {
              "two finite times above 0, the smaller first", call = call)
 }
 
-#' @param x An `mr_prior`.
-#' @param ... Unused.
-#' @noRd
 #' @export
 print.mr_prior <- function(x, ...) {
   cat("Markov renewal prior\n")

@@ -1,12 +1,8 @@
 # Checks of arguments, of their rows, and of the memory that they ask for.
 
-#' Stop if a rule is broken in any row
-#' @param broken A logical vector.
-#' @param rule,found,hint Strings: cli templates, evaluated in the caller. `found` follows the
-#'   rows' names, and `hint` may be `NULL`.
-#' @param call The environment of the user's call.
-#' @param rows An integer vector: the user's row of each element of `broken`.
-#' @noRd
+# Stop if a rule is broken in any row.
+# `rule`, `found` and `hint` are cli templates, evaluated in the caller; `found` follows the rows'
+# names. `rows` is the user's row of each element of `broken`.
 check_rows <- function(broken, rule, found, hint = NULL, call = caller_env(),
                        rows = seq_along(broken)) {
   if (any(broken)) {
@@ -16,13 +12,8 @@ check_rows <- function(broken, rule, found, hint = NULL, call = caller_env(),
   }
 }
 
-#' Stop unless an argument is as it must be
-#' @param ok `TRUE` if it is; any other value if not.
-#' @param x Any value: the argument.
-#' @param wanted A string that completes "must be".
-#' @param arg A string: its name.
-#' @param call The environment of the user's call.
-#' @noRd
+# Stop unless an argument is as it must be.
+# `wanted`  completes "must be".
 check_that <- function(ok, x, wanted, arg = rlang::caller_arg(x), call = caller_env()) {
   if (!isTRUE(ok)) {
     cli::cli_abort(c("{.arg {arg}} must be {wanted}.", x = "It is {describe(x)}."), call = call)
@@ -30,51 +21,34 @@ check_that <- function(ok, x, wanted, arg = rlang::caller_arg(x), call = caller_
   invisible(x)
 }
 
-#' Whether a value is one finite number
-#' @param x Any value.
-#' @noRd
+# Whether a value is one finite number.
 is_number <- function(x) {
   is.numeric(x) && length(x) == 1 && is.finite(x)
 }
 
-#' @param min,max Numbers: the bounds, both allowed.
-#' @inheritParams check_that
-#' @noRd
 check_count <- function(x, min = 1, max = 1e9, arg = rlang::caller_arg(x), call = caller_env()) {
   check_that(is_number(x) && x == round(x) && x >= min && x <= max, x,
              paste("a whole number from", min, "to", format_count(max)), arg, call)
 }
 
-#' @inheritParams check_that
-#' @noRd
 check_probability <- function(x, arg = rlang::caller_arg(x), call = caller_env()) {
   check_that(is_number(x) && x > 0 && x < 1, x, "a number strictly between 0 and 1", arg, call)
 }
 
-#' @inheritParams check_that
-#' @noRd
 check_positive <- function(x, arg = rlang::caller_arg(x), call = caller_env()) {
   check_that(is_number(x) && x > 0, x, "a finite number above 0", arg, call)
 }
 
-#' @inheritParams check_that
-#' @noRd
 check_flag <- function(x, arg = rlang::caller_arg(x), call = caller_env()) {
   check_that(rlang::is_bool(x), x, "TRUE or FALSE", arg, call)
 }
 
-#' @param choices A character vector.
-#' @inheritParams check_that
-#' @noRd
 check_choice <- function(x, choices, arg = rlang::caller_arg(x), call = caller_env()) {
   check_that(rlang::is_string(x, choices), x,
              paste("one of", paste0("\"", choices, "\"", collapse = ", ")), arg, call)
 }
 
-#' Stop unless the vectors that are given have one length
-#' @param ... Named vectors, or `NULL`.
-#' @inheritParams check_that
-#' @noRd
+# Stop unless the vectors that are given have one length.
 check_lengths <- function(..., call = caller_env()) {
   sizes <- lengths(Filter(Negate(is.null), list(...)))
   if (length(unique(sizes)) > 1) {
@@ -83,19 +57,14 @@ check_lengths <- function(..., call = caller_env()) {
   }
 }
 
-#' @inheritParams check_that
-#' @noRd
 memory_cap <- function(call) {
   cap <- getOption("markovrenewal.max_bytes", 2e9)
   check_that(is.numeric(cap) && length(cap) == 1 && cap > 0, cap, "a number above 0",
              "markovrenewal.max_bytes", call)
 }
 
-#' Stop before allocating more than the user allows
-#' @param cells A number of doubles.
-#' @param what,advice Strings: what they would be, and how to ask for fewer.
-#' @inheritParams check_that
-#' @noRd
+# Stop before allocating more than the user allows.
+# `cells`: a number of doubles.
 check_memory <- function(cells, what, advice, call = caller_env()) {
   cap <- memory_cap(call)
   if (8 * cells > cap) {

@@ -1,9 +1,7 @@
 # The two kinds of plot that many results share: intervals, and curves with bands.
 
-#' Points with intervals, one line for each label and a panel for each quantity
-#' @param table A data frame of `label`, `panel`, `centre`, `lower` and `upper`.
-#' @param marks A ggplot2 layer that draws them, or `NULL` for plain ones.
-#' @noRd
+# Points with intervals, one line for each label and a panel for each quantity.
+# `table`: a data frame of `label`, `panel`, `centre`, `lower` and `upper`.
 plot_intervals <- function(table, marks = NULL) {
   marks <- marks %||% ggplot2::geom_pointrange(colour = safe_colours(1), size = 0.3)
   mapping <- ggplot2::aes(.data$centre, .data$label, xmin = .data$lower, xmax = .data$upper)
@@ -15,17 +13,13 @@ plot_intervals <- function(table, marks = NULL) {
     theme_markovrenewal()
 }
 
-#' A y axis of wrapped labels, the first at the top
-#' @noRd
+# A y axis of wrapped labels, the first at the top.
 scale_row_labels <- function() {
   ggplot2::scale_y_discrete(limits = rev, labels = function(labels) wrap_label(labels, 40))
 }
 
-#' Curves with credible bands, a panel for each next state and a row of panels for each origin
-#' @param table A data frame with `from`, `to`, `lower`, `upper` and, usually, `elapsed`.
-#' @param x,y Strings: the columns for the axes.
-#' @param facts A list with the `unit`.
-#' @noRd
+# Curves with credible bands, a panel for each next state and a row of panels for each origin.
+# `table`: a data frame with `from`, `to`, `lower`, `upper` and, usually, `elapsed`.
 plot_curves <- function(table, x, y, facts) {
   table <- as.data.frame(table)
   origins <- if (is.null(table$elapsed)) {
@@ -51,10 +45,7 @@ plot_curves <- function(table, x, y, facts) {
     ggplot2::theme(strip.text.y = ggplot2::element_text(angle = 0))
 }
 
-#' Lines with bands, or points with intervals if there is only one place on the x axis
-#' @param opacity A number from 0 to 1, for the bands.
-#' @inheritParams plot_curves
-#' @noRd
+# Lines with bands, or points with intervals if there is only one place on the x axis.
 curve_layers <- function(table, x, y, opacity = 0.2) {
   mapping <- ggplot2::aes(.data[[x]], .data[[y]], ymin = .data$lower, ymax = .data$upper)
   if (length(unique(table[[x]])) == 1) {
@@ -64,10 +55,8 @@ curve_layers <- function(table, x, y, opacity = 0.2) {
        ggplot2::geom_line(ggplot2::aes(.data[[x]], .data[[y]])))
 }
 
-#' A result with its states numbered, if their labels would not fit in a plot
-#' @param x An object from `new_result()`, with the factor `from`.
-#' @return The result, with the `key` to the numbers among its facts.
-#' @noRd
+# A result with its states numbered, if their labels would not fit in a plot.
+# Returns the result, with the `key` to the numbers among its facts.
 number_long_states <- function(x) {
   states <- levels(x$from)
   if (max(nchar(states)) * max(length(states), 3) <= 54) {
@@ -86,10 +75,7 @@ number_long_states <- function(x) {
   structure(renumber(x), about = facts)
 }
 
-#' A plot's caption, over the key to its states if they were numbered
-#' @param facts The list that `about()` gives.
-#' @param ... Strings, pasted together.
-#' @noRd
+# A plot's caption, over the key to its states if they were numbered.
 caption_with_key <- function(facts, ...) {
   lines <- c(paste0(...), facts$key)
   ggplot2::labs(caption = if (length(lines) > 0) paste(lines, collapse = "\n"))

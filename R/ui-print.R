@@ -1,16 +1,11 @@
 # The paragraphs, tables and grids that print() methods are made of.
 
-#' Print a paragraph, wrapped to the console
-#' @param ... Strings, pasted together.
-#' @noRd
+# Print a paragraph, wrapped to the console.
 print_note <- function(...) {
   cat(strwrap(paste0(...), width = min(getOption("width"), 100)), sep = "\n")
 }
 
-#' Print the first rows of a table, its numbers to a few figures
-#' @param table A data frame.
-#' @param most A whole number of rows.
-#' @noRd
+# Print the first rows of a table, its numbers to a few figures.
 print_rows <- function(table, most = 40) {
   shown <- utils::head(as.data.frame(table), most)
   numbers <- vapply(shown, function(column) is.double(column) && !is.object(column), NA)
@@ -24,10 +19,7 @@ print_rows <- function(table, most = 40) {
   }
 }
 
-#' Print one cell per transition, origins down and destinations across
-#' @param transitions A data frame with the factors `from` and `to`.
-#' @param cells A vector, one element per row of `transitions`.
-#' @noRd
+# Print one cell per transition, origins down and destinations across.
 print_by_transition <- function(transitions, cells) {
   states <- levels(transitions$from)
   grid <- matrix("-", length(states), length(states), dimnames = list(from = states, to = states))
@@ -35,10 +27,7 @@ print_by_transition <- function(transitions, cells) {
   print(grid, quote = FALSE, right = TRUE)
 }
 
-#' Print the rows of each origin under its own heading
-#' @param x A result with `from` and `elapsed`.
-#' @param print_one A function of the rows of one origin.
-#' @noRd
+# Print the rows of each origin under its own heading.
 print_by_origin <- function(x, print_one) {
   groups <- split(as.data.frame(x), origin_label(x, about(x)$unit))
   for (name in utils::head(names(groups), 6)) {
@@ -50,10 +39,7 @@ print_by_origin <- function(x, print_one) {
   }
 }
 
-#' Print one cell per row, next states down and up to a dozen horizons across
-#' @param rows A data frame with `to`, `horizon` and `label`.
-#' @param cells A character vector.
-#' @noRd
+# Print one cell per row, next states down and up to a dozen horizons across.
 print_by_horizon <- function(rows, cells) {
   labels <- unique(rows$label[order(rows$horizon)])
   states <- as.character(unique(rows$to))

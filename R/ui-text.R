@@ -1,68 +1,45 @@
 # Numbers, rows, values and transitions as text, for messages and printing.
 
-#' @param x A numeric vector.
-#' @noRd
 format_count <- function(x) {
   format(x, big.mark = ",", scientific = FALSE, trim = TRUE)
 }
 
-#' @param bytes A number.
-#' @noRd
 format_bytes <- function(bytes) {
   format(structure(bytes, class = "object_size"), units = "auto", standard = "SI")
 }
 
-#' Numbers to a few significant figures, with "-" for `NA`
-#' @param x A numeric vector.
-#' @param digits A whole number.
-#' @noRd
+# Numbers to a few significant figures, with "-" for `NA`.
 format_figures <- function(x, digits = 3) {
   plain <- x == 0 | (abs(x) >= 1e-3 & abs(x) < 1e7)
   fixed <- sub("\\.$", "", formatC(x, digits = digits, format = "fg", flag = "#"))
   ifelse(is.na(x), "-", trimws(ifelse(plain, fixed, formatC(x, digits - 1, format = "e"))))
 }
 
-#' @param x A numeric vector of probabilities.
-#' @noRd
 format_probability <- function(x) {
   sprintf("%.3f", x)
 }
 
-#' @param level A number between 0 and 1.
-#' @noRd
 interval_title <- function(level) {
   paste0(100 * level, "% interval")
 }
 
-#' @param lower,upper Numeric vectors.
-#' @param formatter A function from numbers to strings.
-#' @noRd
 format_interval <- function(lower, upper, formatter = format_figures) {
   ifelse(is.na(lower), "-", paste0("[", formatter(lower), ", ", formatter(upper), "]"))
 }
 
-#' "0.412 [0.301, 0.550]"
-#' @inheritParams estimate_columns
-#' @inheritParams format_interval
-#' @noRd
+# "0.412 [0.301, 0.550]".
 format_estimate <- function(table, name, formatter = format_probability) {
   parts <- estimate_columns(table, name)
   text <- paste(formatter(parts$centre), format_interval(parts$lower, parts$upper, formatter))
   ifelse(is.na(parts$centre), "-", text)
 }
 
-#' "Rows 14 and 52", or "Rows 1, 2, 3, 4, 5 and 20 more"
-#' @param rows An integer vector.
-#' @param noun A string, in the singular.
-#' @noRd
+# "Rows 14 and 52", or "Rows 1, 2, 3, 4, 5 and 20 more".
 name_rows <- function(rows, noun = "Row") {
   paste0(noun, if (length(rows) > 1) "s", " ", name_some(as.character(as.integer(rows))))
 }
 
-#' The first few of some values, as a phrase
-#' @param values A character vector.
-#' @param most A whole number.
-#' @noRd
+# The first few of some values, as a phrase.
 name_some <- function(values, most = 5) {
   if (length(values) > most + 1) {
     values <- c(values[seq_len(most)], paste(length(values) - most, "more"))
@@ -71,32 +48,23 @@ name_some <- function(values, most = 5) {
   if (last < 2) values else paste(paste(values[-last], collapse = ", "), "and", values[last])
 }
 
-#' The distinct values of a vector, quoted, as a phrase
-#' @param values An atomic vector.
-#' @noRd
+# The distinct values of a vector, quoted, as a phrase.
 name_values <- function(values) {
   name_some(encodeString(as.character(unique(values)), quote = "\""))
 }
 
-#' "1 -> 2 and 3 -> 1"
-#' @param transitions A data frame with the factors `from` and `to`.
-#' @param chosen A logical or integer vector over its rows.
-#' @noRd
+# "1 -> 2 and 3 -> 1".
 name_transitions <- function(transitions, chosen) {
   name_some(paste(transitions$from[chosen], "->", transitions$to[chosen]))
 }
 
-#' Texts quoted for a message, long ones cut
-#' @param text A character vector.
-#' @noRd
+# Texts quoted for a message, long ones cut.
 quote_start <- function(text) {
   text <- iconv(enc2utf8(unique(as.character(text))), "UTF-8", "UTF-8", sub = "byte")
   name_values(ifelse(nchar(text) > 60, paste0(substr(text, 1, 57), "..."), text))
 }
 
-#' What a wrong argument turned out to be, for an error
-#' @param x Any value.
-#' @noRd
+# What a wrong argument turned out to be, for an error.
 describe <- function(x) {
   if (is.null(x)) {
     "NULL"

@@ -1,6 +1,5 @@
 # The look that all plots share.
 
-#' @noRd
 theme_markovrenewal <- function() {
   theme <- ggplot2::theme_bw() + ggplot2::theme(
     panel.grid.minor = ggplot2::element_blank(),
@@ -13,18 +12,13 @@ theme_markovrenewal <- function() {
   list(theme, ggplot2::guides(x = ggplot2::guide_axis(check.overlap = TRUE)))
 }
 
-#' Colours that stay distinct for colour-blind readers
-#' @param n A whole number of colours.
-#' @noRd
+# Colours that stay distinct for colour-blind readers.
 safe_colours <- function(n) {
   okabe_ito <- unname(grDevices::palette.colors(palette = "Okabe-Ito"))[c(6, 7, 4, 8, 2, 3, 1, 9)]
   if (n <= length(okabe_ito)) okabe_ito[seq_len(n)] else grDevices::hcl.colors(n, "viridis")
 }
 
-#' One scale of `safe_colours()` for both colour and fill
-#' @param name A string: the legend's title, or `NULL`.
-#' @param levels A character vector: every value that the scale may take.
-#' @noRd
+# One scale of `safe_colours()` for both colour and fill.
 scale_safe <- function(name, levels) {
   ggplot2::scale_colour_manual(
     name, values = stats::setNames(safe_colours(length(levels)), levels),
@@ -32,16 +26,12 @@ scale_safe <- function(name, levels) {
   )
 }
 
-#' Labels broken into lines that fit a panel or a legend
-#' @param labels A vector or factor.
-#' @param width A whole number of characters.
-#' @noRd
+# Labels broken into lines that fit a panel or a legend.
 wrap_label <- function(labels, width = 20) {
   vapply(strwrap(as.character(labels), width, simplify = FALSE), paste, "", collapse = "\n")
 }
 
-#' A facet labeller that writes "from <state>" and "to <state>"
-#' @noRd
+# A facet labeller that writes "from <state>" and "to <state>".
 label_states <- function() {
   ggplot2::labeller(
     from = function(state) wrap_label(paste("from", state)),
@@ -50,16 +40,12 @@ label_states <- function() {
   )
 }
 
-#' Axis labels without needless zeros or exponents, for log scales
-#' @param x A numeric vector.
-#' @noRd
+# Axis labels without needless zeros or exponents, for log scales.
 label_numbers <- function(x) {
   sprintf("%.6g", x)
 }
 
-#' A plot that only says why there is nothing to draw
-#' @param reason A string.
-#' @noRd
+# A plot that only says why there is nothing to draw.
 plot_nothing <- function(reason) {
   ggplot2::ggplot() + ggplot2::annotate("text", 0, 0, label = reason) + ggplot2::theme_void()
 }

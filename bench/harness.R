@@ -2,9 +2,8 @@
 
 options(markovrenewal.progress = FALSE)
 
-#' Add a figure to the table
-#' @param what,target Strings; `target` is a comparison such as "<= 5", or "" if there is none.
-#' @param value A number.
+# Add a figure to the table.
+# `what`, `target`: `target` is a comparison such as "<= 5", or "" if there is none.
 record <- function(what, value, target = "") {
   met <- if (nzchar(target)) eval(str2lang(paste(value, target))) else NA
   row <- data.frame(what, value = signif(value, 3), target, met)
@@ -15,8 +14,7 @@ record <- function(what, value, target = "") {
   }
 }
 
-#' The elapsed time of one evaluation
-#' @param code An expression.
+# The elapsed time of one evaluation.
 seconds <- function(code) {
   gc()
   start <- Sys.time()
@@ -24,28 +22,22 @@ seconds <- function(code) {
   as.double(Sys.time() - start, units = "secs")
 }
 
-#' The median time of several calls, after one that loads and warms what they use
-#' @param work A function without arguments.
-#' @param times A whole number.
+# The median time of several calls, after one that loads and warms what they use.
 typical_seconds <- function(work, times = 9) {
   quietly(work())
   stats::median(replicate(times, seconds(quietly(work()))))
 }
 
-#' @param code An expression.
 quietly <- function(code) {
   suppressMessages(suppressWarnings(code))
 }
 
-#' The least bulk effective sample size over the parameters
-#' @param draws Anything that posterior can read.
+# The least bulk effective sample size over the parameters.
 least_ess <- function(draws) {
   min(apply(posterior::as_draws_array(draws), 3, posterior::ess_bulk))
 }
 
-#' The growth of a fresh process's peak resident memory during some work, in bytes (Linux only)
-#' @param work A function of one argument.
-#' @param input Its argument.
+# The growth of a fresh process's peak resident memory during some work, in bytes (Linux only).
 peak_bytes <- function(work, input) {
   callr::r(function(work, input) {
     library(markovrenewal)
@@ -61,7 +53,6 @@ peak_bytes <- function(work, input) {
   }, list(work, input))
 }
 
-#' @param ... Strings: a path within the folder of reference values and real data.
 shared_table <- function(...) {
   folder <- Sys.getenv("MARKOVRENEWAL_SHARED")
   if (!nzchar(folder)) {
@@ -70,7 +61,7 @@ shared_table <- function(...) {
   utils::read.csv(file.path(folder, ...))
 }
 
-#' The simulated sequence with the paper's counts, and the paper's own prior
+# The simulated sequence with the paper's counts, and the paper's own prior.
 paper_size <- function() {
   read <- function(file) {
     stays <- shared_table("reference", file)
@@ -80,17 +71,13 @@ paper_size <- function() {
   list(data = read("paper_size.csv"), prior = prior)
 }
 
-#' Least effective draws per second of a whole `mr_fit()` call on one core
-#' @param case A list of `data` and `prior`.
-#' @param ... Passed to `mr_fit()`.
+# Least effective draws per second of a whole `mr_fit()` call on one core.
 our_rate <- function(case, ...) {
   fit <- function() markovrenewal::mr_fit(case$data, case$prior, cores = 1, seed = 1, ...)
   least_ess(quietly(fit())) / typical_seconds(fit)
 }
 
-#' Write a study's table where the manual reads it
-#' @param table A data frame.
-#' @param name A string.
+# Write a study's table where the manual reads it.
 save_study <- function(table, name) {
   print(table)
   utils::write.csv(table, file.path("inst/benchmarks", paste0(name, ".csv")), row.names = FALSE)

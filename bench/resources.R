@@ -4,8 +4,6 @@ library(markovrenewal)
 source("bench/harness.R")
 case <- paper_size()
 
-#' @param prior An `mr_prior`.
-#' @param ... Passed to `mr_fit()`.
 fit_seconds <- function(prior = case$prior, ...) {
   typical_seconds(function() mr_fit(case$data, prior, ...)) # nolint: object_usage.
 }

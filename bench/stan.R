@@ -8,8 +8,6 @@ source("bench/harness.R")
 boost <- if (!dir.exists(system.file("include", package = "BH"))) "/usr/include"
 model <- rstan::stan_model("bench/renewal.stan", boost_lib = boost)
 
-#' @param case A list of `data` and `prior`.
-#' @param hyper A data frame of its hyperparameters.
 stan_data <- function(case, hyper) {
   stays <- as.data.frame(case$data)
   transition <- match(paste(stays$from, stays$to), paste(hyper$from, hyper$to))
@@ -27,8 +25,7 @@ stan_data <- function(case, hyper) {
   ))
 }
 
-#' Stan's least effective draws per second, once its posterior is seen to be ours
-#' @inheritParams stan_data
+# Stan's least effective draws per second, once its posterior is seen to be ours.
 stan_rate <- function(case) {
   fit <- suppressMessages(suppressWarnings(mr_fit(case$data, case$prior, seed = 1)))
   hyper <- mr_hyperparameters(fit)

@@ -3,8 +3,7 @@
 requirements <- read.dcf("DESCRIPTION", "SystemRequirements")
 oldest <- sub(".*rustc \\(>= ([0-9.]+)\\).*", "\\1", requirements)
 
-#' Stop the installation with advice on getting Rust
-#' @param problem A string.
+# Stop the installation with advice on getting Rust.
 give_up <- function(problem) {
   message(
     "\n", problem, "\nmarkovrenewal needs cargo and rustc ", oldest, " or newer.\n",
@@ -15,8 +14,7 @@ give_up <- function(problem) {
   quit(status = 1)
 }
 
-#' The path of a Rust tool, once its version is reported and checked
-#' @param name A string: "cargo" or "rustc".
+# The path of a Rust tool, once its version is reported and checked.
 find_tool <- function(name) {
   # rustup's own folder is often missing from the PATH that R sees.
   homes <- c(Sys.getenv("CARGO_HOME"), file.path(Sys.getenv(c("HOME", "USERPROFILE")), ".cargo"))

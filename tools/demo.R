@@ -6,11 +6,6 @@ options(warn = 1, width = 100)
 folder <- commandArgs(trailingOnly = TRUE)
 dir.create(folder, showWarnings = FALSE, recursive = TRUE)
 
-#' @param title A string.
-#' @param fit An `mr_fit`.
-#' @param horizons A character vector of steps.
-#' @param curve A numeric vector of horizons to plot.
-#' @param file A string.
 analyse <- function(title, fit, horizons, curve, file) {
   cat("\n====", title, "====\n\n")
   for (result in list(fit, mr_diagnose(fit), mr_csp(fit, horizons), mr_forecast(fit, horizons))) {

@@ -6,9 +6,7 @@
 library(markovrenewal)
 states <- c("low", "medium", "high")
 
-#' A random order of states with exactly these transition counts
-#' @param counts An integer matrix whose rows and columns balance, but for the path's two ends.
-#' @param first A whole number: the first state.
+# A random order of states with exactly these transition counts.
 random_path <- function(counts, first) {
   repeat {
     left <- counts
@@ -25,10 +23,6 @@ random_path <- function(counts, first) {
   }
 }
 
-#' @param medians A numeric matrix of median times, in days.
-#' @param shape A number: the Weibull shape of every transition.
-#' @param quiet A number of days from the last event to the end of 2002.
-#' @inheritParams random_path
 simulate_catalogue <- function(counts, first, medians, shape, quiet) {
   path <- random_path(counts, first)
   steps <- cbind(path[-length(path)], path[-1])

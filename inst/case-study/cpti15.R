@@ -14,19 +14,14 @@ if (length(arguments) == 0) {
 folder <- c(arguments, "cpti15-plots")[2]
 dir.create(folder, showWarnings = FALSE, recursive = TRUE)
 
-#' @param ... Strings, pasted into a paragraph.
 say <- function(...) {
   cat(strwrap(paste0(...), 95), "", sep = "\n")
 }
 
-#' @param title A string.
 section <- function(title) {
   cat("\n====", title, "====\n\n")
 }
 
-#' @param figure A ggplot.
-#' @param name A string.
-#' @param height A number of inches.
 keep <- function(figure, name, height = 5) {
   file <- file.path(folder, paste0(name, ".png"))
   ggplot2::ggsave(file, figure, width = 8, height = height, dpi = 150)

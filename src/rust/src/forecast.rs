@@ -88,8 +88,7 @@ fn core_score(
     ))
 }
 
-/// `wanted` is a number of draws, or empty to leave that to the core.
-/// @noRd
+// `wanted` is a number of draws, or empty to leave that to the core.
 #[extendr]
 fn core_forecast(
     draws: List,

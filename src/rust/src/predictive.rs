@@ -5,8 +5,7 @@ use crate::session::watch;
 use extendr_api::prelude::*;
 use markovrenewal_core::{Observation, Summary};
 
-/// Summarises each column of the draws, then each transition's mean time.
-/// @noRd
+// Summarises each column of the draws, then each transition's mean time.
 #[extendr]
 fn core_summary(draws: List, level: f64, session: List) -> Result<List, Error> {
     let draws = convert::draws(&draws)?;
@@ -23,8 +22,7 @@ fn core_summary(draws: List, level: f64, session: List) -> Result<List, Error> {
     Ok(summaries(&rows, |row| Some(*row)))
 }
 
-/// One quantile for each pair of a transition and an order.
-/// @noRd
+// One quantile for each pair of a transition and an order.
 #[extendr]
 fn core_predictive_quantiles(
     draws: List,
@@ -69,8 +67,7 @@ fn core_log_likelihood(draws: List, stays: List, session: List) -> Result<Robj, 
     Ok(table)
 }
 
-/// `plan` is a data frame of `from`, `events` and `duration`, with a row for each sequence.
-/// @noRd
+// `plan` is a data frame of `from`, `events` and `duration`, with a row for each sequence.
 #[extendr]
 fn core_simulate(
     draws: List,

@@ -8,8 +8,7 @@ use markovrenewal_core::{
     TransitionPrior,
 };
 
-/// The law, row and columns of each transition.
-/// @noRd
+// The law, row and columns of each transition.
 #[extendr]
 fn core_layout(model: List) -> Result<List, Error> {
     let transitions = convert::model(&model)?.transitions;

@@ -19,8 +19,7 @@ fn problem(
     }))
 }
 
-/// Writes the draws straight into R's vectors, one per chain, each given `attributes`.
-/// @noRd
+// Writes the draws straight into R's vectors, one per chain, each given `attributes`.
 #[extendr]
 fn core_sample(target: List, run: List, attributes: List, session: List) -> Result<List, Error> {
     let (model, posterior) = problem(&target)?;
