@@ -1,8 +1,17 @@
 //! R's lists as the core's types, and back. States and positions count from 1 in R only.
 
-use crate::session::failure;
 use extendr_api::prelude::*;
-use markovrenewal_core::{Draws, Family, Hypothesis, Model, Origin, Stay, Summary};
+use markovrenewal_core::forecast::Origin;
+use markovrenewal_core::law::Family;
+use markovrenewal_core::model::{Hypothesis, Model};
+use markovrenewal_core::process::Draws;
+use markovrenewal_core::sojourns::Stay;
+use markovrenewal_core::summary::Summary;
+
+/// A core error as one that extendr raises in R.
+pub fn failure(error: markovrenewal_core::error::Error) -> Error {
+    Error::Other(error.to_string())
+}
 
 /// The element of `list` with exactly this name.
 pub fn element(list: &List, name: &str) -> Result<Robj, Error> {

@@ -3,7 +3,7 @@
 use crate::convert::{self, choose, index, indices, optional_indices, summaries};
 use crate::session::watch;
 use extendr_api::prelude::*;
-use markovrenewal_core::Hazard;
+use markovrenewal_core::forecast::Hazard;
 
 #[extendr]
 fn core_csp(

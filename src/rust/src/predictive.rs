@@ -3,7 +3,8 @@
 use crate::convert::{self, index, indices, numbers, summaries};
 use crate::session::watch;
 use extendr_api::prelude::*;
-use markovrenewal_core::{Observation, Summary};
+use markovrenewal_core::simulation::Observation;
+use markovrenewal_core::summary::Summary;
 
 // Summarises each column of the draws, then each transition's mean time.
 #[extendr]

@@ -1,18 +1,21 @@
 //! Bindings for elicitation, and the table of hyperparameters in both directions.
 
+use crate::convert::failure;
 use crate::convert::{self, column, field, numbers};
-use crate::session::failure;
 use extendr_api::prelude::*;
-use markovrenewal_core::{
-    elicit, Elicitation, Expert, Family, LawPrior, Model, Quantile, ShapePrior, Sojourns, Source,
-    TransitionPrior,
+use markovrenewal_core::law::Family;
+use markovrenewal_core::model::Model;
+use markovrenewal_core::paper::conjugate::{
+    Elicitation, Expert, LawPrior, Quantile, ShapePrior, Source,
 };
+use markovrenewal_core::paper::prior::{elicit, TransitionPrior};
+use markovrenewal_core::sojourns::Sojourns;
 
 // The law, row and columns of each transition.
 #[extendr]
 fn core_layout(model: List) -> Result<List, Error> {
     let transitions = convert::model(&model)?.transitions;
-    let of = |part: fn(&markovrenewal_core::Transition) -> Option<usize>| {
+    let of = |part: fn(&markovrenewal_core::model::Transition) -> Option<usize>| {
         Integers::from_values(
             transitions
                 .iter()

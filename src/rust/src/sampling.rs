@@ -4,13 +4,18 @@ use crate::convert::{self, choose, field};
 use crate::prior::priors;
 use crate::session::watch;
 use extendr_api::prelude::*;
-use markovrenewal_core::{self as core, log_evidence, Method, Model, Posterior, Run, Sojourns};
+use markovrenewal_core::error;
+use markovrenewal_core::model::Model;
+use markovrenewal_core::paper::posterior::Posterior;
+use markovrenewal_core::paper::sampler::{log_evidence, Method};
+use markovrenewal_core::run::Run;
+use markovrenewal_core::sojourns::Sojourns;
 
 /// From a list of a `model`, its resolved `prior` and the `stays`. The work of building the
 /// posterior is put off until it can be interrupted.
 fn problem(
     problem: &List,
-) -> Result<(Model, impl FnOnce() -> core::Result<Posterior> + Send), Error> {
+) -> Result<(Model, impl FnOnce() -> error::Result<Posterior> + Send), Error> {
     let model = convert::model(&field(problem, "model")?)?;
     let priors = priors(&field(problem, "prior")?, &model)?;
     let stays = convert::stays(&field(problem, "stays")?, &model)?;
@@ -28,8 +33,8 @@ fn core_sample(target: List, run: List, attributes: List, session: List) -> Resu
     let starts = field::<List>(&run, "starts")?
         .values()
         .map(Vec::<f64>::try_from);
+    let method = choose(&field::<String>(&run, "sampler")?, &methods)?;
     let plan = Run {
-        method: choose(&field::<String>(&run, "sampler")?, &methods)?,
         draws: count("draws")?,
         warmup: count("warmup")?,
         thin: count("thin")?,
@@ -47,8 +52,8 @@ fn core_sample(target: List, run: List, attributes: List, session: List) -> Resu
     let (chained, bounded) = watch(&session, |monitor| {
         let posterior = posterior()?;
         Ok((
-            posterior.chained_columns(plan.method),
-            posterior.sample(&plan, tables, monitor)?,
+            posterior.chained_columns(method),
+            posterior.sample(method, &plan, tables, monitor)?,
         ))
     })?;
     for chain in &mut chains {

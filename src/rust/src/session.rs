@@ -1,8 +1,9 @@
 //! Runs core computations off R's thread, so that R can show progress and take an interrupt.
 
-use crate::convert::field;
+use crate::convert::{failure, field};
 use extendr_api::prelude::*;
-use markovrenewal_core::{self as core, Monitor};
+use markovrenewal_core::error;
+use markovrenewal_core::monitor::Monitor;
 use std::sync::mpsc::{channel, RecvTimeoutError};
 use std::time::Duration;
 
@@ -12,7 +13,7 @@ const POLL_EVERY: Duration = Duration::from_millis(50);
 /// function `poll` that takes the fraction done and answers whether to go on.
 pub fn watch<T: Send>(
     session: &List,
-    work: impl FnOnce(&Monitor) -> core::Result<T> + Send,
+    work: impl FnOnce(&Monitor) -> error::Result<T> + Send,
 ) -> Result<T, Error> {
     let cores: f64 = field(session, "cores")?;
     let poll: Function = field(session, "poll")?;
@@ -37,9 +38,4 @@ pub fn watch<T: Send>(
         // A cancellation counts even if the work finished just before it.
         monitor.check().and(outcome).map_err(failure)
     })
-}
-
-/// A core error as one that extendr raises in R.
-pub fn failure(error: core::Error) -> Error {
-    Error::Other(error.to_string())
 }

@@ -1,12 +1,7 @@
 //! Which transitions exist, and which of them share a holding-time law or a row of probabilities.
 
-use crate::{Error, Result};
-
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub enum Family {
-    Weibull,
-    Exponential,
-}
+use crate::error::{Error, Result};
+use crate::law::Family;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Hypothesis {

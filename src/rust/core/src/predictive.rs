@@ -1,8 +1,10 @@
 //! What the draws say of single stays: their likelihood, and the predictive law of a new one.
 
-use crate::numerics::{bounded_exp, largest};
+use crate::error::{Error, Result};
+use crate::monitor::Monitor;
+use crate::numerics::logs::{bounded_exp, largest};
 use crate::process::{log_survival, Draws, Exit};
-use crate::{Error, Monitor, Result, Stay};
+use crate::sojourns::Stay;
 
 impl Draws<'_> {
     /// The mean holding time of the transition at this position, in each draw.

@@ -1,15 +1,17 @@
 //! A Markov renewal process with known parameters, and tables of draws of them.
 
-use crate::numerics::{log_sum, vector::ln_all};
-use crate::weibull::Weibull;
-use crate::{Error, Model, Result};
+use crate::error::{Error, Result};
+use crate::law::Parameters;
+use crate::model::Model;
+use crate::numerics::logs::log_sum;
+use crate::numerics::vector::ln_all;
 
 /// One way out of a state.
 #[derive(Clone, Copy, Debug)]
 pub struct Exit {
     pub to: usize,
     pub probability: f64,
-    pub law: Weibull,
+    pub law: Parameters,
 }
 
 /// The exits of each state; none if it absorbs.
@@ -71,7 +73,7 @@ impl<'a> Draws<'a> {
         Exit {
             to: transition.to,
             probability: transition.probability_column.map_or(1.0, value),
-            law: Weibull {
+            law: Parameters {
                 shape: transition.shape_column.map_or(1.0, value),
                 log_scale: value(transition.scale_column).ln(),
             },
@@ -89,7 +91,7 @@ impl<'a> Draws<'a> {
         let laws = values(transition.shape_column)
             .into_iter()
             .zip(log_scales)
-            .map(|(shape, log_scale)| Weibull { shape, log_scale });
+            .map(|(shape, log_scale)| Parameters { shape, log_scale });
         let exits = values(transition.probability_column).into_iter().zip(laws);
         exits
             .map(|(probability, law)| Exit {

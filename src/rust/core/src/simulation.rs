@@ -1,8 +1,10 @@
 //! Sequences simulated from draws of a process.
 
+use crate::error::{Error, Result};
+use crate::monitor::Monitor;
 use crate::process::Draws;
 use crate::random::{pick, stream};
-use crate::{Error, Monitor, Result, Stay};
+use crate::sojourns::Stay;
 use rand::Rng;
 
 /// Where one sequence starts, and when its observation stops: at the first limit it meets.

@@ -1,6 +1,7 @@
 //! Stays, and the same stays sorted by transition.
 
-use crate::{Error, Model, Result};
+use crate::error::{Error, Result};
+use crate::model::Model;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Stay {

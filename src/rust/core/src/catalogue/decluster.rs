@@ -1,6 +1,7 @@
 //! Window declustering: each main shock, largest first, claims the events around it.
 
-use crate::{Error, Monitor, Result};
+use crate::error::{Error, Result};
+use crate::monitor::Monitor;
 use std::f64::consts::PI;
 
 const EARTH_RADIUS_KM: f64 = 6371.0;

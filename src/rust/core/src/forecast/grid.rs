@@ -1,10 +1,11 @@
 //! A process on one grid of times, where its renewal equations are finite sums.
 
 use super::lattice::{Lattice, Ticks};
+use crate::error::{Error, Result};
+use crate::monitor::Monitor;
 use crate::numerics::linear::Matrix;
 use crate::numerics::vector::{add_scaled, dot};
 use crate::process::{Exit, Process};
-use crate::{Error, Monitor, Result};
 
 /// With more events than this in one step, rounding swamps the chance of leaving the step.
 const MAX_AT_ONCE: f64 = 1e10;

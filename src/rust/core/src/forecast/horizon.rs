@@ -1,10 +1,12 @@
 //! Forecasts of all the events within a horizon, over the draws of a fit.
 
+use super::origin::Origin;
 use super::pending::pending;
 use super::renewal::{work, Outlook, Renewal, Span, FIRST_STEPS, QUANTITIES};
-use super::Origin;
+use crate::error::{Error, Result};
+use crate::monitor::Monitor;
 use crate::process::Draws;
-use crate::{Error, Monitor, Result, Summary};
+use crate::summary::Summary;
 
 /// Multiplications: a few seconds' worth, and the most that is ever attempted.
 const USUAL_WORK: f64 = 3e10;

@@ -3,7 +3,7 @@
 //! Each time is split between the two nodes around it, in proportion to its nearness. That stays
 //! accurate for a density that is infinite at 0, and for times much shorter than a step.
 
-use crate::weibull::{Wait, Weibull};
+use crate::law::{Parameters, Wait};
 
 /// How uneven a cell's survival curve may be, relative to its integral, for Simpson's rule.
 const ROUGHNESS: f64 = 1e-3;
@@ -45,7 +45,7 @@ pub struct Lattice {
 }
 
 impl Lattice {
-    pub fn new(to: usize, probability: f64, law: Weibull, ticks: &Ticks) -> Self {
+    pub fn new(to: usize, probability: f64, law: Parameters, ticks: &Ticks) -> Self {
         let survival = |wait: f64| (-law.hazard_within(Wait::new(ticks.elapsed, wait))).exp();
         let ended = law.ends_within_each(&ticks.waits);
         let step = ticks.step;
@@ -137,7 +137,7 @@ mod tests {
             (30.0, 0.7),
             (30.0, 2.0),
         ] {
-            let law = Weibull {
+            let law = Parameters {
                 shape,
                 log_scale: 0.0,
             };

@@ -1,9 +1,12 @@
 //! Where the process spends its time in the end, and how often it returns to each state.
 
+use crate::error::Result;
+use crate::model::Model;
+use crate::monitor::Monitor;
 use crate::numerics::linear::Matrix;
-use crate::numerics::{bounded_exp, log_sum};
+use crate::numerics::logs::{bounded_exp, log_sum};
 use crate::process::{Draws, Process};
-use crate::{Model, Monitor, Result, Summary};
+use crate::summary::Summary;
 
 impl Draws<'_> {
     /// For each state, its long-run share of time after a start in `from`, and the mean time

@@ -1,12 +1,14 @@
 //! The next event: cross-state probabilities, their ratios, hazards and scores.
 
+use super::origin::Origin;
 use super::pending::{cross_state, pending, Pending};
-use super::Origin;
+use crate::error::Result;
+use crate::law::{hazards_within_all, log_hazards, Wait};
+use crate::monitor::Monitor;
+use crate::numerics::logs::{log_mean, log_sum, LOG_LIMIT};
 use crate::numerics::vector::{add_scaled, exp_all, saturate_all};
-use crate::numerics::{log_mean, log_sum, LOG_LIMIT};
 use crate::process::Draws;
-use crate::weibull::{hazards_within_all, log_hazards, Wait};
-use crate::{Monitor, Result, Summary};
+use crate::summary::Summary;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Hazard {

@@ -1,8 +1,8 @@
 //! The exits of a state as they stand once some time has passed without an event.
 
+use crate::law::{ends_within_all, Wait};
 use crate::numerics::vector::{add_scaled, exp_all, ln_all, saturate_all};
 use crate::process::Exit;
-use crate::weibull::{ends_within_all, Wait};
 
 /// One exit in each of some draws.
 pub struct Pending {

@@ -2,10 +2,11 @@
 
 use super::grid::Grid;
 use super::lattice::Ticks;
-use super::Origin;
+use super::origin::Origin;
+use crate::error::{Error, Result};
+use crate::law::Wait;
+use crate::monitor::Monitor;
 use crate::process::{Exit, Process};
-use crate::weibull::Wait;
-use crate::{Error, Monitor, Result};
 use std::sync::OnceLock;
 
 pub const FIRST_STEPS: usize = 24;

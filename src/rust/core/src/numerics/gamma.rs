@@ -2,8 +2,8 @@
 
 use super::staircase::Staircase;
 use super::vector::ln_all;
+use crate::error::Result;
 use crate::random::Stream;
-use crate::Result;
 use rand::Rng;
 use rand_distr::StandardNormal;
 use statrs::function::gamma::ln_gamma;

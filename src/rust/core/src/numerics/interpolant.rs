@@ -1,6 +1,6 @@
 //! Piecewise Chebyshev interpolation of a few smooth functions at once.
 
-use crate::{Error, Result};
+use crate::error::{Error, Result};
 use std::array::from_fn;
 use std::f64::consts::PI;
 use std::sync::LazyLock;

@@ -1,7 +1,7 @@
 //! Sums over many log times at a cost that does not grow with their number.
 
 use super::interpolant::{CHEBYSHEV, NODES};
-use super::largest;
+use super::logs::largest;
 use super::vector::{dot, exp_all};
 
 /// Log times with weights. A sum of a smooth function over them stands for that over the data.

@@ -2,7 +2,8 @@
 
 use super::linear::Matrix;
 use super::vector::{add_scaled, dot};
-use crate::{Monitor, Result};
+use crate::error::Result;
+use crate::monitor::Monitor;
 
 /// A log density with its gradient.
 pub trait Smooth {

@@ -4,8 +4,8 @@
 //! about 96% of the whole, is dealt into equal slots: a draw there takes one random number and
 //! no look at the density.
 
+use crate::error::{Error, Result};
 use crate::random::Stream;
-use crate::{Error, Result};
 use rand::{Rng, RngCore};
 use rand_distr::weighted::WeightedAliasIndex;
 

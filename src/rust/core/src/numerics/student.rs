@@ -1,8 +1,8 @@
 //! Mixtures of multivariate Student t distributions, for use as proposals.
 
 use super::linear::Matrix;
+use super::logs::{log_add, normalise};
 use super::vector::{add_scaled, dot};
-use super::{log_add, normalise};
 use crate::random::{gamma, pick, Stream};
 use rand::Rng;
 use rand_distr::StandardNormal;
@@ -128,7 +128,7 @@ impl Mixture {
                     .zip(&log_ratios)
                     .map(|(x, r)| r + self.log_part(k, x));
                 let own: Vec<f64> = own.collect();
-                let log_mass = super::log_sum(&own);
+                let log_mass = super::logs::log_sum(&own);
                 let part = &self.parts[k];
                 (
                     part.refitted(points, own).unwrap_or_else(|| part.clone()),

@@ -1,14 +1,14 @@
 //! A value of a block's parameters, and what it says of the block's open stays.
 
+use crate::law::Parameters;
 use crate::numerics::log_times::WeightedLogs;
 use crate::numerics::vector::{add_scaled, dot, exp_all, ln_all};
 use crate::random::{pick, Stream};
-use crate::weibull::Weibull;
 
 #[derive(Clone, Debug, Default)]
 pub struct State {
     pub probabilities: Vec<f64>,
-    pub laws: Vec<Weibull>,
+    pub laws: Vec<Parameters>,
 }
 
 /// The odds of each destination for each of some censored stays.

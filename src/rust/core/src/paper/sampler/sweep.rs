@@ -1,11 +1,17 @@
 //! Gibbs sweeps over a block with its latent next states, and where chains start.
 
-use super::Method;
-use super::State;
-use crate::posterior::Block;
+use super::state::State;
+use crate::law::Parameters;
+use crate::paper::posterior::Block;
 use crate::random::Stream;
-use crate::weibull::Weibull;
 use rand::Rng;
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Method {
+    Collapsed,
+    /// Proposition A.1.
+    Gibbs,
+}
 
 /// One sweep, for the posterior given the censored stays `open`.
 pub fn sweep(block: &Block, open: &[f64], method: Method, state: &mut State, rng: &mut Stream) {
@@ -53,7 +59,7 @@ pub fn start(block: &Block, given: &[f64], rng: &mut Stream) -> State {
         state.probabilities = row;
     }
     for (k, law) in state.laws.iter_mut().enumerate() {
-        *law = Weibull {
+        *law = Parameters {
             shape: value(shapes + k).unwrap_or(law.shape),
             log_scale: value(scales + k).map_or(law.log_scale, f64::ln),
         };

@@ -1,7 +1,8 @@
 //! Markov chain updates of one law, given the censored stays now assigned to it.
 
-use super::posterior::{quantile_given_scale, LogQuantile};
-use super::{LawPosterior, ShapePrior, Weibull};
+use super::posterior::{quantile_given_scale, LawPosterior, LogQuantile};
+use super::prior::ShapePrior;
+use crate::law::Parameters;
 use crate::numerics::slice::slice_step;
 use crate::random::{gamma, Stream};
 use rand::Rng;
@@ -9,7 +10,7 @@ use rand_distr::StandardNormal;
 
 impl LawPosterior {
     /// Steps (e), (b) and (c) of Proposition A.1.
-    pub fn gibbs_update(&self, law: Weibull, assigned: &[f64], rng: &mut Stream) -> Weibull {
+    pub fn gibbs_update(&self, law: Parameters, assigned: &[f64], rng: &mut Stream) -> Parameters {
         let log_quantile = match self.log_quantile {
             LogQuantile::Known(log_quantile) => log_quantile,
             LogQuantile::Uniform(range) => {
@@ -27,14 +28,14 @@ impl LawPosterior {
                 - self.size() * shape * log_scale
                 - (log_total - shape * log_scale).exp()
         };
-        Weibull {
+        Parameters {
             shape: self.move_shape(law.shape, given_scale, rng),
             ..law
         }
     }
 
     /// Updates t_q and the shape with the scale integrated out, then draws the scale.
-    pub fn collapsed_update(&self, shape: f64, assigned: &[f64], rng: &mut Stream) -> Weibull {
+    pub fn collapsed_update(&self, shape: f64, assigned: &[f64], rng: &mut Stream) -> Parameters {
         let log_quantile = self.draw_quantile(shape, assigned, rng);
         let collapsed = |shape: f64| {
             self.log_collapsed(shape, log_quantile, self.log_exposure(shape, assigned))
@@ -44,7 +45,7 @@ impl LawPosterior {
     }
 
     /// A starting value, spread more widely than most posteriors.
-    pub fn dispersed(&self, assigned: &[f64], rng: &mut Stream) -> Weibull {
+    pub fn dispersed(&self, assigned: &[f64], rng: &mut Stream) -> Parameters {
         let [floor, ceiling] = self.shape_prior.bounds();
         let usual = self
             .shape_prior
@@ -54,7 +55,7 @@ impl LawPosterior {
             .constrain(usual + 0.7 * rng.sample::<f64, _>(StandardNormal));
         let log_quantile = self.draw_quantile(shape, assigned, rng);
         let law = self.draw_scale(shape, log_quantile, assigned, rng);
-        Weibull {
+        Parameters {
             shape,
             log_scale: law.log_scale + 0.3 * rng.sample::<f64, _>(StandardNormal),
         }
@@ -75,7 +76,7 @@ impl LawPosterior {
         log_quantile: f64,
         assigned: &[f64],
         rng: &mut Stream,
-    ) -> Weibull {
+    ) -> Parameters {
         let log_total = self.log_total(shape, log_quantile, self.log_exposure(shape, assigned));
         self.law(shape, log_total, gamma(self.size(), rng).ln())
     }

@@ -1,6 +1,6 @@
 //! The paper's Table 1: a law's prior from learning times, from none, or from an expert.
 
-use super::{LawPrior, Quantile, ShapePrior};
+use super::prior::{LawPrior, Quantile, ShapePrior};
 
 const ORDER_STEP: f64 = 0.05;
 const HIGHEST_ORDER: f64 = 0.98;

@@ -1,6 +1,7 @@
 //! A gamma density between two bounds that may lie far in a tail.
 
-use super::{log_concave::LogConcave, LOG_LIMIT};
+use super::log_concave::LogConcave;
+use super::logs::LOG_LIMIT;
 use crate::random::Stream;
 use statrs::function::gamma::{checked_gamma_lr, checked_gamma_ur, ln_gamma};
 
@@ -34,7 +35,7 @@ impl TruncatedGamma {
 
     /// The difference of two tail areas, unless it would underflow or cancel.
     fn share_of_whole(&self) -> Option<f64> {
-        let [lower, upper] = [self.log_lower, self.log_upper].map(super::bounded_exp);
+        let [lower, upper] = [self.log_lower, self.log_upper].map(super::logs::bounded_exp);
         let (outer, inner) = if lower > self.shape {
             (
                 checked_gamma_ur(self.shape, lower),

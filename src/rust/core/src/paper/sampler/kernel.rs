@@ -1,13 +1,14 @@
 //! How each block moves: the choice between independent draws, jumps and sweeps.
 
+use super::batch::Batch;
 use super::exact::{self, Exact};
 use super::jumps::Jumps;
-use super::sweep::sweep;
-use super::State;
-use super::{Batch, Method};
-use crate::posterior::Block;
+use super::state::State;
+use super::sweep::{sweep, Method};
+use crate::error::Result;
+use crate::monitor::Monitor;
+use crate::paper::posterior::Block;
 use crate::random::Stream;
-use crate::{Monitor, Result};
 
 /// Jumps from a proposal at least this efficient need no help from sweeps.
 const GOOD_PROPOSAL: f64 = 0.4;

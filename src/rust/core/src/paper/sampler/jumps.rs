@@ -3,17 +3,18 @@
 //! Such a posterior often has a mode for each destination that could take the long stays, and a
 //! chain over latent next states may never cross between them.
 
+use super::state::State;
 use super::surface::Surface;
 use super::sweep::dispersed;
-use super::State;
+use crate::error::Result;
+use crate::monitor::Monitor;
 use crate::numerics::linear::Matrix;
 use crate::numerics::log_times::WeightedLogs;
+use crate::numerics::logs::{efficiency, log_mean};
 use crate::numerics::optimise::{climb, curvature, Smooth};
 use crate::numerics::student::{Mixture, Student};
-use crate::numerics::{efficiency, log_mean};
-use crate::posterior::Block;
+use crate::paper::posterior::Block;
 use crate::random::{stream, Stream};
-use crate::{Monitor, Result};
 use rand::Rng;
 use rand_distr::Exp1;
 

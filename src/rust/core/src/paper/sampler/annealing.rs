@@ -3,15 +3,16 @@
 //! Censored stays of length 0 say nothing, and that posterior is known exactly. A population
 //! drawn from it is carried along while the stays grow to their true lengths.
 
+use super::batch::Batch;
 use super::exact::Exact;
-use super::sweep::sweep;
-use super::State;
-use super::{Batch, Method};
+use super::state::State;
+use super::sweep::{sweep, Method};
+use crate::error::{Error, Result};
+use crate::monitor::Monitor;
 use crate::numerics::log_times::WeightedLogs;
-use crate::numerics::{efficiency, log_mean, normalise};
-use crate::posterior::Block;
+use crate::numerics::logs::{efficiency, log_mean, normalise};
+use crate::paper::posterior::Block;
 use crate::random::{pick, Stream};
-use crate::{Error, Monitor, Result};
 
 const PARTICLES: usize = 256;
 const SWEEPS: usize = 2;

@@ -1,9 +1,11 @@
 //! The marginal posterior of a shape: where it lies, and its interpolant.
 
-use super::{LawPosterior, ShapePrior};
+use super::posterior::LawPosterior;
+use super::prior::ShapePrior;
+use crate::error::{Error, Result};
 use crate::numerics::interpolant::{interpolate, Piece, NODES};
-use crate::numerics::{largest, quadrature::integrate};
-use crate::{Error, Result};
+use crate::numerics::logs::largest;
+use crate::numerics::quadrature::integrate;
 
 /// The table leaves out shapes whose log density is this far under the peak.
 const DEPTH: f64 = 36.0;

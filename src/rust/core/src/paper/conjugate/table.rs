@@ -1,12 +1,13 @@
 //! One law's posterior, tabulated once: its evidence, and independent draws at a fixed cost.
 
-use super::posterior::LogQuantile;
+use super::posterior::{LawPosterior, LogQuantile};
+use super::prior::ShapePrior;
 use super::shape_density::{tabulate, ShapeDensity, TOTAL};
-use super::{LawPosterior, ShapePrior};
+use crate::error::Result;
+use crate::monitor::Monitor;
 use crate::numerics::gamma::{propose_logs, GammaTable};
 use crate::numerics::staircase::Staircase;
 use crate::random::Stream;
-use crate::{Monitor, Result};
 use rand::Rng;
 use rand_distr::Exp1;
 

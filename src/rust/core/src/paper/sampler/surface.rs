@@ -3,12 +3,14 @@
 //! The coordinates are the log odds of each destination against the last, then for each law its
 //! freed shape and α ln θ, in which the Weibull's log-likelihood is concave.
 
-use super::State;
+use super::state::State;
+use crate::law::Parameters;
 use crate::numerics::log_times::WeightedLogs;
+use crate::numerics::logs::normalise;
 use crate::numerics::optimise::Smooth;
-use crate::numerics::{normalise, vector::dot};
-use crate::posterior::Block;
-use crate::weibull::{LawPosterior, ShapePrior, Weibull};
+use crate::numerics::vector::dot;
+use crate::paper::conjugate::{LawPosterior, ShapePrior};
+use crate::paper::posterior::Block;
 
 pub struct Surface<'a> {
     block: &'a Block,
@@ -73,10 +75,10 @@ impl<'a> Surface<'a> {
 }
 
 /// The law at its own coordinates, and the log Jacobian of the map.
-fn law_at(posterior: &LawPosterior, own: &[f64]) -> (Weibull, f64) {
+fn law_at(posterior: &LawPosterior, own: &[f64]) -> (Parameters, f64) {
     let (shape, log_slope) = posterior.shape_prior.constrain(own[0]);
     let log_scale = posterior.log_unit + own[own.len() - 1] / shape;
-    (Weibull { shape, log_scale }, log_slope - shape.ln())
+    (Parameters { shape, log_scale }, log_slope - shape.ln())
 }
 
 fn log_law_density(posterior: &LawPosterior, own: &[f64]) -> f64 {

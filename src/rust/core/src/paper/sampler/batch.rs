@@ -1,8 +1,8 @@
 //! A run of consecutive iterations of one block, stored by parameter.
 
-use super::State;
-use crate::posterior::Block;
-use crate::weibull::Weibull;
+use super::state::State;
+use crate::law::Parameters;
+use crate::paper::posterior::Block;
 
 pub struct Batch {
     pub len: usize,
@@ -31,7 +31,7 @@ impl Batch {
                 .map(|values| values[iteration])
                 .collect(),
             laws: laws
-                .map(|(shape, log)| Weibull {
+                .map(|(shape, log)| Parameters {
                     shape: shape[iteration],
                     log_scale: log[iteration],
                 })

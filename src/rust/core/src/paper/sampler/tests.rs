@@ -1,11 +1,20 @@
 //! The samplers and the evidence estimators rest on different algebra, so each checks the others.
 
+use super::batch::Batch;
 use super::evidence::{by_annealing, by_importance};
 use super::exact::Exact;
-use super::*;
+use super::jumps::Jumps;
+use super::kernel::Kernel;
+use super::sweep::{self, Method};
+use crate::law::Family;
+use crate::model::{Hypothesis, Model};
+use crate::monitor::Monitor;
+use crate::paper::conjugate::{Elicitation, ShapePrior};
+use crate::paper::posterior::{Block, Posterior};
+use crate::paper::prior::elicit;
+use crate::random::stream;
+use crate::sojourns::{Sojourns, Stay};
 use crate::testing::mean_with_error;
-use crate::weibull::Elicitation;
-use crate::{elicit, Family, Hypothesis, Model, ShapePrior, Sojourns, Stay};
 
 /// State 0 leads to 1, 2 and 3: with learning data, with none, and never seen.
 fn row_with_six_open_stays(family: Family) -> Block {
@@ -68,7 +77,7 @@ fn every_chain_agrees_with_enumeration() {
             block,
             &Kernel::Independent(Exact::new(block, &block.open, monitor).unwrap()),
         );
-        let jumps = || Some(jumps::Jumps::new(block, monitor).unwrap().unwrap());
+        let jumps = || Some(Jumps::new(block, monitor).unwrap().unwrap());
         for (sweeps, jumps) in [
             (Some(Method::Gibbs), None),
             (Some(Method::Collapsed), None),

@@ -1,6 +1,7 @@
 //! A uniform t_q given the shape, once the scale is integrated out.
 
-use crate::numerics::{log_add, log_concave::LogConcave};
+use crate::numerics::log_concave::LogConcave;
+use crate::numerics::logs::log_add;
 use crate::random::Stream;
 use rand::Rng;
 

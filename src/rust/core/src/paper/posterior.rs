@@ -3,9 +3,12 @@
 //! A censored stay ties a row of probabilities to the laws of its destinations, unless they all
 //! share one law. Every other row and law stands alone.
 
+use crate::error::{Error, Result};
+use crate::model::Model;
+use crate::paper::conjugate::LawPosterior;
+use crate::paper::prior::TransitionPrior;
 use crate::random::{gamma, Stream};
-use crate::weibull::LawPosterior;
-use crate::{Error, Model, Result, Sojourns, TransitionPrior};
+use crate::sojourns::Sojourns;
 use statrs::function::gamma::ln_gamma;
 
 /// A row of probabilities, or a law, or a row with the law of each of its destinations.

@@ -1,6 +1,6 @@
 //! The rest of a Weibull stay that has already lasted some time.
 
-use super::Weibull;
+use crate::law::Parameters;
 use crate::numerics::vector::{exp_all, saturate_all};
 
 /// A further wait after a quiet spell, in the terms that every law shares.
@@ -45,7 +45,7 @@ impl Wait {
     }
 }
 
-impl Weibull {
+impl Parameters {
     /// H(elapsed + wait) - H(elapsed)
     #[inline]
     pub fn hazard_within(&self, wait: Wait) -> f64 {
@@ -80,7 +80,7 @@ impl Weibull {
 /// [`Weibull::ends_within`] for many pairs at once.
 #[inline]
 pub fn ends_within_all<'a>(
-    pairs: impl Iterator<Item = (&'a Weibull, &'a Wait)> + Clone,
+    pairs: impl Iterator<Item = (&'a Parameters, &'a Wait)> + Clone,
 ) -> Vec<f64> {
     let mut values = hazards_within_all(pairs);
     saturate_all(&mut values);
@@ -90,7 +90,7 @@ pub fn ends_within_all<'a>(
 /// [`Weibull::hazard_within`] for many pairs at once.
 #[inline]
 pub fn hazards_within_all<'a>(
-    pairs: impl Iterator<Item = (&'a Weibull, &'a Wait)> + Clone,
+    pairs: impl Iterator<Item = (&'a Parameters, &'a Wait)> + Clone,
 ) -> Vec<f64> {
     let mut hazards: Vec<f64> = pairs
         .clone()
@@ -119,7 +119,7 @@ mod tests {
     fn it_agrees_with_statrs() {
         for (shape, elapsed) in [(0.3, 0.0), (0.3, 40.0), (1.0, 0.1), (4.0, 1.0)] {
             let (law, wait) = (
-                Weibull {
+                Parameters {
                     shape,
                     log_scale: 2f64.ln(),
                 },
@@ -134,7 +134,7 @@ mod tests {
 
     #[test]
     fn an_exponential_law_forgets_any_elapsed_time() {
-        let law = Weibull {
+        let law = Parameters {
             shape: 1.0,
             log_scale: 1e-9f64.ln(),
         };

@@ -1,7 +1,8 @@
 //! The prior of a whole model: that of each law, and the Dirichlet weights.
 
-use crate::weibull::{Elicitation, Expert, LawPrior, Source};
-use crate::{Model, Sojourns};
+use crate::model::Model;
+use crate::paper::conjugate::{Elicitation, Expert, LawPrior, Source};
+use crate::sojourns::Sojourns;
 
 /// The prior as one transition sees it. Transitions that share a part repeat its values.
 #[derive(Clone, Copy, Debug)]

@@ -1,20 +1,21 @@
 //! The Weibull distribution, worked in logs.
 
-use crate::numerics::{bounded_exp, vector::exp_all, vector::ln_all};
+use crate::numerics::logs::bounded_exp;
+use crate::numerics::vector::{exp_all, ln_all};
 use crate::random::Stream;
 use rand::Rng;
 use rand_distr::Exp1;
 use statrs::function::gamma::ln_gamma;
 
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
-pub struct Weibull {
+pub struct Parameters {
     /// α
     pub shape: f64,
     /// ln θ
     pub log_scale: f64,
 }
 
-impl Weibull {
+impl Parameters {
     /// ln H(t), where the survival function is e^-H.
     #[inline]
     pub fn log_cumulative_hazard(&self, log_time: f64) -> f64 {
@@ -74,7 +75,10 @@ impl Weibull {
 }
 
 /// The log hazards of many laws at one time.
-pub fn log_hazards<'a>(laws: impl Iterator<Item = &'a Weibull> + Clone, log_time: f64) -> Vec<f64> {
+pub fn log_hazards<'a>(
+    laws: impl Iterator<Item = &'a Parameters> + Clone,
+    log_time: f64,
+) -> Vec<f64> {
     let mut values: Vec<f64> = laws.clone().map(|law| law.shape).collect();
     ln_all(&mut values);
     values
@@ -93,7 +97,7 @@ mod tests {
     #[test]
     fn it_agrees_with_statrs() {
         for shape in [0.3, 1.0, 4.0] {
-            let law = Weibull {
+            let law = Parameters {
                 shape,
                 log_scale: 2f64.ln(),
             };

@@ -3,33 +3,17 @@
 use super::annealing::anneal;
 use super::exact::{self, Exact};
 use super::jumps::Jumps;
-use crate::numerics::{efficiency, log_mean};
-use crate::posterior::{Block, Posterior};
+use crate::error::{Error, Result};
+use crate::monitor::Monitor;
+use crate::numerics::estimate::Estimate;
+use crate::numerics::logs::efficiency;
+use crate::paper::posterior::{Block, Posterior};
 use crate::random::stream;
-use crate::{Error, Monitor, Result};
 
 const IMPORTANCE_DRAWS: usize = 40_000;
 /// Below this efficiency, importance weights are too uneven for their error to be trusted.
 const LEAST_EFFICIENCY: f64 = 0.1;
 const ANNEALING_RUNS: u64 = 12;
-
-#[derive(Clone, Copy, Debug)]
-pub struct Estimate {
-    pub value: f64,
-    /// The Monte Carlo standard error; 0 for quadrature.
-    pub error: f64,
-}
-
-impl Estimate {
-    /// The log of the mean of independent, unbiased estimates, which are given as logs.
-    fn from_replicates(logs: &[f64]) -> Self {
-        let variance = (1.0 / efficiency(logs) - 1.0).max(0.0) / (logs.len() - 1) as f64;
-        Self {
-            value: log_mean(logs),
-            error: variance.sqrt(),
-        }
-    }
-}
 
 pub fn log_evidence(posterior: &Posterior, seed: u64, monitor: &Monitor) -> Result<Estimate> {
     monitor.plan(posterior.blocks.len());

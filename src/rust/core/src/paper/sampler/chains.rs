@@ -1,52 +1,22 @@
 //! Runs chains over the blocks of a posterior, and writes their draws into tables.
 
-mod annealing;
-mod batch;
-mod evidence;
-mod exact;
-mod jumps;
-mod kernel;
-mod state;
-mod surface;
-mod sweep;
-#[cfg(test)]
-mod tests;
-
-pub use evidence::{log_evidence, Estimate};
-
-use crate::numerics::{vector::exp_all, LOG_LIMIT};
-use crate::posterior::{Block, Posterior};
+use super::batch::Batch;
+use super::exact;
+use super::kernel::Kernel;
+use super::state::State;
+use super::sweep::{self, Method};
+use crate::error::{Error, Result};
+use crate::monitor::Monitor;
+use crate::numerics::logs::LOG_LIMIT;
+use crate::numerics::vector::exp_all;
+use crate::paper::posterior::{Block, Posterior};
 use crate::random::{stream, Stream};
-use crate::{Error, Monitor, Result};
-use batch::Batch;
-use kernel::Kernel;
-use state::State;
+use crate::run::Run;
 
 /// Iterations are made this many at a time, whatever the length of the run.
 const BATCH: usize = 512;
 /// Blocks are prepared this many at a time, which bounds the memory of their tables.
 const WAVE: usize = 32;
-
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub enum Method {
-    Collapsed,
-    /// Proposition A.1.
-    Gibbs,
-}
-
-#[derive(Clone, Debug)]
-pub struct Run {
-    pub method: Method,
-    /// The number kept, per chain.
-    pub draws: usize,
-    pub warmup: usize,
-    pub thin: usize,
-    pub seed: u64,
-    /// The iterations made by earlier runs of these chains.
-    pub resumed_at: u64,
-    /// For each chain a value for each column, NaN where there is none; or nothing at all.
-    pub starts: Vec<Vec<f64>>,
-}
 
 impl Posterior {
     /// The columns that this method draws by a Markov chain, and not independently.
@@ -61,7 +31,13 @@ impl Posterior {
 
     /// Fills one column-major table per chain, and counts the scales that had to be held inside
     /// the range of doubles.
-    pub fn sample(&self, run: &Run, tables: Vec<&mut [f64]>, monitor: &Monitor) -> Result<usize> {
+    pub fn sample(
+        &self,
+        method: Method,
+        run: &Run,
+        tables: Vec<&mut [f64]>,
+        monitor: &Monitor,
+    ) -> Result<usize> {
         let columns: usize = self
             .blocks
             .iter()
@@ -75,7 +51,7 @@ impl Posterior {
             .collect();
         let mut bounded = 0;
         for blocks in self.blocks.chunks(WAVE) {
-            let kernels = monitor.map(blocks, |block| Kernel::new(block, run.method, monitor))?;
+            let kernels = monitor.map(blocks, |block| Kernel::new(block, method, monitor))?;
             let mut tasks = Vec::new();
             for (block, kernel) in blocks.iter().zip(&kernels) {
                 for (chain, columns) in chains.iter_mut().enumerate() {
@@ -102,12 +78,6 @@ impl Posterior {
                 .sum::<usize>();
         }
         Ok(bounded)
-    }
-}
-
-impl Run {
-    fn iterations(&self) -> usize {
-        self.warmup + self.draws * self.thin
     }
 }
 

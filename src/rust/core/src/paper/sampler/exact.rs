@@ -3,14 +3,15 @@
 //! Each way of assigning next states to those stays has a weight that one-dimensional integrals
 //! give exactly. Given the assignment, the row is Dirichlet and each law has its own table.
 
-use super::Batch;
+use super::batch::Batch;
+use crate::error::{Error, Result};
+use crate::monitor::Monitor;
 use crate::numerics::gamma::GammaTable;
-use crate::numerics::normalise;
+use crate::numerics::logs::normalise;
 use crate::numerics::vector::add_scaled;
-use crate::posterior::Block;
+use crate::paper::conjugate::LawTable;
+use crate::paper::posterior::Block;
 use crate::random::Stream;
-use crate::weibull::LawTable;
-use crate::{Error, Monitor, Result};
 use rand::Rng;
 use rand_distr::weighted::WeightedAliasIndex;
 use statrs::function::gamma::ln_gamma;

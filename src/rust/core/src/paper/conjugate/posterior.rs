@@ -4,10 +4,11 @@
 //! to 1, keeps powers small, and gives the same numbers in any unit.
 
 use super::hidden_quantile::{log_width, HiddenQuantile};
-use super::{LawPrior, Quantile, ShapePrior, Weibull};
-use crate::numerics::incomplete_gamma::TruncatedGamma;
-use crate::numerics::log_add;
+use super::prior::{LawPrior, Quantile, ShapePrior};
+use crate::law::Parameters;
 use crate::numerics::log_times::{log_power_sum, PowerSum};
+use crate::numerics::logs::log_add;
+use crate::numerics::truncated_gamma::TruncatedGamma;
 use statrs::function::gamma::ln_gamma;
 
 /// ln t_q, in the law's own unit.
@@ -71,7 +72,7 @@ impl LawPosterior {
     }
 
     /// The log of prior times likelihood, as a density of the shape and the log scale.
-    pub fn log_joint(&self, law: Weibull) -> f64 {
+    pub fn log_joint(&self, law: Parameters) -> f64 {
         let (shape, log_scale) = (law.shape, law.log_scale - self.log_unit);
         let log_scale_prior = match self.log_quantile {
             LogQuantile::Known(log_quantile) => {
@@ -148,8 +149,8 @@ impl LawPosterior {
 
     /// The law whose θ^-α is a gamma variate over a total, both given as logs.
     #[inline]
-    pub(super) fn law(&self, shape: f64, log_total: f64, log_gamma: f64) -> Weibull {
-        Weibull {
+    pub(super) fn law(&self, shape: f64, log_total: f64, log_gamma: f64) -> Parameters {
+        Parameters {
             shape,
             log_scale: self.log_unit + (log_total - log_gamma) / shape,
         }

@@ -1,0 +1,73 @@
+//! Sums and means of numbers that are held as logs.
+
+use super::vector;
+
+/// Logs beyond this have no finite, normal exponential to spare.
+pub const LOG_LIMIT: f64 = 700.0;
+
+/// `exp`, held inside the range of doubles.
+pub fn bounded_exp(log: f64) -> f64 {
+    log.clamp(-LOG_LIMIT, LOG_LIMIT).exp()
+}
+
+/// ln(e^a + e^b)
+pub fn log_add(a: f64, b: f64) -> f64 {
+    let (low, high) = if a < b { (a, b) } else { (b, a) };
+    if low == f64::NEG_INFINITY {
+        return high;
+    }
+    high + (low - high).exp().ln_1p()
+}
+
+pub fn largest(values: &[f64]) -> f64 {
+    values.iter().copied().fold(f64::NEG_INFINITY, f64::max)
+}
+
+/// ln Σ e^term
+pub fn log_sum(terms: &[f64]) -> f64 {
+    let top = largest(terms);
+    if top.is_infinite() {
+        return top;
+    }
+    top + terms.iter().map(|t| (t - top).exp()).sum::<f64>().ln()
+}
+
+/// ln of the mean of e^term
+pub fn log_mean(terms: &[f64]) -> f64 {
+    let top = largest(terms);
+    if top.is_infinite() {
+        return top;
+    }
+    let mut ratios: Vec<f64> = terms.iter().map(|term| term - top).collect();
+    vector::exp_all(&mut ratios);
+    top + (vector::sum(&ratios) / terms.len() as f64).ln()
+}
+
+/// Turns log weights into probabilities, and returns the log of their total.
+pub fn normalise(weights: &mut [f64]) -> f64 {
+    let top = largest(weights);
+    weights.iter_mut().for_each(|w| *w = (*w - top).exp());
+    let total: f64 = weights.iter().sum();
+    weights.iter_mut().for_each(|w| *w /= total);
+    top + total.ln()
+}
+
+/// The effective size of a weighted sample, as a share of its size.
+pub fn efficiency(log_weights: &[f64]) -> f64 {
+    let mut weights = log_weights.to_vec();
+    normalise(&mut weights);
+    1.0 / weights.iter().map(|w| w * w).sum::<f64>() / weights.len() as f64
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn sums_of_logs_survive_overflow_and_zeros() {
+        assert_eq!(log_add(1000.0, 1000.0), 1000.0 + 2f64.ln());
+        assert_eq!(log_add(f64::NEG_INFINITY, -5.0), -5.0);
+        assert_eq!(log_sum(&[f64::NEG_INFINITY; 2]), f64::NEG_INFINITY);
+        assert_eq!(log_sum(&[-1000.0; 4]), -1000.0 + 4f64.ln());
+    }
+}

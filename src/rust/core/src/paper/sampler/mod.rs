@@ -1,0 +1,17 @@
+//! How the blocks of a posterior are drawn, and their evidence.
+
+mod annealing;
+mod batch;
+mod chains;
+mod evidence;
+mod exact;
+mod jumps;
+mod kernel;
+mod state;
+mod surface;
+mod sweep;
+#[cfg(test)]
+mod tests;
+
+pub use evidence::log_evidence;
+pub use sweep::Method;
