@@ -16,9 +16,15 @@ core_hazard <- function(draws, from, kind, times, level, session) .Call(wrap__co
 
 core_score <- function(draws, origin, to, wait, session) .Call(wrap__core_score, draws, origin, to, wait, session)
 
-core_forecast <- function(draws, origin, horizons, level, wanted, session) .Call(wrap__core_forecast, draws, origin, horizons, level, wanted, session)
+core_counts <- function(draws, origin, asked, or_above, session) .Call(wrap__core_counts, draws, origin, asked, or_above, session)
+
+core_forecast <- function(draws, origin, asked, level, session) .Call(wrap__core_forecast, draws, origin, asked, level, session)
 
 core_long_run <- function(draws, from, level, session) .Call(wrap__core_long_run, draws, from, level, session)
+
+core_families <- function() .Call(wrap__core_families)
+
+core_layout <- function(model) .Call(wrap__core_layout, model)
 
 core_summary <- function(draws, level, session) .Call(wrap__core_summary, draws, level, session)
 
@@ -29,8 +35,6 @@ core_predictive_probabilities <- function(draws, transition, times, session) .Ca
 core_log_likelihood <- function(draws, stays, session) .Call(wrap__core_log_likelihood, draws, stays, session)
 
 core_simulate <- function(draws, plan, seed, max_stays, session) .Call(wrap__core_simulate, draws, plan, seed, max_stays, session)
-
-core_layout <- function(model) .Call(wrap__core_layout, model)
 
 core_elicit <- function(model, current, learning, experts, rules) .Call(wrap__core_elicit, model, current, learning, experts, rules)
 

@@ -12,7 +12,8 @@ forecast_quantities <- c(
 #'
 #' For each posterior draw the Markov renewal equations are solved on a grid, which is refined until
 #' two in a row agree within 0.002 in every probability and within 0.004 plus 0.005% in every count;
-#' the two are then extrapolated. Nothing is simulated, so the intervals show the
+#' the two are then extrapolated. Refinement goes on, up to 12,288 steps, until a small probability
+#' is right to 1% of itself, down to 1e-6. Nothing is simulated, so the intervals show the
 #' uncertainty of the parameters alone. A horizon that spans too many events for the grid is
 #' refused; [mr_long_run()] answers for those.
 #'
@@ -42,25 +43,37 @@ mr_forecast <- function(fit, horizon, from = NULL, elapsed = NULL, level = 0.9, 
   origins <- resolve_origins(basis, from, elapsed)
   horizons <- resolve_horizons(horizon, basis)
   check_probability(level)
-  if (!is.null(draws)) {
-    check_count(draws)
-  }
+  grid <- plan_grid(basis, origins, horizons, draws)
   call <- environment()
-  states <- basis$model$states
-  falling <- sort(unique(horizons$horizon), decreasing = TRUE)
-  to <- rep(seq_along(states), each = nrow(horizons))
-  asked <- take(horizons, rep(seq_len(nrow(horizons)), length(states)))
-  rows <- (match(asked$horizon, falling) - 1) * length(states) + to
   quantities <- c("probability", "count", "or_above", "occupancy")
   table <- for_each_origin(origins, function(origin) {
-    result <- run_core(core_forecast, basis$draws, origin, falling, level, as.double(draws),
+    result <- run_core(core_forecast, basis$draws, origin, grid$request, level,
                        task = "Forecasting", call = call)
-    c(list(to = state_factor(to, states), horizon = asked$horizon),
-      take(with_intervals(result[quantities], "mean"), rows),
-      list(from = origin$state, elapsed = origin$elapsed, label = asked$label, used = result$draws))
+    c(grid$cells[c("to", "horizon")], take(with_intervals(result[quantities], "mean"), grid$rows),
+      list(from = origin$state, elapsed = origin$elapsed, label = grid$cells$label,
+           used = result$draws))
   })
   new_result(table[names(table) != "used"], "mr_forecast", unit = basis$unit, level = level,
              draws = min(table$used))
+}
+
+# The `request` that the core solves on grids, the `cells` (states by horizons) that the user asked
+# for, and their `rows` in the core's answer.
+plan_grid <- function(basis, origins, horizons, draws, call = caller_env()) {
+  if (!is.null(draws)) {
+    check_count(draws, call = call)
+  }
+  states <- basis$model$states
+  falling <- sort(unique(horizons$horizon), decreasing = TRUE)
+  to <- rep(seq_along(states), each = nrow(horizons))
+  cells <- c(list(to = state_factor(to, states)),
+             take(horizons, rep(seq_len(nrow(horizons)), length(states))))
+  list(request = list(horizons = falling, wanted = as.double(draws), siblings = 1), cells = cells,
+       rows = (match(cells$horizon, falling) - 1) * length(states) + to)
+}
+
+from_draws <- function(draws) {
+  if (draws > 1) paste0(", from ", format_count(draws), " draws")
 }
 
 #' @export
@@ -77,8 +90,8 @@ print.mr_forecast <- function(x, ...) {
       "in state" = format_probability(rows$occupancy)
     )), most = 24)
   })
-  cat("\nPosterior means and ", interval_title(facts$level), "s, from ", format_count(facts$draws),
-      " draws.\n", sep = "")
+  cat("\nPosterior means and ", interval_title(facts$level), "s", from_draws(facts$draws), ".\n",
+      sep = "")
   invisible(x)
 }
 

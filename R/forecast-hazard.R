@@ -8,7 +8,7 @@
 #' @param from A vector of last states, or `NULL` for all that can be left.
 #' @param type A string. `"destination"` is the rate of each kind of next event while none has come
 #'   (the cause-specific hazard), and `"total"` their sum. `"law"` is the hazard of each
-#'   transition's own Weibull law, that is, given the kind of the next event.
+#'   transition's own law, that is, given the kind of the next event.
 #'
 #' @return A data frame of `from`, `to` (`NA` for the total), `time`, and the posterior `mean`,
 #'   `median`, `lower` and `upper` of the rate per unit of time.

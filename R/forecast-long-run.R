@@ -1,5 +1,8 @@
 #' Long-run shares of time, and mean recurrence times
 #'
+#' A log-logistic law with a shape of 1 or less has no mean. Then the mean recurrence time is
+#' infinite, and the stays with the heaviest tail take all of the time in the end. A message says so.
+#'
 #' @inheritParams mr_csp
 #' @param from A label or a position: the state to start in. `NULL` is the first that can be left.
 #'   It matters only if some states cannot reach others, as with several absorbing states.
@@ -27,6 +30,13 @@ mr_long_run <- function(fit, from = NULL, level = 0.9) {
   table <- list2DF(c(list(state = state_factor(seq_along(states), states)),
                      with_intervals(limits["share"], "mean"),
                      with_intervals(limits["recurrence"], "median")))
+  if (any(is.infinite(table$recurrence_upper))) {
+    in_some <- if (!any(is.infinite(table$recurrence_lower))) " in some draws"
+    tell_user("Some holding times have no mean", in_some, ". Recurrence then takes infinitely ",
+              "long on average, and those stays take all the time.",
+              hint = "`mr_forecast()` and `mr_counts()` answer for any finite horizon.",
+              class = "no_mean")
+  }
   new_result(table, "mr_long_run", unit = basis$unit, level = level)
 }
 

@@ -15,8 +15,10 @@ format_figures <- function(x, digits = 3) {
   ifelse(is.na(x), "-", trimws(ifelse(plain, fixed, formatC(x, digits - 1, format = "e"))))
 }
 
+# Three decimals, but two figures where those would hide a small probability.
 format_probability <- function(x) {
-  sprintf("%.3f", x)
+  small <- !is.na(x) & x >= 1e-6 & x < 1e-3
+  stats::setNames(sprintf(ifelse(small, "%.1e", "%.3f"), x), names(x))
 }
 
 interval_title <- function(level) {

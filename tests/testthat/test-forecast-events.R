@@ -49,26 +49,43 @@ test_that("a Poisson forecast has its closed form, with intervals, at any elapse
   expect_equal(much_later[quantities], found[quantities], tolerance = 1e-8)
 })
 
-simulate_paths <- function(p, alpha, theta, from, elapsed, horizon, paths = 1e5) {
-  counts <- matrix(0, paths, nrow(p))
-  state <- rep(from, paths)
-  clock <- rep(-elapsed, paths)
-  running <- seq_len(paths)
-  cumulative <- t(apply(p, 1, cumsum))
-  while (length(running) > 0) {
-    to <- 1 + rowSums(runif(length(running)) > cumulative[state[running], , drop = FALSE])
-    step <- cbind(state[running], to)
-    arrival <- clock[running] + rweibull(length(running), alpha[step], theta[step])
-    # A first event before now contradicts the quiet spell, so that path tries again.
-    comes <- arrival > 0 & arrival <= horizon
-    counts[cbind(running, to)] <- counts[cbind(running, to)] + comes
-    state[running[comes]] <- to[comes]
-    clock[running[comes]] <- arrival[comes]
-    running <- running[arrival <= horizon & rowSums(p)[state[running]] > 0]
-  }
-  size <- nrow(p)
-  cbind(counts > 0, counts, counts %*% outer(1:size, 1:size, ">=") > 0, outer(state, 1:size, "=="))
+expect_simulated <- function(case) {
+  paths <- do.call(simulate_paths, case) # nolint: object_usage.
+  paths <- cbind(paths$counts > 0, paths$counts, paths$or_above > 0, outer(paths$state, 1:3, "=="))
+  process <- mr_process(case$p, case$alpha, case$theta, family = c(case$family, "weibull")[1])
+  found <- mr_forecast(process, case$horizon, case$from, case$elapsed)
+  error <- apply(paths, 2, stats::sd) / sqrt(nrow(paths))
+  testthat::expect_lt(max(abs(unlist(found[quantities]) - colMeans(paths)) - 4.5 * error), 0.002)
 }
+
+test_that("forecasts match brute-force simulation in every family", {
+  withr::local_seed(1)
+  for (family in names(peer_laws)) {
+    expect_simulated(c(varied_process(family), from = 2, elapsed = 150, horizon = 900))
+  }
+})
+
+test_that("a small probability is right to 1% of itself", {
+  # The third state is two steps away, so its probability is one convolution.
+  chain <- rbind(c(0, 1, 0), c(0, 0, 1), 0)
+  shapes <- list(weibull = c(0.5, 3, 20, 60), gamma = 30, lognormal = 0.1, loglogistic = 15,
+                 bpt = c(0.05, 0.24, 1))
+  for (family in names(shapes)) for (alpha in shapes[[family]]) {
+    peer <- peer_laws[[family]]
+    both <- function(horizon) {
+      integrate(function(t) peer$d(t, alpha, 1) * peer$p(horizon - t, alpha, 1), 0, horizon,
+                rel.tol = 1e-6, abs.tol = 0, subdivisions = 1000)$value
+    }
+    horizons <- 2 * peer$q(c(4e-4, 1e-3, 3e-3, 0.01, 0.05), alpha, 1)
+    found <- mr_forecast(mr_process(chain, alpha, 1, family = family), c(horizons, 3 * horizons[1]),
+                         from = 1)
+    expected <- vapply(horizons, both, 0)
+    for (quantity in quantities) {
+      expect_relative(found[[quantity]][found$to == 3][1:5][expected > 1e-6],
+                      expected[expected > 1e-6], 0.01)
+    }
+  }
+})
 
 test_that("Weibull forecasts match brute-force simulation", {
   withr::local_seed(1)
@@ -83,11 +100,7 @@ test_that("Weibull forecasts match brute-force simulation", {
     list(p = cycle, alpha = matrix(40, 3, 3), from = 1, elapsed = 10, horizon = 8000)
   )
   for (case in cases) {
-    paths <- simulate_paths(case$p, case$alpha, theta, case$from, case$elapsed, case$horizon)
-    process <- mr_process(case$p, case$alpha, theta)
-    found <- mr_forecast(process, case$horizon, case$from, case$elapsed)
-    error <- apply(paths, 2, sd) / sqrt(nrow(paths))
-    expect_lt(max(abs(unlist(found[quantities]) - colMeans(paths)) - 4.5 * error), 0.002)
+    expect_simulated(c(case, list(theta = theta)))
   }
 })
 

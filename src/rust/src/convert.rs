@@ -2,7 +2,7 @@
 
 use extendr_api::prelude::*;
 use markovrenewal_core::forecast::Origin;
-use markovrenewal_core::law::Family;
+use markovrenewal_core::law::{Family, FAMILIES};
 use markovrenewal_core::model::{Hypothesis, Model};
 use markovrenewal_core::process::Draws;
 use markovrenewal_core::sojourns::Stay;
@@ -64,6 +64,14 @@ pub fn choose<T: Copy>(name: &str, choices: &[(&str, T)]) -> Result<T, Error> {
         .ok_or_else(|| Error::Other("An option is unknown.".into()))
 }
 
+pub fn family(name: &str) -> Result<&'static Family, Error> {
+    let families: Vec<_> = FAMILIES
+        .iter()
+        .map(|&family| (family.names[0], family))
+        .collect();
+    choose(name, &families)
+}
+
 /// From `new_model()` in R.
 pub fn model(model: &List) -> Result<Model, Error> {
     let states = element(model, "states")?.len();
@@ -80,11 +88,7 @@ pub fn model(model: &List) -> Result<Model, Error> {
             ("renewal", Hypothesis::Renewal),
         ],
     )?;
-    let families = [
-        ("weibull", Family::Weibull),
-        ("exponential", Family::Exponential),
-    ];
-    let family = choose(&field::<String>(model, "family")?, &families)?;
+    let family = family(&field::<String>(model, "family")?)?;
     Model::new(states, &allowed, hypothesis, family).map_err(failure)
 }
 

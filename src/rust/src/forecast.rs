@@ -1,9 +1,10 @@
 //! Bindings for forecasts.
 
-use crate::convert::{self, choose, index, indices, optional_indices, summaries};
+use crate::convert::{self, choose, field, index, indices, numbers, optional_indices, summaries};
 use crate::session::watch;
 use extendr_api::prelude::*;
-use markovrenewal_core::forecast::Hazard;
+use markovrenewal_core::forecast::{Hazard, Request};
+use markovrenewal_core::model::Model;
 
 #[extendr]
 fn core_csp(
@@ -88,22 +89,49 @@ fn core_score(
     ))
 }
 
-// `wanted` is a number of draws, or empty to leave that to the core.
+/// From a list of falling `horizons`, the draws `wanted` (or none), and the number of `siblings`.
+fn request(request: &List, origin: &List, model: &Model) -> Result<Request<'static>, Error> {
+    Ok(Request {
+        origin: convert::origin(origin, model)?,
+        horizons: numbers(request, "horizons")?,
+        wanted: numbers(request, "wanted")?
+            .first()
+            .map(|&count| count as usize),
+        siblings: field(request, "siblings")?,
+    })
+}
+
+// The probabilities of 0, 1, 2, ... events, for each horizon and then each state.
+#[extendr]
+fn core_counts(
+    draws: List,
+    origin: List,
+    asked: List,
+    or_above: bool,
+    session: List,
+) -> Result<List, Error> {
+    let draws = convert::draws(&draws)?;
+    let request = request(&asked, &origin, &draws.model)?;
+    let counts = watch(&session, |monitor| {
+        draws.counts(&request, or_above, monitor)
+    })?;
+    Ok(list!(
+        probabilities = List::from_values(counts.probabilities.concat()),
+        draws = counts.draws_used as f64
+    ))
+}
+
 #[extendr]
 fn core_forecast(
     draws: List,
     origin: List,
-    horizons: &[f64],
+    asked: List,
     level: f64,
-    wanted: &[f64],
     session: List,
 ) -> Result<List, Error> {
     let draws = convert::draws(&draws)?;
-    let origin = convert::origin(&origin, &draws.model)?;
-    let wanted = wanted.first().map(|&count| count as usize);
-    let forecast = watch(&session, |monitor| {
-        draws.forecast(origin, horizons, level, wanted, monitor)
-    })?;
+    let request = request(&asked, &origin, &draws.model)?;
+    let forecast = watch(&session, |monitor| draws.forecast(&request, level, monitor))?;
     let quantity = |quantity: usize| summaries(&forecast.rows, |row| Some(row[quantity]));
     Ok(list!(
         probability = quantity(0),
@@ -131,6 +159,7 @@ extendr_module! {
     fn core_csp_ratios;
     fn core_hazard;
     fn core_score;
+    fn core_counts;
     fn core_forecast;
     fn core_long_run;
 }

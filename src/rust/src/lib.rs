@@ -5,6 +5,7 @@ use extendr_api::prelude::*;
 mod catalogue;
 mod convert;
 mod forecast;
+mod model;
 mod predictive;
 mod prior;
 mod sampling;
@@ -14,6 +15,7 @@ extendr_module! {
     mod markovrenewal;
     use catalogue;
     use forecast;
+    use model;
     use predictive;
     use prior;
     use sampling;

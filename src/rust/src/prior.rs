@@ -3,33 +3,12 @@
 use crate::convert::failure;
 use crate::convert::{self, column, field, numbers};
 use extendr_api::prelude::*;
-use markovrenewal_core::law::Family;
 use markovrenewal_core::model::Model;
 use markovrenewal_core::paper::conjugate::{
     Elicitation, Expert, LawPrior, Quantile, ShapePrior, Source,
 };
 use markovrenewal_core::paper::prior::{elicit, TransitionPrior};
 use markovrenewal_core::sojourns::Sojourns;
-
-// The law, row and columns of each transition.
-#[extendr]
-fn core_layout(model: List) -> Result<List, Error> {
-    let transitions = convert::model(&model)?.transitions;
-    let of = |part: fn(&markovrenewal_core::model::Transition) -> Option<usize>| {
-        Integers::from_values(
-            transitions
-                .iter()
-                .map(|t| part(t).map_or(Rint::na(), |i| Rint::from(i as i32 + 1))),
-        )
-    };
-    Ok(list!(
-        law = of(|t| Some(t.law)),
-        row = of(|t| Some(t.row)),
-        p = of(|t| t.probability_column),
-        alpha = of(|t| t.shape_column),
-        theta = of(|t| Some(t.scale_column))
-    ))
-}
 
 #[extendr]
 fn core_elicit(
@@ -69,7 +48,7 @@ fn core_elicit(
 
     let shape = |part: usize| {
         column(&rows, |row| match row.prior.law.shape {
-            _ if model.family == Family::Exponential => None,
+            _ if model.family.shape.is_none() => None,
             ShapePrior::One => None,
             ShapePrior::ShiftedGamma { floor, size, decay } => {
                 Some([size, decay, floor, f64::INFINITY][part])
@@ -112,10 +91,10 @@ pub fn priors(resolved: &List, model: &Model) -> Result<Vec<TransitionPrior>, Er
         } else {
             Quantile::Known(quantile)
         };
-        let shape = match model.family {
-            Family::Exponential => ShapePrior::One,
-            Family::Weibull if decay > 0.0 => ShapePrior::ShiftedGamma { floor, size, decay },
-            Family::Weibull => ShapePrior::Vague { floor, ceiling },
+        let shape = match model.family.shape {
+            None => ShapePrior::One,
+            Some(_) if decay > 0.0 => ShapePrior::ShiftedGamma { floor, size, decay },
+            Some(_) => ShapePrior::Vague { floor, ceiling },
         };
         TransitionPrior {
             law: LawPrior {
@@ -155,6 +134,5 @@ fn pair(values: &[f64]) -> Result<[f64; 2], Error> {
 
 extendr_module! {
     mod prior;
-    fn core_layout;
     fn core_elicit;
 }

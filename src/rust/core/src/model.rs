@@ -28,7 +28,7 @@ pub struct Transition {
 #[derive(Clone, Debug)]
 pub struct Model {
     pub states: usize,
-    pub family: Family,
+    pub family: &'static Family,
     /// Sorted by origin, then destination.
     pub transitions: Vec<Transition>,
     pub columns: usize,
@@ -40,7 +40,7 @@ impl Model {
         states: usize,
         allowed: &[(usize, usize)],
         hypothesis: Hypothesis,
-        family: Family,
+        family: &'static Family,
     ) -> Result<Self> {
         let sorted = allowed.windows(2).all(|pair| pair[0] < pair[1]);
         if !sorted || allowed.iter().any(|&(from, to)| from.max(to) >= states) {
@@ -51,7 +51,7 @@ impl Model {
         let mut exits = vec![0; states];
         allowed.iter().for_each(|&(from, _)| exits[from] += 1);
         let probabilities: usize = exits.iter().filter(|&&count| count > 1).sum();
-        let shapes = if family == Family::Weibull {
+        let shapes = if family.shape.is_some() {
             allowed.len()
         } else {
             0

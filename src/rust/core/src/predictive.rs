@@ -1,8 +1,11 @@
 //! What the draws say of single stays: their likelihood, and the predictive law of a new one.
 
 use crate::error::{Error, Result};
+use crate::law::{ends_within_all, hazards_within_all, log_hazards, Law, Wait};
 use crate::monitor::Monitor;
 use crate::numerics::logs::{bounded_exp, largest};
+use crate::numerics::root::rising_root;
+use crate::numerics::vector::{add_scaled, exp_all, mean, saturate_all};
 use crate::process::{log_survival, Draws, Exit};
 use crate::sojourns::Stay;
 
@@ -11,7 +14,10 @@ impl Draws<'_> {
     pub fn mean_times(&self, position: usize) -> Vec<f64> {
         self.of_transition(position)
             .iter()
-            .map(|exit| bounded_exp(exit.law.log_mean()))
+            .map(|exit| match exit.law.log_mean() {
+                f64::INFINITY => f64::INFINITY,
+                log => bounded_exp(log),
+            })
             .collect()
     }
 
@@ -22,13 +28,22 @@ impl Draws<'_> {
         times: &[f64],
         monitor: &Monitor,
     ) -> Result<Vec<f64>> {
-        let exits = self.of_transition(position);
-        monitor.map(times, |time| Ok(mixture(&exits, time.ln()).0))
+        let laws = self.laws(position);
+        monitor.map(times, |&time| {
+            Ok(mean(&ends_within_all(&laws, Wait::new(0.0, time))))
+        })
     }
 
     /// The inverse of [`predictive_probabilities`](Self::predictive_probabilities).
     pub fn predictive_quantile(&self, position: usize, order: f64) -> f64 {
-        bounded_exp(log_quantile(&self.of_transition(position), order))
+        bounded_exp(log_quantile(&self.laws(position), order))
+    }
+
+    fn laws(&self, position: usize) -> Vec<Law> {
+        self.of_transition(position)
+            .iter()
+            .map(|exit| exit.law)
+            .collect()
     }
 
     /// Fills a column-major table with a row for each draw and a column for each stay.
@@ -59,7 +74,10 @@ impl Draws<'_> {
                 let taken = taken.transpose()?;
                 for (value, exits) in column.iter_mut().zip(&exits) {
                     *value = match taken {
-                        Some(k) => exits[k].probability.ln() + exits[k].law.log_density(log_time),
+                        Some(k) => {
+                            exits[k].probability.ln() + exits[k].law.log_density(log_time)
+                                - log_time
+                        }
                         None => log_survival(exits, log_time, &mut terms),
                     };
                 }
@@ -72,44 +90,24 @@ impl Draws<'_> {
 }
 
 /// The mean over draws of the distribution function, and its derivative in log time.
-fn mixture(exits: &[Exit], log_time: f64) -> (f64, f64) {
-    let (mut probability, mut slope) = (0.0, 0.0);
-    for exit in exits {
-        let log_survival = exit.law.log_survival(log_time);
-        let ended = -log_survival.exp_m1();
-        probability += ended;
-        slope -= (1.0 - ended) * log_survival * exit.law.shape;
-    }
-    (probability / exits.len() as f64, slope / exits.len() as f64)
+fn mixture(laws: &[Law], log_time: f64) -> (f64, f64) {
+    let time = bounded_exp(log_time);
+    let mut ended = hazards_within_all(laws, Wait::new(0.0, time));
+    let mut densities = log_hazards(laws, log_time);
+    add_scaled(&mut densities, -1.0, &ended);
+    exp_all(&mut densities);
+    saturate_all(&mut ended);
+    (mean(&ended), time * mean(&densities))
 }
 
-/// Newton's method, kept between the least and the greatest of the draws' own quantiles.
-fn log_quantile(exits: &[Exit], order: f64) -> f64 {
-    let own: Vec<f64> = exits
-        .iter()
-        .map(|exit| exit.law.log_quantile(order))
-        .collect();
-    let (mut lower, mut upper) = (
-        own.iter().copied().fold(f64::INFINITY, f64::min),
-        largest(&own),
-    );
-    let mut guess = own.iter().sum::<f64>() / own.len() as f64;
-    for _ in 0..200 {
-        let (probability, slope) = mixture(exits, guess);
-        *(if probability < order {
-            &mut lower
-        } else {
-            &mut upper
-        }) = guess;
-        let newton = guess - (probability - order) / slope;
-        let next = if (lower..=upper).contains(&newton) {
-            newton
-        } else {
-            0.5 * (lower + upper)
-        };
-        if (std::mem::replace(&mut guess, next) - next).abs() < 1e-10 {
-            break;
-        }
-    }
-    guess
+/// It lies between the least and the greatest of the draws' own quantiles.
+fn log_quantile(laws: &[Law], order: f64) -> f64 {
+    let own: Vec<f64> = laws.iter().map(|law| law.log_quantile(order)).collect();
+    let least = own.iter().copied().fold(f64::INFINITY, f64::min);
+    let excess = |log_time: f64| {
+        let (probability, slope) = mixture(laws, log_time);
+        (probability - order, slope)
+    };
+    let guess = own.iter().sum::<f64>() / own.len() as f64;
+    rising_root(excess, guess, [least, largest(&own)])
 }

@@ -1,7 +1,7 @@
 //! A Markov renewal process with known parameters, and tables of draws of them.
 
 use crate::error::{Error, Result};
-use crate::law::Parameters;
+use crate::law::Law;
 use crate::model::Model;
 use crate::numerics::logs::log_sum;
 use crate::numerics::vector::ln_all;
@@ -11,7 +11,7 @@ use crate::numerics::vector::ln_all;
 pub struct Exit {
     pub to: usize,
     pub probability: f64,
-    pub law: Parameters,
+    pub law: Law,
 }
 
 /// The exits of each state; none if it absorbs.
@@ -73,10 +73,11 @@ impl<'a> Draws<'a> {
         Exit {
             to: transition.to,
             probability: transition.probability_column.map_or(1.0, value),
-            law: Parameters {
-                shape: transition.shape_column.map_or(1.0, value),
-                log_scale: value(transition.scale_column).ln(),
-            },
+            law: Law::new(
+                self.model.family,
+                transition.shape_column.map_or(1.0, value),
+                value(transition.scale_column).ln(),
+            ),
         }
     }
 
@@ -91,7 +92,7 @@ impl<'a> Draws<'a> {
         let laws = values(transition.shape_column)
             .into_iter()
             .zip(log_scales)
-            .map(|(shape, log_scale)| Parameters { shape, log_scale });
+            .map(|(shape, log_scale)| Law::new(self.model.family, shape, log_scale));
         let exits = values(transition.probability_column).into_iter().zip(laws);
         exits
             .map(|(probability, law)| Exit {

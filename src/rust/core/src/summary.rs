@@ -21,8 +21,20 @@ impl Summary {
             [f64::floor, f64::ceil].map(|round| ranks.map(|rank| round(rank) as usize));
         let sorted = ranked(&draws, &[&lowers[..], &uppers, &[draws.len() - 1]].concat());
         // R's default quantile, type 7.
-        let [median, lower, upper] =
-            [0, 1, 2].map(|i| sorted[i] + ranks[i].fract() * (sorted[i + 3] - sorted[i]));
+        let [median, lower, upper] = [0, 1, 2].map(|i| match sorted[i] {
+            f64::INFINITY => f64::INFINITY,
+            below => below + ranks[i].fract() * (sorted[i + 3] - below),
+        });
+        if sorted[6] == f64::INFINITY {
+            let (mean, sd) = (f64::INFINITY, f64::INFINITY);
+            return Self {
+                mean,
+                sd,
+                median,
+                lower,
+                upper,
+            };
+        }
 
         // Heavy tails give draws whose sum or square would overflow.
         let unit = sorted[6].max(f64::MIN_POSITIVE);

@@ -12,8 +12,8 @@ const MAX_AT_ONCE: f64 = 1e10;
 
 pub struct Grid<'a> {
     nodes: usize,
-    first: Vec<Lattice>,
-    exits: Vec<Vec<Lattice>>,
+    pub first: Vec<Lattice>,
+    pub exits: Vec<Vec<Lattice>>,
     monitor: &'a Monitor,
 }
 
@@ -147,24 +147,43 @@ impl Curve<'_> {
     /// Its values at positions between the nodes.
     pub fn read(&self, positions: impl Iterator<Item = f64>) -> Vec<f64> {
         let mut known = vec![None; self.nodes];
-        let mut at = |node: usize| -> f64 {
+        read_between(self.nodes, positions, |node| {
             let terms = self
                 .terms
                 .iter()
                 .map(|(arrivals, after)| dot(&arrivals[self.nodes - 1 - node..], after));
             *known[node].get_or_insert_with(|| terms.sum())
-        };
-        positions
-            .map(|position| {
-                let node = (position as usize).min(self.nodes - 2);
-                let value = at(node) + (position - node as f64) * (at(node + 1) - at(node));
-                // Unlike `max`, this keeps a NaN for the comparison of grids to find.
-                if value < 0.0 {
-                    0.0
-                } else {
-                    value
-                }
-            })
-            .collect()
+        })
     }
+}
+
+/// A curve between its nodes, by the cubic through the nearest four. A straight line's error would
+/// vary from grid to grid, and spoil their extrapolation.
+pub fn read_between(
+    nodes: usize,
+    positions: impl Iterator<Item = f64>,
+    mut at: impl FnMut(usize) -> f64,
+) -> Vec<f64> {
+    let read = |position: f64| {
+        let first = (position as usize).clamp(1, nodes - 3) - 1;
+        let [a, b, c, d] = [0, 1, 2, 3].map(|k| position - (first + k) as f64);
+        let weights = [
+            -b * c * d / 6.0,
+            a * c * d / 2.0,
+            -a * b * d / 2.0,
+            a * b * c / 6.0,
+        ];
+        let used = weights
+            .iter()
+            .zip(first..)
+            .filter(|(weight, _)| **weight != 0.0);
+        let value: f64 = used.map(|(weight, node)| weight * at(node)).sum();
+        // Unlike `max`, this keeps a NaN for the comparison of grids to find.
+        if value < 0.0 {
+            0.0
+        } else {
+            value
+        }
+    };
+    positions.map(read).collect()
 }

@@ -3,7 +3,7 @@
 //! Each time is split between the two nodes around it, in proportion to its nearness. That stays
 //! accurate for a density that is infinite at 0, and for times much shorter than a step.
 
-use crate::law::{Parameters, Wait};
+use crate::law::{Law, Wait};
 
 /// How uneven a cell's survival curve may be, relative to its integral, for Simpson's rule.
 const ROUGHNESS: f64 = 1e-3;
@@ -45,7 +45,7 @@ pub struct Lattice {
 }
 
 impl Lattice {
-    pub fn new(to: usize, probability: f64, law: Parameters, ticks: &Ticks) -> Self {
+    pub fn new(to: usize, probability: f64, law: Law, ticks: &Ticks) -> Self {
         let survival = |wait: f64| (-law.hazard_within(Wait::new(ticks.elapsed, wait))).exp();
         let ended = law.ends_within_each(&ticks.waits);
         let step = ticks.step;
@@ -127,6 +127,7 @@ fn halved_area(
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::law::weibull::WEIBULL;
 
     #[test]
     fn mass_and_mean_are_kept_at_any_step() {
@@ -137,10 +138,7 @@ mod tests {
             (30.0, 0.7),
             (30.0, 2.0),
         ] {
-            let law = Parameters {
-                shape,
-                log_scale: 0.0,
-            };
+            let law = Law::new(&WEIBULL, shape, 0.0);
             let lattice = Lattice::new(0, 1.0, law, &Ticks::new(0.0, step, 2000));
             let mean: f64 = lattice
                 .masses

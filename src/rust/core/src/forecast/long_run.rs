@@ -1,6 +1,7 @@
 //! Where the process spends its time in the end, and how often it returns to each state.
 
 use crate::error::Result;
+use crate::law::Law;
 use crate::model::Model;
 use crate::monitor::Monitor;
 use crate::numerics::linear::Matrix;
@@ -8,9 +9,12 @@ use crate::numerics::logs::{bounded_exp, log_sum};
 use crate::process::{Draws, Process};
 use crate::summary::Summary;
 
+const FAR_LOG_TIME: f64 = 1e6;
+
 impl Draws<'_> {
     /// For each state, its long-run share of time after a start in `from`, and the mean time
-    /// between entries into it; the latter is `None` unless the process keeps returning there.
+    /// between entries into it; the latter is `None` unless the process keeps returning there,
+    /// and infinite if a stay on the way has no mean.
     pub fn long_run(
         &self,
         from: usize,
@@ -87,17 +91,29 @@ fn limits(process: &Process, classes: &[Vec<usize>], from: usize) -> Vec<(f64, O
             .for_each(|exit| start[exit.to] = exit.probability);
         let ends: Vec<usize> = classes.iter().map(|class| class[0]).collect();
         let cycle = visits(process, &start, &ends);
+        let exits = || class.iter().flat_map(|&state| &process[state]);
+        let endless = exits().any(|exit| exit.law.log_mean() == f64::INFINITY);
+        // Stays without a mean take all the time in the end, shared by the weights of their tails.
+        let log_length = |law: &Law| match law.log_mean() {
+            f64::INFINITY => law.tail(FAR_LOG_TIME).log_survival,
+            _ if endless => f64::NEG_INFINITY,
+            log_mean => log_mean,
+        };
         let log_time = |&state: &usize| {
-            let means: Vec<f64> = process[state]
-                .iter()
-                .map(|e| e.probability.ln() + e.law.log_mean())
+            let exits = process[state].iter();
+            let means: Vec<f64> = exits
+                .map(|e| e.probability.ln() + log_length(&e.law))
                 .collect();
             cycle[state].ln() + log_sum(&means)
         };
         let log_times: Vec<f64> = class.iter().map(log_time).collect();
         let log_cycle = log_sum(&log_times);
         for (&state, log_time) in class.iter().zip(log_times) {
-            let recurrence = bounded_exp(log_cycle - cycle[state].ln());
+            let recurrence = if endless {
+                f64::INFINITY
+            } else {
+                bounded_exp(log_cycle - cycle[state].ln())
+            };
             limits[state] = (reached * (log_time - log_cycle).exp(), Some(recurrence));
         }
     }

@@ -1,14 +1,18 @@
 //! Forecasts: of the very next event, of all events within a horizon, and of the long run.
 
+mod counts;
 mod grid;
-mod horizon;
 mod lattice;
 mod long_run;
 mod next_event;
 mod origin;
+mod outlook;
 mod pending;
 mod renewal;
+mod request;
 
-pub use horizon::Forecast;
+pub use counts::Counts;
 pub use next_event::{Hazard, Score};
 pub use origin::Origin;
+pub use outlook::Forecast;
+pub use request::Request;

@@ -6,7 +6,7 @@ use crate::error::Result;
 use crate::law::{hazards_within_all, log_hazards, Wait};
 use crate::monitor::Monitor;
 use crate::numerics::logs::{log_mean, log_sum, LOG_LIMIT};
-use crate::numerics::vector::{add_scaled, exp_all, saturate_all};
+use crate::numerics::vector::{add_scaled, dot, exp_all, saturate_all};
 use crate::process::Draws;
 use crate::summary::Summary;
 
@@ -49,7 +49,7 @@ impl Draws<'_> {
             .iter()
             .flat_map(|draws| horizons.iter().map(move |&horizon| (draws, horizon)));
         monitor.map(tasks, |(draws, horizon)| {
-            let values = cross_state(&draws.exits, Wait::new(origin.elapsed, horizon));
+            let values = draws.cross_state(Wait::new(origin.elapsed, horizon));
             monitor.advance(1).map(|()| Summary::of(values, level))
         })
     }
@@ -65,11 +65,17 @@ impl Draws<'_> {
     ) -> Result<Vec<Summary>> {
         monitor.plan(pairs.len());
         let by_pair = monitor.map(pairs, |pair| {
-            let laws = pair.map(|position| self.of_transition(position));
+            let laws = pair.map(|position| -> (Vec<_>, Vec<_>) {
+                let exits = self.of_transition(position);
+                exits
+                    .iter()
+                    .map(|exit| (exit.law, exit.probability))
+                    .unzip()
+            });
             let at = |&horizon: &f64| {
                 let [above, below] = laws
                     .each_ref()
-                    .map(|draws| cross_state(draws, Wait::new(0.0, horizon)));
+                    .map(|(laws, p)| cross_state(laws, p, Wait::new(0.0, horizon)));
                 // A probability that underflows must not make the ratio infinite.
                 let ratios = above
                     .iter()
@@ -98,11 +104,12 @@ impl Draws<'_> {
         let by_time = monitor.map(times, |&time| {
             let mut rates = Vec::new();
             for Pending {
-                exits,
+                laws,
                 log_probabilities,
+                ..
             } in pending(&by_exit, time)
             {
-                let mut values = log_hazards(exits.iter().map(|exit| &exit.law), time.ln());
+                let mut values = log_hazards(&laws, time.ln());
                 if kind != Hazard::OfLaw {
                     add_scaled(&mut values, 1.0, &log_probabilities);
                 }
@@ -136,25 +143,22 @@ impl Draws<'_> {
         let log_end = (origin.elapsed + wait).ln();
         let (mut own, wait) = (None, Wait::new(origin.elapsed, wait));
         for Pending {
-            exits,
+            to: own_state,
+            laws,
+            probabilities,
             log_probabilities: mut terms,
         } in pending(&self.of_state(origin.state), origin.elapsed)
         {
             monitor.check()?;
-            let laws = exits.iter().map(|exit| &exit.law);
-            let mut ended = hazards_within_all(laws.clone().map(|law| (law, &wait)));
+            let mut ended = hazards_within_all(&laws, wait);
             add_scaled(&mut terms, -1.0, &ended);
             saturate_all(&mut ended);
             if to.is_some() {
-                add_scaled(&mut terms, 1.0, &log_hazards(laws, log_end));
+                add_scaled(&mut terms, 1.0, &log_hazards(&laws, log_end));
             }
             let log_predictive = log_mean(&terms);
-            let within = exits
-                .iter()
-                .zip(ended)
-                .map(|(exit, ended)| exit.probability * ended);
-            let within = within.sum::<f64>() / exits.len() as f64;
-            if to == Some(exits[0].to) {
+            let within = dot(&probabilities, &ended) / laws.len() as f64;
+            if to == Some(own_state) {
                 (log_score, own) = (log_predictive, Some(within));
             }
             by_exit.push(log_predictive);

@@ -1,15 +1,32 @@
 //! The exits of a state as they stand once some time has passed without an event.
 
-use crate::law::{ends_within_all, Wait};
+use crate::law::{ends_within_all, Law, Wait};
 use crate::numerics::vector::{add_scaled, exp_all, ln_all, saturate_all};
 use crate::process::Exit;
 
 /// One exit in each of some draws.
 pub struct Pending {
-    /// Their probabilities are those of being the exit taken, given the quiet spell.
-    pub exits: Vec<Exit>,
+    pub to: usize,
+    pub laws: Vec<Law>,
+    /// The probabilities of being the exit taken, given the quiet spell.
+    pub probabilities: Vec<f64>,
     /// The logs of those probabilities, which cannot underflow.
     pub log_probabilities: Vec<f64>,
+}
+
+impl Pending {
+    pub fn exit(&self, draw: usize) -> Exit {
+        Exit {
+            to: self.to,
+            probability: self.probabilities[draw],
+            law: self.laws[draw],
+        }
+    }
+
+    /// The cross-state probability in each draw: that this exit is taken within the wait.
+    pub fn cross_state(&self, wait: Wait) -> Vec<f64> {
+        cross_state(&self.laws, &self.probabilities, wait)
+    }
 }
 
 /// Conditions a state's exits, given by exit and then by draw, on a quiet spell of any length.
@@ -35,12 +52,14 @@ pub fn pending(by_exit: &[Vec<Exit>], elapsed: f64) -> Vec<Pending> {
     (by_exit.iter().zip(weights).zip(log_weights))
         .map(|((exits, weights), mut log_probabilities)| {
             add_scaled(&mut log_probabilities, -1.0, &log_totals);
-            let exits = (0..draws).map(|draw| Exit {
-                probability: weights[draw] / totals[draw],
-                ..exits[draw]
-            });
             Pending {
-                exits: exits.collect(),
+                to: exits[0].to,
+                laws: exits.iter().map(|exit| exit.law).collect(),
+                probabilities: weights
+                    .iter()
+                    .zip(&totals)
+                    .map(|(w, total)| w / total)
+                    .collect(),
                 log_probabilities,
             }
         })
@@ -78,12 +97,11 @@ fn excess_hazards(by_exit: &[Vec<Exit>], elapsed: f64) -> Vec<Vec<f64>> {
     hazards
 }
 
-/// The cross-state probability in each draw of an exit: that it is taken within the wait.
-pub fn cross_state(exits: &[Exit], wait: Wait) -> Vec<f64> {
-    let mut values = ends_within_all(exits.iter().map(|exit| (&exit.law, &wait)));
+pub fn cross_state(laws: &[Law], probabilities: &[f64], wait: Wait) -> Vec<f64> {
+    let mut values = ends_within_all(laws, wait);
     values
         .iter_mut()
-        .zip(exits)
-        .for_each(|(value, exit)| *value *= exit.probability);
+        .zip(probabilities)
+        .for_each(|(value, p)| *value *= p);
     values
 }

@@ -3,6 +3,7 @@
 use super::grid::Grid;
 use super::lattice::Ticks;
 use super::origin::Origin;
+use super::pending::pending;
 use crate::error::{Error, Result};
 use crate::law::Wait;
 use crate::monitor::Monitor;
@@ -12,25 +13,42 @@ use std::sync::OnceLock;
 pub const FIRST_STEPS: usize = 24;
 const DOUBLINGS: usize = 9;
 const MAX_STEPS: usize = FIRST_STEPS << DOUBLINGS;
-/// Two successive grids must agree this well on every probability.
-const TOLERANCE: f64 = 2e-3;
+/// Two successive grids must agree this well on every probability,
+pub const TOLERANCE: f64 = 2e-3;
+/// and to this share of it, down to the least that is resolved.
+const RELATIVE_TOLERANCE: f64 = 8e-3;
+const LEAST_RESOLVED: f64 = 1e-6;
 
-/// What is forecast for each state and horizon.
-pub const QUANTITIES: usize = 4;
-const VISITED: usize = 0;
-const VISITED_OR_ABOVE: usize = 1;
-const COUNT: usize = 2;
-const OCCUPIED: usize = 3;
+/// Something to be forecast, as a list of numbers that are not negative.
+pub trait Question: Sync {
+    /// About how many multiplications a grid takes, if its answer has so many values per horizon.
+    fn work(&self, steps: usize, values: usize) -> f64;
 
-/// By state, then by horizon.
-pub type Outlook = Vec<[f64; QUANTITIES]>;
+    /// The answer on a grid, or the part of it that needs one. A horizon of 0 has no steps.
+    fn on_grid(&self, renewal: &Renewal, steps: usize) -> Result<Vec<f64>>;
+
+    /// The whole answer, from that part.
+    fn completed(&self, _: &Renewal, part: Vec<f64>) -> Vec<f64> {
+        part
+    }
+
+    /// How far two grids may differ on the value at this index.
+    fn tolerance(&self, _index: usize, _value: f64) -> f64 {
+        TOLERANCE
+    }
+}
+
+pub struct Answer {
+    pub values: Vec<f64>,
+    pub work: f64,
+}
 
 /// Horizons that share a grid, with what all draws share of it.
 pub struct Span<'a> {
     /// Falling, and none much shorter than the first.
     pub horizons: &'a [f64],
     pub origin: Origin,
-    waits: Vec<Wait>,
+    pub waits: Vec<Wait>,
     /// For each number of doublings, made when first needed.
     ticks: [OnceLock<[Ticks; 2]>; DOUBLINGS + 1],
 }
@@ -64,50 +82,75 @@ pub struct Renewal<'a> {
     pub monitor: &'a Monitor,
 }
 
-/// About how many multiplications a grid takes.
-pub fn work(states: usize, steps: usize) -> f64 {
-    let (states, steps) = (states as f64, steps as f64);
-    states * states * steps * ((0.5 * states + 0.5) * steps + 8.0 * states + 200.0)
-}
+impl<'a> Renewal<'a> {
+    pub fn new(process: Process, span: &'a Span<'a>, monitor: &'a Monitor) -> Self {
+        let exits = &process[span.origin.state];
+        let by_exit: Vec<_> = exits.iter().map(|&exit| vec![exit]).collect();
+        let first = pending(&by_exit, span.origin.elapsed);
+        Self {
+            first: first.iter().map(|pending| pending.exit(0)).collect(),
+            process,
+            span,
+            monitor,
+        }
+    }
 
-impl Renewal<'_> {
-    /// The outlook, and the steps of the grid that gave it.
-    pub fn solve(&self) -> Result<(Outlook, usize)> {
+    pub fn grid(&self, steps: usize) -> Result<Grid<'a>> {
+        Grid::new(
+            &self.process,
+            &self.first,
+            self.span.ticks(steps),
+            self.monitor,
+        )
+    }
+
+    /// Where the horizons lie on a grid, in steps.
+    pub fn positions(&self, steps: usize) -> impl Iterator<Item = f64> + 'a {
+        let horizons = self.span.horizons;
+        horizons.iter().map(move |h| h / horizons[0] * steps as f64)
+    }
+
+    /// `typical` is the answer of other draws. A value far below theirs adds little to the mean,
+    /// and need not be resolved any better.
+    pub fn solve(&self, question: &impl Question, typical: &[f64]) -> Result<Answer> {
+        let answer = |values: Vec<f64>, steps: usize| Answer {
+            work: question.work(steps, values.len() / self.span.horizons.len()),
+            values,
+        };
         if self.span.horizons[0] == 0.0 {
-            return Ok((
-                self.with_first_event(vec![
-                    [0.0; QUANTITIES];
-                    self.process.len() * self.span.horizons.len()
-                ]),
+            return Ok(answer(
+                question.completed(self, question.on_grid(self, 0)?),
                 0,
             ));
         }
         let mut steps = self.first_steps();
-        let mut coarse = self.after_first_event(steps)?;
+        let (mut coarse, mut earlier) = (question.on_grid(self, steps)?, Vec::new());
         loop {
             steps *= 2;
-            let fine = self.after_first_event(steps)?;
-            let settled = fine.iter().zip(&coarse).all(|(fine, coarse)| {
-                let allowed = |q: usize| {
-                    if q == COUNT {
-                        2.0 + 0.025 * fine[q]
-                    } else {
-                        1.0
-                    }
+            let mut fine = question.on_grid(self, steps)?;
+            fine.resize(fine.len().max(coarse.len()), 0.0);
+            coarse.resize(fine.len(), 0.0);
+            let change = |i: usize| fine[i] - coarse[i];
+            // The error falls about fourfold with each doubling, so most of it can be taken out.
+            let better: Vec<f64> = (0..fine.len())
+                .map(|i| (fine[i] + change(i) / 3.0).max(0.0))
+                .collect();
+            if (0..fine.len()).all(|i| change(i).abs() <= question.tolerance(i, fine[i])) {
+                let values = question.completed(self, better.clone());
+                let resolved = |i: usize| {
+                    let floor = LEAST_RESOLVED.max(0.25 * typical.get(i).unwrap_or(&0.0));
+                    let allowed = RELATIVE_TOLERANCE * values[i].max(floor);
+                    let repeated = |earlier: &f64| (better[i] - earlier).abs() <= 0.5 * allowed;
+                    change(i).abs() <= allowed || earlier.get(i).is_some_and(repeated)
                 };
-                (0..QUANTITIES).all(|q| (fine[q] - coarse[q]).abs() <= TOLERANCE * allowed(q))
-            });
-            if settled {
-                // The error falls about fourfold with each doubling, so most of it can be taken out.
-                let extrapolated = fine.iter().zip(&coarse).map(|(fine, coarse)| {
-                    std::array::from_fn(|q| (fine[q] + (fine[q] - coarse[q]) / 3.0).max(0.0))
-                });
-                return Ok((self.with_first_event(extrapolated.collect()), steps));
+                if steps >= MAX_STEPS || (0..fine.len()).all(resolved) {
+                    return Ok(answer(values, steps));
+                }
             }
             if steps >= MAX_STEPS {
                 return Err(Error::HorizonTooLong);
             }
-            coarse = fine;
+            (coarse, earlier) = (fine, better);
         }
     }
 
@@ -116,7 +159,7 @@ impl Renewal<'_> {
     fn first_steps(&self) -> usize {
         let for_exit = |exit: &Exit| {
             let (spread, periods) = (
-                exit.law.relative_spread(),
+                exit.law.variation(),
                 self.span.horizons[0] / exit.law.log_mean().exp(),
             );
             if periods * spread * spread < 0.5 {
@@ -137,79 +180,5 @@ impl Renewal<'_> {
             .ceil()
             .clamp(0.0, (DOUBLINGS - 1) as f64);
         FIRST_STEPS << doublings as u32
-    }
-
-    /// The part of the outlook that is due to what follows the first event.
-    fn after_first_event(&self, steps: usize) -> Result<Outlook> {
-        let grid = Grid::new(
-            &self.process,
-            &self.first,
-            self.span.ticks(steps),
-            self.monitor,
-        )?;
-        let (states, horizons) = (self.process.len(), self.span.horizons);
-        let positions = || horizons.iter().map(|h| h / horizons[0] * steps as f64);
-        let first_entry = |target: &dyn Fn(usize) -> bool| -> Result<Vec<f64>> {
-            Ok(grid
-                .entries(&grid.arrivals(|s| !target(s))?, target)
-                .read(positions()))
-        };
-        let all = grid.arrivals(|_| true)?;
-        let mut outlook = Vec::with_capacity(states * horizons.len());
-        for state in 0..states {
-            let visited = first_entry(&|s| s == state)?;
-            let or_above = match state {
-                _ if state + 1 == states => visited.clone(),
-                0 => vec![0.0; horizons.len()],
-                _ => first_entry(&|s| s >= state)?,
-            };
-            let count = grid.entries(&all, |s| s == state).read(positions());
-            // These are means over cells, so they belong half a step on.
-            let occupied = grid
-                .occupancy(&all, state)
-                .read(positions().map(|position| position - 0.5));
-            outlook.extend(
-                (0..horizons.len()).map(|h| [visited[h], or_above[h], count[h], occupied[h]]),
-            );
-        }
-        Ok(outlook)
-    }
-
-    /// Adds the first event's own part, which needs no grid.
-    fn with_first_event(&self, mut outlook: Outlook) -> Outlook {
-        let (states, horizons) = (self.process.len(), self.span.horizons.len());
-        for (h, &wait) in self.span.waits.iter().enumerate() {
-            let mut first = vec![0.0; states];
-            self.first
-                .iter()
-                .for_each(|exit| first[exit.to] = exit.probability * exit.law.ends_within(wait));
-            let ended = first.iter().sum::<f64>().min(1.0);
-            let moved: f64 = (0..states)
-                .map(|state| outlook[state * horizons + h][OCCUPIED])
-                .sum();
-            let (mut first_or_above, mut higher) = (0.0, 0.0f64);
-            for state in (0..states).rev() {
-                let row = &mut outlook[state * horizons + h];
-                first_or_above += first[state];
-                row[COUNT] += first[state];
-                // The true values obey these bounds, so imposing them only takes error away.
-                row[VISITED] = (row[VISITED] + first[state]).min(ended).min(row[COUNT]);
-                higher = higher
-                    .max(row[VISITED])
-                    .max((row[VISITED_OR_ABOVE] + first_or_above).min(ended));
-                row[VISITED_OR_ABOVE] = if state + 1 == states {
-                    row[VISITED]
-                } else {
-                    higher
-                };
-                row[OCCUPIED] = if moved > 0.0 {
-                    ended * row[OCCUPIED] / moved
-                } else {
-                    first[state]
-                };
-                row[OCCUPIED] += (1.0 - ended) * f64::from(state == self.span.origin.state);
-            }
-        }
-        outlook
     }
 }

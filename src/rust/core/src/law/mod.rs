@@ -1,13 +1,25 @@
-//! Holding-time laws.
+//! Holding-time laws: one file a family, behind one type. They know no prior and no data.
 
+mod bpt;
+mod family;
+mod formulas;
+mod gamma;
+mod loglogistic;
+mod lognormal;
+#[cfg(test)]
+mod tests;
 mod wait;
-mod weibull;
+pub mod weibull;
 
-pub use wait::{ends_within_all, hazards_within_all, Wait};
-pub use weibull::{log_hazards, Parameters};
+pub use family::{ends_within_all, hazards_within_all, log_hazards, Family, Law};
+pub use formulas::{Parameters, Terms};
+pub use wait::Wait;
 
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub enum Family {
-    Weibull,
-    Exponential,
-}
+pub static FAMILIES: &[&Family] = &[
+    &weibull::WEIBULL,
+    &weibull::EXPONENTIAL,
+    &gamma::GAMMA,
+    &lognormal::LOGNORMAL,
+    &loglogistic::LOGLOGISTIC,
+    &bpt::BPT,
+];

@@ -1,120 +1,137 @@
-//! The Weibull distribution, worked in logs.
+//! The Weibull law, with H = (t / θ)^α, and the exponential as its case α = 1.
 
-use crate::numerics::logs::bounded_exp;
-use crate::numerics::vector::{exp_all, ln_all};
-use crate::random::Stream;
-use rand::Rng;
-use rand_distr::Exp1;
+use super::family::Family;
+use super::formulas::{Formulas, Parameters, Slopes, Tail};
+use super::wait::Wait;
+use crate::numerics::logs::{bounded_exp, LOG_LIMIT};
+use crate::numerics::vector::{exp, exp_all, saturate_all};
 use statrs::function::gamma::ln_gamma;
 
-#[derive(Clone, Copy, Debug, Default, PartialEq)]
-pub struct Parameters {
-    /// α
-    pub shape: f64,
-    /// ln θ
-    pub log_scale: f64,
-}
+pub static WEIBULL: Family = Family {
+    names: &["weibull"],
+    title: "Weibull",
+    shape: Some("shape"),
+    scale: "scale",
+    formulas: &Weibull,
+};
 
-impl Parameters {
-    /// ln H(t), where the survival function is e^-H.
-    #[inline]
-    pub fn log_cumulative_hazard(&self, log_time: f64) -> f64 {
-        self.shape * (log_time - self.log_scale)
+pub static EXPONENTIAL: Family = Family {
+    names: &["exponential"],
+    title: "exponential",
+    shape: None,
+    scale: "mean",
+    formulas: &Weibull,
+};
+
+struct Weibull;
+
+impl Formulas for Weibull {
+    fn constant(&self, _: f64, log_shape: f64) -> (f64, f64) {
+        (log_shape, 1.0)
     }
 
-    #[inline]
-    pub fn log_survival(&self, log_time: f64) -> f64 {
-        -bounded_exp(self.log_cumulative_hazard(log_time))
+    #[inline(always)]
+    fn kernel(&self, shape: f64, z: f64) -> Slopes {
+        let survival = self.log_survival(shape, z);
+        Slopes {
+            value: shape * z + survival.value,
+            by_time: shape + survival.by_time,
+            by_shape: shape * z + survival.by_shape,
+        }
     }
 
-    /// The same for many times.
-    pub fn log_survivals(&self, log_times: &[f64]) -> Vec<f64> {
-        let mut values: Vec<f64> = log_times
-            .iter()
-            .map(|&log| self.log_cumulative_hazard(log))
-            .collect();
-        exp_all(&mut values);
-        values.iter_mut().for_each(|value| *value = -*value);
-        values
+    fn tail(&self, shape: f64, z: f64) -> Tail {
+        Tail {
+            log_survival: -bounded_exp(shape * z),
+            log_hazard: self.log_hazard(shape, z),
+        }
     }
 
-    /// ln(h(t) / α)
-    #[inline]
-    fn log_relative_hazard(&self, log_time: f64) -> f64 {
-        self.log_cumulative_hazard(log_time) - log_time
+    fn log_mean(&self, shape: f64) -> f64 {
+        ln_gamma(1.0 + 1.0 / shape)
     }
 
-    pub fn log_density(&self, log_time: f64) -> f64 {
-        self.shape.ln() + self.log_relative_hazard(log_time) + self.log_survival(log_time)
-    }
-
-    pub fn log_mean(&self) -> f64 {
-        self.log_scale + ln_gamma(1.0 + 1.0 / self.shape)
-    }
-
-    /// An upper bound on the ratio of sd to mean that is close for shapes above 1.
-    pub fn relative_spread(&self) -> f64 {
-        if self.shape >= 1.0 {
-            1.283 / self.shape
+    fn variation(&self, shape: f64) -> f64 {
+        if shape >= 1.0 {
+            1.283 / shape
         } else {
             f64::INFINITY
         }
     }
 
-    pub fn log_quantile(&self, probability: f64) -> f64 {
-        self.log_time_at(-(-probability).ln_1p())
-    }
-
-    pub fn sample(&self, rng: &mut Stream) -> f64 {
-        bounded_exp(self.log_time_at(rng.sample(Exp1)))
-    }
-
-    fn log_time_at(&self, cumulative_hazard: f64) -> f64 {
-        self.log_scale + cumulative_hazard.ln() / self.shape
-    }
-}
-
-/// The log hazards of many laws at one time.
-pub fn log_hazards<'a>(
-    laws: impl Iterator<Item = &'a Parameters> + Clone,
-    log_time: f64,
-) -> Vec<f64> {
-    let mut values: Vec<f64> = laws.clone().map(|law| law.shape).collect();
-    ln_all(&mut values);
-    values
-        .iter_mut()
-        .zip(laws)
-        .for_each(|(value, law)| *value += law.log_relative_hazard(log_time));
-    values
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-    use statrs::distribution::{Continuous, ContinuousCDF};
-    use statrs::statistics::Distribution;
-
-    #[test]
-    fn it_agrees_with_statrs() {
-        for shape in [0.3, 1.0, 4.0] {
-            let law = Parameters {
-                shape,
-                log_scale: 2f64.ln(),
-            };
-            let peer = statrs::distribution::Weibull::new(shape, 2.0).unwrap();
-            let pairs = [
-                (law.log_density(1.5f64.ln()), peer.ln_pdf(1.5)),
-                (law.log_mean().exp(), peer.mean().unwrap()),
-                (peer.cdf(law.log_quantile(0.3).exp()), 0.3),
-                (law.log_survivals(&[1.5f64.ln()])[0], peer.sf(1.5).ln()),
-            ];
-            assert!(
-                pairs
-                    .iter()
-                    .all(|(ours, theirs)| (ours - theirs).abs() < 1e-11),
-                "{pairs:?}"
-            );
-            assert!(peer.std_dev().unwrap() / peer.mean().unwrap() <= law.relative_spread());
+    #[inline(always)]
+    fn log_survival(&self, shape: f64, z: f64) -> Slopes {
+        let value = -exp(shape * z);
+        Slopes {
+            value,
+            by_time: shape * value,
+            by_shape: shape * z * value,
         }
     }
+
+    fn log_hazard(&self, shape: f64, z: f64) -> f64 {
+        shape.ln() + shape * z
+    }
+
+    fn cumulative_hazard(&self, shape: f64, z: f64) -> f64 {
+        (shape * z).min(LOG_LIMIT).exp()
+    }
+
+    fn log_cumulative_hazard(&self, shape: f64, z: f64) -> f64 {
+        shape * z
+    }
+
+    fn time_at(&self, shape: f64, cumulative_hazard: f64) -> f64 {
+        cumulative_hazard.ln() / shape
+    }
+
+    fn hazard_within(&self, law: Parameters, wait: &Wait) -> f64 {
+        let (log_size, growth) = factors(&law, wait);
+        if growth == f64::INFINITY {
+            log_size.exp()
+        } else {
+            log_size.exp() * (-(-growth).exp_m1() * wait.inverse_moved)
+        }
+    }
+
+    fn hazards_within_waits(&self, law: Parameters, waits: &[Wait]) -> Vec<f64> {
+        hazards_within(waits.iter().map(|wait| (&law, wait)))
+    }
+
+    fn hazards_within_laws(&self, laws: &[Parameters], wait: &Wait) -> Vec<f64> {
+        hazards_within(laws.iter().map(|law| (law, wait)))
+    }
+}
+
+/// The hazard within a wait is H(end) (1 - e^(-α g)): the log of the first factor, and α g.
+#[inline]
+fn factors(law: &Parameters, wait: &Wait) -> (f64, f64) {
+    let log_size = law.shape * (wait.log_end - law.log_scale);
+    (log_size + wait.log_moved, law.shape * wait.growth)
+}
+
+#[inline]
+fn hazards_within<'a>(pairs: impl Iterator<Item = (&'a Parameters, &'a Wait)> + Clone) -> Vec<f64> {
+    let factors = pairs.clone().map(|(law, wait)| factors(law, wait));
+    let mut hazards: Vec<f64> = factors.clone().map(|factors| factors.0).collect();
+    exp_all(&mut hazards);
+    if pairs.clone().any(|(_, wait)| wait.growth < f64::INFINITY) {
+        let mut shares: Vec<f64> = factors.map(|factors| factors.1).collect();
+        saturate_all(&mut shares);
+        for ((hazard, share), (_, wait)) in hazards.iter_mut().zip(shares).zip(pairs) {
+            *hazard *= share * wait.inverse_moved;
+        }
+    }
+    hazards
+}
+
+/// One Weibull law's log survival at many times.
+pub fn log_survivals(law: &Parameters, log_times: &[f64]) -> Vec<f64> {
+    let logs = log_times
+        .iter()
+        .map(|log| law.shape * (log - law.log_scale));
+    let mut values: Vec<f64> = logs.collect();
+    exp_all(&mut values);
+    values.iter_mut().for_each(|value| *value = -*value);
+    values
 }

@@ -1,14 +1,18 @@
 //! Numerical tools that know nothing of the model.
 
 pub mod estimate;
+pub mod fourier;
 pub mod gamma;
+pub mod gamma_tail;
 pub mod interpolant;
 pub mod linear;
 pub mod log_concave;
 pub mod log_times;
 pub mod logs;
+pub mod normal;
 pub mod optimise;
 pub mod quadrature;
+pub mod root;
 pub mod slice;
 pub mod staircase;
 pub mod student;

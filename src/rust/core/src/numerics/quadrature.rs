@@ -34,6 +34,12 @@ pub fn integrate(f: &impl Fn(f64) -> f64, lower: f64, upper: f64, tolerance: f64
     refine(f, lower, upper, tolerance, MAX_DEPTH)
 }
 
+/// The mean of `f` between two points so close that three values of it serve.
+pub fn short_mean(f: impl Fn(f64) -> f64, middle: f64, width: f64) -> f64 {
+    let reach = 0.15f64.sqrt() * width;
+    (5.0 * (f(middle - reach) + f(middle + reach)) + 8.0 * f(middle)) / 18.0
+}
+
 fn refine(f: &impl Fn(f64) -> f64, lower: f64, upper: f64, tolerance: f64, depth: u32) -> f64 {
     let (middle, half) = (0.5 * (lower + upper), 0.5 * (upper - lower));
     let centre = f(middle);

@@ -33,12 +33,18 @@ fn split_exp(x: f64) -> (f64, f64) {
     )
 }
 
-/// e^x in place. It is 0 below -708, and stops growing at 709.
+/// e^x, for loops that are to be vectorised. It is 0 below -708, and stops growing at 709.
+#[inline(always)]
+pub fn exp(x: f64) -> f64 {
+    let (power, excess) = split_exp(x);
+    power * (1.0 + excess)
+}
+
+/// [`exp`] in place.
 #[multiversion(targets("x86_64+avx2"))]
 pub fn exp_all(values: &mut [f64]) {
     for value in values {
-        let (power, excess) = split_exp(*value);
-        *value = power * (1.0 + excess);
+        *value = exp(*value);
     }
 }
 
@@ -51,28 +57,34 @@ pub fn saturate_all(values: &mut [f64]) {
     }
 }
 
-/// ln x in place, for finite x. It is NaN unless x is positive and normal.
+/// ln x for finite x, likewise. It is NaN unless x is positive and normal.
+#[inline(always)]
+pub fn ln(x: f64) -> f64 {
+    // x = 2^e m, with m between 1/√2 and √2.
+    let shifted = x
+        .to_bits()
+        .wrapping_add(1f64.to_bits() - FRAC_1_SQRT_2.to_bits());
+    let e = f64::from_bits(ROUNDER.to_bits() | shifted >> 52) - (ROUNDER + 1023.0);
+    let m = f64::from_bits((shifted & (u64::MAX >> 12)) + FRAC_1_SQRT_2.to_bits());
+    // ln m = 2 atanh s, by its series.
+    let s = (m - 1.0) / (m + 1.0);
+    let (z, z2) = (s * s, (s * s) * (s * s));
+    let pair = |k: f64| 2.0 / k + z * (2.0 / (k + 2.0));
+    let series =
+        pair(3.0) + z2 * (pair(7.0) + z2 * (pair(11.0) + z2 * (pair(15.0) + z2 * (2.0 / 19.0))));
+    let log = e * LN_2_HIGH + (2.0 * s + (s * z * series + e * LN_2_LOW));
+    if x >= f64::MIN_POSITIVE {
+        log
+    } else {
+        f64::NAN
+    }
+}
+
+/// [`ln`] in place.
 #[multiversion(targets("x86_64+avx2"))]
 pub fn ln_all(values: &mut [f64]) {
     for value in values {
-        // x = 2^e m, with m between 1/√2 and √2.
-        let shifted = value
-            .to_bits()
-            .wrapping_add(1f64.to_bits() - FRAC_1_SQRT_2.to_bits());
-        let e = f64::from_bits(ROUNDER.to_bits() | shifted >> 52) - (ROUNDER + 1023.0);
-        let m = f64::from_bits((shifted & (u64::MAX >> 12)) + FRAC_1_SQRT_2.to_bits());
-        // ln m = 2 atanh s, by its series.
-        let s = (m - 1.0) / (m + 1.0);
-        let (z, z2) = (s * s, (s * s) * (s * s));
-        let pair = |k: f64| 2.0 / k + z * (2.0 / (k + 2.0));
-        let series = pair(3.0)
-            + z2 * (pair(7.0) + z2 * (pair(11.0) + z2 * (pair(15.0) + z2 * (2.0 / 19.0))));
-        let log = e * LN_2_HIGH + (2.0 * s + (s * z * series + e * LN_2_LOW));
-        *value = if *value >= f64::MIN_POSITIVE {
-            log
-        } else {
-            f64::NAN
-        };
+        *value = ln(*value);
     }
 }
 
@@ -106,6 +118,10 @@ pub fn sum(values: &[f64]) -> f64 {
     sums[0] = chunks.remainder().iter().sum();
     chunks.for_each(|chunk| (0..LANES).for_each(|lane| sums[lane] += chunk[lane]));
     sums.iter().sum()
+}
+
+pub fn mean(values: &[f64]) -> f64 {
+    sum(values) / values.len() as f64
 }
 
 /// target += factor × source, over the shorter of the two.

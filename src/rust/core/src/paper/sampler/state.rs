@@ -1,6 +1,6 @@
 //! A value of a block's parameters, and what it says of the block's open stays.
 
-use crate::law::Parameters;
+use crate::law::{weibull::log_survivals, Parameters};
 use crate::numerics::log_times::WeightedLogs;
 use crate::numerics::vector::{add_scaled, dot, exp_all, ln_all};
 use crate::random::{pick, Stream};
@@ -26,7 +26,7 @@ impl State {
         let mut odds: Vec<Vec<f64>> = self
             .laws
             .iter()
-            .map(|law| law.log_survivals(open))
+            .map(|law| log_survivals(law, open))
             .collect();
         let mut log_tops = vec![f64::NEG_INFINITY; open.len()];
         for (terms, probability) in odds.iter_mut().zip(&self.probabilities) {

@@ -4,7 +4,7 @@
 //! freed shape and α ln θ, in which the Weibull's log-likelihood is concave.
 
 use super::state::State;
-use crate::law::Parameters;
+use crate::law::{weibull::log_survivals, Parameters};
 use crate::numerics::log_times::WeightedLogs;
 use crate::numerics::logs::normalise;
 use crate::numerics::optimise::Smooth;
@@ -136,7 +136,8 @@ impl Smooth for Surface<'_> {
                 let mut own = own.to_vec();
                 own[coordinate] += step;
                 let law = law_at(posterior, &own).0;
-                log_law_density(posterior, &own) + dot(&law.log_survivals(&self.open.logs), shares)
+                log_law_density(posterior, &own)
+                    + dot(&log_survivals(&law, &self.open.logs), shares)
             };
             gradient
                 .extend((0..self.width).map(|i| (moved(i, STEP) - moved(i, -STEP)) / (2.0 * STEP)));

@@ -6,6 +6,7 @@ use super::exact::Exact;
 use super::jumps::Jumps;
 use super::kernel::Kernel;
 use super::sweep::{self, Method};
+use crate::law::weibull::{EXPONENTIAL, WEIBULL};
 use crate::law::Family;
 use crate::model::{Hypothesis, Model};
 use crate::monitor::Monitor;
@@ -17,7 +18,7 @@ use crate::sojourns::{Sojourns, Stay};
 use crate::testing::mean_with_error;
 
 /// State 0 leads to 1, 2 and 3: with learning data, with none, and never seen.
-fn row_with_six_open_stays(family: Family) -> Block {
+fn row_with_six_open_stays(family: &'static Family) -> Block {
     let model = Model::new(4, &[(0, 1), (0, 2), (0, 3)], Hypothesis::Full, family).unwrap();
     let sojourns = |groups: &[(Option<usize>, &[f64])]| {
         let stays = groups.iter().flat_map(|&(to, times)| {
@@ -45,7 +46,7 @@ fn row_with_six_open_stays(family: Family) -> Block {
         .iter()
         .map(|e| e.prior)
         .collect();
-    if family == Family::Exponential {
+    if *family == EXPONENTIAL {
         priors
             .iter_mut()
             .for_each(|prior| prior.law.shape = ShapePrior::One);
@@ -71,7 +72,7 @@ fn means(block: &Block, kernel: &Kernel) -> Vec<(f64, f64)> {
 #[test]
 fn every_chain_agrees_with_enumeration() {
     let monitor = &Monitor::default();
-    for family in [Family::Weibull, Family::Exponential] {
+    for family in [&WEIBULL, &EXPONENTIAL] {
         let block = &row_with_six_open_stays(family);
         let exact = means(
             block,
@@ -105,7 +106,7 @@ fn every_chain_agrees_with_enumeration() {
 #[test]
 fn both_estimators_of_the_evidence_agree_with_enumeration() {
     let monitor = &Monitor::default();
-    for family in [Family::Weibull, Family::Exponential] {
+    for family in [&WEIBULL, &EXPONENTIAL] {
         let block = &row_with_six_open_stays(family);
         let exact = Exact::new(block, &block.open, monitor)
             .unwrap()

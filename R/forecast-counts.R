@@ -1,0 +1,101 @@
+#' The chance of 0, 1, 2, ... events within a horizon
+#'
+#' The distribution of the number of events of each kind, whatever others come between. It is
+#' averaged over the posterior draws, so it includes the uncertainty of the parameters.
+#'
+#' The method and its accuracy are those of [mr_forecast()]. Counts are listed until less than
+#' 1e-9 of the probability is left; a horizon with over 5,000 events of a kind is refused.
+#'
+#' @inheritParams mr_forecast
+#' @param or_above `TRUE` to count the events of each kind and of all later states together, that
+#'   is, of that magnitude class or above.
+#'
+#' @return A data frame of `to`, `horizon`, `count` and its `probability`. `from`, `elapsed` and
+#'   `label` are as in [mr_csp()]. [mr_openquake()] writes it for a hazard model.
+#' @family forecasts
+#' @examples
+#' fault <- mr_process(1, alpha = 0.5, theta = 150, unit = "years", family = "bpt")
+#' mr_counts(fault, c(50, 200), elapsed = 120)
+#'
+#' fit <- mr_fit(simulated_north, mr_prior(simulated_central), draws = 100, seed = 1)
+#' plot(mr_counts(fit, "5 years", or_above = TRUE))
+#' @export
+mr_counts <- function(fit, horizon, from = NULL, elapsed = NULL, or_above = FALSE, draws = NULL) {
+  basis <- forecast_basis(fit)
+  origins <- resolve_origins(basis, from, elapsed)
+  horizons <- resolve_horizons(horizon, basis)
+  check_flag(or_above)
+  grid <- plan_grid(basis, origins, horizons, draws)
+  call <- environment()
+  table <- for_each_origin(origins, function(origin) {
+    result <- run_core(core_counts, basis$draws, origin, grid$request, or_above,
+                       task = "Forecasting", call = call)
+    probabilities <- result$probabilities[grid$rows]
+    sizes <- lengths(probabilities)
+    cells <- take(grid$cells, rep(seq_along(sizes), sizes))
+    list(to = cells$to, horizon = cells$horizon, count = sequence(sizes) - 1L,
+         probability = unlist(probabilities), from = origin$state, elapsed = origin$elapsed,
+         label = cells$label, used = result$draws)
+  })
+  new_result(table[names(table) != "used"], "mr_counts", unit = basis$unit, or_above = or_above,
+             draws = min(table$used))
+}
+
+# Each distribution starts at a count of 0.
+count_distribution <- function(counts) {
+  cumsum(counts$count == 0)
+}
+
+counts_title <- function(facts) {
+  paste0("Number of events of each kind", if (facts$or_above) " or above")
+}
+
+#' @export
+print.mr_counts <- function(x, ...) {
+  facts <- about(x)
+  cat(counts_title(facts), ", and the chance of each number\n", sep = "")
+  print_by_origin(x, function(rows) {
+    shown <- stack_rows(lapply(split(rows, count_distribution(rows)), function(one) {
+      chances <- c(one$probability, 0, 0, 0)
+      chances <- stats::setNames(c(chances[1:3], sum(chances[-(1:3)])), c(0:2, "3+"))
+      bounds <- findInterval(c(0.05, 0.95), cumsum(one$probability), left.open = TRUE)
+      c(list(horizon = one$label[1], to = one$to[1]), as.list(format_probability(chances)),
+        list(mean = sum(one$count * one$probability),
+             "90% range" = paste(bounds, collapse = " to ")))
+    }))
+    print_rows(shown, most = 24)
+  })
+  cat("\nas.data.frame() has every count", from_draws(facts$draws), ".\n", sep = "")
+  invisible(x)
+}
+
+#' @export
+plot.mr_counts <- function(x, ...) {
+  x <- number_long_states(x)
+  facts <- about(x)
+  table <- as.data.frame(x)
+  table <- table[stats::ave(table$probability, count_distribution(table), FUN = is_visible) > 0, ]
+  origins <- origin_label(table, facts$unit)
+  within <- ifelse(table$label == as_label(signif(table$horizon, 6)),
+                   format_time(table$horizon, facts$unit), table$label)
+  panels <- paste0(if (nlevels(origins) > 1) paste0(origins, ": "), "within ", within)
+  table$panel <- factor(panels, unique(panels))
+  if (facts$or_above) {
+    levels(table$to) <- paste(levels(table$to), "or above")
+  }
+  whole <- function(limits) unique(round(pretty(limits)))
+  ggplot2::ggplot(table, ggplot2::aes(.data$count, .data$probability, fill = .data$to)) +
+    ggplot2::geom_col(show.legend = FALSE) +
+    ggplot2::facet_grid(panel ~ to, scales = "free_x", labeller = label_states()) +
+    ggplot2::scale_x_continuous(breaks = whole) +
+    scale_safe(NULL, levels(table$to)) +
+    ggplot2::labs(x = "Number of events", y = "Probability",
+                  subtitle = if (nlevels(origins) == 1) levels(origins)) +
+    caption_with_key(facts) +
+    theme_markovrenewal()
+}
+
+# Which counts come before the last thousandth of the probability.
+is_visible <- function(probabilities) {
+  rev(cumsum(rev(probabilities))) > 1e-3
+}

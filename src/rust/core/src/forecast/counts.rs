@@ -1,0 +1,242 @@
+//! The probabilities of 0, 1, 2, ... events of a kind within a horizon.
+//!
+//! The arrivals that follow n such events are a convolution of those that follow n - 1. In the
+//! Fourier transform of the grid that is a product, so one more count costs one more transform.
+
+use super::grid::{read_between, Grid};
+use super::lattice::Lattice;
+use super::renewal::{Question, Renewal};
+use super::request::{mean_of, Request};
+use crate::error::{Error, Result};
+use crate::monitor::Monitor;
+use crate::numerics::fourier::{add_product, Spectrum, Transform};
+use crate::numerics::vector::add_scaled;
+use crate::process::Draws;
+use rustfft::num_complex::Complex64;
+use rustfft::FftPlanner;
+use std::sync::{Mutex, PoisonError};
+
+/// Counts are listed until less than this probability is left.
+const NEGLIGIBLE: f64 = 1e-9;
+const MAX_COUNT: usize = 5000;
+const MAX_HORIZONS: usize = 20;
+
+pub struct Counts {
+    /// By horizon, then by state, then by count.
+    pub probabilities: Vec<Vec<Vec<f64>>>,
+    pub draws_used: usize,
+}
+
+impl Draws<'_> {
+    /// Counts the entries into each state, or with `or_above` into it and all later ones.
+    pub fn counts(&self, request: &Request, or_above: bool, monitor: &Monitor) -> Result<Counts> {
+        let states = self.model.states;
+        let question = Tally {
+            states,
+            or_above,
+            planner: Mutex::new(FftPlanner::new()),
+        };
+        let mut probabilities = Vec::new();
+        let draws_used = self.ask(
+            &question,
+            request,
+            MAX_HORIZONS,
+            monitor,
+            |group, answers| {
+                let (mean, width) = (mean_of(answers.iter()), states * group.len());
+                let column = |first: usize| trimmed(mean[first..].iter().step_by(width));
+                let by_state = |h| {
+                    (0..states)
+                        .map(|state| column(state * group.len() + h))
+                        .collect()
+                };
+                probabilities.extend((0..group.len()).map(by_state));
+                Ok(())
+            },
+        )?;
+        Ok(Counts {
+            probabilities,
+            draws_used,
+        })
+    }
+}
+
+/// Without its negligible tail, and summing to 1.
+fn trimmed<'a>(probabilities: impl Iterator<Item = &'a f64>) -> Vec<f64> {
+    let mut kept: Vec<f64> = probabilities.copied().collect();
+    let mut tail = 0.0;
+    while kept.len() > 1 && tail + kept[kept.len() - 1] < NEGLIGIBLE {
+        tail += kept.pop().unwrap_or(0.0);
+    }
+    let total: f64 = kept.iter().sum();
+    kept.iter().map(|probability| probability / total).collect()
+}
+
+/// Its answers are by count, then by state, then by horizon.
+struct Tally {
+    states: usize,
+    or_above: bool,
+    planner: Mutex<FftPlanner<f64>>,
+}
+
+impl Question for Tally {
+    fn work(&self, steps: usize, values: usize) -> f64 {
+        let (states, steps) = (self.states as f64, steps as f64);
+        let per_count = 8.0 * states * states + 150.0;
+        steps * (states * states * (600.0 + 10.0 * states * states) + values as f64 * per_count)
+    }
+
+    fn on_grid(&self, renewal: &Renewal, steps: usize) -> Result<Vec<f64>> {
+        let (states, horizons) = (self.states, renewal.span.horizons.len());
+        if steps == 0 {
+            return Ok(vec![1.0; states * horizons]);
+        }
+        let planner = self.planner.lock();
+        let plan = planner
+            .unwrap_or_else(PoisonError::into_inner)
+            .plan_fft_forward(2 * steps);
+        let spectra = Spectra::new(&renewal.grid(steps)?, Transform::new(plan));
+        let mut answer = Vec::new();
+        for state in 0..states {
+            let target = |to: usize| to == state || (self.or_above && to > state);
+            let mut before = vec![1.0; horizons];
+            for (count, at_least) in spectra.tails(renewal, &target)?.into_iter().enumerate() {
+                answer.resize(answer.len().max((count + 1) * states * horizons), 0.0);
+                let row = &mut answer[(count * states + state) * horizons..];
+                (0..horizons).for_each(|h| row[h] = before[h] - at_least[h]);
+                before = at_least;
+            }
+        }
+        Ok(answer)
+    }
+}
+
+/// The transforms of one exit's lattice.
+struct Move {
+    to: usize,
+    masses: Spectrum,
+    ended: Spectrum,
+}
+
+struct Spectra {
+    transform: Transform,
+    first: Vec<Move>,
+    exits: Vec<Vec<Move>>,
+}
+
+impl Spectra {
+    fn new(grid: &Grid, transform: Transform) -> Self {
+        let moves = |exits: &Vec<Lattice>| -> Vec<Move> {
+            let of = |exit: &Lattice| Move {
+                to: exit.to,
+                masses: transform.forward(&exit.masses),
+                ended: transform.forward(&exit.ended),
+            };
+            exits.iter().map(of).collect()
+        };
+        Self {
+            first: moves(&grid.first),
+            exits: grid.exits.iter().map(moves).collect(),
+            transform,
+        }
+    }
+
+    /// The probabilities of at least 1, 2, ... entries into `target` states, each by horizon.
+    fn tails(&self, renewal: &Renewal, target: &dyn Fn(usize) -> bool) -> Result<Vec<Vec<f64>>> {
+        let nodes = self.transform.nodes();
+        let blank = vec![Complex64::ZERO; nodes];
+        let onward = self.between_entries(target, renewal.monitor)?;
+        // Where the process stands, by state, after the first event: counted or not.
+        let first = |counted: bool| {
+            let mut arrivals = vec![blank.clone(); self.exits.len()];
+            for exit in self.first.iter().filter(|exit| target(exit.to) == counted) {
+                arrivals[exit.to].clone_from(&exit.masses);
+            }
+            arrivals
+        };
+        let (mut arrivals, mut tails) = (first(false), Vec::new());
+        while tails.len() < MAX_COUNT {
+            renewal.monitor.check()?;
+            let is_first = tails.is_empty();
+            let mut next = if is_first {
+                first(true)
+            } else {
+                vec![blank.clone(); self.exits.len()]
+            };
+            let mut tail = blank.clone();
+            for (from, arrived) in arrivals.iter().enumerate() {
+                if target(from) != is_first {
+                    add_product(&mut tail, arrived, &onward[from][self.exits.len()]);
+                    for to in (0..next.len()).filter(|&to| target(to)) {
+                        add_product(&mut next[to], arrived, &onward[from][to]);
+                    }
+                }
+            }
+            let curve = self.transform.back(&tail);
+            let mut tail = read_between(nodes, renewal.positions(nodes - 1), |node| curve[node]);
+            for exit in renewal
+                .first
+                .iter()
+                .filter(|exit| is_first && target(exit.to))
+            {
+                add_scaled(
+                    &mut tail,
+                    exit.probability,
+                    &exit.law.ends_within_each(&renewal.span.waits),
+                );
+            }
+            let spent = tail[0] < 0.1 * NEGLIGIBLE;
+            tails.push(tail);
+            if spent {
+                return Ok(tails);
+            }
+            arrivals = next;
+        }
+        Err(Error::HorizonTooLong)
+    }
+
+    /// From each state to the next entry into a target: its masses by destination, and last the
+    /// probability that it has come. The other states are eliminated one by one.
+    fn between_entries(
+        &self,
+        target: &dyn Fn(usize) -> bool,
+        monitor: &Monitor,
+    ) -> Result<Vec<Vec<Spectrum>>> {
+        let (states, nodes) = (self.exits.len(), self.transform.nodes());
+        let mut rows = vec![vec![vec![Complex64::ZERO; nodes]; states + 1]; states];
+        for (row, exits) in rows.iter_mut().zip(&self.exits) {
+            for exit in exits {
+                row[exit.to].clone_from(&exit.masses);
+                if target(exit.to) {
+                    row[states]
+                        .iter_mut()
+                        .zip(&exit.ended)
+                        .for_each(|(sum, x)| *sum += x);
+                }
+            }
+        }
+        for passed in (0..states).filter(|&state| !target(state)) {
+            monitor.check()?;
+            let mut own = std::mem::take(&mut rows[passed]);
+            let returns = std::mem::take(&mut own[passed]);
+            let repeats: Spectrum = returns.iter().map(|again| (1.0 - again).inv()).collect();
+            if !repeats.iter().all(|repeat| repeat.norm_sqr() < 1e12) {
+                return Err(Error::HorizonTooLong);
+            }
+            for column in &mut own {
+                column
+                    .iter_mut()
+                    .zip(&repeats)
+                    .for_each(|(x, repeat)| *x *= repeat);
+            }
+            for row in rows.iter_mut().filter(|row| !row.is_empty()) {
+                let through = std::mem::take(&mut row[passed]);
+                row.iter_mut()
+                    .zip(&own)
+                    .for_each(|(sum, x)| add_product(sum, &through, x));
+            }
+            rows[passed] = own;
+        }
+        Ok(rows)
+    }
+}

@@ -1,0 +1,142 @@
+//! The chance of each kind of event within a horizon, their number, and the state at its end.
+
+use super::renewal::{Question, Renewal, TOLERANCE};
+use super::request::Request;
+use crate::error::Result;
+use crate::monitor::Monitor;
+use crate::process::Draws;
+use crate::summary::Summary;
+
+/// What is forecast for each state and horizon.
+pub const QUANTITIES: usize = 4;
+const VISITED: usize = 0;
+const VISITED_OR_ABOVE: usize = 1;
+const COUNT: usize = 2;
+const OCCUPIED: usize = 3;
+
+/// The most rows of an outlook to hold for every draw at once.
+const MAX_ROWS: usize = 300;
+
+pub struct Forecast {
+    /// By horizon, then by state: the probability of entering it, that of entering it or a later
+    /// one, the expected entries, and the probability of being in it at the horizon.
+    pub rows: Vec<[Summary; QUANTITIES]>,
+    pub draws_used: usize,
+}
+
+impl Draws<'_> {
+    pub fn forecast(&self, request: &Request, level: f64, monitor: &Monitor) -> Result<Forecast> {
+        let (states, mut rows) = (self.model.states, Vec::new());
+        let most = MAX_ROWS.div_ceil(states);
+        let draws_used = self.ask(
+            &Outlook { states },
+            request,
+            most,
+            monitor,
+            |group, answers| {
+                let order = (0..group.len())
+                    .flat_map(|h| (0..states).map(move |state| state * group.len() + h));
+                let summary = |i: usize| Summary::of(answers.iter().map(|a| a[i]).collect(), level);
+                rows.extend(monitor.map(order, |row| {
+                    Ok(std::array::from_fn(|quantity| {
+                        summary(row * QUANTITIES + quantity)
+                    }))
+                })?);
+                Ok(())
+            },
+        )?;
+        Ok(Forecast { rows, draws_used })
+    }
+}
+
+/// Its answers are by state, then by horizon, then by quantity.
+struct Outlook {
+    states: usize,
+}
+
+impl Question for Outlook {
+    fn work(&self, steps: usize, _: usize) -> f64 {
+        let (states, steps) = (self.states as f64, steps as f64);
+        states * states * steps * ((0.5 * states + 0.5) * steps + 8.0 * states + 200.0)
+    }
+
+    fn tolerance(&self, index: usize, value: f64) -> f64 {
+        match index % QUANTITIES {
+            COUNT => TOLERANCE * (2.0 + 0.025 * value),
+            _ => TOLERANCE,
+        }
+    }
+
+    /// The part that is due to what follows the first event.
+    fn on_grid(&self, renewal: &Renewal, steps: usize) -> Result<Vec<f64>> {
+        let (states, horizons) = (self.states, renewal.span.horizons);
+        if steps == 0 {
+            return Ok(vec![0.0; states * horizons.len() * QUANTITIES]);
+        }
+        let grid = renewal.grid(steps)?;
+        let positions = || renewal.positions(steps);
+        let first_entry = |target: &dyn Fn(usize) -> bool| -> Result<Vec<f64>> {
+            Ok(grid
+                .entries(&grid.arrivals(|s| !target(s))?, target)
+                .read(positions()))
+        };
+        let all = grid.arrivals(|_| true)?;
+        let mut outlook = Vec::with_capacity(states * horizons.len() * QUANTITIES);
+        for state in 0..states {
+            let visited = first_entry(&|s| s == state)?;
+            let or_above = match state {
+                _ if state + 1 == states => visited.clone(),
+                0 => vec![0.0; horizons.len()],
+                _ => first_entry(&|s| s >= state)?,
+            };
+            let count = grid.entries(&all, |s| s == state).read(positions());
+            // These are means over cells, so they belong half a step on.
+            let occupied = grid
+                .occupancy(&all, state)
+                .read(positions().map(|position| position - 0.5));
+            outlook.extend(
+                (0..horizons.len()).flat_map(|h| [visited[h], or_above[h], count[h], occupied[h]]),
+            );
+        }
+        Ok(outlook)
+    }
+
+    /// Adds the first event's own part, which needs no grid.
+    fn completed(&self, renewal: &Renewal, mut outlook: Vec<f64>) -> Vec<f64> {
+        let (states, horizons) = (self.states, renewal.span.horizons.len());
+        for (h, &wait) in renewal.span.waits.iter().enumerate() {
+            let mut first = vec![0.0; states];
+            renewal
+                .first
+                .iter()
+                .for_each(|exit| first[exit.to] = exit.probability * exit.law.ends_within(wait));
+            let ended = first.iter().sum::<f64>().min(1.0);
+            let moved: f64 = (0..states)
+                .map(|state| outlook[(state * horizons + h) * QUANTITIES + OCCUPIED])
+                .sum();
+            let (mut first_or_above, mut higher) = (0.0, 0.0f64);
+            for state in (0..states).rev() {
+                let row = &mut outlook[(state * horizons + h) * QUANTITIES..];
+                first_or_above += first[state];
+                row[COUNT] += first[state];
+                // The true values obey these bounds, so imposing them only takes error away.
+                row[VISITED] = (row[VISITED] + first[state]).min(ended).min(row[COUNT]);
+                higher = higher
+                    .max(row[VISITED])
+                    .max((row[VISITED_OR_ABOVE] + first_or_above).min(ended));
+                row[VISITED_OR_ABOVE] = if state + 1 == states {
+                    row[VISITED]
+                } else {
+                    higher
+                };
+                row[OCCUPIED] = if moved > 0.0 {
+                    ended * row[OCCUPIED] / moved
+                } else {
+                    first[state]
+                };
+                row[OCCUPIED] += (1.0 - ended) * f64::from(state == renewal.span.origin.state);
+            }
+        }
+        outlook
+    }
+}

@@ -1,0 +1,144 @@
+//! A family of holding times, and the one type of law that the rest of the core knows.
+
+use super::formulas::{Formulas, Parameters, Tail};
+use super::wait::Wait;
+use crate::numerics::logs::{bounded_exp, LOG_LIMIT};
+use crate::numerics::vector::saturate_all;
+use crate::random::Stream;
+use rand::Rng;
+use rand_distr::Exp1;
+use std::fmt;
+
+/// A scale family, with the words that R prints of it.
+pub struct Family {
+    /// What users may type; the first is its own name.
+    pub names: &'static [&'static str],
+    pub title: &'static str,
+    /// What α means, or `None` if it is always 1.
+    pub shape: Option<&'static str>,
+    /// What θ means.
+    pub scale: &'static str,
+    pub formulas: &'static dyn Formulas,
+}
+
+impl PartialEq for Family {
+    fn eq(&self, other: &Self) -> bool {
+        std::ptr::eq(self, other)
+    }
+}
+
+impl fmt::Debug for Family {
+    fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
+        out.write_str(self.title)
+    }
+}
+
+#[derive(Clone, Copy, Debug)]
+pub struct Law {
+    family: &'static Family,
+    own: Parameters,
+}
+
+impl Law {
+    pub fn new(family: &'static Family, shape: f64, log_scale: f64) -> Self {
+        let own = Parameters { shape, log_scale };
+        Self { family, own }
+    }
+
+    /// Its hazard is per unit of log time, and its log survival is not bounded.
+    pub fn tail(&self, log_time: f64) -> Tail {
+        self.family
+            .formulas
+            .tail(self.own.shape, log_time - self.own.log_scale)
+    }
+
+    pub fn log_survival(&self, log_time: f64) -> f64 {
+        -self
+            .family
+            .formulas
+            .cumulative_hazard(self.own.shape, log_time - self.own.log_scale)
+    }
+
+    pub fn log_cumulative_hazard(&self, log_time: f64) -> f64 {
+        self.family
+            .formulas
+            .log_cumulative_hazard(self.own.shape, log_time - self.own.log_scale)
+    }
+
+    /// The log density of the log time.
+    pub fn log_density(&self, log_time: f64) -> f64 {
+        let (formulas, shape) = (self.family.formulas, self.own.shape);
+        let kernel = formulas.kernel(shape, log_time - self.own.log_scale);
+        formulas.constant(shape, shape.ln()).0 + kernel.value.max(-LOG_LIMIT.exp())
+    }
+
+    /// Infinite if there is no mean.
+    pub fn log_mean(&self) -> f64 {
+        self.own.log_scale + self.family.formulas.log_mean(self.own.shape)
+    }
+
+    /// The sd over the mean, or a bound on it that is close when it is small.
+    pub fn variation(&self) -> f64 {
+        self.family.formulas.variation(self.own.shape)
+    }
+
+    pub fn log_quantile(&self, probability: f64) -> f64 {
+        self.log_time_at(-(-probability).ln_1p())
+    }
+
+    pub fn sample(&self, rng: &mut Stream) -> f64 {
+        bounded_exp(self.log_time_at(rng.sample(Exp1)))
+    }
+
+    fn log_time_at(&self, cumulative_hazard: f64) -> f64 {
+        self.own.log_scale
+            + self
+                .family
+                .formulas
+                .time_at(self.own.shape, cumulative_hazard)
+    }
+
+    /// H(elapsed + wait) - H(elapsed)
+    pub fn hazard_within(&self, wait: Wait) -> f64 {
+        self.family.formulas.hazard_within(self.own, &wait)
+    }
+
+    /// The probability that the stay ends within the wait.
+    pub fn ends_within(&self, wait: Wait) -> f64 {
+        -(-self.hazard_within(wait)).exp_m1()
+    }
+
+    /// The same for many waits.
+    pub fn ends_within_each(&self, waits: &[Wait]) -> Vec<f64> {
+        let mut values = self.family.formulas.hazards_within_waits(self.own, waits);
+        saturate_all(&mut values);
+        values
+    }
+}
+
+/// [`Law::hazard_within`] for many laws.
+pub fn hazards_within_all(laws: &[Law], wait: Wait) -> Vec<f64> {
+    let mut hazards = Vec::with_capacity(laws.len());
+    for same in laws.chunk_by(|a, b| a.family == b.family) {
+        let own: Vec<Parameters> = same.iter().map(|law| law.own).collect();
+        hazards.extend(same[0].family.formulas.hazards_within_laws(&own, &wait));
+    }
+    hazards
+}
+
+/// [`Law::ends_within`] for many laws.
+pub fn ends_within_all(laws: &[Law], wait: Wait) -> Vec<f64> {
+    let mut values = hazards_within_all(laws, wait);
+    saturate_all(&mut values);
+    values
+}
+
+/// The log hazards of many laws at one time, per unit of time.
+pub fn log_hazards(laws: &[Law], log_time: f64) -> Vec<f64> {
+    let of = |Law { family, own }: &Law| {
+        family
+            .formulas
+            .log_hazard(own.shape, log_time - own.log_scale)
+    };
+    laws.iter().map(|law| of(law) - log_time).collect()
+}

@@ -1,0 +1,72 @@
+//! The log-logistic law, with survival 1 / (1 + (t / θ)^α).
+
+use super::family::Family;
+use super::formulas::{Formulas, Slopes, Tail};
+use crate::numerics::logs::log_add;
+use crate::numerics::vector::{exp, ln};
+use std::f64::consts::PI;
+
+pub static LOGLOGISTIC: Family = Family {
+    names: &["loglogistic"],
+    title: "log-logistic",
+    shape: Some("shape"),
+    scale: "median",
+    formulas: &LogLogistic,
+};
+
+struct LogLogistic;
+
+impl Formulas for LogLogistic {
+    fn constant(&self, _: f64, log_shape: f64) -> (f64, f64) {
+        (log_shape, 1.0)
+    }
+
+    #[inline(always)]
+    fn kernel(&self, shape: f64, z: f64) -> Slopes {
+        let survival = self.log_survival(shape, z);
+        Slopes {
+            value: shape * z + 2.0 * survival.value,
+            by_time: shape + 2.0 * survival.by_time,
+            by_shape: shape * z + 2.0 * survival.by_shape,
+        }
+    }
+
+    fn tail(&self, shape: f64, z: f64) -> Tail {
+        Tail {
+            log_survival: -log_add(0.0, shape * z),
+            log_hazard: shape.ln() - log_add(0.0, -shape * z),
+        }
+    }
+
+    fn log_mean(&self, shape: f64) -> f64 {
+        if shape > 1.0 {
+            (PI / shape / (PI / shape).sin()).ln()
+        } else {
+            f64::INFINITY
+        }
+    }
+
+    fn variation(&self, shape: f64) -> f64 {
+        if shape > 2.0 {
+            ((PI / shape).tan() * shape / PI - 1.0).max(0.0).sqrt()
+        } else {
+            f64::INFINITY
+        }
+    }
+
+    #[inline(always)]
+    fn log_survival(&self, shape: f64, z: f64) -> Slopes {
+        let log_odds = shape * z;
+        let lesser = exp(-log_odds.abs());
+        let ended = if log_odds < 0.0 { lesser } else { 1.0 } / (1.0 + lesser);
+        Slopes {
+            value: -log_odds.max(0.0) - ln(1.0 + lesser),
+            by_time: -shape * ended,
+            by_shape: -log_odds * ended,
+        }
+    }
+
+    fn time_at(&self, shape: f64, cumulative_hazard: f64) -> f64 {
+        cumulative_hazard.exp_m1().ln() / shape
+    }
+}
