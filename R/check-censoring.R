@@ -1,14 +1,5 @@
 # What censoring hides: long stays are seen to end less often than short ones.
 
-# The Kaplan-Meier estimate of a distribution.
-# `seen`: `FALSE` where a value is only a lower bound.
-# Returns a list of the distinct seen `values`, rising, and the probability `beyond` each.
-product_limit <- function(values, seen) {
-  steps <- rle(sort(values[seen]))
-  at_risk <- length(values) - findInterval(steps$values, sort(values), left.open = TRUE)
-  list(values = steps$values, beyond = cumprod(1 - steps$lengths / at_risk))
-}
-
 # The law of the stays that end in view, as a function of the law of all stays. A stay of length t
 # is seen to end only if observation lasts that long, so its density is weighted by that
 # probability. Between censoring times the weight is constant, which makes one distribution function

@@ -1,7 +1,8 @@
 #' Prior against posterior, and conflict between learning and current data
 #'
 #' Sets each parameter's prior beside its posterior and beside what the current data say alone,
-#' under the noninformative prior. It warns where prior and data disagree.
+#' under the noninformative prior. It warns where prior and data disagree. It is for the paper's
+#' prior, [mr_prior()], whose weight on the learning data is fixed.
 #'
 #' The p-value is twice the probability that an independent draw from the prior lies beyond one from
 #' the data alone. A conflict is a p-value under 0.01 divided by the number of parameters tested.
@@ -20,6 +21,8 @@
 #' plot(conflict)
 #' @export
 mr_conflict <- function(fit, level = 0.95) {
+  paper_info(fit, "The pooled prior borrows from learning data only as far as they agree;
+                   `summary()` shows how much the groups differ.")
   info <- posterior_info(fit)
   check_probability(level)
   columns <- model_columns(info$model)

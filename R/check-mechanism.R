@@ -31,6 +31,11 @@ mechanism_titles <- c(time_predictable = "Time-predictable", slip_predictable = 
 #' @export
 mr_mechanism <- function(fit, horizon = NULL, level = 0.9, states = NULL) {
   model <- fit_info(fit)$model
+  ids <- group_ids(fit)
+  if (!is.null(ids)) {
+    by_group <- function(one, i) mr_mechanism(one, horizon, level, states)
+    return(stack_groups(map_groups(fit, seq_along(ids), by_group), ids))
+  }
   basis <- forecast_basis(fit)
   check_probability(level)
   pairs <- mechanism_pairs(model, match_states(states %||% model$states, model$states, "states"))
@@ -105,7 +110,7 @@ print.mr_mechanism <- function(x, ...) {
     cat(mechanism_titles[[rows$mechanism[1]]], ": ", sum(rows$departs > 0), " of ", nrow(rows),
         " ratios depart from their reference at some horizon\n", sep = "")
     print_rows(data.frame(
-      transition = transition_label(rows$from, rows$to),
+      rows[intersect("id", names(rows))], transition = transition_label(rows$from, rows$to),
       versus = transition_label(rows$versus_from, rows$versus_to),
       lapply(rows[c("p", "alpha", "theta")], sprintf, fmt = "%.2f"),
       departs = sprintf("%.0f%%", 100 * rows$departs)
@@ -120,6 +125,10 @@ print.mr_mechanism <- function(x, ...) {
 
 #' @export
 plot.mr_mechanism <- function(x, ...) {
+  if (is_by_group(x)) {
+    cli::cli_abort(c("This plot shows one group.",
+                     i = "Use {.code plot(mr_mechanism(mr_given(fit, id)))}."))
+  }
   if (nrow(x) == 0) {
     return(plot_nothing("There are no two transitions to compare."))
   }

@@ -37,6 +37,11 @@ mr_check <- function(fit, level = 0.95, type = "posterior", censoring = "auto") 
   if (type == "prior") {
     fit <- prior_of(fit)
   }
+  ids <- group_ids(fit)
+  if (!is.null(ids)) {
+    by_group <- function(one, i) mr_check(one, level, censoring = censoring)
+    return(stack_groups(map_groups(fit, seq_along(ids), by_group), ids))
+  }
   data <- with_clock(info$data)
   transitions <- info$model$transitions
   observed <- data$stays[!is.na(data$stays$to), ]
@@ -55,7 +60,8 @@ mr_check <- function(fit, level = 0.95, type = "posterior", censoring = "auto") 
   times$outlier <- factor(side, 1:3, c("no", "lower", "upper"))
   new_result(
     times, "mr_check", transitions = tally_checks(fit, checks, table(position, times$outlier)),
-    level = level, unit = data$unit, adjusted = !vapply(follow_up[transitions$from], is.null, NA),
+    level = level, unit = data$unit,
+    adjusted = unname(!vapply(follow_up[transitions$from], is.null, NA)),
     type = if (fit_info(fit)$prior_only) "Prior" else "Posterior"
   )
 }
@@ -99,7 +105,7 @@ predictive_probabilities <- function(draws, position, times) {
 }
 
 tally_checks <- function(fit, checks, counts) {
-  means <- summary(fit)
+  means <- summarise_transitions(fit, 0.5)
   means <- means[means$parameter == "mean_time", ]
   quantiles <- stack_rows(lapply(checks, `[[`, "quantiles"))
   n <- as.integer(rowSums(counts))

@@ -3,7 +3,10 @@
 #' The probability density of the data under the model and its prior, per unit of the data's time.
 #' It does not use the fit's draws.
 #'
-#' With up to four censored stays in a state, or in a model whose holding times do not depend on the
+#' Under the pooled prior it is estimated by bridge sampling, and its error is the scatter among 16
+#' independent runs. Learning data count as part of the prior.
+#'
+#' Under the paper's prior, with up to four censored stays in a state, or in a model whose holding times do not depend on the
 #' next state, it comes from quadrature and is exact to about eight digits. Otherwise it is
 #' estimated by importance sampling over the posterior's modes, or by sequential Monte Carlo where
 #' that would be inefficient, using the fit's seed.
@@ -16,8 +19,18 @@
 #' mr_evidence(mr_fit(simulated_north, mr_prior(simulated_central), seed = 1))
 #' @export
 mr_evidence <- function(fit) {
+  whole_info(fit)
   info <- posterior_info(fit)
-  estimate <- run_core(core_evidence, posterior_target(info), info$seed, task = "Integrating")
+  integrate <- function(routine, info) {
+    run_core(routine, posterior_target(info), info$seed, task = "Integrating", call = caller_env())
+  }
+  estimate <- integrate(if (is_pooled(info$prior)) core_evidence_pooled else core_evidence, info)
+  if (is_pooled(info$prior) && nrow(info$resolved$learning) > 0) {
+    info[c("prior_only", "seed")] <- list(TRUE, -1 - info$seed)
+    learnt <- integrate(core_evidence_pooled, info)
+    estimate <- list(value = estimate$value - learnt$value,
+                     error = sqrt(estimate$error^2 + learnt$error^2))
+  }
   structure(estimate$value, mcse = if (estimate$error > 0) estimate$error)
 }
 
@@ -26,7 +39,7 @@ mr_evidence <- function(fit) {
 #' Bayes factors weigh each model together with its prior. Leave-one-out scores weigh how well each
 #' predicts a stay from the others, and depend much less on the prior.
 #'
-#' A law with fewer than two learning times and no expert has a vague prior, whose width
+#' Under the paper's prior, a law with fewer than two learning times and no expert has a vague prior, whose width
 #' (`t_range` and `alpha_max`) enters the evidence directly and favours the model with fewer such
 #' laws. Printing says when this is so.
 #'
@@ -52,8 +65,11 @@ mr_evidence <- function(fit) {
 #' @export
 mr_compare <- function(..., loo = rlang::is_installed("loo")) {
   check_flag(loo)
-  fits <- named_fits(list(...), as.list(substitute(list(...)))[-1])
-  check_same_data(fits)
+  fits <- named_fits(list(...), as.list(substitute(list(...)))[-1], function(fit, arg, call) {
+    whole_info(fit, arg, call)
+    posterior_info(fit, arg, call)$model
+  })
+  check_same_data(fits, "compared")
   if (loo) {
     rlang::check_installed("loo", "for leave-one-out scores.")
   }
@@ -66,7 +82,8 @@ mr_compare <- function(..., loo = rlang::is_installed("loo")) {
   new_result(table[order(-table$log_evidence), ], "mr_comparison")
 }
 
-named_fits <- function(fits, expressions, call = caller_env()) {
+# `model_of` checks one of the fits, and gives its model.
+named_fits <- function(fits, expressions, model_of, call = caller_env()) {
   if (length(fits) == 1 && rlang::is_bare_list(fits[[1]])) {
     fits <- fits[[1]]
     expressions <- list()
@@ -74,26 +91,27 @@ named_fits <- function(fits, expressions, call = caller_env()) {
   check_that(length(fits) > 0, fits, "at least one fit", "...", call)
   labels <- rlang::names2(fits)
   for (i in seq_along(fits)) {
-    model <- posterior_info(fits[[i]], paste0("..", i), call)$model
+    model <- model_of(fits[[i]], paste0("..", i), call)
     if (!nzchar(labels[i])) {
       variable <- expressions[i][[1]]
-      description <- paste0(model$hypothesis, if (model$family == "exponential") " (exponential)")
+      description <- paste0(model$hypothesis,
+                            if (model$family != "weibull") paste0(" (", model$family, ")"))
       labels[i] <- if (is.name(variable)) as.character(variable) else description
     }
   }
   stats::setNames(fits, make.unique(labels, sep = " "))
 }
 
-check_same_data <- function(fits, call = caller_env()) {
+check_same_data <- function(fits, done, call = caller_env()) {
   essentials <- lapply(fits, function(fit) {
     info <- fit_info(fit)
     stays <- info$data$stays
     list(as.character(stays$from), as.character(stays$to), stays$duration)
   })
-  differs <- !vapply(essentials, identical, NA, essentials[[1]])
+  differs <- !vapply(essentials, function(own) identical(own, essentials[[1]]), NA)
   if (any(differs)) {
     cli::cli_abort(c(
-      "Only fits to the same data, in the same order and unit, can be compared.",
+      "Only fits to the same data, in the same order and unit, can be {done}.",
       x = "The data of {name_values(names(fits)[differs])} differ from those of
            {name_values(names(fits)[1])}."
     ), call = call)
@@ -103,7 +121,7 @@ check_same_data <- function(fits, call = caller_env()) {
 score_fit <- function(fit, loo) {
   info <- fit_info(fit)
   evidence <- mr_evidence(fit)
-  laws <- info$resolved$table[!duplicated(info$model$transitions$law), ]
+  laws <- info$resolved[["table"]][!duplicated(info$model$transitions$law), ]
   row <- list(model = info$model$hypothesis, family = info$model$family,
               log_evidence = as.double(evidence), mcse = attr(evidence, "mcse") %||% 0,
               vague_laws = sum(is.na(laws$t_q) | laws$d %in% 0))

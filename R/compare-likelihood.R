@@ -23,16 +23,21 @@ mr_log_lik <- function(fit) {
   stays <- fit_info(fit)$data$stays
   check_memory(as.double(nrow(stays)) * coda::niter(fit) * length(fit),
                "The pointwise log-likelihood", "Thin the fit with `window(fit, thin = )`")
-  run_core(core_log_likelihood, core_draws(fit), stays)
+  ids <- group_ids(fit)
+  if (is.null(ids)) {
+    return(run_core(core_log_likelihood, core_draws(fit), stays))
+  }
+  by_group <- map_groups(fit, seq_along(ids), function(one, i) mr_log_lik(one))
+  do.call(cbind, by_group)[, order(order(match(stays$id, ids))), drop = FALSE]
 }
 
 #' @rdname mr_log_lik
 #' @export
 logLik.mr_fit <- function(object, ...) {
   info <- fit_info(object)
-  at_means <- list(model = info$model, chains = list(stats::coef(object)))
-  structure(sum(run_core(core_log_likelihood, at_means, info$data$stays)),
-            df = sum(model_columns(info$model)$free), nobs = stats::nobs(object), class = "logLik")
+  at_means <- new_fit(list(coda::mcmc(t(stats::coef(object)))), info)
+  free <- sum(model_columns(info$model)$free) * max(1, length(group_ids(object)))
+  structure(sum(mr_log_lik(at_means)), df = free, nobs = stats::nobs(object), class = "logLik")
 }
 
 #' @rdname mr_log_lik

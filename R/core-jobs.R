@@ -12,11 +12,15 @@ map_jobs <- function(items, job, ..., .task = "Working") {
     return(future.apply::future_lapply(items, run_job, job, settings, ..., future.seed = NULL,
                                        future.packages = "markovrenewal"))
   }
-  positions <- seq_along(items)
-  if (isTRUE(getOption("markovrenewal.progress", TRUE))) {
-    positions <- cli::cli_progress_along(items, .task)
+  lapply(with_progress(items, .task), function(i) job(items[[i]], ...))
+}
+
+# The positions of the items, which move a progress bar as they are read.
+with_progress <- function(items, task, frame = caller_env()) {
+  if (!isTRUE(getOption("markovrenewal.progress", TRUE))) {
+    return(seq_along(items))
   }
-  lapply(positions, function(i) job(items[[i]], ...))
+  cli::cli_progress_along(items, task, .envir = frame)
 }
 
 run_job <- function(item, job, settings, ...) {

@@ -1,12 +1,14 @@
-# Objects that users save: data, priors and fits. Each carries the version of its format.
+# Objects that users save: data, priors, fits and averages. Each carries the version of its format.
+# Version 2 only adds to version 1, which is therefore read as it is.
 
-format_version <- 1L
+format_version <- 2L
 
 # Stop unless an argument is a stored object that this release can read.
 check_stored <- function(x, class, arg = rlang::caller_arg(x), call = caller_env()) {
   makers <- c(
     mr_data = "data from `mr_sojourns()`, `mr_events()` or `mr_quakes()`",
-    mr_prior = "a prior from `mr_prior()`",
+    mr_prior = "a prior from `mr_prior()` or `mr_pooled()`",
+    mr_average = "an average from `mr_average()`",
     mr_fit = "a fit from `mr_fit()`"
   )
   contents <- if (class == "mr_fit") attr(x, "markovrenewal") else x

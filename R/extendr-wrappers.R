@@ -8,6 +8,10 @@ core_split_stamps <- function(texts) .Call(wrap__core_split_stamps, texts)
 
 core_decluster <- function(time, magnitude, latitude, longitude, sizes, session) .Call(wrap__core_decluster, time, magnitude, latitude, longitude, sizes, session)
 
+core_convergence <- function(chains, columns, session) .Call(wrap__core_convergence, chains, columns, session)
+
+core_column_summary <- function(chains, columns, level, session) .Call(wrap__core_column_summary, chains, columns, level, session)
+
 core_csp <- function(draws, origin, horizons, level, session) .Call(wrap__core_csp, draws, origin, horizons, level, session)
 
 core_csp_ratios <- function(draws, above, below, horizons, level, session) .Call(wrap__core_csp_ratios, draws, above, below, horizons, level, session)
@@ -25,6 +29,12 @@ core_long_run <- function(draws, from, level, session) .Call(wrap__core_long_run
 core_families <- function() .Call(wrap__core_families)
 
 core_layout <- function(model) .Call(wrap__core_layout, model)
+
+core_sample_pooled <- function(target, run, attributes, session) .Call(wrap__core_sample_pooled, target, run, attributes, session)
+
+core_evidence_pooled <- function(target, seed, session) .Call(wrap__core_evidence_pooled, target, seed, session)
+
+core_spreads <- function(family, log_spreads) .Call(wrap__core_spreads, family, log_spreads)
 
 core_summary <- function(draws, level, session) .Call(wrap__core_summary, draws, level, session)
 

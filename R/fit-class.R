@@ -1,21 +1,27 @@
 #' Fit a Markov renewal model
 #'
-#' From state \eqn{i} the process moves to state \eqn{j} with probability `p[i,j]`, after a Weibull
-#' time with shape `alpha[i,j]` and scale `theta[i,j]` (as in [dweibull()]). A fit that has not
-#' converged says so with a warning.
+#' From state \eqn{i} the process moves to state \eqn{j} with probability `p[i,j]`, after a time
+#' whose law has the parameters `alpha[i,j]` and `theta[i,j]`: by default a Weibull's shape and scale,
+#' as in [dweibull()]. A fit that has not converged says so with a warning.
 #'
+#' @inheritSection mr_process Families
 #' @section Samplers:
-#' `"collapsed"` integrates out the scales and the unseen states that follow censored stays. With
+#' The pooled prior has one sampler, the no-U-turn sampler, which first searches for the posterior's
+#' modes. Printing counts its divergent steps, and many of them bring a warning.
+#'
+#' The paper's prior has two. `"collapsed"` integrates out the scales and the unseen states that follow censored stays. With
 #' up to four censored stays in a state, as in any single sequence, its draws are exact and
 #' independent, so warm-up, thinning and starting values make no difference to their distribution.
 #' With more, it finds the posterior's modes and jumps between them.
 #'
 #' `"gibbs"` is Proposition A.1 of the paper, with a slice step for each shape. It mixes more
 #' slowly, and under heavy censoring it can stay in the wrong mode.
-#' `vignette("accuracy")` describes both and gives the evidence that they are right.
+#' `vignette("accuracy")` describes them and gives the evidence that they are right.
 #'
 #' @param data An [mr_data] object.
-#' @param prior A prior from [mr_prior()].
+#' @param prior A prior from [mr_pooled()] or [mr_prior()]. `NULL` is the paper's `mr_prior()` for
+#'   Weibull and exponential times, and otherwise `mr_pooled()`. For small data sets, choose the
+#'   pooled prior.
 #' @param model A string: what the holding times and the next state depend on.
 #'
 #'   | `model` | holding time depends on | next state depends on |
@@ -25,20 +31,20 @@
 #'   | `"time_predictable"` | last state | nothing |
 #'   | `"slip_predictable"` | next state | nothing |
 #'   | `"renewal"` | nothing | nothing |
-#' @param family A string: `"weibull"`, or `"exponential"` to fix every shape at 1. An exponential
-#'   `"renewal"` model is a Poisson process.
+#' @param family A string: the family of the holding times. An exponential `"renewal"` model is a
+#'   Poisson process.
 #' @param allowed A logical matrix, origins by row, of the transitions that can happen. A row of
 #'   `FALSE` makes a state absorbing. `NULL` allows all, or those of the layout that the data were
 #'   converted from.
 #' @param draws A whole number: the draws kept per chain. Together they may take 2 GB unless you
 #'   raise `options(markovrenewal.max_bytes = )`.
 #' @param warmup A whole number of iterations to discard first. `NULL` is 500 for the collapsed
-#'   sampler and 2000 for the paper's.
+#'   sampler, 2000 for the Gibbs sampler and 300 for the pooled prior.
 #' @param thin A whole number: keep every `thin`-th iteration.
 #' @param chains A whole number of chains.
 #' @param cores A whole number of threads. It changes no draw.
 #' @param seed A whole number, or `NULL` to take one from R's generator, so that [set.seed()] works.
-#' @param sampler A string: `"collapsed"` or `"gibbs"`.
+#' @param sampler A string: `"collapsed"` or `"gibbs"`, for the paper's prior.
 #' @param inits Starting values: a list with any of `p`, `alpha` and `theta`, each a matrix over
 #'   the states (`alpha` and `theta` may be single numbers), or one such list per chain. What is
 #'   left out starts at dispersed random values.
@@ -48,6 +54,11 @@
 #' @return A coda `mcmc.list` of class `mr_fit`, with columns `p[i,j]`, `alpha[i,j]` and
 #'   `theta[i,j]` indexed by position in the states. Forbidden transitions and constants have no
 #'   column. See [mr_fit-methods] for what to do with it.
+#'
+#'   The pooled prior adds the shared `typical` time and `spread`, and the sd of each kind of effect
+#'   on their logs, from `sd_time_transition` to `sd_odds_both`. With groups, the first columns are
+#'   `p[i,j,g]` and so on, for each group by its position and then for a `new` one, and the last are
+#'   each group's `typical[g]` and `spread[g]`. [mr_given()] takes one group out.
 #' @family fitting
 #' @references Epifani, I., Ladelli, L. and Pievatolo, A. (2013). Bayesian estimation for a
 #'   parametric Markov Renewal model applied to seismic data. \doi{10.48550/arXiv.1301.6494}.
@@ -56,19 +67,19 @@
 #' fit
 #' coda::effectiveSize(fit)
 #' @export
-mr_fit <- function(data, prior = mr_prior(), model = "full", family = "weibull", allowed = NULL,
+mr_fit <- function(data, prior = NULL, model = "full", family = "weibull", allowed = NULL,
                    draws = 2500, warmup = NULL, thin = 1, chains = 4,
                    cores = getOption("mc.cores", 2L), seed = NULL, sampler = "collapsed",
                    inits = NULL, prior_only = FALSE,
                    progress = getOption("markovrenewal.progress", TRUE)) {
   check_stored(data, "mr_data")
-  check_stored(prior, "mr_prior")
   run_plan(plan_fit(as.list(environment())))
 }
 
 #' Add draws to a fit
 #'
-#' Runs each chain on from its last draw, with the same sampler and thinning.
+#' Runs each chain on from its last draw, with the same sampler and thinning. The pooled prior's
+#' sampler is tuned anew first.
 #'
 #' @param fit A fit from [mr_fit()].
 #' @param draws A whole number: the draws to add to each chain.
@@ -82,14 +93,16 @@ mr_fit <- function(data, prior = mr_prior(), model = "full", family = "weibull",
 #' @export
 mr_continue <- function(fit, draws = 2500, cores = getOption("mc.cores", 2L),
                         progress = getOption("markovrenewal.progress", TRUE)) {
-  info <- fit_info(fit)
+  info <- whole_info(fit)
   check_count(draws)
   kept <- coda::niter(fit)
   thin <- coda::thin(fit)
-  check_run(info$model, kept + draws, stats::start(fit), thin, length(fit))
+  check_run(info, kept + draws, stats::start(fit), thin, length(fit))
   starts <- lapply(fit, function(chain) unname(chain[kept, ]))
-  more <- run_chains(info, draws, 0, thin, length(fit), starts, resumed_at = stats::end(fit),
+  warmup <- if (is_pooled(info$prior)) usual_warmup[["nuts"]] else 0
+  more <- run_chains(info, draws, warmup, thin, length(fit), starts, resumed_at = stats::end(fit),
                      cores = cores, progress = progress)
+  info$divergences <- if (is_pooled(info$prior)) info$divergences + fit_info(more)$divergences
   chains <- Map(function(old, new) {
     coda::mcmc(rbind(old, new), start = stats::start(fit), thin = thin)
   }, fit, more)

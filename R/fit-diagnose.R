@@ -24,13 +24,13 @@ least_ess <- 400
 #' mr_diagnose(fit)
 #' @export
 mr_diagnose <- function(fit) {
-  terms <- model_columns(fit_info(fit)$model)$term
+  terms <- fit_columns(fit_info(fit))$term
   figures <- vapply(seq_along(terms), function(column) {
     diagnose_column(matrix(draws_array(fit, column), ncol = length(fit)))
   }, double(6))
   table <- data.frame(parameter = terms, t(figures))
   table$converged <- is_converged(table$rhat, pmin(table$ess_bulk, table$ess_tail))
-  new_result(table, "mr_diagnosis")
+  new_result(table, "mr_diagnosis", divergences = fit_info(fit)$divergences)
 }
 
 diagnose_column <- function(draws) {
@@ -66,6 +66,9 @@ print.mr_diagnosis <- function(x, ...) {
   } else {
     print_note("Not converged: ", name_some(x$parameter[!x$converged]), " did not reach an ", rule,
                ". Add draws with mr_continue(), and see ?mr_diagnose.")
+  }
+  if (!is.null(about(x)$divergences)) {
+    print_note("Divergent steps: ", format_count(about(x)$divergences), ".")
   }
   invisible(x)
 }

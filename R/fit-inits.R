@@ -13,6 +13,9 @@ resolve_inits <- function(inits, info, chains, call = caller_env()) {
              "a list with any of `p`, `alpha` and `theta`, or one such list per chain", call = call)
   lapply(per_chain, function(given) {
     values <- parameter_values(given, info$model, "inits$", call)
+    if (is_pooled(info$prior)) {
+      return(rep(values, length(info$resolved$ids) + 1))
+    }
     shapes <- values[info$model$transitions$alpha]
     prior <- info$resolved$table
     outside <- which(shapes <= prior$alpha0 | shapes >= prior$alpha1)

@@ -29,38 +29,6 @@ NULL
 
 #' @rdname mr_fit-methods
 #' @export
-print.mr_fit <- function(x, ...) {
-  info <- fit_info(x)
-  print_fit_header(x)
-  # Means need not exist, so only summary() gives them, with its flags.
-  medians <- run_core(core_summary, core_draws(x), 0.5)$median
-  titles <- c(p = "transition probabilities", alpha = "shapes",
-              theta = with_unit("scales", info$data$unit))
-  for (parameter in if (length(info$model$states) <= 12) names(titles)) {
-    columns <- info$model$transitions[[parameter]]
-    if (!all(is.na(columns))) {
-      cat("\nMedian ", titles[[parameter]], ", ", parameter, "\n", sep = "")
-      print_by_transition(info$model$transitions, format_figures(column_values(columns, medians)))
-    }
-  }
-  cat("\nSee summary() for intervals and mr_diagnose() for convergence.\n")
-  invisible(x)
-}
-
-print_fit_header <- function(fit) {
-  info <- fit_info(fit)
-  model <- info$model
-  cat(if (info$prior_only) "Prior" else "Posterior", " of a Markov renewal model with ",
-      c(weibull = "Weibull", exponential = "exponential")[[model$family]], " times\n",
-      "Model: ", model$hypothesis, " (", hypotheses[[model$hypothesis]], ")\n",
-      "Data:  ", describe_data(info$data), "\n",
-      "Draws: ", length(fit), " x ", format_count(coda::niter(fit)), ", ",
-      if (length(info$chained) == 0) "independent" else paste("by the", info$sampler, "sampler"),
-      "\n", sep = "")
-}
-
-#' @rdname mr_fit-methods
-#' @export
 coef.mr_fit <- function(object, ...) {
   Reduce(`+`, lapply(object, function(chain) colMeans(chain) / length(object)))
 }
@@ -98,6 +66,6 @@ window.mr_fit <- function(x, ...) {
 #' @export
 as.mcmc.list.mr_fit <- function(x, all = FALSE, ...) {
   check_flag(all)
-  kept <- all | model_columns(fit_info(x)$model)$free
+  kept <- all | fit_columns(fit_info(x))$free
   coda::mcmc.list(lapply(x, function(chain) chain[, kept, drop = FALSE]))
 }

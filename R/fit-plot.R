@@ -2,9 +2,10 @@
 #'
 #' @param x A fit from [mr_fit()].
 #' @param type A string: `"intervals"` for medians with credible intervals, `"trace"` for each
-#'   chain's path, or `"density"` for each chain's distribution.
+#'   chain's path, `"density"` for each chain's distribution, or `"groups"` to compare the typical
+#'   times and spreads of the groups. `NULL` is `"groups"` if there are any, and else `"intervals"`.
 #' @param parameters A character vector of `"p"`, `"alpha"` and `"theta"`, or of columns such as
-#'   `"alpha[1,2]"`.
+#'   `"alpha[1,2]"`. `NULL` is those three, or with groups what all of them share.
 #' @inheritParams summary.mr_fit
 #'
 #' @return A ggplot.
@@ -14,30 +15,68 @@
 #' plot(fit)
 #' plot(fit, type = "trace", parameters = "alpha")
 #' @export
-plot.mr_fit <- function(x, type = "intervals", parameters = c("p", "alpha", "theta"),
-                        level = 0.95, ...) {
-  check_choice(type, c("intervals", "trace", "density"))
-  info <- fit_info(x)
-  columns <- model_columns(info$model)
-  chosen <- which(columns$parameter %in% parameters | columns$term %in% parameters)
-  check_that(length(chosen) > 0 && all(parameters %in% c("p", "alpha", "theta", columns$term)),
+plot.mr_fit <- function(x, type = NULL, parameters = NULL, level = 0.95, ...) {
+  grouped <- !is.null(group_ids(x))
+  type <- type %||% if (grouped && is.null(parameters)) "groups" else "intervals"
+  check_choice(type, c("intervals", "trace", "density", if (grouped) "groups"))
+  check_probability(level)
+  if (type == "groups") {
+    return(plot_groups(x, level))
+  }
+  columns <- fit_columns(fit_info(x))
+  check_that(all(parameters %in% c("p", "alpha", "theta", columns$parameter, columns$term)),
              parameters, "\"p\", \"alpha\", \"theta\" or columns of the fit")
+  usual <- if (grouped) is.na(columns$group) else !is.na(columns$position)
+  named <- columns$parameter %in% parameters | columns$term %in% parameters
+  chosen <- which(if (is.null(parameters)) usual else named)
+  check_that(length(chosen) > 0, parameters, "some of the columns of the fit")
   if (type == "intervals") {
-    summaries <- number_long_states(summary(x, level = level))
-    table <- summaries[chosen, ]
-    table$centre <- table$median
-    table$label <- transition_label(table$from, table$to)
-    table$panel <- parameter_title(table$parameter, info$data$unit)
-    caption <- caption_with_key(about(summaries), "Median and ", interval_title(level))
-    return(plot_intervals(table) + caption)
+    return(plot_columns(x, columns, chosen, level))
   }
   check_that(length(chosen) <= 150, parameters, "at most 150 columns for this plot")
   plot_chains(x, columns$term[chosen], chosen, type)
 }
 
-parameter_title <- function(parameter, unit) {
-  titles <- c(p = "Probability, p", alpha = "Shape, alpha", theta = with_unit("Scale, theta", unit))
-  factor(titles[parameter], titles)
+plot_columns <- function(fit, columns, chosen, level) {
+  info <- fit_info(fit)
+  table <- cbind(columns[chosen, ], summarise_columns(fit, chosen, level))
+  table <- number_long_states(new_result(table, "mr_columns"))
+  caption <- caption_with_key(about(table), "Median and ", interval_title(level))
+  table <- as.data.frame(table)
+  table$centre <- table$median
+  table$label <- if (anyNA(table$from) || !all(is.na(table$group))) {
+    factor(table$term, table$term)
+  } else {
+    transition_label(table$from, table$to)
+  }
+  table$panel <- parameter_title(table$parameter, info$data$unit, info$model$family)
+  plot_intervals(table) + caption
+}
+
+plot_groups <- function(fit, level) {
+  table <- summarise_pooling(fit, level)
+  table <- table[table$parameter %in% c("typical", "spread"), ]
+  table$centre <- table$median
+  table$panel <- parameter_title(table$parameter, fit_info(fit)$data$unit)
+  shared <- is.na(table$id)
+  own <- table[!shared, ]
+  ranked <- own[own$parameter == "typical", ]
+  own$label <- factor(as_label(own$id), as_label(ranked$id[order(ranked$median)]))
+  plot_intervals(own) +
+    ggplot2::geom_vline(ggplot2::aes(xintercept = .data$centre), table[shared, ],
+                        linetype = "dashed", colour = "grey40") +
+    ggplot2::scale_x_log10(labels = label_numbers) +
+    ggplot2::labs(caption = paste0("Median and ", interval_title(level),
+                                   "; dashed: the centre of all groups"))
+}
+
+parameter_title <- function(parameter, unit, family = "weibull") {
+  record <- family_record(family)
+  titles <- c(p = "Probability, p", alpha = paste0(capitalised(record$alpha), ", alpha"),
+              theta = with_unit(paste0(capitalised(record$theta), ", theta"), unit),
+              typical = with_unit("Typical time", unit), spread = "Spread (Poisson: 1)",
+              sd = "Sd of the effects on the logs")
+  factor(titles[sub("_.*", "", parameter)], titles)
 }
 
 plot_chains <- function(fit, terms, chosen, type) {

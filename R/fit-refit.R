@@ -1,16 +1,20 @@
 # Fits derived from a fit: of its prior, or of its data under another.
 
 # Draws from a fit's prior.
-prior_of <- function(fit) {
-  info <- fit_info(fit)
-  info[c("prior_only", "sampler")] <- list(TRUE, "collapsed")
+prior_of <- function(fit, call = caller_env()) {
+  info <- whole_info(fit, call = call)
+  info$prior_only <- TRUE
+  if (is_pooled(info$prior)) {
+    return(rerun(fit, info, usual_warmup[["nuts"]]))
+  }
+  info$sampler <- "collapsed"
   rerun(fit, info, warmup = 0)
 }
 
 # What a fit of the same data under a noninformative prior is to carry.
 vaguely <- function(info, model, prior) {
   info[c("model", "prior", "prior_only", "sampler")] <- list(model, prior, FALSE, "collapsed")
-  info$resolved <- holding_notices(resolve_prior(prior, info$data, model))$value
+  info$resolved <- holding_notices(resolve_paper(prior, info$data, model))$value
   # Another seed keeps these draws independent of the fit's and of its prior's.
   info$seed <- -1 - info$seed
   info

@@ -3,7 +3,7 @@
 # Warn of what is wrong with a fresh fit, and return it.
 review_fit <- function(fit) {
   warn_unconverged(fit)
-  warn_shape_ceiling(fit)
+  if (is_pooled(fit_info(fit)$prior)) warn_divergences(fit) else warn_shape_ceiling(fit)
   fit
 }
 
@@ -13,13 +13,10 @@ warn_unconverged <- function(fit) {
   if (length(info$chained) == 0) {
     return(warn_few_draws(length(fit) * nrow(fit[[1]])))
   }
-  columns <- model_columns(info$model)
+  columns <- fit_columns(info)
   watched <- intersect(info$chained, which(columns$free))
-  converged <- vapply(watched, function(column) {
-    # Logs tame the tails at a fraction of the cost of ranks.
-    draws <- log(matrix(draws_array(fit, column, most = 4000 / length(fit)), ncol = length(fit)))
-    is_converged(posterior::rhat_basic(draws), suppressWarnings(posterior::ess_basic(draws)))
-  }, NA)
+  figures <- run_core(core_convergence, fit, watched)
+  converged <- is_converged(figures$rhat, figures$ess)
   if (!all(converged)) {
     unconverged <- columns$term[watched[!converged]]
     warn_user("The chains have not converged for ", name_some(unconverged), ".",
@@ -34,6 +31,18 @@ warn_few_draws <- function(count) {
     warn_user("The summaries have not converged: they need at least ", least_ess,
               " draws, and there are ", count, ".",
               hint = "Add draws with `mr_continue()`.", class = "unconverged")
+  }
+}
+
+# A share this small moves no probability by more than itself.
+warn_divergences <- function(fit) {
+  divergences <- fit_info(fit)$divergences
+  steps <- length(fit) * coda::niter(fit) * coda::thin(fit)
+  if (divergences > 2 + 0.005 * steps) {
+    warn_user(format_count(divergences), " of ", format_count(steps), " steps diverged, so the ",
+              "draws may miss a part of the posterior.",
+              hint = "Try a longer `warmup`, another `family`, or a `model` with fewer laws.",
+              class = "divergent")
   }
 }
 

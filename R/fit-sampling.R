@@ -1,5 +1,7 @@
 # From the arguments of `mr_fit()` to its draws.
 
+usual_warmup <- c(collapsed = 500, gibbs = 2000, nuts = 300)
+
 # Check the arguments of a fit, and settle its model and prior.
 # Returns a list of the `info` that the fit will carry, each chain's `starts`, and the `args`.
 plan_fit <- function(args, call = caller_env()) {
@@ -7,16 +9,42 @@ plan_fit <- function(args, call = caller_env()) {
   check_flag(args$prior_only, "prior_only", call)
   check_flag(args$progress, "progress", call)
   model <- resolve_model(args$data, args$model, args$family, args$allowed, call)
-  args$warmup <- args$warmup %||% c(collapsed = 500, gibbs = 2000)[[args$sampler]]
-  check_run(model, args$draws, args$warmup, args$thin, args$chains, call)
+  prior <- choose_prior(args$prior, model, call)
+  if (is_pooled(prior)) {
+    check_that(args$sampler != "gibbs", args$sampler,
+               "left out for the pooled prior, since the Gibbs sampler is the paper's", "sampler",
+               call)
+    args$sampler <- "nuts"
+  }
   info <- list(
-    format_version = format_version, data = args$data, prior = args$prior, model = model,
-    resolved = resolve_prior(args$prior, args$data, model, call), sampler = args$sampler,
+    format_version = format_version, data = args$data, prior = prior, model = model,
+    resolved = resolve_prior(prior, args$data, model, call), sampler = args$sampler,
     seed = resolve_seed(args$seed, call), prior_only = args$prior_only
   )
+  args$warmup <- args$warmup %||% usual_warmup[[args$sampler]]
+  check_run(info, args$draws, args$warmup, args$thin, args$chains, call)
   starts <- resolve_inits(args$inits, info, args$chains, call)
   tell_unseen(args$data, model)
   list(info = info, starts = starts, args = args)
+}
+
+# The user's prior, or by default the paper's wherever it can serve.
+choose_prior <- function(prior, model, call = caller_env()) {
+  paper_serves <- model$family %in% c("weibull", "exponential")
+  if (is.null(prior)) {
+    return(if (paper_serves) mr_prior() else mr_pooled())
+  }
+  check_stored(prior, "mr_prior", call = call)
+  if (!paper_serves && !is_pooled(prior)) {
+    cli::cli_abort(c("The paper's prior, {.fn mr_prior}, serves only Weibull and exponential times.",
+                     x = "{.arg family} is {.val {model$family}}.",
+                     i = "Use {.fn mr_pooled}, which takes learning data too."), call = call)
+  }
+  prior
+}
+
+resolve_prior <- function(prior, data, model, call = caller_env()) {
+  (if (is_pooled(prior)) resolve_pooled else resolve_paper)(prior, data, model, call)
 }
 
 run_plan <- function(plan, call = caller_env()) {
@@ -42,7 +70,7 @@ fit_arguments <- function(...) {
 plan_from <- function(plan, states) {
   info <- plan$info
   model <- info$model
-  if (!model$hypothesis %in% c("full", "origin")) {
+  if (!model$hypothesis %in% c("full", "origin") || is_pooled(info$prior)) {
     return(plan)
   }
   needed <- seq_along(model$states) %in% as.integer(states)
@@ -55,12 +83,12 @@ plan_from <- function(plan, states) {
   plan
 }
 
-check_run <- function(model, draws, warmup, thin, chains, call = caller_env()) {
+check_run <- function(info, draws, warmup, thin, chains, call = caller_env()) {
   check_count(draws, call = call)
   check_count(warmup, min = 0, call = call)
   check_count(thin, call = call)
   check_count(chains, max = 1000, call = call)
-  check_memory(as.double(draws) * chains * max(model$transitions$theta), "The draws",
+  check_memory(as.double(draws) * chains * count_columns(info), "The draws",
                "Ask for fewer `draws` or `chains`, forbid transitions in `allowed`", call)
   check_count(warmup + as.double(draws) * thin, max = 2e9, arg = "warmup + draws * thin",
               call = call)
@@ -75,6 +103,9 @@ resolve_seed <- function(seed, call = caller_env()) {
 
 # What the core needs to build a fit's posterior.
 posterior_target <- function(info) {
+  if (is_pooled(info$prior)) {
+    return(pooled_target(info))
+  }
   stays <- if (info$prior_only) info$data$stays[0, ] else info$data$stays
   list(model = info$model, prior = info$resolved, stays = stays)
 }
@@ -84,17 +115,22 @@ posterior_target <- function(info) {
 run_chains <- function(info, draws, warmup, thin, chains, starts = list(), resumed_at = 0, ...,
                        call = caller_env()) {
   counts <- list(draws = draws, warmup = warmup, thin = thin, chains = chains,
-                 resumed_at = resumed_at, seed = info$seed)
+                 resumed_at = resumed_at, seed = info$seed, columns = count_columns(info))
   counts <- lapply(counts, as.double)
   run <- c(counts, list(sampler = info$sampler, starts = starts))
-  # The core sets these itself: setting them here would copy the draws.
   attributes <- list(
-    dimnames = list(NULL, model_columns(info$model)$term),
+    dimnames = list(NULL, fit_columns(info)$term),
     mcpar = c(resumed_at + warmup + counts$thin * c(1, draws), thin),
     class = "mcmc"
   )
-  result <- run_core(core_sample, posterior_target(info), run, attributes, task = "Sampling", ...,
+  routine <- if (is_pooled(info$prior)) core_sample_pooled else core_sample
+  result <- run_core(routine, posterior_target(info), run, attributes, task = "Sampling", ...,
                      call = call)
+  if (is_pooled(info$prior)) {
+    info$chained <- seq_len(result$chained * counts$columns)
+    info$divergences <- result$divergences
+    return(new_fit(result$chains, info))
+  }
   if (result$bounded > 0) {
     warn_user(format_count(result$bounded), " draws of a scale lay beyond the range of doubles, ",
               "and were set to 1e-304 or 1e304.",

@@ -2,10 +2,11 @@
 #'
 #' The paper's tables: transition probabilities, shapes, scales and mean holding times.
 #'
-#' Given its shape, a scale has a mean only if the shape exceeds \eqn{1/(m + N)}, and a variance
+#' Under the paper's prior, given its shape, a scale has a mean only if the shape exceeds \eqn{1/(m + N)}, and a variance
 #' only if it exceeds \eqn{2/(m + N)}. With very few times the posterior reaches below these
 #' bounds; the mean or sd of the draws is then meaningless, and is flagged. Medians and intervals
-#' are always valid.
+#' are always valid. Under the pooled prior, a mean is flagged if the sd is ten times as large, and
+#' an sd if it is twice the mean.
 #'
 #' @param object,x A fit from [mr_fit()].
 #' @param level A number: the probability of the central credible intervals.
@@ -15,7 +16,9 @@
 #' @return `summary()` gives a data frame of `parameter` (`"p"`, `"alpha"`, `"theta"` or
 #'   `"mean_time"`), `from`, `to`, `mean`, `sd`, `median`, `lower` and `upper`; `rising`, the
 #'   probability that the shape exceeds 1, so that the hazard rises; and `mean_exists` and
-#'   `sd_exists`.
+#'   `sd_exists`. `rising` is `NA` except for Weibull and gamma shapes. A pooled fit has rows for its
+#'   own columns too, which print as the factors by which transitions and groups differ. With
+#'   groups there is a column `id`, which is `NA` for a new group and for what all share.
 #'
 #'   `tidy()` gives a row for each column of the fit, with broom's names: `term`, `estimate` (the
 #'   mean), `std.error` (the sd), `conf.low` and `conf.high`, then `parameter`, `from` and `to`.
@@ -29,23 +32,69 @@ summary.mr_fit <- function(object, level = 0.95, ...) {
   rlang::check_dots_empty()
   check_probability(level)
   info <- fit_info(object)
+  ids <- group_ids(object)
+  tables <- if (is.null(ids)) {
+    list(summarise_transitions(object, level))
+  } else {
+    map_groups(object, seq_len(length(ids) + 1), function(one, i) {
+      cbind(summarise_transitions(one, level), id = ids[i])
+    })
+  }
+  if (is_pooled(info$prior) && is.null(info$given)) {
+    tables <- c(tables, list(summarise_pooling(object, level)))
+  }
+  new_result(stack_rows(tables), "mr_fit_summary", level = level, unit = info$data$unit,
+             family = info$model$family, grouped = !is.null(ids),
+             header = utils::capture.output(print_fit_header(object)))
+}
+
+summarise_transitions <- function(fit, level) {
+  info <- fit_info(fit)
   transitions <- info$model$transitions
   columns <- model_columns(info$model)
   position <- c(columns$position, seq_len(nrow(transitions)))
   parameter <- c(columns$parameter, rep("mean_time", nrow(transitions)))
   table <- list2DF(c(
     list(parameter = parameter, from = transitions$from[position], to = transitions$to[position]),
-    run_core(core_summary, core_draws(object), level)
+    run_core(core_summary, core_draws(fit), level)
   ))
-  table$rising <- ifelse(parameter == "alpha", 1 - share_of_shapes_below(object, 1)[position], NA)
+  can_rise <- parameter == "alpha" & info$model$family %in% c("weibull", "gamma")
+  table$rising <- ifelse(can_rise, 1 - share_of_shapes_below(fit, 1)[position], NA_real_)
+  if (is_pooled(info$prior)) {
+    return(flag_heavy_tails(table))
+  }
   size <- info$resolved$table$m + info$resolved$table$n * !info$prior_only
   has_moment <- function(order) {
-    parameter %in% c("p", "alpha") | share_of_shapes_below(object, order / size)[position] < 1e-4
+    parameter %in% c("p", "alpha") | share_of_shapes_below(fit, order / size)[position] < 1e-4
   }
   table$mean_exists <- has_moment(1)
   table$sd_exists <- has_moment(2)
-  new_result(table, "mr_fit_summary", level = level, unit = info$data$unit,
-             header = utils::capture.output(print_fit_header(object)))
+  table
+}
+
+# Where the sd dwarfs the mean, a few draws decide both.
+flag_heavy_tails <- function(table) {
+  below <- function(ratio) table$parameter == "p" | (table$sd / table$mean < ratio) %in% TRUE
+  table$mean_exists <- below(10)
+  table$sd_exists <- below(2)
+  table
+}
+
+# The pooled prior's own columns, without those of a new group.
+summarise_pooling <- function(fit, level) {
+  info <- fit_info(fit)
+  columns <- fit_columns(info)
+  ids <- info$resolved$ids
+  own <- which(is.na(columns$position) & !columns$group %in% (length(ids) + 1))
+  table <- cbind(columns[own, c("parameter", "from", "to")], summarise_columns(fit, own, level),
+                 rising = NA_real_)
+  table <- flag_heavy_tails(table)
+  table$id <- ids[columns$group[own]]
+  table
+}
+
+summarise_columns <- function(fit, columns, level) {
+  list2DF(run_core(core_column_summary, fit, columns, level))
 }
 
 # For each transition, the share of draws whose shape is at most its bound.
@@ -57,31 +106,6 @@ share_of_shapes_below <- function(fit, bounds, most = 10000) {
   }, 0)
 }
 
-#' @export
-print.mr_fit_summary <- function(x, ...) {
-  facts <- about(x)
-  titles <- c(p = "Transition probabilities, p", alpha = "Shapes, alpha",
-              theta = with_unit("Scales, theta", facts$unit),
-              mean_time = with_unit("Mean holding times", facts$unit))
-  flagged <- function(values, exists) paste0(format_figures(values), ifelse(exists, "", "*"))
-  cat(facts$header, sep = "\n")
-  for (parameter in unique(x$parameter)) {
-    rows <- x[x$parameter == parameter, ]
-    shown <- data.frame(
-      rows[c("from", "to")], mean = flagged(rows$mean, rows$mean_exists),
-      sd = flagged(rows$sd, rows$sd_exists), median = format_figures(rows$median)
-    )
-    shown[[interval_title(facts$level)]] <- format_interval(rows$lower, rows$upper)
-    shown[["P(hazard rises)"]] <- if (parameter == "alpha") sprintf("%.2f", rows$rising)
-    cat("\n", titles[[parameter]], "\n", sep = "")
-    print_rows(shown)
-  }
-  if (!all(x$sd_exists)) {
-    cat("\n* Heavy tails make this figure meaningless: use the median and the interval.\n")
-  }
-  invisible(x)
-}
-
 #' @importFrom generics tidy
 #' @export
 generics::tidy
@@ -90,8 +114,12 @@ generics::tidy
 #' @export
 tidy.mr_fit <- function(x, conf.level = 0.95, ...) { # nolint: object_name.
   check_probability(conf.level)
-  rows <- summary(x, level = conf.level)
-  rows <- rows[rows$parameter != "mean_time", ]
-  data.frame(term = coda::varnames(x), estimate = rows$mean, std.error = rows$sd,
-             conf.low = rows$lower, conf.high = rows$upper, rows[c("parameter", "from", "to")])
+  info <- fit_info(x)
+  columns <- fit_columns(info)
+  rows <- summarise_columns(x, seq_len(nrow(columns)), conf.level)
+  table <- data.frame(term = columns$term, estimate = rows$mean, std.error = rows$sd,
+                      conf.low = rows$lower, conf.high = rows$upper,
+                      columns[c("parameter", "from", "to")])
+  table$id <- group_ids(x)[columns$group]
+  table
 }

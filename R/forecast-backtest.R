@@ -32,10 +32,12 @@
 #' backtest
 #' plot(backtest)
 #' @export
-mr_backtest <- function(data, prior = mr_prior(), origins, horizon, ..., learning = "cut",
+mr_backtest <- function(data, prior = NULL, origins, horizon, ..., learning = "cut",
                         level = 0.9, seed = NULL) {
   check_stored(data, "mr_data")
-  check_stored(prior, "mr_prior")
+  if (!is.null(prior)) {
+    check_stored(prior, "mr_prior")
+  }
   check_choice(learning, c("cut", "whole"))
   check_probability(level)
   data <- with_clock(data)
@@ -50,7 +52,7 @@ mr_backtest <- function(data, prior = mr_prior(), origins, horizon, ..., learnin
     fit = c(list(...), seed = resolve_seed(seed))
   )
   runs <- map_jobs(moments, backtest_job, settings, .task = "Backtesting")
-  relay_notices(lapply(runs, `[[`, "notices"))
+  relay_notices(lapply(runs, `[[`, "notices"), "origins")
   results <- unlist(lapply(runs, `[[`, "value"), recursive = FALSE)
   if (length(results) == 0) {
     cli::cli_abort(
@@ -94,13 +96,15 @@ backtest_origin <- function(moment, settings) {
   if (nrow(running) == 0) {
     return(list())
   }
-  basis <- forecast_basis(run_plan(plan_from(plan, running$state), call = quote(mr_backtest())))
-  horizons <- resolve_horizons(settings$horizon, basis)
+  fit <- run_plan(plan_from(plan, running$state), call = quote(mr_backtest()))
+  basis_of <- basis_by_id(fit)
+  horizons <- resolve_horizons(settings$horizon, basis_of(running$id[1]))
   outcomes <- outcomes_after(settings$data, moment, running$id)
   when <- list(origin = show_moment(moment, past$dated))
   lapply(seq_len(nrow(running)), function(i) {
     origin <- take(running, i)
     outcome <- take(outcomes, i)
+    basis <- basis_of(origin$id)
     start <- list(id = origin$id, from = origin$state, elapsed = origin$elapsed)
     list(
       forecast = c(when, csp_table(basis, origin, horizons, settings$level, NULL), origin["id"]),
@@ -119,17 +123,4 @@ outcomes_after <- function(data, moment, ids) {
   stay <- under_way[match(ids, stays$id[under_way])]
   wait <- time_between(moment, stays$stop[stay], data)
   list(to = stays$to[stay], wait = ifelse(is.na(stay), 0, wait), stay = stay)
-}
-
-# Pass on the first notice of each kind, with the number of origins that had one.
-relay_notices <- function(by_origin) {
-  kind <- function(notice) paste(class(notice)[1:2], collapse = " ")
-  notices <- unlist(lapply(by_origin, function(own) own[!duplicated(vapply(own, kind, ""))]),
-                    recursive = FALSE)
-  for (same in split(as.list(notices), vapply(notices, kind, ""))) {
-    notice <- same[[1]]
-    notice$message <- paste0("At ", length(same), " of ", length(by_origin),
-                             " origins, as at the first of them: ", notice$message)
-    if (inherits(notice, "warning")) warning(notice) else message(notice)
-  }
 }

@@ -21,6 +21,10 @@
 #' plot(mr_counts(fit, "5 years", or_above = TRUE))
 #' @export
 mr_counts <- function(fit, horizon, from = NULL, elapsed = NULL, or_above = FALSE, draws = NULL) {
+  if (!is.null(group_ids(fit))) {
+    return(forecast_groups(fit, mr_counts, horizon, elapsed = elapsed, or_above = or_above,
+                           draws = draws, from = from))
+  }
   basis <- forecast_basis(fit)
   origins <- resolve_origins(basis, from, elapsed)
   horizons <- resolve_horizons(horizon, basis)
@@ -75,7 +79,7 @@ plot.mr_counts <- function(x, ...) {
   facts <- about(x)
   table <- as.data.frame(x)
   table <- table[stats::ave(table$probability, count_distribution(table), FUN = is_visible) > 0, ]
-  origins <- origin_label(table, facts$unit)
+  origins <- origin_label(table, facts$unit, is_by_group(x))
   within <- ifelse(table$label == as_label(signif(table$horizon, 6)),
                    format_time(table$horizon, facts$unit), table$label)
   panels <- paste0(if (nlevels(origins) > 1) paste0(origins, ": "), "within ", within)

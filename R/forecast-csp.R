@@ -4,7 +4,9 @@
 #' last was of kind `from` and that `elapsed` has passed since. For events of a kind whatever comes
 #' between, use [mr_forecast()].
 #'
-#' @param fit A fit from [mr_fit()], or a process from [mr_process()].
+#' @param fit A fit from [mr_fit()], an average from [mr_average()], or a process from
+#'   [mr_process()]. With groups, each is forecast from where its own sequence ends, and the result
+#'   has a column `id`.
 #' @param horizon How far to look ahead: numbers in the data's unit, a difftime, dates, or steps
 #'   such as `"1 month"` and `"4 years"`. For dated data, months and years are those of the calendar
 #'   from the end of the data; otherwise they have their mean lengths.
@@ -24,6 +26,9 @@
 #' plot(mr_csp(fit, seq(0, 1460, by = 20)))
 #' @export
 mr_csp <- function(fit, horizon, from = NULL, elapsed = NULL, level = 0.9) {
+  if (!is.null(group_ids(fit))) {
+    return(forecast_groups(fit, mr_csp, horizon, elapsed = elapsed, level = level, from = from))
+  }
   basis <- forecast_basis(fit)
   origins <- resolve_origins(basis, from, elapsed)
   horizons <- resolve_horizons(horizon, basis)
@@ -47,7 +52,11 @@ csp_table <- function(basis, origin, horizons, level, call) {
 #' @export
 print.mr_csp <- function(x, ...) {
   cat("Probability that the next event is of each kind and comes within the horizon\n")
-  print_by_origin(x, function(rows) print_by_horizon(rows, format_probability(rows$mean)))
+  if (is_by_group(x)) {
+    print_by_group(x, format_probability(x$mean))
+  } else {
+    print_by_origin(x, function(rows) print_by_horizon(rows, format_probability(rows$mean)))
+  }
   cat("\nPosterior means; as.data.frame() has their ", interval_title(about(x)$level), "s.\n",
       sep = "")
   invisible(x)
@@ -61,8 +70,8 @@ plot.mr_csp <- function(x, ...) {
   medians <- ggplot2::geom_line(ggplot2::aes(.data$horizon, .data$median), linetype = "dashed")
   caption <- paste0("Posterior mean", if (curved) " (solid), median (dashed)", " and ",
                     interval_title(facts$level))
-  plot_curves(x, "horizon", "mean", facts) +
+  plot_curves(x, "horizon", "mean", facts, c(with_unit("Horizon", facts$unit),
+                                             "Cross-state probability")) +
     (if (curved) medians) +
-    ggplot2::labs(x = with_unit("Horizon", facts$unit), y = "Cross-state probability") +
     caption_with_key(facts, caption)
 }

@@ -39,6 +39,10 @@ forecast_quantities <- c(
 #' plot(mr_forecast(fit, seq(0, 3600, by = 100)), what = "or_above")
 #' @export
 mr_forecast <- function(fit, horizon, from = NULL, elapsed = NULL, level = 0.9, draws = NULL) {
+  if (!is.null(group_ids(fit))) {
+    return(forecast_groups(fit, mr_forecast, horizon, elapsed = elapsed, level = level,
+                           draws = draws, from = from))
+  }
   basis <- forecast_basis(fit)
   origins <- resolve_origins(basis, from, elapsed)
   horizons <- resolve_horizons(horizon, basis)
@@ -68,8 +72,9 @@ plan_grid <- function(basis, origins, horizons, draws, call = caller_env()) {
   to <- rep(seq_along(states), each = nrow(horizons))
   cells <- c(list(to = state_factor(to, states)),
              take(horizons, rep(seq_len(nrow(horizons)), length(states))))
-  list(request = list(horizons = falling, wanted = as.double(draws), siblings = 1), cells = cells,
-       rows = (match(cells$horizon, falling) - 1) * length(states) + to)
+  list(request = list(horizons = falling, wanted = as.double(draws),
+                      siblings = as.double(basis$siblings %||% 1)),
+       cells = cells, rows = (match(cells$horizon, falling) - 1) * length(states) + to)
 }
 
 from_draws <- function(draws) {
@@ -79,20 +84,27 @@ from_draws <- function(draws) {
 #' @export
 print.mr_forecast <- function(x, ...) {
   facts <- about(x)
-  cat("Forecast of the events within each horizon\n")
-  print_by_origin(x, function(rows) {
-    rows <- rows[order(rows$horizon), ]
-    print_rows(list2DF(list(
-      horizon = rows$label, to = rows$to,
-      "at least one" = format_estimate(rows, "probability"),
-      "or above" = format_probability(rows$or_above),
-      "expected count" = format_estimate(rows, "count", format_figures),
-      "in state" = format_probability(rows$occupancy)
-    )), most = 24)
-  })
+  if (is_by_group(x)) {
+    cat("Probability of at least one event of each kind within the horizon\n\n")
+    print_by_group(x, format_estimate(x, "probability"))
+  } else {
+    cat("Forecast of the events within each horizon\n")
+    print_by_origin(x, print_outlook)
+  }
   cat("\nPosterior means and ", interval_title(facts$level), "s", from_draws(facts$draws), ".\n",
       sep = "")
   invisible(x)
+}
+
+print_outlook <- function(rows) {
+  rows <- rows[order(rows$horizon), ]
+  print_rows(list2DF(list(
+    horizon = rows$label, to = rows$to,
+    "at least one" = format_estimate(rows, "probability"),
+    "or above" = format_probability(rows$or_above),
+    "expected count" = format_estimate(rows, "count", format_figures),
+    "in state" = format_probability(rows$occupancy)
+  )), most = 24)
 }
 
 #' @rdname mr_forecast
@@ -105,45 +117,7 @@ plot.mr_forecast <- function(x, what = "probability", ...) {
   x <- number_long_states(x)
   facts <- about(x)
   table <- as.data.frame(x)
-  plot_curves(cbind(table, estimate_columns(table, what)), "horizon", "centre", facts) +
-    ggplot2::labs(x = with_unit("Horizon", facts$unit),
-                  y = wrap_label(forecast_quantities[[what]], 24)) +
+  plot_curves(cbind(table, estimate_columns(table, what)), "horizon", "centre", facts,
+              c(with_unit("Horizon", facts$unit), forecast_quantities[[what]])) +
     caption_with_key(facts, "Posterior mean and ", interval_title(facts$level))
-}
-
-#' Predict from a fit
-#'
-#' [mr_forecast()] or [mr_csp()] under the name that R users try first.
-#'
-#' @param object A fit from [mr_fit()].
-#' @param newdata Where to predict from: `NULL` for the end of the data, a data frame with `from`
-#'   and optionally `elapsed`, or an [mr_data] object for the end of each of its sequences.
-#' @param horizon Numbers, a difftime, dates or steps, as in [mr_csp()]. `NULL` picks four that
-#'   span the usual holding times.
-#' @param type A string: `"forecast"` for all events within the horizon, or `"csp"` for the very
-#'   next.
-#' @param ... Passed to [mr_forecast()] or [mr_csp()].
-#'
-#' @return The data frame of [mr_forecast()] or [mr_csp()], its origins in the order of `newdata`.
-#' @family forecasts
-#' @examples
-#' fit <- mr_fit(simulated_north, mr_prior(simulated_central), draws = 250, seed = 1)
-#' predict(fit, horizon = "1 year")
-#' predict(fit, data.frame(from = "high", elapsed = c(0, 1000)), horizon = 365, type = "csp")
-#' @export
-predict.mr_fit <- function(object, newdata = NULL, horizon = NULL, type = "forecast", ...) {
-  check_choice(type, c("forecast", "csp"))
-  basis <- forecast_basis(object)
-  horizon <- horizon %||% typical_times(basis, 4)
-  forecast <- switch(type, forecast = mr_forecast, csp = mr_csp)
-  if (is.null(newdata)) {
-    return(forecast(object, horizon, ...))
-  }
-  if (inherits(newdata, "mr_data")) {
-    ratio <- unit_ratio(newdata$unit, basis$unit, "newdata")
-    newdata <- data.frame(from = newdata$final$state, elapsed = newdata$final$elapsed * ratio)
-  }
-  check_that(is.data.frame(newdata) && "from" %in% names(newdata), newdata,
-             "a data frame with a column `from`, or an `mr_data` object")
-  forecast(object, horizon, from = newdata[["from"]], elapsed = newdata[["elapsed"]], ...)
 }

@@ -19,6 +19,10 @@
 #' plot(mr_hazard(fit))
 #' @export
 mr_hazard <- function(fit, time = NULL, from = NULL, type = "destination", level = 0.9) {
+  if (!is.null(group_ids(fit))) {
+    return(forecast_groups(fit, mr_hazard, time, type = type, level = level, from = from,
+                           from_end = FALSE))
+  }
   basis <- forecast_basis(fit)
   check_choice(type, c("destination", "total", "law"))
   check_probability(level)
@@ -57,7 +61,7 @@ plot.mr_hazard <- function(x, ...) {
   if (anyNA(table$to)) {
     table$to <- factor("any state")
   }
-  plot_curves(table, "time", "median", facts) +
-    ggplot2::labs(x = with_unit("Time since the last event", facts$unit), y = hazard_title(facts)) +
+  plot_curves(table, "time", "median", facts,
+              c(with_unit("Time since the last event", facts$unit), hazard_title(facts))) +
     caption_with_key(facts, "Posterior median and ", interval_title(facts$level))
 }

@@ -21,6 +21,9 @@
 #' mr_long_run(fit)
 #' @export
 mr_long_run <- function(fit, from = NULL, level = 0.9) {
+  if (!is.null(group_ids(fit))) {
+    return(forecast_groups(fit, mr_long_run, level = level, from = from, from_end = FALSE))
+  }
   basis <- forecast_basis(fit)
   check_probability(level)
   states <- basis$model$states
@@ -45,6 +48,9 @@ print.mr_long_run <- function(x, ...) {
   shown <- data.frame(x$state, format_estimate(x, "share"),
                       format_estimate(x, "recurrence", format_figures))
   names(shown) <- c("state", "share of time", with_unit("mean recurrence", about(x)$unit))
+  if (is_by_group(x)) {
+    shown <- cbind(id = x$id, shown)
+  }
   cat("The long run, with ", interval_title(about(x)$level), "s\n", sep = "")
   print_rows(shown)
   invisible(x)
@@ -55,8 +61,14 @@ plot.mr_long_run <- function(x, ...) {
   facts <- about(x)
   titles <- c(share = "Share of time", recurrence = with_unit("Mean recurrence time", facts$unit))
   table <- stack_rows(lapply(names(titles), function(name) {
-    c(estimate_columns(x, name), list(label = x$state, panel = factor(titles[[name]], titles)))
+    c(estimate_columns(x, name), list(label = if (is_by_group(x)) id_labels(x$id) else x$state,
+                                      state = x$state, panel = factor(titles[[name]], titles)))
   }))
-  plot_intervals(table[!is.na(table$centre), ]) +
+  marks <- if (is_by_group(x)) {
+    list(ggplot2::geom_pointrange(ggplot2::aes(colour = .data$state), size = 0.2,
+                                  position = ggplot2::position_dodge(0.7)),
+         scale_safe(NULL, levels(x$state)), ggplot2::scale_x_log10(labels = label_numbers))
+  }
+  plot_intervals(table[!is.na(table$centre), ], marks) +
     ggplot2::labs(caption = interval_title(facts$level))
 }

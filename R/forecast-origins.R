@@ -1,17 +1,28 @@
 # What a forecast rests on, and where it starts.
 
-# What forecasts need, from a fit or from a process with given parameters.
+# What forecasts need, from a fit without groups, an average or a process.
 # Returns a list of the core's `draws`, the `model`, the data's `unit`, `final` (where the data end,
 # if they are one sequence) and `now` (that moment, if it is a date).
 forecast_basis <- function(fit, call = caller_env()) {
   if (inherits(fit, "mr_process")) {
     return(list(draws = fit[c("model", "chains")], model = fit$model, unit = fit$unit))
   }
+  if (inherits(fit, "mr_average")) {
+    return(average_basis(fit))
+  }
   info <- fit_info(fit, call = call)
   data <- info$data
   list(draws = core_draws(fit), model = info$model, unit = data$unit,
        final = if (nrow(data$final) == 1) data$final,
-       now = if (data$dated) max(data$final$moment))
+       now = if (data$dated && nrow(data$final) > 0) max(data$final$moment),
+       siblings = info$given$siblings)
+}
+
+# A function that gives the basis for a sequence of a fit's data.
+basis_by_id <- function(fit) {
+  ids <- group_ids(fit)
+  shared <- if (is.null(ids)) forecast_basis(fit)
+  function(id) shared %||% forecast_basis(one_group(fit, match(id, ids)))
 }
 
 # The origins of a forecast, as a data frame of `state` and `elapsed`.
@@ -55,8 +66,11 @@ next_states <- function(model, state) {
 }
 
 # "From high, 965 days after the last event".
-origin_label <- function(table, unit) {
+origin_label <- function(table, unit, with_id = FALSE) {
   waited <- paste0(", ", format_time(table$elapsed, unit), " after the last event")
   labels <- paste0("From ", table$from, ifelse(table$elapsed > 0, waited, ", just entered"))
+  if (with_id) {
+    labels <- paste0(id_labels(table$id), ". ", labels)
+  }
   factor(labels, unique(labels))
 }

@@ -4,8 +4,9 @@
 #' events, at the time `duration` (which censors its last stay), or in an absorbing state, whichever
 #' comes first.
 #'
-#' @param object A fit from [mr_fit()], or a process from [mr_process()].
-#' @param nsim A whole number of sequences.
+#' @param object A fit from [mr_fit()], an average from [mr_average()], or a process from
+#'   [mr_process()].
+#' @param nsim A whole number of sequences; with groups, of sequences for each.
 #' @param events A whole number of events after the start. If `duration` is `NULL` too, a fit takes
 #'   the mean number of stays in its own sequences.
 #' @param duration A numeric or difftime vector: how long to observe, for all sequences or for each.
@@ -14,7 +15,8 @@
 #' @param ... Unused.
 #' @inheritParams mr_fit
 #'
-#' @return An [mr_data] object whose `id` runs from 1 to `nsim`.
+#' @return An [mr_data] object whose `id` runs from 1 to `nsim`. With groups it is the group's, with
+#'   that number added if `nsim` is above 1.
 #' @family simulation
 #' @examples
 #' fit <- mr_fit(simulated_north, mr_prior(simulated_central), seed = 1)
@@ -24,14 +26,31 @@
 simulate.mr_fit <- function(object, nsim = 1, seed = NULL, events = NULL, duration = NULL,
                             from = NULL, ...) {
   rlang::check_dots_empty()
-  info <- fit_info(object)
+  ids <- group_ids(object)
+  if (!is.null(ids)) {
+    seed <- resolve_seed(seed)
+    parts <- map_groups(object, seq_along(ids), function(one, i) {
+      simulate(one, nsim, (seed + i * 2654435761) %% 2^52, events, duration, from)
+    })
+    return(do.call(c, stats::setNames(parts, as_label(ids))))
+  }
+  fits <- if (inherits(object, "mr_average")) object$parts else list(object)
+  fit <- Find(function(part) inherits(part, "mr_fit"), fits)
+  if (is.null(fit)) {
+    return(simulate.mr_process(object, nsim, seed, events, duration, from))
+  }
+  info <- fit_info(fit)
   stays <- info$data$stays[is_informative(info$data$stays, info$model), ]
   if (is.null(duration)) {
-    events <- events %||% max(1, ceiling(nrow(stays) / nrow(info$data$final)))
+    events <- events %||% max(1, ceiling(nrow(stays) / max(1, nrow(info$data$final))))
   }
   simulate_from(forecast_basis(object), nsim, seed, events, duration,
                 from %||% if (nrow(stays) > 0) stays$from[1])
 }
+
+#' @rdname simulate.mr_fit
+#' @export
+simulate.mr_average <- simulate.mr_fit
 
 #' @rdname simulate.mr_fit
 #' @export

@@ -1,5 +1,7 @@
 #' The hyperparameters that a fit used
 #'
+#' Those of the paper's prior, [mr_prior()].
+#'
 #' @param fit A fit from [mr_fit()].
 #'
 #' @return A data frame with a row for each allowed transition, in the paper's symbols. Transitions
@@ -20,13 +22,25 @@
 #' mr_hyperparameters(fit)
 #' @export
 mr_hyperparameters <- function(fit) {
-  fit_info(fit)$resolved$table
+  paper_info(fit, "`summary()` shows what the pooled prior has learnt.")$resolved$table
 }
 
-# Settle a prior against the data and the model.
+# `fit_info()` for what only makes sense of the paper's prior.
+paper_info <- function(fit, hint, call = caller_env()) {
+  info <- fit_info(fit, call = call)
+  if (is_pooled(info$prior)) {
+    cli::cli_abort(c("{.arg fit} must have the paper's prior, {.fn mr_prior}.",
+                     x = "It has {.fn mr_pooled}.", i = hint), call = call)
+  }
+  info
+}
+
+# Settle the paper's prior against the data and the model.
 # Returns a list of the `table` of hyperparameters and the `t_range`.
-resolve_prior <- function(prior, data, model, call = caller_env()) {
+resolve_paper <- function(prior, data, model, call = caller_env()) {
   learning <- learning_stays(prior$learning, data, model, call)
+  learning <- take(learning, !is.na(learning$to))
+  warn_censored_learning(prior$learning, model)
   durations <- c(learning$duration, data$stays$duration[is_informative(data$stays, model)])
   t_range <- as.double(in_unit(prior$t_range, data$unit, call) %||% default_time_range(durations))
   rules <- list(q = prior$q, t_range = t_range, alpha_max = prior$alpha_max,
@@ -55,33 +69,11 @@ default_time_range <- function(durations) {
   c(max(min(durations) / 2, 5e-324), min(max(durations) * 2, .Machine$double.xmax))
 }
 
-# The observed learning stays, in the data's states and unit.
-learning_stays <- function(learning, data, model, call) {
-  if (is.null(learning)) {
-    return(list(from = integer(), to = integer(), duration = double()))
-  }
-  stays <- take(learning$stays, !is.na(learning$stays$to))
-  codes <- match(learning$states, data$states)
-  foreign <- is.na(codes[stays$from]) | is.na(codes[stays$to])
-  check_rows(
-    foreign, "The states of {.arg learning} must be among the data's, {name_values(data$states)}.",
-    "it has {name_values(learning$states[is.na(codes)])}.",
-    "Give both data sets the same {.arg states}.", call = call, rows = stays$row
-  )
-  stays$from <- state_factor(codes[stays$from], data$states)
-  stays$to <- state_factor(codes[stays$to], data$states)
-  stays$duration <- stays$duration * unit_ratio(learning$unit, data$unit, "learning", call)
-  warn_censored_learning(learning, model)
-  forbidden <- is_forbidden(stays, allowed_by(model))
-  if (any(forbidden)) {
-    tell_user("Left out of the learning data, as forbidden transitions: ",
-              name_rows(stays$row[forbidden], "row"), ".", class = "prior")
-  }
-  take(stays, !forbidden)
-}
-
 # Warn where the learning stays that were seen to end are a biased sample of them all.
 warn_censored_learning <- function(learning, model) {
+  if (is.null(learning)) {
+    return()
+  }
   stays <- learning$stays
   count <- function(rows) tabulate(stays$from[rows], length(learning$states))
   censored <- count(is.na(stays$to) & stays$duration > 0)
@@ -91,7 +83,7 @@ warn_censored_learning <- function(learning, model) {
     warn_user(
       "Over a tenth of the learning stays in state ", name_values(learning$states[biased]),
       " are censored. The prior uses only the others, so it makes the times too short.",
-      hint = "State what the learning data show with `mr_expert()`, or fit both data sets as one.",
+      hint = "`mr_pooled(learning)` uses the censored stays too.",
       class = "prior"
     )
   }

@@ -20,7 +20,7 @@ new_model <- function(states, allowed, hypothesis = "full", family = "weibull") 
 # The model that a user asks for, checked against the data.
 resolve_model <- function(data, model, family, allowed, call = caller_env()) {
   check_choice(model, names(hypotheses), call = call)
-  check_choice(family, c("weibull", "exponential"), call = call)
+  family <- resolve_family(family, call)
   allowed <- resolve_allowed(allowed %||% data$allowed, data$states, call)
   stays <- data$stays
   if (!all(allowed)) {

@@ -1,9 +1,10 @@
-#' A prior from learning data, from experts, or from neither
+#' The paper's prior: from learning data, from experts, or from neither
 #'
 #' Follows Table 1 of the paper. Each holding-time law gets its prior from the times of the same
 #' transition in a similar sequence, and each row of probabilities from their counts. The prior is
 #' settled when it meets the data in [mr_fit()], and [mr_hyperparameters()] then shows it.
-#' `vignette("priors")` gives the rules and the reasons.
+#' `vignette("priors")` gives the rules and the reasons. It serves Weibull and exponential times.
+#' With under about twenty events for each transition, [mr_pooled()] forecasts better.
 #'
 #' @param learning An [mr_data] object, or `NULL` for the paper's noninformative prior. Its states
 #'   are matched to those of the data by label, and its unit is converted. Its censored stays are
@@ -36,7 +37,7 @@ mr_prior <- function(learning = NULL, q = 0.78, t_range = NULL, alpha_max = 10, 
     check_stored(learning, "mr_data")
   }
   check_probability(q)
-  check_time_range(t_range)
+  check_range(t_range, "times")
   check_that(is_number(alpha_max) && alpha_max >= 1 && alpha_max <= 1000, alpha_max,
              "a number from 1 to 1,000")
   if (!is.null(alpha_min)) {
@@ -51,13 +52,6 @@ mr_prior <- function(learning = NULL, q = 0.78, t_range = NULL, alpha_max = 10, 
          alpha_max = as.double(alpha_max), alpha_min = as.double(alpha_min), experts = experts),
     class = "mr_prior"
   )
-}
-
-check_time_range <- function(t_range, call = caller_env()) {
-  ends <- in_unit(t_range %||% 1:2, "seconds")
-  valid <- is.numeric(ends) && length(ends) == 2 && all(is.finite(ends) & ends > 0)
-  check_that(valid && ends[2] > ends[1] * (1 + 1e-6), t_range,
-             "two finite times above 0, the smaller first", call = call)
 }
 
 #' @export

@@ -39,6 +39,14 @@ check_positive <- function(x, arg = rlang::caller_arg(x), call = caller_env()) {
   check_that(is_number(x) && x > 0, x, "a finite number above 0", arg, call)
 }
 
+# `NULL` passes.
+check_range <- function(x, what, arg = rlang::caller_arg(x), call = caller_env()) {
+  ends <- in_unit(x %||% 1:2, "seconds")
+  valid <- is.numeric(ends) && length(ends) == 2 && all(is.finite(ends) & ends > 0)
+  check_that(valid && ends[2] > ends[1] * (1 + 1e-6), x,
+             paste("two finite", what, "above 0, the smaller first"), arg, call)
+}
+
 check_flag <- function(x, arg = rlang::caller_arg(x), call = caller_env()) {
   check_that(rlang::is_bool(x), x, "TRUE or FALSE", arg, call)
 }

@@ -26,3 +26,16 @@ holding_notices <- function(code) {
   }
   list(value = withCallingHandlers(code, message = hold, warning = hold), notices = notices)
 }
+
+# Pass on the first notice of each kind, with the number of jobs that had one.
+relay_notices <- function(by_job, noun) {
+  kind <- function(notice) paste(class(notice)[1:2], collapse = " ")
+  notices <- unlist(lapply(by_job, function(own) own[!duplicated(vapply(own, kind, ""))]),
+                    recursive = FALSE)
+  for (same in split(as.list(notices), vapply(notices, kind, ""))) {
+    notice <- same[[1]]
+    notice$message <- paste0("At ", length(same), " of ", length(by_job), " ", noun,
+                             ", as at the first of them: ", notice$message)
+    if (inherits(notice, "warning")) warning(notice) else message(notice)
+  }
+}

@@ -20,12 +20,16 @@ scale_row_labels <- function() {
 
 # Curves with credible bands, a panel for each next state and a row of panels for each origin.
 # `table`: a data frame with `from`, `to`, `lower`, `upper` and, usually, `elapsed`.
-plot_curves <- function(table, x, y, facts) {
+# `titles`: those of the x and the y axis.
+plot_curves <- function(table, x, y, facts, titles) {
   table <- as.data.frame(table)
   origins <- if (is.null(table$elapsed)) {
     paste("From", table$from)
   } else {
     origin_label(table, facts$unit)
+  }
+  if (isTRUE(facts$grouped)) {
+    return(plot_group_curves(table, x, y, origins, titles))
   }
   table$origin <- factor(origins, unique(origins))
   single <- nlevels(table$origin) == 1
@@ -40,9 +44,33 @@ plot_curves <- function(table, x, y, facts) {
     scale_safe(NULL, levels(table$to)) +
     ggplot2::guides(colour = "none", fill = "none") +
     ggplot2::expand_limits(y = 0) +
-    ggplot2::labs(subtitle = if (single) levels(table$origin)) +
+    ggplot2::labs(x = titles[1], y = wrap_label(titles[2], 24),
+                  subtitle = if (single) levels(table$origin)) +
     theme_markovrenewal() +
     ggplot2::theme(strip.text.y = ggplot2::element_text(angle = 0))
+}
+
+# A panel of curves for each group, or with one horizon a line of intervals for each.
+plot_group_curves <- function(table, x, y, origins, titles) {
+  labels <- as.character(id_labels(table$id))
+  if (anyDuplicated(unique(data.frame(labels, origins))$labels)) {
+    labels <- paste0(labels, ". ", origins)
+  }
+  table$label <- factor(labels, unique(labels))
+  if (length(unique(table[[x]])) == 1) {
+    table$centre <- table[[y]]
+    table$panel <- table$to
+    return(plot_intervals(table) +
+             ggplot2::labs(x = titles[2], subtitle = paste0(titles[1], ": ", signif(table[[x]][1], 4))))
+  }
+  ggplot2::ggplot(table, ggplot2::aes(colour = .data$to, fill = .data$to)) +
+    curve_layers(table, x, y) +
+    ggplot2::facet_wrap("label", labeller = label_states(),
+                        scales = if (x == "time") "free" else "fixed") +
+    scale_safe(NULL, levels(table$to)) +
+    ggplot2::expand_limits(y = 0) +
+    ggplot2::labs(x = titles[1], y = titles[2]) +
+    theme_markovrenewal()
 }
 
 # Lines with bands, or points with intervals if there is only one place on the x axis.

@@ -6,7 +6,7 @@ print_note <- function(...) {
 }
 
 # Print the first rows of a table, its numbers to a few figures.
-print_rows <- function(table, most = 40) {
+print_rows <- function(table, most = 40, rest = "as.data.frame()") {
   shown <- utils::head(as.data.frame(table), most)
   numbers <- vapply(shown, function(column) is.double(column) && !is.object(column), NA)
   shown[numbers] <- lapply(shown[numbers], function(column) {
@@ -15,7 +15,7 @@ print_rows <- function(table, most = 40) {
   })
   print(shown, row.names = FALSE)
   if (nrow(table) > most) {
-    cat("... and", format_count(nrow(table) - most), "more rows: see as.data.frame()\n")
+    cat("... and", format_count(nrow(table) - most), "more rows: see", paste0(rest, "\n"))
   }
 }
 
@@ -29,7 +29,7 @@ print_by_transition <- function(transitions, cells) {
 
 # Print the rows of each origin under its own heading.
 print_by_origin <- function(x, print_one) {
-  groups <- split(as.data.frame(x), origin_label(x, about(x)$unit))
+  groups <- split(as.data.frame(x), origin_label(x, about(x)$unit, is_by_group(x)))
   for (name in utils::head(names(groups), 6)) {
     cat("\n", name, "\n", sep = "")
     print_one(groups[[name]])
@@ -37,6 +37,15 @@ print_by_origin <- function(x, print_one) {
   if (length(groups) > 6) {
     cat("\n... and", length(groups) - 6, "more origins\n")
   }
+}
+
+# Print one cell per row of a forecast for many groups, with the next states across.
+print_by_group <- function(x, cells) {
+  keys <- data.frame(id = id_labels(x$id), from = x$from, elapsed = x$elapsed, horizon = x$label)
+  line <- do.call(paste, keys)
+  grid <- matrix("-", length(unique(line)), nlevels(x$to), dimnames = list(NULL, levels(x$to)))
+  grid[cbind(match(line, unique(line)), x$to)] <- cells
+  print_rows(cbind(keys[!duplicated(line), ], grid[, levels(x$to) %in% x$to, drop = FALSE]))
 }
 
 # Print one cell per row, next states down and up to a dozen horizons across.

@@ -4,6 +4,11 @@ format_count <- function(x) {
   format(x, big.mark = ",", scientific = FALSE, trim = TRUE)
 }
 
+capitalised <- function(text) {
+  substr(text, 1, 1) <- toupper(substr(text, 1, 1))
+  text
+}
+
 format_bytes <- function(bytes) {
   format(structure(bytes, class = "object_size"), units = "auto", standard = "SI")
 }

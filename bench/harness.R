@@ -53,12 +53,16 @@ peak_bytes <- function(work, input) {
   }, list(work, input))
 }
 
-shared_table <- function(...) {
+shared_path <- function(...) {
   folder <- Sys.getenv("MARKOVRENEWAL_SHARED")
   if (!nzchar(folder)) {
     stop("Set MARKOVRENEWAL_SHARED to the folder of reference values and real data.")
   }
-  utils::read.csv(file.path(folder, ...))
+  file.path(folder, ...)
+}
+
+shared_table <- function(...) {
+  utils::read.csv(shared_path(...))
 }
 
 # The simulated sequence with the paper's counts, and the paper's own prior.

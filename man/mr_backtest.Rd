@@ -6,7 +6,7 @@
 \usage{
 mr_backtest(
   data,
-  prior = mr_prior(),
+  prior = NULL,
   origins,
   horizon,
   ...,
@@ -18,7 +18,9 @@ mr_backtest(
 \arguments{
 \item{data}{An \link{mr_data} object.}
 
-\item{prior}{A prior from \code{\link[=mr_prior]{mr_prior()}}.}
+\item{prior}{A prior from \code{\link[=mr_pooled]{mr_pooled()}} or \code{\link[=mr_prior]{mr_prior()}}. \code{NULL} is the paper's \code{mr_prior()} for
+Weibull and exponential times, and otherwise \code{mr_pooled()}. For small data sets, choose the
+pooled prior.}
 
 \item{origins}{When to forecast from: dates for dated data, and otherwise numbers on the data's
 clock. For data from \code{\link[=mr_sojourns]{mr_sojourns()}} that clock starts at 0 and runs through each sequence's

@@ -18,7 +18,8 @@ medians \code{prior}, \code{data} and \code{posterior}, each with an interval as
 }
 \description{
 Sets each parameter's prior beside its posterior and beside what the current data say alone,
-under the noninformative prior. It warns where prior and data disagree.
+under the noninformative prior. It warns where prior and data disagree. It is for the paper's
+prior, \code{\link[=mr_prior]{mr_prior()}}, whose weight on the learning data is fixed.
 }
 \details{
 The p-value is twice the probability that an independent draw from the prior lies beyond one from

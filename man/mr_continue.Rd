@@ -24,7 +24,8 @@ mr_continue(
 The longer fit.
 }
 \description{
-Runs each chain on from its last draw, with the same sampler and thinning.
+Runs each chain on from its last draw, with the same sampler and thinning. The pooled prior's
+sampler is tuned anew first.
 }
 \examples{
 fit <- mr_fit(simulated_north, sampler = "gibbs", seed = 1)
@@ -35,6 +36,7 @@ Other fitting:
 \code{\link{mr_diagnose}()},
 \code{\link{mr_fit-methods}},
 \code{\link{mr_fit}()},
+\code{\link{mr_given}()},
 \code{\link{mr_jags}()},
 \code{\link{plot.mr_fit}()},
 \code{\link{summary.mr_fit}()}

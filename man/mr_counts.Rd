@@ -14,7 +14,9 @@ mr_counts(
 )
 }
 \arguments{
-\item{fit}{A fit from \code{\link[=mr_fit]{mr_fit()}}, or a process from \code{\link[=mr_process]{mr_process()}}.}
+\item{fit}{A fit from \code{\link[=mr_fit]{mr_fit()}}, an average from \code{\link[=mr_average]{mr_average()}}, or a process from
+\code{\link[=mr_process]{mr_process()}}. With groups, each is forecast from where its own sequence ends, and the result
+has a column \code{id}.}
 
 \item{horizon}{How far to look ahead: numbers in the data's unit, a difftime, dates, or steps
 such as \code{"1 month"} and \code{"4 years"}. For dated data, months and years are those of the calendar

@@ -37,6 +37,7 @@ head(as.data.frame(simulated_north))
 }
 \seealso{
 Other data: 
+\code{\link{c.mr_data}()},
 \code{\link{mr_events}()},
 \code{\link{mr_from_semimarkov}()},
 \code{\link{mr_quakes}()},

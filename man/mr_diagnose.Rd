@@ -37,6 +37,7 @@ Other fitting:
 \code{\link{mr_continue}()},
 \code{\link{mr_fit-methods}},
 \code{\link{mr_fit}()},
+\code{\link{mr_given}()},
 \code{\link{mr_jags}()},
 \code{\link{plot.mr_fit}()},
 \code{\link{summary.mr_fit}()}

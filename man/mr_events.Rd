@@ -53,6 +53,7 @@ mr_events(
 }
 \seealso{
 Other data: 
+\code{\link{c.mr_data}()},
 \code{\link{mr_data}},
 \code{\link{mr_from_semimarkov}()},
 \code{\link{mr_quakes}()},

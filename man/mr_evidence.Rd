@@ -17,7 +17,10 @@ The probability density of the data under the model and its prior, per unit of t
 It does not use the fit's draws.
 }
 \details{
-With up to four censored stays in a state, or in a model whose holding times do not depend on the
+Under the pooled prior it is estimated by bridge sampling, and its error is the scatter among 16
+independent runs. Learning data count as part of the prior.
+
+Under the paper's prior, with up to four censored stays in a state, or in a model whose holding times do not depend on the
 next state, it comes from quadrature and is exact to about eight digits. Otherwise it is
 estimated by importance sampling over the posterior's modes, or by sequential Monte Carlo where
 that would be inefficient, using the fit's seed.
@@ -27,6 +30,7 @@ mr_evidence(mr_fit(simulated_north, mr_prior(simulated_central), seed = 1))
 }
 \seealso{
 Other comparison: 
+\code{\link{mr_average}()},
 \code{\link{mr_compare}()},
 \code{\link{mr_log_lik}()}
 }

@@ -39,6 +39,7 @@ mr_hyperparameters(fit)
 \seealso{
 Other priors: 
 \code{\link{mr_hyperparameters}()},
+\code{\link{mr_pooled}()},
 \code{\link{mr_prior}()}
 }
 \concept{priors}

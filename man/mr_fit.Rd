@@ -6,7 +6,7 @@
 \usage{
 mr_fit(
   data,
-  prior = mr_prior(),
+  prior = NULL,
   model = "full",
   family = "weibull",
   allowed = NULL,
@@ -25,7 +25,9 @@ mr_fit(
 \arguments{
 \item{data}{An \link{mr_data} object.}
 
-\item{prior}{A prior from \code{\link[=mr_prior]{mr_prior()}}.}
+\item{prior}{A prior from \code{\link[=mr_pooled]{mr_pooled()}} or \code{\link[=mr_prior]{mr_prior()}}. \code{NULL} is the paper's \code{mr_prior()} for
+Weibull and exponential times, and otherwise \code{mr_pooled()}. For small data sets, choose the
+pooled prior.}
 
 \item{model}{A string: what the holding times and the next state depend on.\tabular{lll}{
    \code{model} \tab holding time depends on \tab next state depends on \cr
@@ -36,8 +38,8 @@ mr_fit(
    \code{"renewal"} \tab nothing \tab nothing \cr
 }}
 
-\item{family}{A string: \code{"weibull"}, or \code{"exponential"} to fix every shape at 1. An exponential
-\code{"renewal"} model is a Poisson process.}
+\item{family}{A string: the family of the holding times. An exponential \code{"renewal"} model is a
+Poisson process.}
 
 \item{allowed}{A logical matrix, origins by row, of the transitions that can happen. A row of
 \code{FALSE} makes a state absorbing. \code{NULL} allows all, or those of the layout that the data were
@@ -47,7 +49,7 @@ converted from.}
 raise \code{options(markovrenewal.max_bytes = )}.}
 
 \item{warmup}{A whole number of iterations to discard first. \code{NULL} is 500 for the collapsed
-sampler and 2000 for the paper's.}
+sampler, 2000 for the Gibbs sampler and 300 for the pooled prior.}
 
 \item{thin}{A whole number: keep every \code{thin}-th iteration.}
 
@@ -57,7 +59,7 @@ sampler and 2000 for the paper's.}
 
 \item{seed}{A whole number, or \code{NULL} to take one from R's generator, so that \code{\link[=set.seed]{set.seed()}} works.}
 
-\item{sampler}{A string: \code{"collapsed"} or \code{"gibbs"}.}
+\item{sampler}{A string: \code{"collapsed"} or \code{"gibbs"}, for the paper's prior.}
 
 \item{inits}{Starting values: a list with any of \code{p}, \code{alpha} and \code{theta}, each a matrix over
 the states (\code{alpha} and \code{theta} may be single numbers), or one such list per chain. What is
@@ -71,22 +73,41 @@ left out starts at dispersed random values.}
 A coda \code{mcmc.list} of class \code{mr_fit}, with columns \code{p[i,j]}, \code{alpha[i,j]} and
 \code{theta[i,j]} indexed by position in the states. Forbidden transitions and constants have no
 column. See \link{mr_fit-methods} for what to do with it.
+
+The pooled prior adds the shared \code{typical} time and \code{spread}, and the sd of each kind of effect
+on their logs, from \code{sd_time_transition} to \code{sd_odds_both}. With groups, the first columns are
+\code{p[i,j,g]} and so on, for each group by its position and then for a \code{new} one, and the last are
+each group's \code{typical[g]} and \code{spread[g]}. \code{\link[=mr_given]{mr_given()}} takes one group out.
 }
 \description{
-From state \eqn{i} the process moves to state \eqn{j} with probability \code{p[i,j]}, after a Weibull
-time with shape \code{alpha[i,j]} and scale \code{theta[i,j]} (as in \code{\link[=dweibull]{dweibull()}}). A fit that has not
-converged says so with a warning.
+From state \eqn{i} the process moves to state \eqn{j} with probability \code{p[i,j]}, after a time
+whose law has the parameters \code{alpha[i,j]} and \code{theta[i,j]}: by default a Weibull's shape and scale,
+as in \code{\link[=dweibull]{dweibull()}}. A fit that has not converged says so with a warning.
 }
 \section{Samplers}{
 
-\code{"collapsed"} integrates out the scales and the unseen states that follow censored stays. With
+The pooled prior has one sampler, the no-U-turn sampler, which first searches for the posterior's
+modes. Printing counts its divergent steps, and many of them bring a warning.
+
+The paper's prior has two. \code{"collapsed"} integrates out the scales and the unseen states that follow censored stays. With
 up to four censored stays in a state, as in any single sequence, its draws are exact and
 independent, so warm-up, thinning and starting values make no difference to their distribution.
 With more, it finds the posterior's modes and jumps between them.
 
 \code{"gibbs"} is Proposition A.1 of the paper, with a slice step for each shape. It mixes more
 slowly, and under heavy censoring it can stay in the wrong mode.
-\code{vignette("accuracy")} describes both and gives the evidence that they are right.
+\code{vignette("accuracy")} describes them and gives the evidence that they are right.
+}
+
+\section{Families}{
+\tabular{lll}{
+   \code{family} \tab \code{alpha} \tab \code{theta} \cr
+   \code{"weibull"}, \code{"gamma"} \tab shape \tab scale \cr
+   \code{"exponential"} \tab 1 \tab mean \cr
+   \code{"lognormal"} \tab sd of the log \tab median \cr
+   \code{"loglogistic"} \tab shape; with 1 or less there is no mean \tab median \cr
+   \code{"bpt"} (Brownian passage time), or \code{"inverse_gaussian"} \tab aperiodicity \tab mean \cr
+}
 }
 
 \examples{
@@ -103,6 +124,7 @@ Other fitting:
 \code{\link{mr_continue}()},
 \code{\link{mr_diagnose}()},
 \code{\link{mr_fit-methods}},
+\code{\link{mr_given}()},
 \code{\link{mr_jags}()},
 \code{\link{plot.mr_fit}()},
 \code{\link{summary.mr_fit}()}

@@ -51,6 +51,7 @@ mr_from_mstate(data.frame(
 }
 \seealso{
 Other data: 
+\code{\link{c.mr_data}()},
 \code{\link{mr_data}},
 \code{\link{mr_events}()},
 \code{\link{mr_quakes}()},

@@ -7,7 +7,9 @@
 mr_hazard(fit, time = NULL, from = NULL, type = "destination", level = 0.9)
 }
 \arguments{
-\item{fit}{A fit from \code{\link[=mr_fit]{mr_fit()}}, or a process from \code{\link[=mr_process]{mr_process()}}.}
+\item{fit}{A fit from \code{\link[=mr_fit]{mr_fit()}}, an average from \code{\link[=mr_average]{mr_average()}}, or a process from
+\code{\link[=mr_process]{mr_process()}}. With groups, each is forecast from where its own sequence ends, and the result
+has a column \code{id}.}
 
 \item{time}{A numeric or difftime vector of times since the last event, above 0. \code{NULL} spans the
 usual holding times.}

@@ -26,7 +26,7 @@ They are \code{NA} for exponential times.
 }
 }
 \description{
-The hyperparameters that a fit used
+Those of the paper's prior, \code{\link[=mr_prior]{mr_prior()}}.
 }
 \examples{
 fit <- mr_fit(simulated_north, mr_prior(simulated_central), seed = 1)
@@ -35,6 +35,7 @@ mr_hyperparameters(fit)
 \seealso{
 Other priors: 
 \code{\link{mr_expert}()},
+\code{\link{mr_pooled}()},
 \code{\link{mr_prior}()}
 }
 \concept{priors}

@@ -2,20 +2,16 @@
 % Please edit documentation in R/fit-jags.R
 \name{mr_jags}
 \alias{mr_jags}
-\title{The paper's JAGS model, ready to run}
+\title{The model in JAGS, ready to run}
 \usage{
-mr_jags(
-  data,
-  prior = mr_prior(),
-  model = "full",
-  family = "weibull",
-  allowed = NULL
-)
+mr_jags(data, prior = NULL, model = "full", family = "weibull", allowed = NULL)
 }
 \arguments{
 \item{data}{An \link{mr_data} object.}
 
-\item{prior}{A prior from \code{\link[=mr_prior]{mr_prior()}}.}
+\item{prior}{A prior from \code{\link[=mr_pooled]{mr_pooled()}} or \code{\link[=mr_prior]{mr_prior()}}. \code{NULL} is the paper's \code{mr_prior()} for
+Weibull and exponential times, and otherwise \code{mr_pooled()}. For small data sets, choose the
+pooled prior.}
 
 \item{model}{A string: what the holding times and the next state depend on.\tabular{lll}{
    \code{model} \tab holding time depends on \tab next state depends on \cr
@@ -26,8 +22,8 @@ mr_jags(
    \code{"renewal"} \tab nothing \tab nothing \cr
 }}
 
-\item{family}{A string: \code{"weibull"}, or \code{"exponential"} to fix every shape at 1. An exponential
-\code{"renewal"} model is a Poisson process.}
+\item{family}{A string: the family of the holding times. An exponential \code{"renewal"} model is a
+Poisson process.}
 
 \item{allowed}{A logical matrix, origins by row, of the transitions that can happen. A row of
 \code{FALSE} makes a state absorbing. \code{NULL} allows all, or those of the layout that the data were
@@ -35,11 +31,11 @@ converted from.}
 }
 \value{
 A list of the \code{model} (a string), its \code{data} and its \code{inits}. Monitor \code{p}, \code{alpha} and
-\code{theta}, which are indexed as in a fit. States appear only as numbers.
+\code{theta}, which are indexed as in a fit; a new group is the last. States appear only as numbers.
 }
 \description{
-Writes the model as the paper's appendix describes it, with the same prior as \code{\link[=mr_fit]{mr_fit()}}. Use it
-as an independent check, or as the start of a model that this package does not fit.
+Writes the model and prior of \code{\link[=mr_fit]{mr_fit()}}, the paper's as its appendix describes it. Use it as an
+independent check, or as the start of a model that this package does not fit.
 }
 \examples{
 jags <- mr_jags(simulated_north, mr_prior(simulated_central))
@@ -55,6 +51,7 @@ Other fitting:
 \code{\link{mr_diagnose}()},
 \code{\link{mr_fit-methods}},
 \code{\link{mr_fit}()},
+\code{\link{mr_given}()},
 \code{\link{plot.mr_fit}()},
 \code{\link{summary.mr_fit}()}
 }

@@ -41,6 +41,7 @@ loo::loo(fit)
 }
 \seealso{
 Other comparison: 
+\code{\link{mr_average}()},
 \code{\link{mr_compare}()},
 \code{\link{mr_evidence}()}
 }

@@ -7,7 +7,9 @@
 mr_long_run(fit, from = NULL, level = 0.9)
 }
 \arguments{
-\item{fit}{A fit from \code{\link[=mr_fit]{mr_fit()}}, or a process from \code{\link[=mr_process]{mr_process()}}.}
+\item{fit}{A fit from \code{\link[=mr_fit]{mr_fit()}}, an average from \code{\link[=mr_average]{mr_average()}}, or a process from
+\code{\link[=mr_process]{mr_process()}}. With groups, each is forecast from where its own sequence ends, and the result
+has a column \code{id}.}
 
 \item{from}{A label or a position: the state to start in. \code{NULL} is the first that can be left.
 It matters only if some states cannot reach others, as with several absorbing states.}

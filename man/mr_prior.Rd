@@ -2,7 +2,7 @@
 % Please edit documentation in R/prior-paper.R
 \name{mr_prior}
 \alias{mr_prior}
-\title{A prior from learning data, from experts, or from neither}
+\title{The paper's prior: from learning data, from experts, or from neither}
 \usage{
 mr_prior(
   learning = NULL,
@@ -43,7 +43,8 @@ An \code{mr_prior} object.
 Follows Table 1 of the paper. Each holding-time law gets its prior from the times of the same
 transition in a similar sequence, and each row of probabilities from their counts. The prior is
 settled when it meets the data in \code{\link[=mr_fit]{mr_fit()}}, and \code{\link[=mr_hyperparameters]{mr_hyperparameters()}} then shows it.
-\code{vignette("priors")} gives the rules and the reasons.
+\code{vignette("priors")} gives the rules and the reasons. It serves Weibull and exponential times.
+With under about twenty events for each transition, \code{\link[=mr_pooled]{mr_pooled()}} forecasts better.
 }
 \examples{
 mr_prior(simulated_central)
@@ -54,6 +55,7 @@ mr_prior(simulated_central, q = 0.5, t_range = c(1, 5000))
 \seealso{
 Other priors: 
 \code{\link{mr_expert}()},
-\code{\link{mr_hyperparameters}()}
+\code{\link{mr_hyperparameters}()},
+\code{\link{mr_pooled}()}
 }
 \concept{priors}

@@ -62,6 +62,7 @@ north$left_out
 }
 \seealso{
 Other data: 
+\code{\link{c.mr_data}()},
 \code{\link{mr_data}},
 \code{\link{mr_events}()},
 \code{\link{mr_from_semimarkov}()},

@@ -55,6 +55,7 @@ summary(stays)
 }
 \seealso{
 Other data: 
+\code{\link{c.mr_data}()},
 \code{\link{mr_data}},
 \code{\link{mr_events}()},
 \code{\link{mr_from_semimarkov}()},

@@ -4,22 +4,17 @@
 \alias{plot.mr_fit}
 \title{Plot a fit}
 \usage{
-\method{plot}{mr_fit}(
-  x,
-  type = "intervals",
-  parameters = c("p", "alpha", "theta"),
-  level = 0.95,
-  ...
-)
+\method{plot}{mr_fit}(x, type = NULL, parameters = NULL, level = 0.95, ...)
 }
 \arguments{
 \item{x}{A fit from \code{\link[=mr_fit]{mr_fit()}}.}
 
 \item{type}{A string: \code{"intervals"} for medians with credible intervals, \code{"trace"} for each
-chain's path, or \code{"density"} for each chain's distribution.}
+chain's path, \code{"density"} for each chain's distribution, or \code{"groups"} to compare the typical
+times and spreads of the groups. \code{NULL} is \code{"groups"} if there are any, and else \code{"intervals"}.}
 
 \item{parameters}{A character vector of \code{"p"}, \code{"alpha"} and \code{"theta"}, or of columns such as
-\code{"alpha[1,2]"}.}
+\code{"alpha[1,2]"}. \code{NULL} is those three, or with groups what all of them share.}
 
 \item{level}{A number: the probability of the central credible intervals.}
 
@@ -42,6 +37,7 @@ Other fitting:
 \code{\link{mr_diagnose}()},
 \code{\link{mr_fit-methods}},
 \code{\link{mr_fit}()},
+\code{\link{mr_given}()},
 \code{\link{mr_jags}()},
 \code{\link{summary.mr_fit}()}
 }

@@ -2,10 +2,21 @@
 % Please edit documentation in R/forecast-simulate.R
 \name{simulate.mr_fit}
 \alias{simulate.mr_fit}
+\alias{simulate.mr_average}
 \alias{simulate.mr_process}
 \title{Simulate sequences}
 \usage{
 \method{simulate}{mr_fit}(
+  object,
+  nsim = 1,
+  seed = NULL,
+  events = NULL,
+  duration = NULL,
+  from = NULL,
+  ...
+)
+
+\method{simulate}{mr_average}(
   object,
   nsim = 1,
   seed = NULL,
@@ -26,9 +37,10 @@
 )
 }
 \arguments{
-\item{object}{A fit from \code{\link[=mr_fit]{mr_fit()}}, or a process from \code{\link[=mr_process]{mr_process()}}.}
+\item{object}{A fit from \code{\link[=mr_fit]{mr_fit()}}, an average from \code{\link[=mr_average]{mr_average()}}, or a process from
+\code{\link[=mr_process]{mr_process()}}.}
 
-\item{nsim}{A whole number of sequences.}
+\item{nsim}{A whole number of sequences; with groups, of sequences for each.}
 
 \item{seed}{A whole number, or \code{NULL} to take one from R's generator, so that \code{\link[=set.seed]{set.seed()}} works.}
 
@@ -43,7 +55,8 @@ state of the data's first stay, or for a process the first that can be left.}
 \item{...}{Unused.}
 }
 \value{
-An \link{mr_data} object whose \code{id} runs from 1 to \code{nsim}.
+An \link{mr_data} object whose \code{id} runs from 1 to \code{nsim}. With groups it is the group's, with
+that number added if \code{nsim} is above 1.
 }
 \description{
 From a fit, each sequence follows a posterior draw of its own. A sequence stops after \code{events}

@@ -22,7 +22,9 @@
 \code{summary()} gives a data frame of \code{parameter} (\code{"p"}, \code{"alpha"}, \code{"theta"} or
 \code{"mean_time"}), \code{from}, \code{to}, \code{mean}, \code{sd}, \code{median}, \code{lower} and \code{upper}; \code{rising}, the
 probability that the shape exceeds 1, so that the hazard rises; and \code{mean_exists} and
-\code{sd_exists}.
+\code{sd_exists}. \code{rising} is \code{NA} except for Weibull and gamma shapes. A pooled fit has rows for its
+own columns too, which print as the factors by which transitions and groups differ. With
+groups there is a column \code{id}, which is \code{NA} for a new group and for what all share.
 
 \code{tidy()} gives a row for each column of the fit, with broom's names: \code{term}, \code{estimate} (the
 mean), \code{std.error} (the sd), \code{conf.low} and \code{conf.high}, then \code{parameter}, \code{from} and \code{to}.
@@ -31,10 +33,11 @@ mean), \code{std.error} (the sd), \code{conf.low} and \code{conf.high}, then \co
 The paper's tables: transition probabilities, shapes, scales and mean holding times.
 }
 \details{
-Given its shape, a scale has a mean only if the shape exceeds \eqn{1/(m + N)}, and a variance
+Under the paper's prior, given its shape, a scale has a mean only if the shape exceeds \eqn{1/(m + N)}, and a variance
 only if it exceeds \eqn{2/(m + N)}. With very few times the posterior reaches below these
 bounds; the mean or sd of the draws is then meaningless, and is flagged. Medians and intervals
-are always valid.
+are always valid. Under the pooled prior, a mean is flagged if the sd is ten times as large, and
+an sd if it is twice the mean.
 }
 \examples{
 fit <- mr_fit(simulated_north, mr_prior(simulated_central), seed = 1)
@@ -47,6 +50,7 @@ Other fitting:
 \code{\link{mr_diagnose}()},
 \code{\link{mr_fit-methods}},
 \code{\link{mr_fit}()},
+\code{\link{mr_given}()},
 \code{\link{mr_jags}()},
 \code{\link{plot.mr_fit}()}
 }

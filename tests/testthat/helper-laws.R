@@ -65,3 +65,24 @@ expect_relative <- function(object, expected, share) {
   testthat::expect_equal(length(object), length(expected))
   testthat::expect_lt(max(abs(object / expected - 1)), share)
 }
+
+# Each draw's log-likelihood of some stays. `draws` has a fit's columns; a missing one is 1.
+peer_log_lik <- function(draws, stays, family) {
+  of <- function(parameter, from, to) {
+    term <- sprintf("%s[%d,%d]", parameter, from, to)
+    if (term %in% colnames(draws)) draws[, term] else 1
+  }
+  term <- function(from, to, duration) {
+    if (!is.na(to)) {
+      density <- peer_laws[[family]]$d(duration, of("alpha", from, to), of("theta", from, to),
+                                       log = TRUE)
+      return(log(of("p", from, to)) + density)
+    }
+    exits <- which(sprintf("theta[%d,%d]", from, seq_len(nlevels(stays$from))) %in% colnames(draws))
+    log(Reduce(`+`, lapply(exits, function(to) {
+      of("p", from, to) *
+        exp(peer_log_survival(family, duration, of("alpha", from, to), of("theta", from, to)))
+    })))
+  }
+  Reduce(`+`, Map(term, as.integer(stays$from), as.integer(stays$to), stays$duration))
+}

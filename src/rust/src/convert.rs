@@ -103,13 +103,29 @@ pub fn stays(stays: &List, model: &Model) -> Result<Vec<Stay>, Error> {
         .collect())
 }
 
-/// From a list of a `model` and its `chains`, which R keeps alive for the call.
+/// From a list of a `model` and its `chains`, which R keeps alive for the call. A chain may have
+/// more columns after the model's. A mixture also has the `sizes` of its `families`.
 pub fn draws(draws: &List) -> Result<Draws<'static>, Error> {
+    let model = model(&field(draws, "model")?)?;
+    let own_columns = |chain: Robj| {
+        let values = <&[f64]>::try_from(&chain)?;
+        let rows = if chain.is_matrix() { chain.nrows() } else { 1 };
+        let own = values.get(..rows * model.columns);
+        own.ok_or_else(|| Error::Other("The fit's draws do not match its model.".into()))
+    };
     let chains = field::<List>(draws, "chains")?
         .values()
-        .map(|chain| <&[f64]>::try_from(&chain))
+        .map(own_columns)
         .collect::<Result<_, _>>()?;
-    Draws::new(model(&field(draws, "model")?)?, chains).map_err(failure)
+    let plain = Draws::new(model, chains).map_err(failure)?;
+    let Ok(names) = field::<Vec<String>>(draws, "families") else {
+        return Ok(plain);
+    };
+    let runs = names.iter().zip(numbers(draws, "sizes")?);
+    let runs = runs.map(|(name, &size)| Ok((family(name)?, size as usize)));
+    plain
+        .mixed(runs.collect::<Result<_, Error>>()?)
+        .map_err(failure)
 }
 
 /// From a list of a `state` and the time `elapsed`.

@@ -3,9 +3,11 @@
 use extendr_api::prelude::*;
 
 mod catalogue;
+mod chains;
 mod convert;
 mod forecast;
 mod model;
+mod pooled;
 mod predictive;
 mod prior;
 mod sampling;
@@ -14,8 +16,10 @@ mod session;
 extendr_module! {
     mod markovrenewal;
     use catalogue;
+    use chains;
     use forecast;
     use model;
+    use pooled;
     use predictive;
     use prior;
     use sampling;

@@ -9,6 +9,7 @@ pub mod model;
 pub mod monitor;
 pub mod numerics;
 pub mod paper;
+pub mod pooled;
 mod predictive;
 pub mod process;
 mod random;

@@ -1,7 +1,7 @@
 //! A Markov renewal process with known parameters, and tables of draws of them.
 
 use crate::error::{Error, Result};
-use crate::law::Law;
+use crate::law::{Family, Law};
 use crate::model::Model;
 use crate::numerics::logs::log_sum;
 use crate::numerics::vector::ln_all;
@@ -22,6 +22,8 @@ pub struct Draws<'a> {
     pub model: Model,
     chains: Vec<&'a [f64]>,
     rows: usize,
+    /// Runs of draws that share a family, each with its end.
+    families: Vec<(&'static Family, usize)>,
 }
 
 impl<'a> Draws<'a> {
@@ -40,10 +42,32 @@ impl<'a> Draws<'a> {
             ));
         }
         Ok(Self {
+            families: vec![(model.family, rows * chains.len())],
             model,
             chains,
             rows,
         })
+    }
+
+    /// The same draws as a mixture: so many of the first family, then so many of the next.
+    pub fn mixed(mut self, mut families: Vec<(&'static Family, usize)>) -> Result<Self> {
+        let mut end = 0;
+        for (_, size) in &mut families {
+            end += *size;
+            *size = end;
+        }
+        if end != self.count() {
+            return Err(Error::Invalid(
+                "The mixture's draws do not match its parts.".into(),
+            ));
+        }
+        self.families = families;
+        Ok(self)
+    }
+
+    fn family(&self, draw: usize) -> &'static Family {
+        let run = self.families.iter().find(|(_, end)| draw < *end);
+        run.map_or(self.model.family, |(family, _)| family)
     }
 
     pub fn count(&self) -> usize {
@@ -74,7 +98,7 @@ impl<'a> Draws<'a> {
             to: transition.to,
             probability: transition.probability_column.map_or(1.0, value),
             law: Law::new(
-                self.model.family,
+                self.family(draw),
                 transition.shape_column.map_or(1.0, value),
                 value(transition.scale_column).ln(),
             ),
@@ -92,7 +116,8 @@ impl<'a> Draws<'a> {
         let laws = values(transition.shape_column)
             .into_iter()
             .zip(log_scales)
-            .map(|(shape, log_scale)| Law::new(self.model.family, shape, log_scale));
+            .enumerate()
+            .map(|(draw, (shape, log_scale))| Law::new(self.family(draw), shape, log_scale));
         let exits = values(transition.probability_column).into_iter().zip(laws);
         exits
             .map(|(probability, law)| Exit {

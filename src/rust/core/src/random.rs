@@ -1,6 +1,6 @@
 //! Streams of xoshiro256++, and the few variates drawn outside the tabulated samplers.
 
-use rand::{Rng, RngCore, SeedableRng};
+use rand::{Rng, RngExt, SeedableRng};
 use rand_distr::Gamma;
 use rand_xoshiro::{SplitMix64, Xoshiro256PlusPlus};
 

@@ -5,7 +5,7 @@ use crate::monitor::Monitor;
 use crate::process::Draws;
 use crate::random::{pick, stream};
 use crate::sojourns::Stay;
-use rand::Rng;
+use rand::RngExt;
 
 /// Where one sequence starts, and when its observation stops: at the first limit it meets.
 #[derive(Clone, Copy, Debug)]

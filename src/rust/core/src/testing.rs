@@ -1,5 +1,23 @@
 //! Assertions whose tolerances come from Monte Carlo error.
 
+use crate::numerics::density::Density;
+
+pub fn assert_gradient(density: &mut impl Density, point: &[f64]) {
+    const STEP: f64 = 1e-6;
+    let mut gradient = vec![0.0; point.len()];
+    density.evaluate(point, &mut gradient);
+    for (k, found) in gradient.iter().enumerate() {
+        let [below, above] = [-STEP, STEP].map(|step| {
+            let mut moved = point.to_vec();
+            moved[k] += step;
+            density.value(&moved)
+        });
+        let expected = (above - below) / (2.0 * STEP);
+        let close = (found - expected).abs() < 1e-5 * (1.0 + expected.abs());
+        assert!(close, "coordinate {k}: {found} is not {expected}");
+    }
+}
+
 /// Kolmogorov's test that `transformed` gives uniform draws, at a level of 1 in 10,000.
 pub fn assert_distributed(transformed: impl FnMut() -> f64) {
     const DRAWS: usize = 200_000;

@@ -5,7 +5,7 @@ use super::wait::Wait;
 use crate::numerics::logs::{bounded_exp, LOG_LIMIT};
 use crate::numerics::vector::saturate_all;
 use crate::random::Stream;
-use rand::Rng;
+use rand::RngExt;
 use rand_distr::Exp1;
 use std::fmt;
 

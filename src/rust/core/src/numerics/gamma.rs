@@ -4,7 +4,7 @@ use super::staircase::Staircase;
 use super::vector::ln_all;
 use crate::error::Result;
 use crate::random::Stream;
-use rand::Rng;
+use rand::RngExt;
 use rand_distr::StandardNormal;
 use statrs::function::gamma::ln_gamma;
 

@@ -2,7 +2,7 @@
 
 use super::quadrature::integrate;
 use crate::random::Stream;
-use rand::Rng;
+use rand::RngExt;
 use rand_distr::Exp1;
 
 /// A density as seen from its mode, so that steep slopes lose no precision.

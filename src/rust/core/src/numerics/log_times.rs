@@ -112,7 +112,7 @@ fn powers(logs: &[f64], top: f64, power: f64) -> Vec<f64> {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use rand::Rng;
+    use rand::RngExt;
 
     #[test]
     fn condensing_changes_no_power_sum() {

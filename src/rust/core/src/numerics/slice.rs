@@ -1,7 +1,7 @@
 //! One step of Neal's slice sampler, with stepping out and shrinkage.
 
 use crate::random::Stream;
-use rand::Rng;
+use rand::RngExt;
 use rand_distr::Exp1;
 
 const MAX_STEPS_OUT: u32 = 32;

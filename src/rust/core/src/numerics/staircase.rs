@@ -6,7 +6,7 @@
 
 use crate::error::{Error, Result};
 use crate::random::Stream;
-use rand::{Rng, RngCore};
+use rand::{Rng, RngExt};
 use rand_distr::weighted::WeightedAliasIndex;
 
 /// A cell is halved while the area between its floor and roof exceeds this share of the whole.

@@ -4,7 +4,7 @@ use super::linear::Matrix;
 use super::logs::{log_add, normalise};
 use super::vector::{add_scaled, dot};
 use crate::random::{gamma, pick, Stream};
-use rand::Rng;
+use rand::RngExt;
 use rand_distr::StandardNormal;
 use statrs::function::gamma::ln_gamma;
 use std::f64::consts::PI;

@@ -136,7 +136,7 @@ pub fn add_scaled(target: &mut [f64], factor: f64, source: &[f64]) {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use rand::Rng;
+    use rand::RngExt;
 
     fn assert_close(kernel: fn(&mut [f64]), exact: fn(f64) -> f64, inputs: &[f64]) {
         let mut values = inputs.to_vec();

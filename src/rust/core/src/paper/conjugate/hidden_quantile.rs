@@ -3,7 +3,7 @@
 use crate::numerics::log_concave::LogConcave;
 use crate::numerics::logs::log_add;
 use crate::random::Stream;
-use rand::Rng;
+use rand::RngExt;
 
 /// The density of s = ln t_q is proportional to e^s b / (b + M)^(N + 1), where b = e^(α s).
 pub struct HiddenQuantile {

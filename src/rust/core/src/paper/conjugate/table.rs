@@ -8,7 +8,7 @@ use crate::monitor::Monitor;
 use crate::numerics::gamma::{propose_logs, GammaTable};
 use crate::numerics::staircase::Staircase;
 use crate::random::Stream;
-use rand::Rng;
+use rand::RngExt;
 use rand_distr::Exp1;
 
 pub struct LawTable<'a> {

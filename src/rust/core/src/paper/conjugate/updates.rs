@@ -5,7 +5,7 @@ use super::prior::ShapePrior;
 use crate::law::Parameters;
 use crate::numerics::slice::slice_step;
 use crate::random::{gamma, Stream};
-use rand::Rng;
+use rand::RngExt;
 use rand_distr::StandardNormal;
 
 impl LawPosterior {

@@ -12,7 +12,7 @@ use crate::numerics::vector::add_scaled;
 use crate::paper::conjugate::LawTable;
 use crate::paper::posterior::Block;
 use crate::random::Stream;
-use rand::Rng;
+use rand::RngExt;
 use rand_distr::weighted::WeightedAliasIndex;
 use statrs::function::gamma::ln_gamma;
 

@@ -15,7 +15,7 @@ use crate::numerics::optimise::{climb, curvature, Smooth};
 use crate::numerics::student::{Mixture, Student};
 use crate::paper::posterior::Block;
 use crate::random::{stream, Stream};
-use rand::Rng;
+use rand::RngExt;
 use rand_distr::Exp1;
 
 const RANDOM_STARTS: usize = 4;

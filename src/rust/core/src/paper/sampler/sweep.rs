@@ -4,7 +4,7 @@ use super::state::State;
 use crate::law::Parameters;
 use crate::paper::posterior::Block;
 use crate::random::Stream;
-use rand::Rng;
+use rand::RngExt;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Method {

@@ -1,0 +1,120 @@
+#' Average several fits or processes
+#'
+#' A mixture that every forecast takes in place of a fit: [mr_csp()], [mr_forecast()],
+#' [mr_counts()], [mr_hazard()], [mr_long_run()], `predict()` and `simulate()`. Its intervals
+#' include the doubt over which family or model is right.
+#'
+#' The mixture holds 10,000 draws, of which each part gives its share, evenly spaced. So weights
+#' count to four decimals.
+#'
+#' @param ... Fits from [mr_fit()] or processes from [mr_process()], or one list of them. They need
+#'   the same states, allowed transitions and unit, and fits need the same data. Names label them.
+#' @param weights A numeric vector with one weight for each, as from a logic tree; it is scaled to
+#'   sum to 1, and matched by name if it has names. `NULL` weighs fits by [mr_evidence()].
+#'
+#' @return An `mr_average`. `weights()` gives its weights.
+#' @family comparison
+#' @examples
+#' fit <- function(family) {
+#'   mr_fit(simulated_north, mr_pooled(), "renewal", family, draws = 500, seed = 1)
+#' }
+#' both <- mr_average(weibull = fit("weibull"), gamma = fit("gamma"))
+#' both
+#' mr_csp(both, "1 year")
+#'
+#' # A logic tree over the aperiodicity of a fault
+#' branches <- lapply(c(low = 0.3, middle = 0.5, high = 0.7), function(alpha) {
+#'   mr_process(1, alpha, theta = 200, unit = "years", family = "bpt")
+#' })
+#' mr_csp(mr_average(branches, weights = c(0.2, 0.5, 0.3)), 30, elapsed = 150)
+#' @export
+mr_average <- function(..., weights = NULL) {
+  parts <- named_fits(list(...), as.list(substitute(list(...)))[-1], function(part, arg, call) {
+    if (inherits(part, "mr_process")) part$model else fit_info(part, arg, call)$model
+  })
+  is_fit <- vapply(parts, inherits, NA, "mr_fit")
+  check_alike(parts)
+  check_same_data(parts[is_fit], "averaged")
+  errors <- NULL
+  if (is.null(weights)) {
+    check_that(all(is_fit), weights, "given, since a process has no evidence")
+    evidence <- map_jobs(parts, mr_evidence)
+    weights <- exp(unname(unlist(evidence)) - max(unlist(evidence)))
+    errors <- vapply(evidence, function(value) attr(value, "mcse") %||% 0, 0, USE.NAMES = FALSE)
+  }
+  structure(list(format_version = format_version, parts = parts,
+                 weights = resolve_weights(weights, names(parts)), mcse = errors),
+            class = "mr_average")
+}
+
+check_alike <- function(parts, call = caller_env()) {
+  traits <- lapply(parts, function(part) {
+    basis <- forecast_basis(if (is.null(group_ids(part))) part else one_group(part, 1))
+    list(states = basis$model$states, "allowed transitions" = allowed_by(basis$model),
+         unit = basis$unit, groups = group_ids(part))
+  })
+  for (trait in names(traits[[1]])) {
+    differs <- !vapply(traits, function(own) identical(own[[trait]], traits[[1]][[trait]]), NA)
+    if (any(differs)) {
+      cli::cli_abort(c(
+        "Everything that is averaged must have the same {trait}.",
+        x = "{name_values(names(parts)[differs])} and {name_values(names(parts)[1])} do not."
+      ), call = call)
+    }
+  }
+}
+
+resolve_weights <- function(weights, labels, call = caller_env()) {
+  valid <- is.numeric(weights) && all(is.finite(weights) & weights >= 0) && any(weights > 0)
+  check_that(valid && length(weights) == length(labels), weights,
+             paste(length(labels), "numbers, none negative and not all 0"), call = call)
+  if (!is.null(names(weights))) {
+    check_that(setequal(names(weights), labels), names(weights),
+               paste("absent, or", name_values(labels)), call = call)
+    weights <- weights[labels]
+  }
+  stats::setNames(prop.table(as.double(weights / max(weights))), labels)
+}
+
+# As `forecast_basis()`, with one table of draws in which each part has a run of rows.
+average_basis <- function(average) {
+  bases <- lapply(average$parts, forecast_basis)
+  sizes <- unname(diff(c(0, round(1e4 * cumsum(average$weights)))))
+  basis <- bases[[which.max(vapply(average$parts, inherits, NA, "mr_fit"))]]
+  basis$model <- new_model(basis$model$states, allowed_by(basis$model))
+  terms <- model_columns(basis$model)$term
+  tables <- Map(function(own, size) {
+    draws <- do.call(rbind, lapply(own$draws$chains, function(chain) rbind(unclass(chain))))
+    rows <- ceiling((seq_len(size) - 0.5) * nrow(draws) / size)
+    table <- draws[rows, match(terms, model_columns(own$model)$term), drop = FALSE]
+    replace(table, is.na(table), 1) # The shapes of exponential times
+  }, bases, sizes)
+  families <- vapply(bases, function(own) own$model$family, "", USE.NAMES = FALSE)
+  basis$draws <- list(model = basis$model, chains = list(do.call(rbind, tables)),
+                      families = families, sizes = sizes)
+  basis
+}
+
+#' @export
+print.mr_average <- function(x, ...) {
+  models <- lapply(x$parts, function(part) {
+    if (inherits(part, "mr_fit")) fit_info(part)$model else part$model
+  })
+  cat("An average, weighted ", if (is.null(x$mcse)) "as given" else "by the evidence", "\n",
+      sep = "")
+  print_rows(data.frame(
+    name = names(x$parts), model = vapply(models, `[[`, "", "hypothesis"),
+    family = vapply(models, `[[`, "", "family"), weight = format_probability(x$weights)
+  ))
+  if (any(x$mcse * x$weights * (1 - x$weights) > 0.02)) {
+    print_note("The weights are rough: the log evidence has a Monte Carlo error of up to ",
+               format_figures(max(x$mcse), 2), ".")
+  }
+  invisible(x)
+}
+
+#' @importFrom stats weights
+#' @export
+weights.mr_average <- function(object, ...) {
+  object$weights
+}

@@ -1,0 +1,100 @@
+#' Join data sets
+#'
+#' Makes one data set of several, whose names become the ids of their sequences. Fit it with
+#' `mr_pooled(by = "id")` to give each its own level.
+#'
+#' A data set with several sequences gives ids such as `"north.1"`. Without names the ids are kept
+#' if they all differ, and otherwise the data sets are numbered. Times are converted to the first
+#' one's unit. One data set's states must include those of all the others.
+#'
+#' @param ... [mr_data] objects.
+#'
+#' @return An [mr_data] object.
+#' @family data
+#' @examples
+#' c(north = simulated_north, central = simulated_central)
+#' @export
+c.mr_data <- function(...) {
+  parts <- list(...)
+  call <- environment()
+  for (i in seq_along(parts)) {
+    check_stored(parts[[i]], "mr_data", paste0("..", i), call)
+  }
+  states <- widest_states(parts, call)
+  unit <- unlist(lapply(parts, `[[`, "unit"))[[1]]
+  clocks <- vapply(parts, function(part) part$dated + !is.null(part$final[["moment"]]), 0)
+  has_clock <- all(clocks == clocks[1])
+  if (!has_clock) {
+    tell_user("Kept only the durations, since the data sets are not on one kind of clock.",
+              class = "clock")
+  }
+  parts <- Map(function(part, ids, i) {
+    ratio <- unit_ratio(part$unit, unit, paste0("..", i), call)
+    restated(if (has_clock) part else without_clock(part), ids, states, ratio)
+  }, parts, joined_ids(parts, call), seq_along(parts))
+  gather <- function(name) stack_rows(lapply(parts, `[[`, name))
+  allowed <- lapply(parts, `[[`, "allowed")
+  new_data(gather("stays"), gather("final"), states, unit, has_clock && parts[[1]]$dated,
+           if (all(lengths(allowed) > 0)) Reduce(`|`, allowed))
+}
+
+widest_states <- function(parts, call) {
+  sets <- lapply(parts, `[[`, "states")
+  states <- sets[[which.max(lengths(sets))]]
+  foreign <- setdiff(unlist(sets), states)
+  if (length(foreign) > 0) {
+    cli::cli_abort(c(
+      "The data sets must share their states, {name_values(states)}.",
+      x = "Some have {name_values(foreign)}.",
+      i = "Give them all the same {.arg states} or {.arg breaks}."
+    ), call = call)
+  }
+  states
+}
+
+# For each data set, the new id of each of its sequences.
+joined_ids <- function(parts, call) {
+  own <- lapply(unname(parts), function(part) as.vector(part$final$id))
+  labels <- rlang::names2(parts)
+  if (!any(nzchar(labels)) && !anyDuplicated(unlist(own))) {
+    return(split(unlist(own), rep(seq_along(own), lengths(own))))
+  }
+  ids <- Map(function(own, label, position) {
+    if (!nzchar(label) && is.character(own)) {
+      return(own)
+    }
+    label <- if (nzchar(label)) label else as.character(position)
+    if (length(own) == 1) label else paste(label, as_label(own), sep = ".")
+  }, own, labels, seq_along(own))
+  all <- unlist(ids)
+  check_that(!anyDuplicated(all), unique(all[duplicated(all)]), "distinct", "names(...)", call)
+  ids
+}
+
+without_clock <- function(data) {
+  data$stays[c("start", "stop")] <- NULL
+  data$final$moment <- NULL
+  data
+}
+
+# A data set under new ids, among more states, and with its times multiplied by `ratio`.
+restated <- function(data, ids, states, ratio) {
+  codes <- match(data$states, states)
+  times <- c("duration", "elapsed", if (!data$dated) c("start", "stop", "moment"))
+  restate <- function(table) {
+    table$id <- ids[match(table$id, data$final$id)]
+    for (name in intersect(names(table), c("from", "to", "state"))) {
+      table[[name]] <- state_factor(codes[table[[name]]], states)
+    }
+    for (name in intersect(names(table), times)) {
+      table[[name]] <- ratio * table[[name]]
+    }
+    table
+  }
+  allowed <- if (!is.null(data$allowed)) {
+    replace(matrix(FALSE, length(states), length(states)),
+            as.matrix(expand.grid(codes, codes)), data$allowed)
+  }
+  list(stays = restate(data$stays), final = restate(data$final), dated = data$dated,
+       allowed = allowed)
+}

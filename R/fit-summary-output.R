@@ -1,0 +1,118 @@
+# Printing a fit, and its summary.
+
+#' @rdname mr_fit-methods
+#' @export
+print.mr_fit <- function(x, ...) {
+  info <- fit_info(x)
+  print_fit_header(x)
+  if (is.null(group_ids(x))) {
+    print_medians(x)
+  }
+  if (is_pooled(info$prior) && is.null(info$given)) {
+    print_pooling(summarise_pooling(x, 0.95), list(level = 0.95, unit = info$data$unit), 12)
+  }
+  cat("\nSee summary() for intervals and mr_diagnose() for convergence.\n")
+  invisible(x)
+}
+
+# Means need not exist, so only summary() gives them, with its flags.
+print_medians <- function(fit) {
+  info <- fit_info(fit)
+  medians <- run_core(core_summary, core_draws(fit), 0.5)$median
+  titles <- plural_titles(info$model$family, info$data$unit)
+  for (parameter in if (length(info$model$states) <= 12) c("p", "alpha", "theta")) {
+    columns <- info$model$transitions[[parameter]]
+    if (!all(is.na(columns))) {
+      cat("\nMedian ", titles[[parameter]], "\n", sep = "")
+      print_by_transition(info$model$transitions, format_figures(column_values(columns, medians)))
+    }
+  }
+}
+
+# "shapes, alpha", or in other families "aperiodicity, alpha".
+plural_titles <- function(family, unit) {
+  record <- family_record(family)
+  plural <- function(noun) sub("^(shape|scale|mean|median)$", "\\1s", noun)
+  c(p = "transition probabilities, p", alpha = paste0(plural(record$alpha), ", alpha"),
+    theta = with_unit(paste0(plural(record$theta), ", theta"), unit),
+    mean_time = with_unit("mean holding times", unit))
+}
+
+print_fit_header <- function(fit) {
+  info <- fit_info(fit)
+  model <- info$model
+  method <- if (length(info$chained) == 0) "independent" else paste("by the", info$sampler, "sampler")
+  cat(if (info$prior_only) "Prior" else "Posterior", " of a Markov renewal model with ",
+      family_record(model$family)$title, " times\n",
+      "Model: ", model$hypothesis, " (", hypotheses[[model$hypothesis]], ")\n",
+      if (is_pooled(info$prior)) c("Prior: ", describe_pooling(info), "\n"),
+      "Data:  ", describe_data(info$data), "\n",
+      "Draws: ", length(fit), " x ", format_count(coda::niter(fit)), ", ", method,
+      if (isTRUE(info$divergences > 0)) c("; ", info$divergences, " diverged"), "\n", sep = "")
+}
+
+describe_pooling <- function(info) {
+  groups <- length(info$resolved$ids)
+  id <- info$given$id
+  paste0("pooled", if (groups > 0) paste(" over", groups, if (groups == 1) "group" else "groups"),
+         if (nrow(info$resolved$learning) > 0) ", with learning data",
+         if (!is.null(id)) paste0("; this is ", if (is.na(id)) "a new one" else name_values(id)))
+}
+
+#' @export
+print.mr_fit_summary <- function(x, ...) {
+  facts <- about(x)
+  cat(facts$header, sep = "\n")
+  if (!is_by_group(x)) {
+    print_transition_summaries(x[!is.na(x$from), ], facts)
+  }
+  if (anyNA(x$from)) {
+    print_pooling(x[is.na(x$from), ], facts, 200)
+  }
+  invisible(x)
+}
+
+print_transition_summaries <- function(table, facts) {
+  titles <- capitalised(plural_titles(facts$family, facts$unit))
+  flagged <- function(values, exists) paste0(format_figures(values), ifelse(exists, "", "*"))
+  for (parameter in unique(table$parameter)) {
+    rows <- table[table$parameter == parameter, ]
+    shown <- data.frame(
+      rows[c("from", "to")], mean = flagged(rows$mean, rows$mean_exists),
+      sd = flagged(rows$sd, rows$sd_exists), median = format_figures(rows$median)
+    )
+    shown[[interval_title(facts$level)]] <- format_interval(rows$lower, rows$upper)
+    shown[["P(hazard rises)"]] <- if (!all(is.na(rows$rising))) sprintf("%.2f", rows$rising)
+    cat("\n", titles[[parameter]], "\n", sep = "")
+    print_rows(shown)
+  }
+  if (!all(table$sd_exists)) {
+    cat("\n* Heavy tails make this figure meaningless: use the median and the interval.\n")
+  }
+}
+
+# The typical times and spreads, of at most `most` groups, and how much their parts differ.
+print_pooling <- function(table, facts, most) {
+  estimate <- function(rows, scale = identity) {
+    paste(format_figures(scale(rows$median)), format_interval(scale(rows$lower), scale(rows$upper)))
+  }
+  rows_of <- function(parameter) table[table$parameter == parameter, ]
+  typical <- rows_of("typical")
+  shown <- list(id = if (nrow(typical) > 1) c("(all)", as_label(typical$id[-1])))
+  shown[[with_unit("typical time", facts$unit)]] <- estimate(typical)
+  shown[["spread (Poisson: 1)"]] <- if (nrow(rows_of("spread")) > 0) estimate(rows_of("spread"))
+  cat("\nWhat the transitions share: medians and ", interval_title(facts$level), "s\n", sep = "")
+  print_rows(list2DF(Filter(length, shown)), most + 1, "summary()")
+
+  sds <- table[startsWith(table$parameter, "sd_"), ]
+  if (nrow(sds) > 0) {
+    parts <- do.call(rbind, strsplit(sds$parameter, "_"))
+    grid <- matrix("-", 3, 3, dimnames = dimnames(pooled_scales))
+    grid[parts[, 3:2, drop = FALSE]] <- estimate(sds, exp)
+    dimnames(grid) <- list(c("transitions", "groups", "one transition in one group"),
+                           c("typical time", "spread", "odds of the next state"))
+    cat("\nThe factor by which they typically differ; 1 is not at all\n")
+    print(grid[rowSums(grid != "-") > 0, colSums(grid != "-") > 0, drop = FALSE], quote = FALSE,
+          right = TRUE)
+  }
+}

@@ -1,0 +1,26 @@
+# Learning data, as both priors take them.
+
+# The learning stays, in the data's states and unit.
+learning_stays <- function(learning, data, model, call) {
+  if (is.null(learning)) {
+    return(take(data$stays[c("id", "from", "to", "duration")], integer()))
+  }
+  stays <- learning$stays
+  codes <- match(learning$states, data$states)
+  seen <- !is.na(stays$to)
+  check_rows(
+    seen & (is.na(codes[stays$from]) | is.na(codes[stays$to])),
+    "The states of {.arg learning} must be among the data's, {name_values(data$states)}.",
+    "it has {name_values(learning$states[is.na(codes)])}.",
+    "Give both data sets the same {.arg states}.", call = call, rows = stays$row
+  )
+  stays$from <- state_factor(codes[stays$from], data$states)
+  stays$to <- state_factor(codes[stays$to], data$states)
+  stays$duration <- stays$duration * unit_ratio(learning$unit, data$unit, "learning", call)
+  forbidden <- is.na(stays$from) | is_forbidden(stays, allowed_by(model))
+  if (any(forbidden)) {
+    tell_user("Left out of the learning data, as forbidden transitions: ",
+              name_rows(stays$row[forbidden], "row"), ".", class = "prior")
+  }
+  take(stays, !forbidden)
+}

@@ -1,0 +1,164 @@
+//! The integral of a density, by bridge sampling along a path to it from a normal density.
+//!
+//! The path has as many rungs as it takes for neighbours to overlap. Every rung has several
+//! independent chains, and the error is the scatter among their estimates.
+
+use super::density::Density;
+use super::estimate::Estimate;
+use super::normal;
+use super::nuts::Nuts;
+use super::root::rising_root;
+use super::vector::mean;
+use crate::error::{Error, Result};
+use crate::monitor::Monitor;
+use crate::random::stream;
+use rand::RngExt;
+use rand_distr::StandardNormal;
+
+const CHAINS: usize = 16;
+const WARMUP: usize = 150;
+const DRAWS: usize = 400;
+/// The sd of the log ratio of neighbouring rungs.
+const RUNG_SPREAD: f64 = 2.0;
+const MAX_RUNGS: usize = 40;
+
+/// The target to the power `height`, times the normal density to the rest.
+#[derive(Clone)]
+struct Rung<D> {
+    target: D,
+    means: Vec<f64>,
+    sds: Vec<f64>,
+    height: f64,
+}
+
+impl<D: Density> Rung<D> {
+    fn log_normal(&self, point: &[f64]) -> f64 {
+        let term = |i: usize| {
+            normal::log_density((point[i] - self.means[i]) / self.sds[i]) - self.sds[i].ln()
+        };
+        (0..point.len()).map(term).sum()
+    }
+
+    fn log_ratio(&mut self, point: &[f64]) -> f64 {
+        (self.target.value(point) - self.log_normal(point)).max(-1e100)
+    }
+}
+
+impl<D: Density> Density for Rung<D> {
+    fn dimension(&self) -> usize {
+        self.means.len()
+    }
+
+    fn evaluate(&mut self, point: &[f64], gradient: &mut [f64]) -> f64 {
+        let value = self.target.evaluate(point, gradient);
+        if self.height == 1.0 {
+            return value;
+        }
+        for (i, slope) in gradient.iter_mut().enumerate() {
+            let pull = (self.means[i] - point[i]) / self.sds[i].powi(2);
+            *slope = pull + self.height * (*slope - pull);
+        }
+        self.height * value + (1.0 - self.height) * self.log_normal(point)
+    }
+}
+
+impl<D: Density + Clone> Rung<D> {
+    /// `keep` of each of [`DRAWS`] draws.
+    fn sample<T>(
+        &self,
+        start: &[f64],
+        key: [u64; 3],
+        monitor: &Monitor,
+        mut keep: impl FnMut(&mut Self, &[f64]) -> T,
+    ) -> Result<Vec<T>> {
+        let (rng, mut own) = (&mut stream(&key), self.clone());
+        if self.height == 0.0 {
+            let mut draw = || -> Vec<f64> {
+                let each = self.means.iter().zip(&self.sds);
+                each.map(|(mean, sd)| mean + sd * rng.sample::<f64, _>(StandardNormal))
+                    .collect()
+            };
+            return (0..DRAWS)
+                .map(|_| monitor.check().map(|()| keep(&mut own, &draw())))
+                .collect();
+        }
+        let mut chain = Nuts::new(self.clone(), start, WARMUP, rng, monitor)?;
+        (0..WARMUP).try_for_each(|_| chain.step().map(drop))?;
+        (0..DRAWS)
+            .map(|_| Ok(keep(&mut own, &chain.step()?.point)))
+            .collect()
+    }
+}
+
+pub fn log_integral<D: Density + Clone + Sync>(
+    target: &D,
+    start: &[f64],
+    seed: u64,
+    monitor: &Monitor,
+) -> Result<Estimate> {
+    let mut top = Rung {
+        target: target.clone(),
+        means: start.to_vec(),
+        sds: Vec::new(),
+        height: 1.0,
+    };
+    // The normal density is fitted to draws of its own, which keeps the estimate unbiased.
+    let pilot = monitor.map(0..4, |chain| {
+        top.sample(start, [seed, u64::MAX, chain], monitor, |_, point| {
+            point.to_vec()
+        })
+    })?;
+    let pilot = pilot.concat();
+    let moments = |i: usize| mean_and_sd(&pilot.iter().map(|point| point[i]).collect::<Vec<_>>());
+    (top.means, top.sds) = (0..start.len()).map(moments).unzip();
+    let ratios: Vec<f64> = pilot.iter().map(|point| top.log_ratio(point)).collect();
+    let rungs = ((mean_and_sd(&ratios).1 / RUNG_SPREAD).ceil() as usize).clamp(1, MAX_RUNGS);
+
+    monitor.plan(CHAINS * (rungs + 1));
+    let by_chain = monitor.map(0..CHAINS as u64, |chain| {
+        let on_rung = |k: usize| {
+            let rung = Rung {
+                height: k as f64 / rungs as f64,
+                ..top.clone()
+            };
+            monitor.advance(1)?;
+            rung.sample(start, [seed, k as u64, chain], monitor, |own, point| {
+                own.log_ratio(point) / rungs as f64
+            })
+        };
+        (0..=rungs).map(on_rung).collect::<Result<Vec<_>>>()
+    })?;
+    let along = |path: &Vec<Vec<f64>>| path.windows(2).map(|pair| bridge(&pair[0], &pair[1])).sum();
+    let together = |k: usize| by_chain.iter().flat_map(|path| path[k].clone()).collect();
+    let value: f64 = along(&(0..=rungs).map(together).collect());
+    let scatter = mean_and_sd(&by_chain.iter().map(along).collect::<Vec<f64>>()).1;
+    if !(value + scatter).is_finite() {
+        return Err(Error::Numerical("the evidence"));
+    }
+    Ok(Estimate {
+        value,
+        error: scatter / (CHAINS as f64).sqrt(),
+    })
+}
+
+/// Meng and Wong's estimate of the log ratio of two integrals, from the log ratio of their
+/// densities at as many draws of each.
+fn bridge(lower: &[f64], upper: &[f64]) -> f64 {
+    let balance = |guess: f64| {
+        let shares = lower
+            .iter()
+            .chain(upper)
+            .map(|ratio| 1.0 / (1.0 + (ratio - guess).exp()));
+        shares.fold((-(lower.len() as f64), 0.0), |(sum, slope), share| {
+            (sum + share, slope + share * (1.0 - share))
+        })
+    };
+    let guess = mean(upper);
+    rising_root(balance, guess, [guess - 1e4, guess + 1e4])
+}
+
+fn mean_and_sd(values: &[f64]) -> (f64, f64) {
+    let centre = mean(values);
+    let squares: f64 = values.iter().map(|value| (value - centre).powi(2)).sum();
+    (centre, (squares / (values.len() - 1) as f64).sqrt())
+}

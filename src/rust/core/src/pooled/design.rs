@@ -1,0 +1,116 @@
+//! The effects whose sums are the cells: shared by all, by a transition, by a group, or by neither.
+
+use super::layout::{Helmert, Layout};
+use super::prior::Prior;
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Level {
+    Shared,
+    Transition,
+    Group,
+    /// One transition in one group.
+    Both,
+}
+
+/// Effects that are independent and normal, with mean 0 and one sd.
+#[derive(Clone, Debug)]
+pub struct Batch {
+    /// 0 for log medians, 1 for log spreads and 2 for log odds.
+    pub quantity: usize,
+    pub level: Level,
+    /// The sd of a shared effect; for the others, the scale of their sd's prior.
+    pub scale: f64,
+    /// For each effect, the cells that it adds to and with what factor.
+    pub effects: Vec<Vec<(usize, f64)>>,
+}
+
+/// By quantity, then by level. A level that the model cannot tell from another is left out.
+pub fn batches(layout: &Layout, prior: &Prior) -> Vec<Batch> {
+    let every_law = vec![(0..layout.laws).map(|law| (law, 1.0)).collect()];
+    let quantities = [
+        (layout.times(), &every_law, layout.laws, prior.time.sd),
+        (layout.spreads(), &every_law, layout.laws, prior.spread.sd),
+        (
+            layout.odds(),
+            &shared_odds(layout),
+            layout.rows.len(),
+            prior.odds,
+        ),
+    ];
+    let mut batches = Vec::new();
+    for (quantity, (cells, shared, kinds, sd)) in quantities.into_iter().enumerate() {
+        let width = cells.len() / layout.groups;
+        let single: &Vec<_> = &(0..width).map(|cell| vec![(cell, 1.0)]).collect();
+        let within = |effect: &Vec<(usize, f64)>, group: usize| -> Vec<_> {
+            effect
+                .iter()
+                .map(|&(cell, load)| (cells.start + group * width + cell, load))
+                .collect()
+        };
+        let groups = || 0..layout.groups;
+        let across = |effects: &Vec<_>| -> Vec<Vec<_>> {
+            effects
+                .iter()
+                .map(|effect| groups().flat_map(|group| within(effect, group)).collect())
+                .collect()
+        };
+        let apart = |effects: &Vec<_>| -> Vec<Vec<_>> {
+            groups()
+                .flat_map(|group| effects.iter().map(move |effect| within(effect, group)))
+                .collect()
+        };
+        let [of_transition, of_group, of_both] = prior.scales[quantity];
+        let levels = [
+            (true, Level::Shared, sd, across(shared)),
+            (kinds > 1, Level::Transition, of_transition, across(single)),
+            (layout.groups > 1, Level::Group, of_group, apart(shared)),
+            (
+                kinds > 1 && layout.groups > 1,
+                Level::Both,
+                of_both,
+                apart(single),
+            ),
+        ];
+        for (exists, level, scale, effects) in levels {
+            if exists && width > 0 {
+                batches.push(Batch {
+                    quantity,
+                    level,
+                    scale,
+                    effects,
+                });
+            }
+        }
+    }
+    batches
+}
+
+/// What each contrast among all the destinations adds to the contrasts of one group's rows.
+fn shared_odds(layout: &Layout) -> Vec<Vec<(usize, f64)>> {
+    let size = layout.destinations.len();
+    let helmert = Helmert::new(size);
+    let mut by_state = vec![0.0; layout.destinations.iter().max().map_or(0, |last| last + 1)];
+    let effect = |own: usize| {
+        let unit: Vec<f64> = (1..size).map(|k| f64::from(k == own)).collect();
+        let (mut log_odds, mut loads) = (vec![0.0; size], vec![0.0; layout.contrasts]);
+        helmert.expand(&unit, &mut log_odds);
+        layout
+            .destinations
+            .iter()
+            .zip(log_odds)
+            .for_each(|(&to, log)| by_state[to] = log);
+        for row in &layout.rows {
+            let values: Vec<f64> = row.destinations.iter().map(|&to| by_state[to]).collect();
+            helmert.contrast(
+                &values,
+                &mut loads[row.first_contrast..][..values.len() - 1],
+            );
+        }
+        loads
+            .into_iter()
+            .enumerate()
+            .filter(|(_, load)| load.abs() > 1e-12)
+            .collect()
+    };
+    (1..size).map(effect).collect()
+}

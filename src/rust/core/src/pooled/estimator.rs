@@ -1,0 +1,156 @@
+//! How a batch of effects is estimated from one normal observation of each cell.
+
+use super::design::Batch;
+use crate::numerics::vector::exp;
+
+/// One normal observation of each cell, which stands in for the data.
+#[derive(Clone, Debug)]
+pub struct StandIn {
+    pub values: Vec<f64>,
+    pub precisions: Vec<f64>,
+    /// The likely log sd of each batch, and its likely effects if any are known.
+    pub log_sds: Vec<f64>,
+    pub effects: Vec<Vec<f64>>,
+}
+
+/// An effect's bearing on one cell: what it adds, and the cell's weight in its estimate.
+#[derive(Clone, Copy)]
+pub struct Entry {
+    pub cell: usize,
+    pub load: f64,
+    pub weight: f64,
+}
+
+#[derive(Clone)]
+pub struct Estimator {
+    pub entries: Vec<Vec<Entry>>,
+    /// The first cell, if each effect has just one and these follow each other.
+    pub own_cells: Option<usize>,
+}
+
+impl Estimator {
+    /// Cells count for less the more the effects of the `blurring` batches hide them.
+    pub fn new(batches: &[Batch], own: usize, blurring: &[usize], stand_in: &StandIn) -> Self {
+        let mut precisions = stand_in.precisions.clone();
+        let information = |effect: &[(usize, f64)], precisions: &[f64]| -> f64 {
+            effect
+                .iter()
+                .map(|&(cell, load)| load * load * precisions[cell])
+                .sum()
+        };
+        for &k in blurring.iter().rev() {
+            for effect in &batches[k].effects {
+                let blur = 1.0 + exp(2.0 * stand_in.log_sds[k]) * information(effect, &precisions);
+                effect
+                    .iter()
+                    .for_each(|&(cell, _)| precisions[cell] /= blur);
+            }
+        }
+        let weighted = |effect: &Vec<(usize, f64)>| {
+            let total = information(effect, &precisions);
+            let entry = |&(cell, load): &(usize, f64)| Entry {
+                cell,
+                load,
+                weight: load * precisions[cell] / total,
+            };
+            effect.iter().map(entry).collect()
+        };
+        let effects = &batches[own].effects;
+        let first = effects[0].first().map_or(0, |entry| entry.0);
+        let is_own = effects
+            .iter()
+            .zip(first..)
+            .all(|(effect, cell)| effect[..] == [(cell, 1.0)]);
+        Self {
+            entries: effects.iter().map(weighted).collect(),
+            own_cells: is_own.then_some(first),
+        }
+    }
+
+    /// The same for effects that count by these factors.
+    pub fn scaled(&self, factors: &[f64]) -> Self {
+        let scale = |(entries, factor): (&Vec<Entry>, &f64)| {
+            entries
+                .iter()
+                .map(|e| Entry {
+                    cell: e.cell,
+                    load: e.load * factor,
+                    weight: e.weight / factor,
+                })
+                .collect()
+        };
+        Self {
+            entries: self.entries.iter().zip(factors).map(scale).collect(),
+            own_cells: None,
+        }
+    }
+
+    /// The value of an effect that would best account for these cells.
+    #[inline]
+    pub fn estimate(&self, effect: usize, cells: &[f64]) -> f64 {
+        self.entries[effect]
+            .iter()
+            .map(|e| e.weight * cells[e.cell])
+            .sum()
+    }
+
+    #[inline]
+    pub fn add(&self, effect: usize, value: f64, cells: &mut [f64]) {
+        self.entries[effect]
+            .iter()
+            .for_each(|e| cells[e.cell] += e.load * value);
+    }
+
+    /// The transposes of those two, which carry slopes back.
+    #[inline]
+    pub fn spread_slope(&self, effect: usize, slope: f64, slopes: &mut [f64]) {
+        self.entries[effect]
+            .iter()
+            .for_each(|e| slopes[e.cell] += e.weight * slope);
+    }
+
+    #[inline]
+    pub fn gather_slope(&self, effect: usize, slopes: &[f64]) -> f64 {
+        self.entries[effect]
+            .iter()
+            .map(|e| e.load * slopes[e.cell])
+            .sum()
+    }
+
+    /// The variance that each estimate gets from the observations.
+    pub fn noise(&self, precisions: &[f64]) -> Vec<f64> {
+        let of = |entries: &Vec<Entry>| match entries.as_slice() {
+            [] => 1e200,
+            entries => entries
+                .iter()
+                .map(|e| e.weight * e.weight / precisions[e.cell])
+                .sum(),
+        };
+        self.entries.iter().map(of).collect()
+    }
+
+    /// The variance that each estimate gets from a later batch whose effects have a variance of 1.
+    pub fn leakage(&self, later: &Batch, cells: usize) -> Vec<f64> {
+        let mut by_cell = vec![Vec::new(); cells];
+        for (effect, loads) in later.effects.iter().enumerate() {
+            loads
+                .iter()
+                .for_each(|&(cell, load)| by_cell[cell].push((effect, load)));
+        }
+        let mut shares = vec![0.0; later.effects.len()];
+        let leaked = |entries: &Vec<Entry>| {
+            let touched = || {
+                entries.iter().flat_map(|e| {
+                    by_cell[e.cell]
+                        .iter()
+                        .map(move |&(effect, load)| (effect, e.weight * load))
+                })
+            };
+            touched().for_each(|(effect, share)| shares[effect] += share);
+            touched()
+                .map(|(effect, _)| std::mem::take(&mut shares[effect]).powi(2))
+                .sum()
+        };
+        self.entries.iter().map(leaked).collect()
+    }
+}

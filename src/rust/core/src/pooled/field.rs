@@ -1,0 +1,271 @@
+//! The prior of the cells, in coordinates that are nearly independent and standard normal.
+//!
+//! Neither the effects nor their ratios to their sd will do: the first make a funnel where data are
+//! few, the second where they are many. So the data are stood in for by one normal observation of
+//! each cell, and each effect in turn is measured from its mean and sd given that observation, the
+//! sds and the effects before it. The map is exact whatever stands in; only the mixing depends on it.
+//!
+//! A point holds the log of each free sd, then a coordinate for each effect.
+
+use super::design::{Batch, Level};
+use super::estimator::{Estimator, StandIn};
+use super::prior::{draw_log_sd, log_sd_density};
+use super::stage::{Role, Stage};
+use crate::numerics::vector::exp;
+use crate::random::Stream;
+use rand::RngExt;
+use rand_distr::StandardNormal;
+
+#[derive(Clone)]
+pub struct Field {
+    /// Each with the place of its first coordinate.
+    stages: Vec<(Stage, usize)>,
+    /// For each batch: its log sd or the log scale of that's prior, and the batches whose sd is free.
+    log_scales: Vec<f64>,
+    free: Vec<usize>,
+    means: Vec<f64>,
+    pub dimension: usize,
+
+    // The rest are values at the last point.
+    variances: Vec<f64>,
+    by_log_variance: Vec<f64>,
+    trial: Vec<f64>,
+    pub cells: Vec<f64>,
+}
+
+impl Field {
+    /// `means` are the cells' prior means.
+    pub fn new(batches: &[Batch], means: &[f64], stand_in: &StandIn) -> Self {
+        let free: Vec<usize> = (0..batches.len())
+            .filter(|&k| batches[k].level != Level::Shared)
+            .collect();
+        let mut dimension = free.len();
+        let place = |stage: Stage| {
+            let first = dimension;
+            dimension += stage.effects.len() * usize::from(stage.role != Role::Retraction);
+            (stage, first)
+        };
+        Self {
+            stages: (0..batches.len())
+                .flat_map(|own| stages(batches, own, stand_in))
+                .map(place)
+                .collect(),
+            log_scales: batches.iter().map(|batch| batch.scale.ln()).collect(),
+            free,
+            means: means.to_vec(),
+            dimension,
+            variances: vec![0.0; batches.len()],
+            by_log_variance: vec![0.0; batches.len()],
+            trial: Vec::new(),
+            cells: means.to_vec(),
+        }
+    }
+
+    /// The point with these log sds, one for each batch, and every effect at its mean.
+    pub fn centre(&self, log_sds: &[f64]) -> Vec<f64> {
+        let mut point: Vec<f64> = self.free.iter().map(|&batch| log_sds[batch]).collect();
+        point.resize(self.dimension, 0.0);
+        point
+    }
+
+    pub fn log_sds(&self, point: &[f64]) -> Vec<f64> {
+        let mut log_sds = self.log_scales.clone();
+        self.free
+            .iter()
+            .zip(point)
+            .for_each(|(&batch, &log)| log_sds[batch] = log);
+        log_sds
+    }
+
+    /// Each batch's, at the last point.
+    pub fn effects(&self) -> impl Iterator<Item = &Vec<f64>> {
+        let real = self
+            .stages
+            .iter()
+            .filter(|(stage, _)| stage.role == Role::Real);
+        real.map(|(stage, _)| &stage.effects)
+    }
+
+    /// Moves to a point, and returns its log prior density.
+    pub fn place(&mut self, point: &[f64]) -> f64 {
+        let mut log_density = self.reset(point);
+        for (stage, first) in &mut self.stages {
+            if stage.role == Role::Retraction {
+                stage.effects.copy_from_slice(&self.trial);
+                log_density += stage.retract(&self.variances, &mut self.cells);
+                continue;
+            }
+            stage
+                .coordinates
+                .copy_from_slice(&point[*first..][..stage.effects.len()]);
+            log_density += stage.place(&self.variances, &mut self.cells);
+            if stage.role == Role::Trial {
+                self.trial.clone_from(&stage.effects);
+            }
+        }
+        log_density
+    }
+
+    /// Takes the sds of a point and no effects, and returns the log density of those sds.
+    fn reset(&mut self, point: &[f64]) -> f64 {
+        self.cells.copy_from_slice(&self.means);
+        self.variances.copy_from_slice(&self.log_scales);
+        let mut log_density = 0.0;
+        for (&batch, &log_sd) in self.free.iter().zip(point) {
+            self.variances[batch] = log_sd;
+            log_density += log_sd_density(log_sd, self.log_scales[batch]).0;
+        }
+        self.variances
+            .iter_mut()
+            .for_each(|log_sd| *log_sd = exp(2.0 * *log_sd));
+        log_density
+    }
+
+    /// The gradient at the last point of the log prior plus a function with these slopes in the cells.
+    pub fn pull_back(&mut self, point: &[f64], slopes: &mut [f64], gradient: &mut [f64]) {
+        self.by_log_variance.fill(0.0);
+        for (stage, first) in self.stages.iter_mut().rev() {
+            stage.pull_back(self.variances[stage.batch], slopes, &mut self.trial);
+            // A retraction has no coordinates, and borrows room that is yet to be written.
+            let first = *first - stage.effects.len() * usize::from(stage.role == Role::Retraction);
+            stage.differentiate(
+                &self.variances,
+                &mut gradient[first..],
+                &mut self.by_log_variance,
+            );
+        }
+        for (at, &batch) in self.free.iter().enumerate() {
+            gradient[at] = 2.0 * self.by_log_variance[batch]
+                + log_sd_density(point[at], self.log_scales[batch]).1;
+        }
+    }
+
+    /// The point that has these effects and log sds, by batch.
+    pub fn point_of(&mut self, effects: &[Vec<f64>], log_sds: &[f64]) -> Vec<f64> {
+        let mut point = self.centre(log_sds);
+        // A trial takes the mean that it has at its retraction, which comes two stages later.
+        self.reset(&point);
+        for own in 0..self.stages.len() {
+            let stage = &mut self.stages[own].0;
+            stage.condition(&self.variances);
+            if stage.role == Role::Real {
+                stage.effects.clone_from(&effects[stage.batch]);
+                (0..stage.effects.len())
+                    .for_each(|k| stage.estimator.add(k, stage.effects[k], &mut self.cells));
+            } else if stage.role == Role::Retraction {
+                stage.effects = (0..stage.effects.len())
+                    .map(|k| stage.mean(k, &self.cells))
+                    .collect();
+                self.stages[own - 2].0.effects = self.stages[own].0.effects.clone();
+            }
+        }
+        self.reset(&point);
+        for (stage, first) in &mut self.stages {
+            if stage.role == Role::Retraction {
+                stage.retract(&self.variances, &mut self.cells);
+                continue;
+            }
+            for k in 0..stage.effects.len() {
+                stage.measure(k, &self.cells);
+                stage.estimator.add(k, stage.effects[k], &mut self.cells);
+                point[*first + k] = stage.coordinates[k];
+            }
+        }
+        point
+    }
+
+    /// The effects at the last point, moved in turn so that they give these cells.
+    pub fn effects_towards(&self, cells: &[f64]) -> Vec<Vec<f64>> {
+        let mut gaps: Vec<f64> = cells
+            .iter()
+            .zip(&self.cells)
+            .map(|(to, from)| to - from)
+            .collect();
+        let real = self
+            .stages
+            .iter()
+            .filter(|(stage, _)| stage.role == Role::Real);
+        let moved = |(stage, _): &(Stage, usize)| {
+            let one = |(k, effect): (usize, &f64)| {
+                let step = stage.estimator.estimate(k, &gaps);
+                stage.estimator.add(k, -step, &mut gaps);
+                effect + step
+            };
+            stage.effects.iter().enumerate().map(one).collect()
+        };
+        real.map(moved).collect()
+    }
+
+    /// A draw of the prior, if the stand-in observes nothing.
+    pub fn draw(&self, rng: &mut Stream) -> Vec<f64> {
+        let mut point: Vec<f64> = rng
+            .sample_iter(StandardNormal)
+            .take(self.dimension)
+            .collect();
+        for (at, &batch) in self.free.iter().enumerate() {
+            point[at] = draw_log_sd(self.log_scales[batch], rng);
+        }
+        point
+    }
+}
+
+/// The stage of a batch; for transitions that cross groups, between a trial and its retraction.
+fn stages(batches: &[Batch], own: usize, stand_in: &StandIn) -> Vec<Stage> {
+    let after = |batch: usize| -> Vec<usize> {
+        (batch + 1..batches.len())
+            .take_while(|&k| batches[k].quantity == batches[own].quantity)
+            .collect()
+    };
+    let estimator_of = |batch: usize| Estimator::new(batches, batch, &after(batch), stand_in);
+    let cells = stand_in.values.len();
+    let stage = |role: (Role, usize), estimator: Estimator, values: &[f64], later: &[usize]| {
+        let leaks = later
+            .iter()
+            .map(|&k| (k, estimator.leakage(&batches[k], cells)))
+            .collect();
+        Stage::new(role, estimator, (values, &stand_in.precisions), leaks)
+    };
+    let (Level::Transition, &[group, both]) = (batches[own].level, after(own).as_slice()) else {
+        return vec![stage(
+            (Role::Real, own),
+            estimator_of(own),
+            &stand_in.values,
+            &after(own),
+        )];
+    };
+    // What the groups are likely to add, beyond their common shift, is no news of the transitions.
+    let (shared, of_groups, mut apart) =
+        (estimator_of(own - 1), estimator_of(group), vec![0.0; cells]);
+    for (k, effect) in stand_in
+        .effects
+        .get(group)
+        .into_iter()
+        .flatten()
+        .enumerate()
+    {
+        of_groups.add(k, *effect, &mut apart);
+    }
+    (0..shared.entries.len()).for_each(|k| shared.add(k, -shared.estimate(k, &apart), &mut apart));
+    let values: Vec<f64> = stand_in
+        .values
+        .iter()
+        .zip(apart)
+        .map(|(value, apart)| value - apart)
+        .collect();
+    let reaches: Vec<f64> = shared
+        .leakage(&batches[group], cells)
+        .into_iter()
+        .map(f64::sqrt)
+        .collect();
+    let shift = shared.scaled(&reaches);
+    vec![
+        stage((Role::Trial, group), shift.clone(), &values, &[own, both]),
+        stage(
+            (Role::Real, own),
+            Estimator::new(batches, own, &[both], stand_in),
+            &values,
+            &[both],
+        ),
+        stage((Role::Retraction, group), shift, &values, &[both]),
+    ]
+}

@@ -1,0 +1,177 @@
+//! Where the quantities that the likelihood depends on, its cells, lie in one vector.
+//!
+//! The vector holds each group's log median for each law, then the log spreads, then the log odds.
+//! A row's log odds are held as Helmert's contrasts, since adding to them all changes nothing.
+
+use crate::model::Model;
+use std::ops::Range;
+
+/// A row of probabilities with at least two destinations.
+#[derive(Clone, Debug)]
+pub struct Row {
+    /// The commonest first, which leaves the contrasts nearly uncorrelated.
+    pub destinations: Vec<usize>,
+    /// Its place among one group's probabilities, and among its contrasts.
+    pub first_probability: usize,
+    pub first_contrast: usize,
+}
+
+/// A transition's law, and its place among one group's probabilities unless it is certain.
+#[derive(Clone, Copy, Debug)]
+pub struct Link {
+    pub law: usize,
+    pub probability: Option<usize>,
+}
+
+#[derive(Clone, Debug)]
+pub struct Layout {
+    pub groups: usize,
+    pub has_spread: bool,
+    /// These three are counts for one group.
+    pub laws: usize,
+    pub probabilities: usize,
+    pub contrasts: usize,
+    pub rows: Vec<Row>,
+    /// Those of any row, in the rows' order.
+    pub destinations: Vec<usize>,
+    pub links: Vec<Link>,
+}
+
+impl Layout {
+    /// `entries` counts the events of each kind.
+    pub fn new(model: &Model, groups: usize, entries: &[usize]) -> Self {
+        let transitions = &model.transitions;
+        let mut links = vec![
+            Link {
+                law: 0,
+                probability: None
+            };
+            transitions.len()
+        ];
+        let laws = model.grouped_by(|t| t.law);
+        for (law, shared) in laws.iter().enumerate() {
+            shared
+                .iter()
+                .for_each(|&position| links[position].law = law);
+        }
+        let ranked = |mut states: Vec<usize>| {
+            states.sort_by_key(|&state| (std::cmp::Reverse(entries[state]), state));
+            states.dedup();
+            states
+        };
+        let (mut rows, mut probabilities) = (Vec::new(), 0);
+        for shared in model.grouped_by(|t| t.row) {
+            let destinations = ranked(shared.iter().map(|&t| transitions[t].to).collect());
+            if destinations.len() == 1 {
+                continue;
+            }
+            for position in shared {
+                let place = destinations
+                    .iter()
+                    .position(|&to| to == transitions[position].to);
+                links[position].probability = place.map(|place| probabilities + place);
+            }
+            let first_probability = probabilities;
+            probabilities += destinations.len();
+            rows.push(Row {
+                destinations,
+                first_probability,
+                first_contrast: first_probability - rows.len(),
+            });
+        }
+        Self {
+            groups,
+            has_spread: model.family.shape.is_some(),
+            laws: laws.len(),
+            probabilities,
+            contrasts: probabilities - rows.len(),
+            destinations: ranked(
+                rows.iter()
+                    .flat_map(|row| row.destinations.clone())
+                    .collect(),
+            ),
+            rows,
+            links,
+        }
+    }
+
+    pub fn times(&self) -> Range<usize> {
+        0..self.groups * self.laws
+    }
+
+    pub fn spreads(&self) -> Range<usize> {
+        let first = self.times().end;
+        first..first + first * usize::from(self.has_spread)
+    }
+
+    pub fn odds(&self) -> Range<usize> {
+        let first = self.spreads().end;
+        first..first + self.groups * self.contrasts
+    }
+
+    pub fn cells(&self) -> usize {
+        self.odds().end
+    }
+
+    /// Every row of every group, as its range among all probabilities and among the cells.
+    pub fn all_rows(&self) -> Vec<(Range<usize>, Range<usize>)> {
+        let of = |group: usize, row: &Row| {
+            let probability = group * self.probabilities + row.first_probability;
+            let contrast = self.odds().start + group * self.contrasts + row.first_contrast;
+            let width = row.destinations.len();
+            (
+                probability..probability + width,
+                contrast..contrast + width - 1,
+            )
+        };
+        (0..self.groups)
+            .flat_map(|group| self.rows.iter().map(move |row| of(group, row)))
+            .collect()
+    }
+}
+
+/// Orthonormal contrasts: each sets one value against the mean of those before it.
+#[derive(Clone)]
+pub struct Helmert {
+    norms: Vec<f64>,
+}
+
+impl Helmert {
+    pub fn new(values: usize) -> Self {
+        let norms = (1..values)
+            .map(|k| 1.0 / ((k * (k + 1)) as f64).sqrt())
+            .collect();
+        Self { norms }
+    }
+
+    #[inline]
+    pub fn contrast(&self, values: &[f64], contrasts: &mut [f64]) {
+        let mut before = 0.0;
+        for (k, contrast) in contrasts.iter_mut().enumerate() {
+            before += values[k];
+            *contrast = self.norms[k] * (before - (k + 1) as f64 * values[k + 1]);
+        }
+    }
+
+    /// The values of mean 0 that have these contrasts.
+    #[inline]
+    pub fn expand(&self, contrasts: &[f64], values: &mut [f64]) {
+        let mut after = 0.0;
+        for (k, contrast) in contrasts.iter().enumerate().rev() {
+            let part = self.norms[k] * contrast;
+            values[k + 1] = after - (k + 1) as f64 * part;
+            after += part;
+        }
+        values[0] = after;
+    }
+
+    /// The precision of each contrast of the logs of these counts.
+    pub fn precisions(&self, counts: &[f64], precisions: &mut [f64]) {
+        let mut before = 0.0;
+        for (k, precision) in precisions.iter_mut().enumerate() {
+            before += 1.0 / counts[k];
+            let variance = before + ((k + 1) as f64).powi(2) / counts[k + 1];
+            *precision = 1.0 / (variance * self.norms[k].powi(2));
+        }
+    }
+}

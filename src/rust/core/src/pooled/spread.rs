@@ -1,0 +1,110 @@
+//! From a median and a spread, which mean the same in every family, to a family's α and θ.
+//!
+//! The spread is the interquartile range of the log time, over that of exponential times. A family
+//! may never reach a large one: then ln α goes on along a straight line, and the median stays exact.
+
+use crate::law::{Family, Law, FAMILIES};
+use crate::numerics::root::rising_root;
+use std::sync::{LazyLock, OnceLock};
+
+/// Beyond these log spreads a law no longer changes.
+const LEAST: f64 = -7.0;
+const MOST: f64 = 4.0;
+const STEP: f64 = 1.0 / 16.0;
+/// The steepest that ln α may be against the log spread.
+const STEEPEST: f64 = 4.0;
+
+/// A cubic for each step: of ln α, and of ln(median / θ).
+pub struct SpreadTable(Vec<[[f64; 4]; 2]>);
+
+impl SpreadTable {
+    pub fn of(family: &'static Family) -> &'static Self {
+        static TABLES: LazyLock<Vec<OnceLock<SpreadTable>>> =
+            LazyLock::new(|| FAMILIES.iter().map(|_| OnceLock::new()).collect());
+        let position = FAMILIES.iter().take_while(|own| **own != family).count();
+        TABLES[position].get_or_init(|| Self::new(family))
+    }
+
+    /// ln α and ln(median / θ) at a log spread, each with its slope.
+    #[inline]
+    pub fn at(&self, log_spread: f64) -> [(f64, f64); 2] {
+        let held = log_spread.clamp(LEAST, MOST);
+        let position = (held - LEAST) / STEP;
+        let step = (position as usize).min(self.0.len() - 1);
+        let (t, rate) = (position - step as f64, f64::from(held == log_spread) / STEP);
+        self.0[step].map(|[a, b, c, d]| {
+            (
+                a + t * (b + t * (c + t * d)),
+                rate * (b + t * (2.0 * c + 3.0 * t * d)),
+            )
+        })
+    }
+
+    pub fn log_spread(&self, shape: f64) -> f64 {
+        let sign = self.at(0.0)[0].1.signum();
+        let excess = |log_spread: f64| {
+            let (log_shape, slope) = self.at(log_spread)[0];
+            (sign * (log_shape - shape.ln()), sign * slope)
+        };
+        rising_root(excess, 0.0, [LEAST, MOST])
+    }
+
+    fn new(family: &'static Family) -> Self {
+        let law = |log_shape: f64| Law::new(family, log_shape.exp(), 0.0);
+        let log_shapes = log_shapes(family);
+        let log_medians: Vec<f64> = log_shapes
+            .iter()
+            .map(|&log| law(log).log_quantile(0.5))
+            .collect();
+        let both = log_shapes.windows(6).zip(log_medians.windows(6));
+        Self(
+            both.map(|(shapes, medians)| [cubic(shapes), cubic(medians)])
+                .collect(),
+        )
+    }
+}
+
+/// ln α at each step, and at two more beyond either end.
+fn log_shapes(family: &'static Family) -> Vec<f64> {
+    let nodes = ((MOST - LEAST) / STEP) as usize + 5;
+    if family.shape.is_none() {
+        return vec![0.0; nodes];
+    }
+    let log_spread = |log_shape: f64| {
+        let law = Law::new(family, log_shape.exp(), 0.0);
+        let exponential = (0.25f64.ln() / 0.75f64.ln()).ln();
+        ((law.log_quantile(0.75) - law.log_quantile(0.25)) / exponential).ln()
+    };
+    let sign = (log_spread(0.1) - log_spread(0.0)).signum();
+    let solve = |node: usize, near: f64, reach: f64| {
+        let wanted = LEAST + STEP * (node as f64 - 2.0);
+        let excess = |log_shape: f64| {
+            let value = log_spread(log_shape);
+            (
+                sign * (value - wanted),
+                sign * (log_spread(log_shape + 1e-4) - value) / 1e-4,
+            )
+        };
+        rising_root(excess, near, [near - reach, near + reach])
+    };
+    // The march starts at a spread of 0.4, which every family has.
+    let first = ((-1.0 - LEAST) / STEP) as usize + 2;
+    let mut logs = vec![solve(first, 0.0, 5.0); nodes];
+    for node in (0..first).rev().chain(first + 1..nodes) {
+        let near = logs[if node < first { node + 1 } else { node - 1 }];
+        logs[node] = solve(node, near, STEEPEST * STEP);
+    }
+    logs
+}
+
+/// Hermite's cubic between the middle two of six values, with slopes from five each.
+fn cubic(y: &[f64]) -> [f64; 4] {
+    let slope = |i: usize| (8.0 * (y[i + 1] - y[i - 1]) - (y[i + 2] - y[i - 2])) / 12.0;
+    let (rise, left, right) = (y[3] - y[2], slope(2), slope(3));
+    [
+        y[2],
+        left,
+        3.0 * rise - 2.0 * left - right,
+        left + right - 2.0 * rise,
+    ]
+}

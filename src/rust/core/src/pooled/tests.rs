@@ -1,0 +1,109 @@
+//! The gradients and the coordinates. R's tests compare the draws with independent calculations.
+
+use super::posterior::Posterior;
+use super::prior::{Normal, Prior};
+use super::spread::SpreadTable;
+use crate::law::{Law, FAMILIES};
+use crate::model::{Hypothesis, Model};
+use crate::monitor::Monitor;
+use crate::random::{stream, Stream};
+use crate::sojourns::{Sojourns, Stay};
+use crate::testing::assert_gradient;
+use rand::RngExt;
+
+const PRIOR: Prior = Prior {
+    time: Normal { mean: 1.0, sd: 2.0 },
+    spread: Normal {
+        mean: 0.0,
+        sd: 0.75,
+    },
+    odds: 1.5,
+    scales: [[0.25, 1.0, 0.25], [0.25; 3], [0.25; 3]],
+};
+
+fn random_stays(model: &Model, count: usize, rng: &mut Stream) -> Sojourns {
+    let stay = |_| {
+        let transition = model.transitions[rng.random_range(0..model.transitions.len())];
+        Stay {
+            from: transition.from,
+            to: rng.random_bool(0.7).then_some(transition.to),
+            duration: f64::from(rng.random_range(1..12)),
+        }
+    };
+    Sojourns::new(model, (0..count).map(stay)).unwrap()
+}
+
+#[test]
+fn gradients_match_finite_differences_in_every_family_and_model() {
+    let rng = &mut stream(&[1]);
+    let all: Vec<_> = (0..9).map(|k| (k / 3, k % 3)).collect();
+    let uneven = [(0, 1), (0, 2), (0, 3), (1, 0), (1, 3), (2, 3)];
+    let models = [
+        (Hypothesis::Full, &all[..]),
+        (Hypothesis::Full, &uneven),
+        (Hypothesis::Origin, &uneven),
+        (Hypothesis::TimePredictable, &all),
+        (Hypothesis::SlipPredictable, &all),
+        (Hypothesis::Renewal, &all),
+        (Hypothesis::Full, &all[..1]),
+    ];
+    for family in FAMILIES {
+        for ((hypothesis, allowed), sizes) in models
+            .into_iter()
+            .flat_map(|model| [(model, &[20][..]), (model, &[25, 4, 0])])
+        {
+            let model = Model::new(4, allowed, hypothesis, family).unwrap();
+            let groups: Vec<_> = sizes
+                .iter()
+                .map(|&size| random_stays(&model, size, rng))
+                .collect();
+            let posterior = Posterior::new(&model, &PRIOR, &groups);
+            let mut summit = posterior
+                .summit(posterior.guess(&[None; 4]), &Monitor::default())
+                .unwrap();
+            summit
+                .point
+                .iter_mut()
+                .for_each(|x| *x += rng.random_range(-1.0..1.0));
+            assert_gradient(&mut summit.surface, &summit.point);
+
+            let field = &mut summit.surface.field;
+            field.place(&summit.point);
+            let cells: Vec<f64> = field
+                .cells
+                .iter()
+                .map(|x| x + rng.random::<f64>())
+                .collect();
+            let point = field.point_of(
+                &field.effects_towards(&cells),
+                &field.log_sds(&summit.point),
+            );
+            field.place(&point);
+            assert!(cells
+                .iter()
+                .zip(&field.cells)
+                .all(|(a, b)| (a - b).abs() < 1e-9));
+        }
+    }
+}
+
+#[test]
+fn a_median_and_a_spread_mean_the_same_in_every_family() {
+    for family in FAMILIES.iter().filter(|family| family.shape.is_some()) {
+        let table = SpreadTable::of(family);
+        for log_spread in [-6.9, -2.03, -0.51, -0.1, 3.9] {
+            let [(log_shape, _), (log_median, _)] = table.at(log_spread);
+            let law = Law::new(family, log_shape.exp(), -log_median);
+            let spread = (law.log_quantile(0.75) - law.log_quantile(0.25)) / 1.572_533_583_6;
+            assert!(
+                law.log_quantile(0.5).abs() < 1e-5 * spread.max(1.0),
+                "{law:?}"
+            );
+            assert!(
+                log_spread > 0.0 || (spread.ln() - log_spread).abs() < 1e-3,
+                "{law:?}"
+            );
+            assert!((table.log_spread(log_shape.exp()) - log_spread).abs() < 1e-8);
+        }
+    }
+}

@@ -1,0 +1,110 @@
+//! What the bindings of both priors' samplers share: a run's plan, and R's tables of draws.
+
+use crate::convert::{self, field};
+use crate::session::watch;
+use extendr_api::prelude::*;
+use markovrenewal_core::numerics::convergence::rhat_and_size;
+use markovrenewal_core::run::Run;
+use markovrenewal_core::summary::Summary;
+
+pub struct Chains {
+    pub run: Run,
+    tables: Vec<Robj>,
+}
+
+impl Chains {
+    /// The tables are left unwritten, so that each page is first touched by the thread that fills it.
+    pub fn new(run: &List) -> Result<Self, Error> {
+        let count = |name: &str| field::<f64>(run, name).map(|count| count as usize);
+        let starts = field::<List>(run, "starts")?
+            .values()
+            .map(Vec::<f64>::try_from);
+        let (draws, columns) = (count("draws")?, count("columns")?);
+        let allocate = |_| Robj::from(RMatrix::<f64>::new(draws, columns));
+        Ok(Self {
+            run: Run {
+                draws,
+                warmup: count("warmup")?,
+                thin: count("thin")?,
+                seed: convert::seed(field(run, "seed")?),
+                resumed_at: count("resumed_at")? as u64,
+                starts: starts.collect::<Result<_, _>>()?,
+            },
+            tables: (0..count("chains")?).map(allocate).collect(),
+        })
+    }
+
+    pub fn parts(&mut self) -> (&Run, Vec<&mut [f64]>) {
+        let tables = self.tables.iter_mut().filter_map(Robj::as_real_slice_mut);
+        (&self.run, tables.collect())
+    }
+
+    /// Setting the attributes in R would copy the draws.
+    pub fn finish(mut self, attributes: &List) -> Result<List, Error> {
+        for table in &mut self.tables {
+            for (name, value) in attributes.iter() {
+                table.set_attrib(name, value)?;
+            }
+        }
+        Ok(List::from_values(self.tables))
+    }
+}
+
+/// `work` of the draws in each of some columns of a list of matrices.
+fn map_columns<T: Send>(
+    chains: &List,
+    columns: &Robj,
+    session: &List,
+    work: impl Fn(Vec<f64>) -> T + Sync,
+) -> Result<Vec<T>, Error> {
+    let first = chains.elt(0)?;
+    let tables = chains.values().map(|chain| <&[f64]>::try_from(&chain));
+    let tables = tables.collect::<Result<Vec<_>, _>>()?;
+    if !first.is_matrix()
+        || first.len() == 0
+        || tables.iter().any(|table| table.len() != first.len())
+    {
+        return Err(Error::Other(
+            "The fit's draws do not match its model.".into(),
+        ));
+    }
+    let (rows, columns) = (first.nrows(), convert::indices(columns, first.ncols())?);
+    watch(session, |monitor| {
+        monitor.map(columns, |column| {
+            let parts: Vec<&[f64]> = tables
+                .iter()
+                .map(|table| &table[column * rows..][..rows])
+                .collect();
+            Ok(work(parts.concat()))
+        })
+    })
+}
+
+#[extendr]
+fn core_convergence(chains: List, columns: Robj, session: List) -> Result<List, Error> {
+    let count = chains.len();
+    let figures = map_columns(&chains, &columns, &session, |draws| {
+        rhat_and_size(draws, count)
+    })?;
+    let (rhat, ess): (Vec<f64>, Vec<f64>) = figures.into_iter().unzip();
+    Ok(list!(rhat = rhat, ess = ess))
+}
+
+#[extendr]
+fn core_column_summary(
+    chains: List,
+    columns: Robj,
+    level: f64,
+    session: List,
+) -> Result<List, Error> {
+    let rows = map_columns(&chains, &columns, &session, |draws| {
+        Summary::of(draws, level)
+    })?;
+    Ok(convert::summaries(&rows, |row| Some(*row)))
+}
+
+extendr_module! {
+    mod chains;
+    fn core_convergence;
+    fn core_column_summary;
+}
