@@ -4,12 +4,15 @@
 print.mr_check <- function(x, ...) {
   facts <- about(x)
   rows <- facts$transitions
-  shown <- data.frame(
-    rows[c("from", "to", "n")], median = rows$seen_median,
-    interval = format_interval(rows$seen_lower, rows$seen_upper), lower = rows$n_lower,
-    upper = rows$n_upper, outliers = ifelse(rows$n > 0, sprintf("%.1f%%", rows$percent), "-")
-  )
-  names(shown)[5] <- interval_title(facts$level)
+  shown <- if (is_by_group(x)) {
+    stats::aggregate(cbind(n, n_lower, n_upper) ~ to + from, rows, sum)[c(2, 1, 3:5)]
+  } else {
+    data.frame(rows[c("from", "to", "n")], median = rows$seen_median,
+               interval = format_interval(rows$seen_lower, rows$seen_upper),
+               rows[c("n_lower", "n_upper")])
+  }
+  shown$outliers <- with(shown, ifelse(n > 0, sprintf("%.1f%%", 100 * (n_lower + n_upper) / n), "-"))
+  names(shown) <- sub("^n_", "", sub("interval", interval_title(facts$level), names(shown)))
   title <- paste(facts$type, "predictive check of the holding times")
   cat(with_unit(title, facts$unit), "\n\n", sep = "")
   print_rows(shown)
@@ -34,6 +37,9 @@ print.mr_check <- function(x, ...) {
 plot.mr_check <- function(x, ...) {
   x <- number_long_states(x)
   facts <- about(x)
+  if (is_by_group(x)) {
+    return(plot_check_probabilities(as.data.frame(x), facts))
+  }
   rows <- facts$transitions
   rows$label <- transition_label(rows$from, rows$to)
   times <- as.data.frame(x)
@@ -46,7 +52,7 @@ plot.mr_check <- function(x, ...) {
                     if (any(facts$adjusted)) ", for stays that end before they are censored")
   ggplot2::ggplot(rows, ggplot2::aes(y = .data$label)) +
     bars +
-    observed_layers(times) +
+    observed_layers(times, "duration") +
     centre_layers(rows, facts$adjusted) +
     ggplot2::scale_x_log10(labels = label_numbers) +
     scale_row_labels() +
@@ -56,14 +62,31 @@ plot.mr_check <- function(x, ...) {
     ggplot2::theme(legend.box = "vertical", legend.spacing.y = ggplot2::unit(0, "pt"))
 }
 
+# Each group has its own laws, so only the times' predictive probabilities can share an axis.
+plot_check_probabilities <- function(times, facts) {
+  times$label <- transition_label(times$from, times$to)
+  times$score <- stats::qnorm(pmin(pmax(times$probability, 1e-6), 1 - 1e-6))
+  reach <- stats::qnorm((1 + facts$level) / 2)
+  orders <- c(0.001, 0.025, 0.16, 0.5, 0.84, 0.975, 0.999)
+  ggplot2::ggplot(times, ggplot2::aes(y = .data$label)) +
+    scale_row_labels() +
+    ggplot2::annotate("rect", xmin = -reach, xmax = reach, ymin = -Inf, ymax = Inf, fill = "grey88") +
+    observed_layers(times, "score") +
+    ggplot2::scale_x_continuous(breaks = stats::qnorm(orders), labels = orders) +
+    ggplot2::labs(x = "Predictive probability of a shorter stay in the same group", y = NULL) +
+    caption_with_key(facts, "Band: ", tolower(facts$type), " predictive ",
+                     interval_title(facts$level)) +
+    theme_markovrenewal()
+}
+
 # The observed times as points, with the outliers set apart by colour and shape.
-observed_layers <- function(times) {
+observed_layers <- function(times, x) {
   kinds <- c(no = "Observed time", lower = "Lower outlier", upper = "Upper outlier")
   by_kind <- function(aesthetic, values) {
     ggplot2::scale_discrete_manual(aesthetic, name = NULL, labels = kinds,
                                    values = stats::setNames(values, names(kinds)))
   }
-  mapping <- ggplot2::aes(.data$duration, colour = .data$outlier, fill = .data$outlier,
+  mapping <- ggplot2::aes(.data[[x]], colour = .data$outlier, fill = .data$outlier,
                           shape = .data$outlier)
   list(
     ggplot2::geom_point(mapping, times, size = 1.4, alpha = 0.8,

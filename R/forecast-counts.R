@@ -39,7 +39,7 @@ mr_counts <- function(fit, horizon, from = NULL, elapsed = NULL, or_above = FALS
     cells <- take(grid$cells, rep(seq_along(sizes), sizes))
     list(to = cells$to, horizon = cells$horizon, count = sequence(sizes) - 1L,
          probability = unlist(probabilities), from = origin$state, elapsed = origin$elapsed,
-         label = cells$label, used = result$draws)
+         label = cells$label, used = draws_used(result))
   })
   new_result(table[names(table) != "used"], "mr_counts", unit = basis$unit, or_above = or_above,
              draws = min(table$used))

@@ -15,7 +15,8 @@ forecast_quantities <- c(
 #' the two are then extrapolated. Refinement goes on, up to 12,288 steps, until a small probability
 #' is right to 1% of itself, down to 1e-6. Nothing is simulated, so the intervals show the
 #' uncertainty of the parameters alone. A horizon that spans too many events for the grid is
-#' refused; [mr_long_run()] answers for those.
+#' refused; [mr_long_run()] answers for those. If that is so in at most 1% of the draws, they are left
+#' out, with a message.
 #'
 #' @inheritParams mr_csp
 #' @param draws A whole number of evenly spaced posterior draws to use. `NULL` uses all of them,
@@ -55,7 +56,7 @@ mr_forecast <- function(fit, horizon, from = NULL, elapsed = NULL, level = 0.9, 
                        task = "Forecasting", call = call)
     c(grid$cells[c("to", "horizon")], take(with_intervals(result[quantities], "mean"), grid$rows),
       list(from = origin$state, elapsed = origin$elapsed, label = grid$cells$label,
-           used = result$draws))
+           used = draws_used(result)))
   })
   new_result(table[names(table) != "used"], "mr_forecast", unit = basis$unit, level = level,
              draws = min(table$used))
@@ -75,6 +76,17 @@ plan_grid <- function(basis, origins, horizons, draws, call = caller_env()) {
   list(request = list(horizons = falling, wanted = as.double(draws),
                       siblings = as.double(basis$siblings %||% 1)),
        cells = cells, rows = (match(cells$horizon, falling) - 1) * length(states) + to)
+}
+
+# The number of draws behind a result of the core, with a message if it left any out.
+draws_used <- function(result) {
+  if (result$left_out > 0) {
+    tell_user("Left out ", result$left_out, " of ", format_count(result$draws + result$left_out),
+              " draws, in which the horizon spans too many events for the grid.",
+              hint = "The probabilities are off by at most that share, but mean counts may be far off.",
+              class = "left_out")
+  }
+  result$draws
 }
 
 from_draws <- function(draws) {

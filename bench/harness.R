@@ -75,10 +75,18 @@ paper_size <- function() {
   list(data = read("paper_size.csv"), prior = prior)
 }
 
-# Least effective draws per second of a whole `mr_fit()` call on one core.
-our_rate <- function(case, ...) {
+# Least effective draws per second, over p, alpha and theta, of a whole `mr_fit()` call on one core.
+our_rate <- function(case, ..., times = 9) {
   fit <- function() markovrenewal::mr_fit(case$data, case$prior, cores = 1, seed = 1, ...)
-  least_ess(quietly(fit())) / typical_seconds(fit)
+  draws <- posterior::as_draws_array(quietly(fit()))
+  least_ess(draws[, , grepl("^(p|alpha|theta)\\[", posterior::variables(draws))]) /
+    typical_seconds(fit, times)
+}
+
+compile_stan <- function(file) {
+  # Debian's BH package leaves the headers to the system.
+  boost <- if (!dir.exists(system.file("include", package = "BH"))) "/usr/include"
+  rstan::stan_model(file, boost_lib = boost)
 }
 
 # Write a study's table where the manual reads it.

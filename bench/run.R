@@ -2,8 +2,9 @@
 # Arguments name some of them; the figures of the others are kept.
 
 table_file <- "inst/benchmarks/benchmarks.csv"
-every <- c("jags", "stan", "resources", "scale", "catalogue",
-           "studies/calibration", "studies/quantile-order", "studies/model-choice")
+every <- c("jags", "stan", "stan-pooled", "resources", "scale", "scale-groups", "catalogue",
+           paste0("studies/", c("calibration", "calibration-pooled", "quantile-order",
+                                "model-choice", "forecast-skill", "coverage")))
 chosen <- commandArgs(trailingOnly = TRUE)
 stopifnot(all(chosen %in% every))
 

@@ -4,9 +4,7 @@
 library(markovrenewal)
 source("bench/harness.R")
 
-# Debian's BH package leaves the headers to the system.
-boost <- if (!dir.exists(system.file("include", package = "BH"))) "/usr/include"
-model <- rstan::stan_model("bench/renewal.stan", boost_lib = boost)
+model <- compile_stan("bench/renewal.stan")
 
 stan_data <- function(case, hyper) {
   stays <- as.data.frame(case$data)

@@ -67,7 +67,8 @@ two in a row agree within 0.002 in every probability and within 0.004 plus 0.005
 the two are then extrapolated. Refinement goes on, up to 12,288 steps, until a small probability
 is right to 1\% of itself, down to 1e-6. Nothing is simulated, so the intervals show the
 uncertainty of the parameters alone. A horizon that spans too many events for the grid is
-refused; \code{\link[=mr_long_run]{mr_long_run()}} answers for those.
+refused; \code{\link[=mr_long_run]{mr_long_run()}} answers for those. If that is so in at most 1\% of the draws, they are left
+out, with a message.
 }
 \examples{
 fit <- mr_fit(simulated_north, mr_prior(simulated_central), draws = 250, seed = 1)

@@ -2,6 +2,7 @@
 
 library(markovrenewal)
 source("bench/harness.R")
+source("tests/testthat/helper-laws.R")
 source("tests/testthat/helper-calibration.R")
 
 repeats <- 2000

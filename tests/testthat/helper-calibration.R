@@ -27,14 +27,18 @@ draw_from_prior <- function(hyper, t_range) {
        theta = rate^(-1 / alpha))
 }
 
-# Two states; `truth` lists the transitions by origin, then destination.
-observe_until <- function(truth, ends) {
+# Two states; `truth` lists the transitions by origin, then destination. A sequence also ends
+# after its `most`-th event.
+observe_until <- function(truth, ends, family = "weibull", most = Inf) {
   from <- rep(1, length(ends))
   stays <- NULL
-  while (length(ends) > 0) {
+  while (length(ends) > 0 && most > 0) {
+    most <- most - 1
     to <- 1 + (stats::runif(length(ends)) > truth$p[2 * from - 1])
     transition <- 2 * (from - 1) + to
-    duration <- stats::rweibull(length(ends), truth$alpha[transition], truth$theta[transition])
+    duration <- pmax(1e-300, peer_laws[[family]]$r( # nolint: object_usage.
+      length(ends), truth$alpha[transition], truth$theta[transition]
+    ))
     seen <- duration < ends
     stays <- rbind(stays, cbind(from, ifelse(seen, to, NA), pmin(duration, ends)))
     from <- to[seen]

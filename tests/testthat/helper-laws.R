@@ -73,16 +73,17 @@ peer_log_lik <- function(draws, stays, family) {
     if (term %in% colnames(draws)) draws[, term] else 1
   }
   term <- function(from, to, duration) {
+    weighted <- function(to, log_of, ...) {
+      # R's functions overflow where a stay is absurdly long for its law.
+      logs <- suppressWarnings(log_of(duration, of("alpha", from, to), of("theta", from, to), ...))
+      log(of("p", from, to)) + replace(logs, !is.finite(logs), -Inf)
+    }
     if (!is.na(to)) {
-      density <- peer_laws[[family]]$d(duration, of("alpha", from, to), of("theta", from, to),
-                                       log = TRUE)
-      return(log(of("p", from, to)) + density)
+      return(weighted(to, peer_laws[[family]]$d, log = TRUE))
     }
     exits <- which(sprintf("theta[%d,%d]", from, seq_len(nlevels(stays$from))) %in% colnames(draws))
-    log(Reduce(`+`, lapply(exits, function(to) {
-      of("p", from, to) *
-        exp(peer_log_survival(family, duration, of("alpha", from, to), of("theta", from, to)))
-    })))
+    each <- lapply(exits, weighted, peer_laws[[family]]$p, lower.tail = FALSE, log.p = TRUE)
+    log(Reduce(`+`, lapply(each, exp)))
   }
   Reduce(`+`, Map(term, as.integer(stays$from), as.integer(stays$to), stays$duration))
 }

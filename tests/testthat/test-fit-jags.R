@@ -46,3 +46,27 @@ test_that("no label reaches the JAGS code", {
   label <- "} evil ~ dnorm(0, 1) #"
   expect_false(grepl("evil", mr_jags(mr_sojourns(label, label, 1, unit = label))$model))
 })
+
+test_that("JAGS agrees on the pooled model in every family, and with groups", {
+  skip_if_not_installed("rjags")
+  cohort <- simulate(illness_death(), 15, duration = 4, seed = 1)
+  cases <- c(lapply(names(peer_laws), function(family) list(cohort, mr_pooled(), family = family)),
+             list(list(cohort, mr_pooled(simulate(illness_death(), 4, duration = 4, seed = 2)), "origin"),
+                  list(simulate(mr_process(matrix(0.5, 2, 2), 2, 5), 3, duration = 30, seed = 1),
+                       mr_pooled(by = "id"), "slip_predictable")))
+  for (case in cases) {
+    jags <- do.call(mr_jags, case)
+    inits <- c(jags$inits, .RNG.name = "base::Mersenne-Twister", .RNG.seed = 1)
+    chain <- expect_silent(rjags::jags.model(textConnection(jags$model), jags$data, inits,
+                                             quiet = TRUE))
+    theirs <- rjags::jags.samples(chain, c("p", "theta"), 3000, progress.bar = "none")
+    fit <- quietly(do.call(mr_fit, c(case, seed = 1)))
+    terms <- grep("^(p|theta)\\[.*\\d\\]", coda::varnames(fit), value = TRUE)
+    expect_within_error(vapply(terms, function(term) {
+      squash <- function(x) x / (x + if (startsWith(term, "p")) 1 else 4)
+      ours <- squash(as.matrix(fit)[, term])
+      own <- squash(eval(str2lang(sub("]", ", , 1]", term, fixed = TRUE)), lapply(theirs, unclass)))
+      (mean(ours) - mean(own)) / sqrt(posterior::mcse_mean(ours)^2 + posterior::mcse_mean(own)^2)
+    }, 0))
+  }
+})

@@ -117,7 +117,8 @@ fn core_counts(
     })?;
     Ok(list!(
         probabilities = List::from_values(counts.probabilities.concat()),
-        draws = counts.draws_used as f64
+        draws = counts.turnout.used as f64,
+        left_out = counts.turnout.left_out as f64
     ))
 }
 
@@ -138,7 +139,8 @@ fn core_forecast(
         or_above = quantity(1),
         count = quantity(2),
         occupancy = quantity(3),
-        draws = forecast.draws_used as f64
+        draws = forecast.turnout.used as f64,
+        left_out = forecast.turnout.left_out as f64
     ))
 }
 

@@ -36,6 +36,7 @@ impl Monitor {
     /// Announces how many units of work [`advance`](Self::advance) will report.
     pub fn plan(&self, units: usize) {
         self.planned.store(units, Relaxed);
+        self.done.store(0, Relaxed);
     }
 
     pub fn advance(&self, units: usize) -> Result<()> {

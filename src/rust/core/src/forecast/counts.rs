@@ -6,7 +6,7 @@
 use super::grid::{read_between, Grid};
 use super::lattice::Lattice;
 use super::renewal::{Question, Renewal};
-use super::request::{mean_of, Request};
+use super::request::{mean_of, Request, Turnout};
 use crate::error::{Error, Result};
 use crate::monitor::Monitor;
 use crate::numerics::fourier::{add_product, Spectrum, Transform};
@@ -24,7 +24,7 @@ const MAX_HORIZONS: usize = 20;
 pub struct Counts {
     /// By horizon, then by state, then by count.
     pub probabilities: Vec<Vec<Vec<f64>>>,
-    pub draws_used: usize,
+    pub turnout: Turnout,
 }
 
 impl Draws<'_> {
@@ -37,7 +37,7 @@ impl Draws<'_> {
             planner: Mutex::new(FftPlanner::new()),
         };
         let mut probabilities = Vec::new();
-        let draws_used = self.ask(
+        let turnout = self.ask(
             &question,
             request,
             MAX_HORIZONS,
@@ -56,7 +56,7 @@ impl Draws<'_> {
         )?;
         Ok(Counts {
             probabilities,
-            draws_used,
+            turnout,
         })
     }
 }

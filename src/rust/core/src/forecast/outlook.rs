@@ -1,7 +1,7 @@
 //! The chance of each kind of event within a horizon, their number, and the state at its end.
 
 use super::renewal::{Question, Renewal, TOLERANCE};
-use super::request::Request;
+use super::request::{Request, Turnout};
 use crate::error::Result;
 use crate::monitor::Monitor;
 use crate::process::Draws;
@@ -21,14 +21,14 @@ pub struct Forecast {
     /// By horizon, then by state: the probability of entering it, that of entering it or a later
     /// one, the expected entries, and the probability of being in it at the horizon.
     pub rows: Vec<[Summary; QUANTITIES]>,
-    pub draws_used: usize,
+    pub turnout: Turnout,
 }
 
 impl Draws<'_> {
     pub fn forecast(&self, request: &Request, level: f64, monitor: &Monitor) -> Result<Forecast> {
         let (states, mut rows) = (self.model.states, Vec::new());
         let most = MAX_ROWS.div_ceil(states);
-        let draws_used = self.ask(
+        let turnout = self.ask(
             &Outlook { states },
             request,
             most,
@@ -45,7 +45,7 @@ impl Draws<'_> {
                 Ok(())
             },
         )?;
-        Ok(Forecast { rows, draws_used })
+        Ok(Forecast { rows, turnout })
     }
 }
 

@@ -6,6 +6,7 @@ use crate::error::{Error, Result};
 use crate::monitor::Monitor;
 use crate::numerics::vector::add_scaled;
 use crate::process::Draws;
+use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 
 /// Multiplications: a few seconds' worth, and the most that is ever attempted.
 const USUAL_WORK: f64 = 3e10;
@@ -25,9 +26,15 @@ pub struct Request<'a> {
     pub siblings: f64,
 }
 
+/// How many draws gave an answer, and how many were too extreme to.
+#[derive(Clone, Copy)]
+pub struct Turnout {
+    pub used: usize,
+    pub left_out: usize,
+}
+
 impl Draws<'_> {
     /// Hands `gather` each run of at most `most` horizons, with every draw's answer for it.
-    /// Returns the number of draws.
     pub(super) fn ask(
         &self,
         question: &impl Question,
@@ -35,20 +42,32 @@ impl Draws<'_> {
         most: usize,
         monitor: &Monitor,
         mut gather: impl FnMut(&[f64], Vec<Vec<f64>>) -> Result<()>,
-    ) -> Result<usize> {
+    ) -> Result<Turnout> {
         let groups = grouped(request.horizons, most);
         let least = request.wanted.unwrap_or(LEAST_DRAWS).min(self.count());
-        let solve = |draw: usize, span: &Span, typical: &[f64]| {
-            Renewal::new(self.process(draw), span, monitor).solve(question, typical)
-        };
+        // Heavy tails give a few draws with events beyond counting, which must not veto the rest.
+        let solve_all =
+            |count: usize, spare: usize, span: &Span, typical: &[f64]| -> Result<Vec<Answer>> {
+                let failures = AtomicUsize::new(0);
+                let answers = monitor.map(self.spaced(count), |draw| {
+                    monitor.advance(1)?;
+                    match Renewal::new(self.process(draw), span, monitor).solve(question, typical) {
+                        Err(Error::HorizonTooLong) if failures.fetch_add(1, Relaxed) < spare => {
+                            Ok(None)
+                        }
+                        answer => answer.map(Some),
+                    }
+                })?;
+                Ok(answers.into_iter().flatten().collect())
+            };
         check_work((least * groups.len()) as f64 * question.work(2 * FIRST_STEPS, 0))?;
 
+        monitor.plan(usize::MAX);
         let (mut per_draw, mut typicals) = (0.0, Vec::new());
         for group in &groups {
             let span = &Span::new(request.origin, group);
-            let pilot = |typical: &[f64]| -> Result<Vec<Answer>> {
-                monitor.map(self.spaced(PILOT_DRAWS), |draw| solve(draw, span, typical))
-            };
+            let pilot =
+                |typical: &[f64]| solve_all(PILOT_DRAWS, usize::from(least >= 100), span, typical);
             let mut answers = pilot(&[])?;
             let typical = mean_of(answers.iter().map(|answer| &answer.values));
             if self.count() > PILOT_DRAWS {
@@ -65,15 +84,19 @@ impl Draws<'_> {
             .clamp(least, self.count());
 
         monitor.plan(used * groups.len());
+        let mut left_out = 0;
         for (group, typical) in groups.iter().zip(&typicals) {
-            let span = &Span::new(request.origin, group);
-            let answers = monitor.map(self.spaced(used), |draw| {
-                monitor.advance(1)?;
-                Ok(solve(draw, span, typical)?.values)
-            })?;
-            gather(group, answers)?;
+            let answers = solve_all(used, used / 100, &Span::new(request.origin, group), typical)?;
+            left_out = left_out.max(used - answers.len());
+            gather(
+                group,
+                answers.into_iter().map(|answer| answer.values).collect(),
+            )?;
         }
-        Ok(used)
+        Ok(Turnout {
+            used: used - left_out,
+            left_out,
+        })
     }
 }
 

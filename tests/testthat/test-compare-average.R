@@ -1,0 +1,52 @@
+test_that("an average's forecasts are the weighted means of its parts'", {
+  parts <- lapply(c(a = "bpt", b = "exponential", c = "gamma"), function(family) {
+    do.call(mr_process, varied_process(family))
+  })
+  average <- mr_average(parts, weights = c(c = 5, a = 2, b = 3))
+  expect_equal(weights(average), c(a = 0.2, b = 0.3, c = 0.5))
+  forecasts <- list(function(x) mr_csp(x, 200, 2, 50)$mean, function(x) mr_hazard(x, 90)$mean,
+                    function(x) mr_forecast(x, 300, 1, draws = 10)$count,
+                    function(x) mr_counts(x, 300, 1, draws = 10)$probability[1:3],
+                    function(x) mr_long_run(x)$share)
+  for (forecast in forecasts) {
+    expect_equal(forecast(average), c(sapply(parts, forecast) %*% weights(average)),
+                 tolerance = 1e-3)
+  }
+  bounds <- sapply(parts, forecasts[[1]])
+  expect_equal(mr_csp(average, 200, 2, 50)$lower, apply(bounds, 1, min))
+  expect_equal(nrow(as.data.frame(simulate(average, events = 9, seed = 1))), 9)
+  expect_output(print(average), "as given.*bpt +0.200")
+})
+
+test_that("weights come from the evidence, under either prior", {
+  fits <- list(paper = example_fit(model = "renewal"),
+               pooled = mr_fit(simulated_north, mr_pooled(), "origin", "gamma", seed = 1))
+  average <- mr_average(fits)
+  comparison <- mr_compare(fits, loo = FALSE)
+  expect_equal(weights(average)[comparison$name], setNames(comparison$probability, comparison$name))
+  each <- sapply(fits, function(fit) mr_csp(fit, "1 year")$mean)
+  expect_close(predict(average, horizon = "1 year", type = "csp")$mean, c(each %*% weights(average)),
+               0.003)
+  expect_equal(nrow(as.data.frame(simulate(average, seed = 1))), 195)
+})
+
+test_that("fits with groups are averaged group by group", {
+  data <- c(a = simulated_north, b = simulated_central)
+  fits <- lapply(c("lognormal", "exponential"), function(family) {
+    mr_fit(data, mr_pooled(by = "id"), "renewal", family, draws = 500, seed = 1)
+  })
+  found <- mr_csp(mr_average(fits, weights = c(1, 1)), 100)
+  expect_close(found$mean, (mr_csp(fits[[1]], 100)$mean + mr_csp(fits[[2]], 100)$mean) / 2, 0.002)
+  expect_equal(found$id, rep(c("a", "b"), each = 3))
+})
+
+test_that("unlike parts and bad weights are refused", {
+  one <- mr_process(1, 1, 1)
+  expect_error(mr_average(one, one), "a process has no evidence")
+  expect_error(mr_average(one, illness_death(), weights = 1:2), "same states")
+  expect_error(mr_average(one, mr_process(1, 1, 1, unit = "days"), weights = 1:2), "same unit")
+  expect_error(mr_average(one, one, weights = c(1, -1)), "none negative")
+  expect_error(mr_average(a = one, b = one, weights = c(a = 1, c = 1)), "names")
+  expect_error(mr_average(example_fit(), mr_fit(simulated_central)), "same data")
+  expect_error(mr_average(one, 3, weights = 1:2), "`..2` must be a fit")
+})
