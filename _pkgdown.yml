@@ -22,4 +22,4 @@ reference:
 articles:
   - title: Manual
     navbar: ~
-    contents: [markovrenewal, catalogues, priors, forecasting, multistate, accuracy]
+    contents: [markovrenewal, catalogues, pooling, priors, forecasting, multistate, accuracy]

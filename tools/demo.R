@@ -15,14 +15,13 @@ analyse <- function(title, fit, horizons, curve, file) {
   ggplot2::ggsave(file.path(folder, file), plot(mr_csp(fit, curve)), width = 8, height = 3.2)
 }
 
-analyse("Simulated earthquakes", mr_fit(simulated_north, mr_prior(simulated_central), seed = 1),
+analyse("Simulated earthquakes", mr_fit(simulated_north, mr_pooled(), seed = 1),
         c("1 month", "1 year", "4 years"), seq(0, 1460, by = 10), "earthquakes.png")
 
-# Its waits are so regular that their shapes pass the usual ceiling of 10.
+# The pooled prior lets transitions part where they really differ, as these do.
 eruptions <- mr_events(cumsum(MASS::geyser$waiting),
                        ifelse(MASS::geyser$duration < 3, "short", "long"), unit = "minutes")
-analyse("Old Faithful, August 1985 (MASS::geyser)",
-        mr_fit(eruptions, mr_prior(alpha_max = 40), seed = 1),
+analyse("Old Faithful, August 1985 (MASS::geyser)", mr_fit(eruptions, mr_pooled(), seed = 1),
         c("45 minutes", "1 hour", "90 minutes"), 0:110, "geyser.png")
 
 cat("The plots are in", folder, "\n")

@@ -73,9 +73,9 @@ peer_log_lik <- function(draws, stays, family) {
     if (term %in% colnames(draws)) draws[, term] else 1
   }
   term <- function(from, to, duration) {
-    weighted <- function(to, log_of, ...) {
+    weighted <- function(to, peer, ...) {
       # R's functions overflow where a stay is absurdly long for its law.
-      logs <- suppressWarnings(log_of(duration, of("alpha", from, to), of("theta", from, to), ...))
+      logs <- suppressWarnings(peer(duration, of("alpha", from, to), of("theta", from, to), ...))
       log(of("p", from, to)) + replace(logs, !is.finite(logs), -Inf)
     }
     if (!is.na(to)) {
