@@ -4,9 +4,14 @@
 #' under the noninformative prior. It warns where prior and data disagree. It is for the paper's
 #' prior, [mr_prior()], whose weight on the learning data is fixed.
 #'
-#' The p-value is twice the probability that an independent draw from the prior lies beyond one from
-#' the data alone. A conflict is a p-value under 0.01 divided by the number of parameters tested.
-#' Laws without learning times or an expert are not tested.
+#' Learning and current data are compared by tests that assume no law: Wilcoxon's for a scale (the
+#' log-rank test of the whole state, where over a tenth of its stays are censored), the same on the
+#' distances of the log times from their mean for a shape, and Fisher's for a probability. Together
+#' they raise a false alarm in under 1% of fits, and [mr_fit()] runs them too.
+#'
+#' For an expert's opinion, and for shapes under a `q` below 0.7, the p-value is twice the
+#' probability that a draw from the prior lies beyond one from the data alone. What has too few
+#' times to compare is not tested.
 #'
 #' @inheritParams summary.mr_fit
 #' @inheritParams mr_hyperparameters
@@ -32,17 +37,16 @@ mr_conflict <- function(fit, level = 0.95) {
   })
   table <- data.frame(columns[c("parameter", "from", "to")], with_intervals(summaries, "median"))
   prior <- info$resolved$table[columns$position, ]
-  informed <- ifelse(columns$parameter == "p", prior$from %in% prior$from[prior$gamma > 2],
-                     prior$source != "vague")
-  table$p_value <- NA_real_
-  table$p_value[informed] <- vapply(which(informed), function(column) {
+  agreement <- info$resolved$agreement %||% holding_notices(resolve_paper(info$prior, info$data, info$model))$value$agreement
+  table[c("p_value", "conflict")] <- agreement %||% list(NA_real_, FALSE)
+  # An expert has no sample, and a low q does not centre a shape on its learning times.
+  stated <- prior$source == "expert" | (columns$parameter == "alpha" & prior$m > 2 & prior$q < 0.7)
+  stated <- which(stated & columns$parameter != "p" & prior$n >= least_for_verdict)
+  table$p_value[stated] <- vapply(stated, function(column) {
     overlap(draws_array(fits$prior, column), draws_array(fits$data, column))
   }, 0)
-  table$conflict <- informed & table$p_value < 0.01 / max(1, sum(informed & columns$free))
-  if (any(table$conflict)) {
-    warn_user(conflict_verdict(table), hint = "Compare with a fit that has no learning data.",
-              class = "conflict")
-  }
+  table$conflict[stated] <- table$p_value[stated] < conflict_level / sum(!is.na(table$p_value))
+  warn_conflict(table)
   new_result(table, "mr_conflict", level = level, unit = info$data$unit)
 }
 
@@ -59,15 +63,6 @@ data_alone <- function(fit) {
 overlap <- function(a, b) {
   above <- mean(findInterval(a, sort(b))) / length(b)
   2 * min(above, 1 - above)
-}
-
-conflict_verdict <- function(table) {
-  if (!any(table$conflict)) {
-    return("The prior and the current data show no conflict.")
-  }
-  rows <- table[table$conflict, ]
-  paste0("The prior conflicts with the current data on ",
-         name_some(paste(rows$parameter, "of", rows$from, "->", rows$to)), ".")
 }
 
 #' @export

@@ -21,7 +21,8 @@ mechanism_titles <- c(time_predictable = "Time-predictable", slip_predictable = 
 #'
 #'   `summary()` gives a row for each pair: `p`, `alpha` and `theta`, the posterior probabilities
 #'   that the numerator's parameter is the smaller (a tie counts half), and `departs`, the share of
-#'   horizons whose interval excludes the reference.
+#'   horizons at which a band excludes the reference. The bands are wider than the plotted intervals:
+#'   they hold for all pairs and horizons together with a probability of about `level`.
 #' @family checks
 #' @examples
 #' fit <- mr_fit(simulated_north, draws = 250, seed = 1)
@@ -52,8 +53,11 @@ mr_mechanism <- function(fit, horizon = NULL, level = 0.9, states = NULL) {
   table <- data.frame(pairs[pair, keys], horizon = rep(horizon, nrow(pairs)),
                       ratios[c("mean", "median", "lower", "upper")],
                       reference = pairs$reference[pair])
+  # A curve's horizons count as up to three separate chances to depart.
+  jointly <- 1 - (1 - level) / max(1, nrow(pairs) * min(3, length(horizon)))
+  bands <- run_core(core_csp_ratios, basis$draws, pairs$above, pairs$below, horizon, jointly)
   # The margin keeps rounding from counting where a constrained model makes the ratio exact.
-  outside <- table$reference < table$lower * (1 - 1e-9) | table$reference > table$upper * (1 + 1e-9)
+  outside <- table$reference < bands$lower * (1 - 1e-9) | table$reference > bands$upper * (1 + 1e-9)
   pairs$departs <- colMeans(matrix(outside, nrow = length(horizon)))
   new_result(table, "mr_mechanism", pairs = pairs[c(keys, "p", "alpha", "theta", "departs")],
              level = level, unit = basis$unit)
@@ -118,8 +122,8 @@ print.mr_mechanism <- function(x, ...) {
     cat("\n")
   }
   print_note("p, alpha, theta: the probability that the transition's is the smaller. departs: the ",
-             "share of horizons whose ", interval_title(about(x)$level),
-             " excludes the reference; a few do so by chance.")
+             "share of horizons that exclude the reference, allowing for the number of comparisons. ",
+             "By chance alone, some ratio departs in about ", 100 * (1 - about(x)$level), "% of fits.")
   invisible(x)
 }
 

@@ -30,6 +30,7 @@ print.mr_check <- function(x, ...) {
                  "row", "time", "from", "to", "duration", "tail", "outlier")
     print_rows(outliers[order(outliers$tail), columns], most = 10)
   }
+  print_verdict(facts$verdict)
   invisible(x)
 }
 

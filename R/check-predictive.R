@@ -3,6 +3,13 @@
 #' Compares each observed time with the predictive distribution of its transition, and flags those
 #' in the tails. If the model is right, a share `1 - level` are flagged.
 #'
+#' Printing ends in a verdict on three things, each at a level of 1%:
+#' * **Laws.** Neyman's smooth test of each transition's predictive probabilities, if it has at least
+#'   five. It names the way in which the times depart from the law.
+#' * **Trend.** A change in the rate or in the shares of the states, in any sequence of at least 30
+#'   stays. It goes by ranks, so clustering is not taken for change.
+#' * **Dependence.** A link between the lengths of successive stays, given at least 20 pairs.
+#'
 #' Where many stays are censored, those that are seen to end are the shorter ones. The check then
 #' compares them with the predictive distribution of a stay that ends in view, using the
 #' Kaplan-Meier estimate of the length of observation in that state.
@@ -21,10 +28,12 @@
 #'   `summary()` gives a row for each transition: `from`, `to`, `n`; the predictive `lower`,
 #'   `median`, `upper` and `mean` (`NA` where heavy tails leave none); `seen_lower`, `seen_median`
 #'   and `seen_upper`, the same for a stay that ends in view; and `n_lower`, `n_upper` and `percent`
-#'   of outliers.
+#'   of outliers; and the `p_value` and `verdict` of its law. Its attribute `"verdict"` is a data
+#'   frame of each `check`, whether it `passed`, and its `finding`. With groups there is a row for
+#'   each `id`, and a verdict is that of the transition in all of them.
 #' @family checks
 #' @examples
-#' fit <- mr_fit(simulated_north, mr_prior(simulated_central), draws = 500, seed = 1)
+#' fit <- mr_fit(simulated_north, mr_pooled(), draws = 500, seed = 1)
 #' check <- mr_check(fit)
 #' check
 #' plot(check)
@@ -38,10 +47,24 @@ mr_check <- function(fit, level = 0.95, type = "posterior", censoring = "auto") 
     fit <- prior_of(fit)
   }
   ids <- group_ids(fit)
-  if (!is.null(ids)) {
-    by_group <- function(one, i) mr_check(one, level, censoring = censoring)
-    return(stack_groups(map_groups(fit, seq_along(ids), by_group), ids))
+  check <- if (is.null(ids)) {
+    check_times(fit, level, censoring)
+  } else {
+    by_group <- function(one, i) check_times(one, level, censoring)
+    stack_groups(map_groups(fit, seq_along(ids), by_group), ids)
   }
+  facts <- about(check)
+  transitions <- info$model$transitions[c("from", "to")]
+  position <- factor(transition_position(check, info$model), seq_len(nrow(transitions)))
+  laws <- judge_laws(check$probability, position)
+  facts$transitions <- cbind(facts$transitions, take(laws, transition_position(facts$transitions, info$model)))
+  facts$verdict <- check_verdict(info, cbind(transitions, laws))
+  structure(check, about = facts)
+}
+
+# The check of a fit without groups, before its verdict.
+check_times <- function(fit, level, censoring) {
+  info <- fit_info(fit)
   data <- with_clock(info$data)
   transitions <- info$model$transitions
   observed <- data$stays[!is.na(data$stays$to), ]
@@ -122,5 +145,5 @@ tally_checks <- function(fit, checks, counts) {
 
 #' @export
 summary.mr_check <- function(object, ...) {
-  about(object)$transitions
+  structure(about(object)$transitions, verdict = about(object)$verdict)
 }

@@ -16,7 +16,7 @@
 #' @return A number. An estimate carries its Monte Carlo standard error as the attribute `"mcse"`.
 #' @family comparison
 #' @examples
-#' mr_evidence(mr_fit(simulated_north, mr_prior(simulated_central), seed = 1))
+#' mr_evidence(mr_fit(simulated_north, mr_pooled(), draws = 500, seed = 1))
 #' @export
 mr_evidence <- function(fit) {
   whole_info(fit)
@@ -58,9 +58,9 @@ mr_evidence <- function(fit) {
 #' @inheritSection mr_backtest Parallel work
 #' @family comparison
 #' @examples
-#' prior <- mr_prior(simulated_central)
-#' full <- mr_fit(simulated_north, prior, draws = 250, seed = 1)
-#' poisson <- mr_fit(simulated_north, prior, "renewal", "exponential", draws = 250, seed = 1)
+#' prior <- mr_pooled()
+#' full <- mr_fit(simulated_north, prior, draws = 500, seed = 1)
+#' poisson <- mr_fit(simulated_north, prior, "renewal", "exponential", draws = 500, seed = 1)
 #' mr_compare(full, poisson)
 #' @export
 mr_compare <- function(..., loo = rlang::is_installed("loo")) {

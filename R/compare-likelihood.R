@@ -8,12 +8,13 @@
 #' @param ... For `loo()`, passed to [loo::loo()]; otherwise unused.
 #'
 #' @return `mr_log_lik()` gives a matrix with a row for each draw and a column for each stay.
-#'   `logLik()` gives the log-likelihood at `coef()`, the posterior means. `nobs()` gives the number
+#'   `logLik()` gives the greatest log-likelihood that the model allows, whatever the prior and the
+#'   draws, as `AIC()` needs; groups count as separate models. `nobs()` gives the number
 #'   of stays, censored ones included. `loo::loo()` gives its usual object, without the stays that
 #'   carry no information (censored in an absorbing state, or at once).
 #' @family comparison
 #' @examples
-#' fit <- mr_fit(simulated_north, mr_prior(simulated_central), draws = 250, seed = 1)
+#' fit <- mr_fit(simulated_north, mr_pooled(), draws = 500, seed = 1)
 #' dim(mr_log_lik(fit))
 #' logLik(fit)
 #' @examplesIf requireNamespace("loo", quietly = TRUE)
@@ -35,9 +36,28 @@ mr_log_lik <- function(fit) {
 #' @export
 logLik.mr_fit <- function(object, ...) {
   info <- fit_info(object)
-  at_means <- new_fit(list(coda::mcmc(t(stats::coef(object)))), info)
-  free <- sum(model_columns(info$model)$free) * max(1, length(group_ids(object)))
-  structure(sum(mr_log_lik(at_means)), df = free, nobs = stats::nobs(object), class = "logLik")
+  ids <- group_ids(object)
+  infos <- if (is.null(ids)) list(info) else map_groups(object, seq_along(ids), function(one, i) fit_info(one))
+  maxima <- vapply(infos, function(own) {
+    own[c("resolved", "prior_only")] <- list(resolve_pooled(mr_pooled(), own$data, own$model), FALSE)
+    run_core(core_max_log_likelihood, pooled_target(own))
+  }, 0)
+  lone <- Reduce(`|`, lapply(infos, has_lone_time))
+  if (any(lone)) {
+    warn_user("The likelihood has no maximum, since ", name_transitions(info$model$transitions, lone),
+              " has only one distinct time. This value is a local one, and AIC is not reliable.",
+              hint = "Use `mr_compare()`.", class = "likelihood")
+  }
+  structure(sum(maxima), df = sum(model_columns(info$model)$free) * length(infos),
+            nobs = stats::nobs(object), class = "logLik")
+}
+
+# For each transition, whether its law can close in on a single time.
+has_lone_time <- function(info) {
+  laws <- info$model$transitions$law
+  times <- data.frame(law = laws[transition_position(info$data$stays, info$model)],
+                      duration = info$data$stays$duration)
+  has_shape(info$model) & tabulate(times$law[!duplicated(times)], max(laws))[laws] == 1
 }
 
 #' @rdname mr_log_lik

@@ -43,11 +43,32 @@ unit_ratio <- function(from, to, arg, call = caller_env()) {
 
 # Lengths of time as numbers in a unit.
 in_unit <- function(x, unit, call = caller_env()) {
+  x <- as_difftime(x, call)
   if (!inherits(x, "difftime")) {
     return(x)
   }
   ratio <- unit_seconds[[standard_unit(units(x))]] / seconds_in(unit, "use a difftime", call)
   as.double(x) * ratio
+}
+
+# lubridate's lengths of time pass for numbers, but hold seconds whatever they print.
+as_difftime <- function(x, call = caller_env()) {
+  if (inherits(x, "units")) {
+    names <- c(s = "secs", min = "mins", h = "hours", d = "days", week = "weeks")
+    own <- names[unlist(attr(x, "units"))]
+    check_that(length(own) == 1 && !is.na(own), unlist(attr(x, "units")), "s, min, h, d or week",
+               "units()", call)
+    return(as.difftime(as.vector(x), units = own[[1]]))
+  }
+  if (!isS4(x) || !inherits(x, c("Duration", "Interval", "Period"))) {
+    return(x)
+  }
+  seconds <- x@.Data
+  if (inherits(x, "Period")) {
+    parts <- cbind(x@minute, x@hour, x@day, x@month, x@year)
+    seconds <- seconds + c(parts %*% unit_seconds[c("minutes", "hours", "days", "months", "years")])
+  }
+  as.difftime(seconds / 86400, units = "days")
 }
 
 # "Time (days)", or "Time" where the unit is not known.

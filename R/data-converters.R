@@ -13,6 +13,9 @@
 #' `Tstart`, so rows that were split at a change of covariate must be joined first.
 #'
 #' @param data A data frame.
+#' @param late_start What it means that a subject's first `Tstart` is above 0: `"fresh"` if the stay
+#'   began then, or `"delayed"` if it began at 0 and only came into view then. `NULL` takes it as
+#'   fresh, with a warning.
 #' @inheritParams mr_sojourns
 #'
 #' @return An [mr_data] object.
@@ -42,7 +45,10 @@ mr_from_semimarkov <- function(data, states = NULL, unit = NULL, ties = "error")
 
 #' @rdname mr_from_semimarkov
 #' @export
-mr_from_mstate <- function(data, states = NULL, unit = NULL, ties = "error") {
+mr_from_mstate <- function(data, states = NULL, unit = NULL, ties = "error", late_start = NULL) {
+  if (!is.null(late_start)) {
+    check_choice(late_start, c("fresh", "delayed"))
+  }
   check_layout(data, c("id", "from", "to", "Tstart", "Tstop", "status"))
   states <- resolve_states(states, list(from = data[["from"]], to = data[["to"]]))
   rows <- list(
@@ -55,6 +61,15 @@ mr_from_mstate <- function(data, states = NULL, unit = NULL, ties = "error") {
   check_that(is.numeric(rows$stop), rows$stop, "numeric", "Tstop")
   check_rows(!data[["status"]] %in% 0:1, "{.field status} must be 0 or 1.", "it is neither.")
   stays <- mstate_stays(rows)
+  late <- !duplicated(stays$id) & stays$start > 0
+  if (any(late) && is.null(late_start)) {
+    warn_user(name_rows(sort(stays$row[late])), ": a subject's first `Tstart` is above 0. Its stay is ",
+              "taken to begin then, which biases the fit if it only came into view then.",
+              hint = "Say which with `late_start = \"fresh\"` or `late_start = \"delayed\"`.",
+              class = "late_start")
+  }
+  check_rows(late & identical(late_start, "delayed"), "Delayed entry cannot be fitted.",
+             "the first {.field Tstart} is above 0.", "Use flexsurv.", rows = stays$row)
   result <- build_sojourns(stays$from, replace(stays$to, !stays$happened, NA),
                            stays$stop - stays$start, stays$id, states, unit, ties, stays$row)
   result$allowed <- unname(unclass(table(rows$from, rows$to)) > 0)

@@ -11,8 +11,9 @@
 #'   `id` (named by it), or one per event. With `NULL` or `NA` a sequence ends at its last event.
 #'   Later events are left out, with a message.
 #' @param id A vector that tells sequences (subjects, regions) apart, or `NULL` for one sequence.
-#' @param ties A string: what to do with events of one sequence at one instant. `"error"`, or
-#'   `"drop"` to keep the one that is listed first.
+#' @param ties What to do with events of one sequence at one instant: `"error"`, `"drop"` to keep the
+#'   one that is listed first, or a positive number to keep them all in the order listed, with that
+#'   time between them.
 #' @inheritParams mr_sojourns
 #'
 #' @return An [mr_data] object.
@@ -32,9 +33,17 @@ mr_events <- function(time, state, id = NULL, end = NULL, states = NULL, unit = 
 # `rows`: the row of the user's input behind each event.
 build_events <- function(time, state, id = NULL, end = NULL, states = NULL, unit = NULL,
                          ties = "error", rows = seq_along(time), call = caller_env()) {
+  time <- as_difftime(time, call)
+  if (inherits(time, "difftime")) {
+    unit <- standard_unit(unit %||% units(time), call)
+    time <- in_unit(time, unit, call)
+  }
+  if (!is_dated(time) && !is.null(end)) {
+    end <- stats::setNames(in_unit(end, standard_unit(unit, call), call), names(end))
+  }
   check_that(is.numeric(time) || is_dated(time), time, "numeric, Date or POSIXct", call = call)
   check_that(length(time) > 0, time, "at least one event", call = call)
-  check_choice(ties, c("error", "drop"), call = call)
+  check_ties(ties, call)
   clock <- list(dated = is_dated(time), unit = standard_unit(unit, call))
   if (clock$dated) {
     clock$unit <- clock$unit %||% "days"
@@ -52,8 +61,10 @@ build_events <- function(time, state, id = NULL, end = NULL, states = NULL, unit
     end = end_of_each_event(end, id, clock$dated, call)
   )
   events <- take(events, order(id, time, method = "radix"))
-  events <- drop_tied_events(drop_late_events(events, call), ties, call)
-  events_to_data(events, states, clock, call)
+  events <- resolve_tied_events(drop_late_events(events, call), ties, call)
+  data <- events_to_data(events, states, clock, call)
+  data$stays <- resolve_zero_stays(data$stays, ties, call)
+  data
 }
 
 end_of_each_event <- function(end, id, dated, call) {
@@ -98,19 +109,36 @@ drop_late_events <- function(events, call) {
   take(events, !late)
 }
 
-drop_tied_events <- function(events, ties, call) {
-  repeated <- c(FALSE, diff(events$time) == 0 & diff(events$sequence) == 0)
+# With a number for `ties` they are kept, to become stays of length 0.
+resolve_tied_events <- function(events, ties, call) {
+  follows <- c(FALSE, diff(events$sequence) == 0)
+  gap <- c(0, diff(events$time))
+  repeated <- follows & gap <= 4 * .Machine$double.eps * abs(events$time)
   if (!any(repeated)) {
     return(events)
   }
+  if (is.numeric(ties)) {
+    events$time <- events$time[!repeated][cumsum(!repeated)]
+    return(take(events, order(events$sequence, events$time, events$row)))
+  }
+  exact <- repeated & gap == 0
   check_rows(
-    (repeated | c(repeated[-1], FALSE)) & ties == "error",
+    (exact | c(exact[-1], FALSE)) & ties == "error",
     "The events of a sequence must each have their own {.arg time}.", "tied times.",
-    "Two events at one instant are often a duplicate. Keep the first with {.code ties = \"drop\"}.",
+    if (any(exact & c(FALSE, diff(as.integer(events$state)) != 0))) {
+      "Keep them in the order listed, with a short time between, as in {.code ties = 0.5}."
+    } else {
+      "They may be duplicates: keep the first with {.code ties = \"drop\"}. If they are real, give them
+       a short time between, as in {.code ties = 0.5}."
+    },
     call = call, rows = events$row
   )
-  cli::cli_inform("Dropped {sum(repeated)} event{?s} tied with another
-                  ({name_rows(sort(events$row[repeated]), 'row')}).")
+  if (ties == "error") {
+    warn_rounded_ties(events$row[repeated])
+  } else {
+    cli::cli_inform("Dropped {sum(repeated)} event{?s} tied with another
+                    ({name_rows(sort(events$row[repeated]), 'row')}).")
+  }
   take(events, !repeated)
 }
 

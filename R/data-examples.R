@@ -9,7 +9,7 @@
 #' repository makes them.
 #'
 #' As in the paper, the learning times of some transitions are shorter than the current ones, which
-#' [mr_conflict()] reports.
+#' a fit with `mr_prior(simulated_central)` reports.
 #'
 #' @format [mr_data] objects in days, with the states `"low"`, `"medium"` and `"high"`.
 #'   `simulated_north` has 194 observed stays and `simulated_central` 282.

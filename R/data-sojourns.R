@@ -6,18 +6,20 @@
 #' @param from A vector or factor: the state of each stay.
 #' @param to A vector or factor: the state that came next, or `NA` for a stay that was still going
 #'   on when observation ended (right-censored).
-#' @param duration A numeric or difftime vector: how long each stay lasted. Only a censored stay
-#'   may last 0.
+#' @param duration A numeric, difftime or lubridate vector: how long each stay lasted. Only a
+#'   censored stay may last 0.
 #' @param id A vector that tells sequences (subjects, regions) apart, or `NULL` for one sequence.
 #'   One sequence has at most one censored stay, so with more, `NULL` starts a new sequence wherever
-#'   a stay does not follow on from the one before.
+#'   a stay does not follow on from the one before. The rows of an id must make one path, in order;
+#'   a gap in it, or a stay split into censored pieces, brings a warning.
 #' @param states A vector of at most 200 labels, in the order that indexes the parameters. `NULL`
 #'   takes factor levels, or else the sorted values.
 #' @param unit A string that names the unit of time, or `NULL`. Any label serves for printing.
 #'   Dates and conversions need `"seconds"`, `"minutes"`, `"hours"`, `"days"`, `"weeks"`,
 #'   `"months"` (a twelfth of a year) or `"years"` (365.25 days).
 #' @param ties What to do with observed stays that last 0: `"error"`, `"drop"`, or a positive
-#'   number to give them as their duration, such as half the resolution of the clock.
+#'   number to give them as their duration, such as half the resolution of the clock. A stay that
+#'   is mere rounding error counts as one of these; `"error"` drops it with a warning.
 #'
 #' @return An [mr_data] object. Forecasts start from its censored stay, or else after its last.
 #' @family data
@@ -42,6 +44,7 @@ build_sojourns <- function(from, to, duration, id, states, unit, ties, rows = se
              call = call)
   check_lengths(from = from, to = to, duration = duration, id = id, call = call)
   check_that(length(from) > 0, from, "at least one stay", call = call)
+  duration <- as_difftime(duration, call)
   if (inherits(duration, "difftime")) {
     unit <- unit %||% units(duration)
   }
@@ -65,6 +68,9 @@ build_sojourns <- function(from, to, duration, id, states, unit, ties, rows = se
   if (is.null(id) && sum(is.na(stays$to)) > 1) {
     follows <- stays$from[-1] == stays$to[-nrow(stays)]
     stays$id <- cumsum(c(TRUE, !follows %in% TRUE))
+  }
+  if (!is.null(id)) {
+    warn_broken_paths(stays)
   }
   final <- final_positions(stays)
   new_data(resolve_zero_stays(stays, ties, call), final, states, unit)
@@ -92,11 +98,16 @@ final_positions <- function(stays) {
   ))
 }
 
-resolve_zero_stays <- function(stays, ties, call) {
+check_ties <- function(ties, call) {
   check_that(rlang::is_string(ties, c("error", "drop")) || (is_number(ties) && ties > 0), ties,
              "\"error\", \"drop\" or a positive number", call = call)
+}
+
+resolve_zero_stays <- function(stays, ties, call) {
+  check_ties(ties, call)
+  rounded <- is_rounding_error(stays)
   zero <- stays$duration == 0 & !is.na(stays$to)
-  if (!any(zero)) {
+  if (!any(zero | rounded)) {
     return(stays)
   }
   check_rows(
@@ -106,6 +117,11 @@ resolve_zero_stays <- function(stays, ties, call) {
      {.code ties = \"drop\"}, or give them a length, as in {.code ties = 0.5}.",
     call = call, rows = stays$row
   )
+  if (ties == "error") {
+    warn_rounded_ties(stays$row[rounded])
+    return(stays[!rounded, ])
+  }
+  zero <- zero | rounded
   done <- if (is.numeric(ties)) "Gave a length of {ties} to" else "Dropped"
   cli::cli_inform(paste(done, "{sum(zero)} stay{?s} of length 0
                         ({name_rows(stays$row[zero], 'row')})."))

@@ -34,6 +34,8 @@ core_sample_pooled <- function(target, run, attributes, session) .Call(wrap__cor
 
 core_evidence_pooled <- function(target, seed, session) .Call(wrap__core_evidence_pooled, target, seed, session)
 
+core_max_log_likelihood <- function(target, session) .Call(wrap__core_max_log_likelihood, target, session)
+
 core_spreads <- function(family, log_spreads) .Call(wrap__core_spreads, family, log_spreads)
 
 core_summary <- function(draws, level, session) .Call(wrap__core_summary, draws, level, session)

@@ -63,7 +63,7 @@
 #' @references Epifani, I., Ladelli, L. and Pievatolo, A. (2013). Bayesian estimation for a
 #'   parametric Markov Renewal model applied to seismic data. \doi{10.48550/arXiv.1301.6494}.
 #' @examples
-#' fit <- mr_fit(simulated_north, mr_prior(simulated_central), seed = 1)
+#' fit <- mr_fit(simulated_north, mr_pooled(), draws = 500, seed = 1)
 #' fit
 #' coda::effectiveSize(fit)
 #' @export

@@ -20,7 +20,7 @@ least_ess <- 400
 #'   * `converged`: whether it meets the verdict's rule.
 #' @family fitting
 #' @examples
-#' fit <- mr_fit(simulated_north, mr_prior(simulated_central), draws = 500, seed = 1)
+#' fit <- mr_fit(simulated_north, mr_pooled(), draws = 500, seed = 1)
 #' mr_diagnose(fit)
 #' @export
 mr_diagnose <- function(fit) {

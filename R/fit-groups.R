@@ -57,6 +57,7 @@ one_group <- function(fit, group, siblings = 1) {
   }
   ids <- info$resolved$ids
   if (!is.null(ids)) {
+    info$stuck <- stuck_states(info)
     own_rows <- function(table) list2DF(take(table, table$id %in% ids[group]))
     info$data[c("stays", "final")] <- lapply(info$data[c("stays", "final")], own_rows)
   }

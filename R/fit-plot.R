@@ -11,7 +11,7 @@
 #' @return A ggplot.
 #' @family fitting
 #' @examples
-#' fit <- mr_fit(simulated_north, mr_prior(simulated_central), draws = 250, seed = 1)
+#' fit <- mr_fit(simulated_north, mr_pooled(), draws = 500, seed = 1)
 #' plot(fit)
 #' plot(fit, type = "trace", parameters = "alpha")
 #' @export

@@ -3,7 +3,7 @@
 # Warn of what is wrong with a fresh fit, and return it.
 review_fit <- function(fit) {
   warn_unconverged(fit)
-  if (is_pooled(fit_info(fit)$prior)) warn_divergences(fit) else warn_shape_ceiling(fit)
+  if (is_pooled(fit_info(fit)$prior)) warn_divergences(fit) else warn_shape_bounds(fit)
   fit
 }
 
@@ -46,22 +46,28 @@ warn_divergences <- function(fit) {
   }
 }
 
-warn_shape_ceiling <- function(fit) {
-  prior <- mr_hyperparameters(fit)
-  if (!any(is.finite(prior$alpha1))) {
+# Warn of shapes that the data press against a bound of the paper's prior.
+warn_shape_bounds <- function(fit) {
+  info <- fit_info(fit)
+  if (!has_shape(info$model) || info$prior_only) {
     return()
   }
-  most <- 250
-  top <- 1 - share_of_shapes_below(fit, prior$alpha0 + 0.9 * (prior$alpha1 - prior$alpha0), most)
+  prior <- info$resolved$table
+  shapes <- matrix(draws_array(fit, info$model$transitions$alpha, 250), ncol = nrow(prior))
+  top <- colMeans(shapes > rep(prior$alpha0 + 0.9 * (prior$alpha1 - prior$alpha0), each = nrow(shapes)))
   # The prior puts up to 0.19 in the top tenth of its range; the rest allows for noise.
-  piled <- top > 0.2 + 1.6 / sqrt(length(fit) * min(coda::niter(fit), most))
-  if (any(piled)) {
-    warn_user(
-      "The shape of ", name_transitions(prior, piled), " piles up at `alpha_max` (",
-      prior$alpha1[piled][1], ").",
-      hint = paste("These times are more regular than the prior allows:",
-                   "raise `alpha_max` in `mr_prior()`."),
-      class = "ceiling"
-    )
+  high <- prior$n >= 2 & top > 0.2 + 1.6 / sqrt(nrow(shapes))
+  if (any(high)) {
+    warn_user("The shape of ", name_transitions(prior, high), " piles up at `alpha_max` (",
+              prior$alpha1[high][1], ").", class = "ceiling",
+              hint = paste("These times are more regular than the prior allows:",
+                           "use `mr_pooled()`, or raise `alpha_max` in `mr_prior()`."))
+  }
+  # Left to the data, a shape has a standard error of 0.78 alpha / sqrt(n).
+  low <- prior$n >= 10 & colMeans(shapes) - prior$alpha0 < 0.7 * prior$alpha0 / sqrt(prior$n)
+  if (any(low)) {
+    warn_user("The shape of ", name_transitions(prior, low), " piles up at the least that the prior ",
+              "allows (", format_figures(prior$alpha0[low][1]), ").", class = "floor",
+              hint = "These times cluster more than that: use `mr_pooled()`, which has no floor.")
   }
 }

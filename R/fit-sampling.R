@@ -19,12 +19,13 @@ plan_fit <- function(args, call = caller_env()) {
   info <- list(
     format_version = format_version, data = args$data, prior = prior, model = model,
     resolved = resolve_prior(prior, args$data, model, call), sampler = args$sampler,
-    seed = resolve_seed(args$seed, call), prior_only = args$prior_only
+    seed = resolve_seed(args$seed, call), prior_only = args$prior_only,
+    allowed_given = !is.null(args$allowed)
   )
   args$warmup <- args$warmup %||% usual_warmup[[args$sampler]]
   check_run(info, args$draws, args$warmup, args$thin, args$chains, call)
   starts <- resolve_inits(args$inits, info, args$chains, call)
-  tell_unseen(args$data, model)
+  review_data(info)
   list(info = info, starts = starts, args = args)
 }
 

@@ -54,7 +54,7 @@ print_fit_header <- function(fit) {
 describe_pooling <- function(info) {
   groups <- length(info$resolved$ids)
   id <- info$given$id
-  paste0("pooled", if (groups > 0) paste(" over", groups, if (groups == 1) "group" else "groups"),
+  paste0("pooled", if (groups > 0) paste(" over", count_of(groups, "group")),
          if (nrow(info$resolved$learning) > 0) ", with learning data",
          if (!is.null(id)) paste0("; this is ", if (is.na(id)) "a new one" else name_values(id)))
 }
@@ -82,7 +82,9 @@ print_transition_summaries <- function(table, facts) {
       sd = flagged(rows$sd, rows$sd_exists), median = format_figures(rows$median)
     )
     shown[[interval_title(facts$level)]] <- format_interval(rows$lower, rows$upper)
-    shown[["P(hazard rises)"]] <- if (!all(is.na(rows$rising))) sprintf("%.2f", rows$rising)
+    shown[["P(hazard rises)"]] <- if (!all(is.na(rows$rising))) {
+      ifelse(is.na(rows$rising), "-", sprintf("%.2f", rows$rising))
+    }
     cat("\n", titles[[parameter]], "\n", sep = "")
     print_rows(shown)
   }

@@ -16,15 +16,16 @@
 #' @return `summary()` gives a data frame of `parameter` (`"p"`, `"alpha"`, `"theta"` or
 #'   `"mean_time"`), `from`, `to`, `mean`, `sd`, `median`, `lower` and `upper`; `rising`, the
 #'   probability that the shape exceeds 1, so that the hazard rises; and `mean_exists` and
-#'   `sd_exists`. `rising` is `NA` except for Weibull and gamma shapes. A pooled fit has rows for its
-#'   own columns too, which print as the factors by which transitions and groups differ. With
+#'   `sd_exists`. `rising` is `NA` except for Weibull and gamma shapes with at least two times. A
+#'   pooled fit has rows for its own columns too, which print as the factors by which transitions and groups differ. With
 #'   groups there is a column `id`, which is `NA` for a new group and for what all share.
 #'
 #'   `tidy()` gives a row for each column of the fit, with broom's names: `term`, `estimate` (the
-#'   mean), `std.error` (the sd), `conf.low` and `conf.high`, then `parameter`, `from` and `to`.
+#'   mean), `std.error` (the sd), `conf.low` and `conf.high`, then `parameter`, `from`, `to`,
+#'   `median`, `mean_exists` and `sd_exists`. Where a mean does not exist, use the median.
 #' @family fitting
 #' @examples
-#' fit <- mr_fit(simulated_north, mr_prior(simulated_central), seed = 1)
+#' fit <- mr_fit(simulated_north, mr_pooled(), draws = 500, seed = 1)
 #' summary(fit)
 #' head(tidy(fit))
 #' @export
@@ -58,7 +59,8 @@ summarise_transitions <- function(fit, level) {
     list(parameter = parameter, from = transitions$from[position], to = transitions$to[position]),
     run_core(core_summary, core_draws(fit), level)
   ))
-  can_rise <- parameter == "alpha" & info$model$family %in% c("weibull", "gamma")
+  can_rise <- parameter == "alpha" & info$model$family %in% c("weibull", "gamma") &
+    (info$prior_only | law_events(info)[position] >= 2)
   table$rising <- ifelse(can_rise, 1 - share_of_shapes_below(fit, 1)[position], NA_real_)
   if (is_pooled(info$prior)) {
     return(flag_heavy_tails(table))
@@ -70,6 +72,13 @@ summarise_transitions <- function(fit, level) {
   table$mean_exists <- has_moment(1)
   table$sd_exists <- has_moment(2)
   table
+}
+
+# For each transition, the number of times seen under its law.
+law_events <- function(info) {
+  transitions <- info$model$transitions
+  stratum_sums(tabulate(transition_position(info$data$stays, info$model), nrow(transitions)),
+               transitions$law)
 }
 
 # Where the sd dwarfs the mean, a few draws decide both.
@@ -119,7 +128,13 @@ tidy.mr_fit <- function(x, conf.level = 0.95, ...) { # nolint: object_name.
   rows <- summarise_columns(x, seq_len(nrow(columns)), conf.level)
   table <- data.frame(term = columns$term, estimate = rows$mean, std.error = rows$sd,
                       conf.low = rows$lower, conf.high = rows$upper,
-                      columns[c("parameter", "from", "to")])
+                      columns[c("parameter", "from", "to")], median = rows$median)
+  flagged <- if (is_pooled(info$prior)) {
+    flag_heavy_tails(cbind(rows, parameter = columns$parameter))
+  } else {
+    summarise_transitions(x, conf.level)[seq_len(nrow(columns)), ]
+  }
+  table <- cbind(table, flagged[c("mean_exists", "sd_exists")], row.names = NULL)
   table$id <- group_ids(x)[columns$group]
   table
 }

@@ -17,8 +17,9 @@
 #' @param horizon Numbers, a difftime, dates or steps, as in [mr_csp()]. Calendar steps count from
 #'   each origin.
 #' @param ... Passed to [mr_fit()], such as `model` or `draws`.
-#' @param learning A string: `"cut"` to cut dated learning data at each origin too, or `"whole"` to
-#'   keep all of it, as the paper does.
+#' @param learning A string: `"cut"` to cut the learning data at each origin too, or `"whole"` to
+#'   keep all of them, as the paper does. They can be cut if they and the data both have dates, or
+#'   both come from [mr_events()] in one unit; otherwise a message says that they were not.
 #'
 #' @return A data frame with the `origin`, the columns of [mr_csp()], and the `id` of each sequence
 #'   that was under way. `print()` and `plot()` mark the event that came next, and `summary()` is
@@ -26,7 +27,7 @@
 #' @family backtests
 #' @examples
 #' backtest <- mr_backtest(
-#'   simulated_north, mr_prior(simulated_central), origins = paste0(1996:1999, "-12-31"),
+#'   simulated_north, mr_pooled(), origins = paste0(1996:1999, "-12-31"),
 #'   horizon = c("1 month", "6 months", "1 year", "2 years"), seed = 1
 #' )
 #' backtest
@@ -40,6 +41,7 @@ mr_backtest <- function(data, prior = NULL, origins, horizon, ..., learning = "c
   }
   check_choice(learning, c("cut", "whole"))
   check_probability(level)
+  cut <- learning == "cut" && can_cut(prior$learning, data)
   data <- with_clock(data)
   moments <- origin_moments(origins, data)
   # A bad horizon is refused here, in the user's call and before any fit.
@@ -48,9 +50,10 @@ mr_backtest <- function(data, prior = NULL, origins, horizon, ..., learning = "c
   check_that(length(unknown) == 0, unknown, "arguments of `mr_fit()`", "...")
   settings <- list(
     data = data, prior = prior, horizon = horizon, level = level,
-    cut = learning == "cut" && data$dated && isTRUE(prior$learning$dated),
+    cut = cut,
     fit = c(list(...), seed = resolve_seed(seed))
   )
+  tell_later_states(data, min(moments))
   runs <- map_jobs(moments, backtest_job, settings, .task = "Backtesting")
   relay_notices(lapply(runs, `[[`, "notices"), "origins")
   results <- unlist(lapply(runs, `[[`, "value"), recursive = FALSE)
@@ -61,7 +64,40 @@ mr_backtest <- function(data, prior = NULL, origins, horizon, ..., learning = "c
   }
   gather <- function(part) stack_rows(lapply(results, `[[`, part))
   new_result(gather("forecast"), "mr_backtest", scores = gather("score"), unit = data$unit,
-             level = level, data = data, model = results[[1]]$model, seed = settings$fit$seed)
+             level = level, data = data, model = results[[1]]$model, seed = settings$fit$seed,
+             prior = prior, cut = cut)
+}
+
+# Whether learning data are on the data's own clock, with a message if they are not.
+can_cut <- function(learning, data) {
+  clock <- function(x) if (x$dated) "dates" else if (!is.null(x$final[["moment"]])) c("numbers", x$unit)
+  if (is.null(learning) || (!is.null(clock(data)) && identical(clock(learning), clock(data)))) {
+    return(!is.null(learning))
+  }
+  tell_user("The learning data are used whole at every origin: they are not on the data's clock, so ",
+            "any later events in them could not be cut.", class = "later",
+            hint = "Make both from dates, or from times in one unit. Or say `learning = \"whole\"`.")
+  FALSE
+}
+
+tell_later_states <- function(data, moment) {
+  past <- known_at(data, moment)
+  states <- function(x) c(x$stays$from, x$stays$to, x$final$state)
+  later <- setdiff(as.character(states(data)), c(as.character(states(past)), NA))
+  if (length(later) > 0) {
+    tell_user("Every forecast knows of ", name_states(later), ", though first seen after the ",
+              "earliest origin.", class = "later",
+              hint = "That is fair if the states were fixed beforehand, as magnitude classes are.")
+  }
+}
+
+# The `prior` of a backtest as it stood at a moment.
+prior_at <- function(backtest, moment) {
+  prior <- backtest$prior
+  if (isTRUE(backtest$cut)) {
+    prior$learning <- known_at(prior$learning, moment)
+  }
+  prior
 }
 
 origin_moments <- function(origins, data, call = caller_env()) {
@@ -85,10 +121,7 @@ backtest_job <- function(moment, settings) {
 # Returns a list with a result for each sequence under way.
 backtest_origin <- function(moment, settings) {
   past <- known_at(settings$data, moment)
-  prior <- settings$prior
-  if (settings$cut) {
-    prior$learning <- known_at(prior$learning, moment)
-  }
+  prior <- prior_at(settings, moment)
   args <- do.call(fit_arguments, c(list(data = past, prior = prior), settings$fit))
   plan <- plan_fit(args, call = quote(mr_backtest()))
   can_leave <- past$final$state %in% plan$info$model$transitions$from

@@ -21,7 +21,7 @@
 #'   table, and `plot()` draws the curves with their bands.
 #' @family forecasts
 #' @examples
-#' fit <- mr_fit(simulated_north, mr_prior(simulated_central), seed = 1)
+#' fit <- mr_fit(simulated_north, mr_pooled(), draws = 500, seed = 1)
 #' mr_csp(fit, c("1 month", "6 months", "1 year", "4 years"))
 #' plot(mr_csp(fit, seq(0, 1460, by = 20)))
 #' @export
@@ -33,6 +33,7 @@ mr_csp <- function(fit, horizon, from = NULL, elapsed = NULL, level = 0.9) {
   origins <- resolve_origins(basis, from, elapsed)
   horizons <- resolve_horizons(horizon, basis)
   check_probability(level)
+  tell_stuck(list(stuck = intersect(basis$stuck, origins$state)))
   call <- environment()
   table <- for_each_origin(origins, function(origin) {
     csp_table(basis, origin, horizons, level, call)

@@ -35,9 +35,9 @@ forecast_quantities <- c(
 #'   as in [mr_csp()].
 #' @family forecasts
 #' @examples
-#' fit <- mr_fit(simulated_north, mr_prior(simulated_central), draws = 250, seed = 1)
+#' fit <- mr_fit(simulated_north, mr_pooled(), draws = 500, seed = 1)
 #' mr_forecast(fit, c("1 year", "10 years"))
-#' plot(mr_forecast(fit, seq(0, 3600, by = 100)), what = "or_above")
+#' plot(mr_forecast(fit, seq(0, 3600, by = 100), draws = 400), what = "or_above")
 #' @export
 mr_forecast <- function(fit, horizon, from = NULL, elapsed = NULL, level = 0.9, draws = NULL) {
   if (!is.null(group_ids(fit))) {
@@ -68,6 +68,7 @@ plan_grid <- function(basis, origins, horizons, draws, call = caller_env()) {
   if (!is.null(draws)) {
     check_count(draws, call = call)
   }
+  tell_stuck(basis)
   states <- basis$model$states
   falling <- sort(unique(horizons$horizon), decreasing = TRUE)
   to <- rep(seq_along(states), each = nrow(horizons))

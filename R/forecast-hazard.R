@@ -14,7 +14,7 @@
 #'   `median`, `lower` and `upper` of the rate per unit of time.
 #' @family forecasts
 #' @examples
-#' fit <- mr_fit(simulated_north, mr_prior(simulated_central), draws = 250, seed = 1)
+#' fit <- mr_fit(simulated_north, mr_pooled(), draws = 500, seed = 1)
 #' mr_hazard(fit, time = c(30, 365), type = "total")
 #' plot(mr_hazard(fit))
 #' @export

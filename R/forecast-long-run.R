@@ -17,7 +17,7 @@
 #'   Each has an interval, as in `share_lower` and `share_upper`.
 #' @family forecasts
 #' @examples
-#' fit <- mr_fit(simulated_north, mr_prior(simulated_central), seed = 1)
+#' fit <- mr_fit(simulated_north, mr_pooled(), draws = 500, seed = 1)
 #' mr_long_run(fit)
 #' @export
 mr_long_run <- function(fit, from = NULL, level = 0.9) {
@@ -29,6 +29,7 @@ mr_long_run <- function(fit, from = NULL, level = 0.9) {
   states <- basis$model$states
   check_that(length(from) <= 1, from, "one state")
   from <- match_states(from %||% basis$model$transitions$from[1], states, "from")
+  tell_stuck(basis)
   limits <- run_core(core_long_run, basis$draws, from, level)
   table <- list2DF(c(list(state = state_factor(seq_along(states), states)),
                      with_intervals(limits["share"], "mean"),

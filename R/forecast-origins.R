@@ -15,7 +15,15 @@ forecast_basis <- function(fit, call = caller_env()) {
   list(draws = core_draws(fit), model = info$model, unit = data$unit,
        final = if (nrow(data$final) == 1) data$final,
        now = if (data$dated && nrow(data$final) > 0) max(data$final$moment),
-       siblings = info$given$siblings)
+       siblings = info$given$siblings, stuck = if (!isTRUE(info$allowed_given)) stuck_states(info))
+}
+
+tell_stuck <- function(basis) {
+  if (length(basis$stuck) > 0) {
+    tell_user("This forecast lets ", name_states(basis$stuck), " be left, which the data never ",
+              "show; the prior decides how soon.", class = "unseen",
+              hint = "If a state absorbs, refit with a row of FALSE for it in `allowed`.")
+  }
 }
 
 # A function that gives the basis for a sequence of a fit's data.

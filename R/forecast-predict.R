@@ -15,7 +15,7 @@
 #' @return The data frame of [mr_forecast()] or [mr_csp()], its origins in the order of `newdata`.
 #' @family forecasts
 #' @examples
-#' fit <- mr_fit(simulated_north, mr_prior(simulated_central), draws = 250, seed = 1)
+#' fit <- mr_fit(simulated_north, mr_pooled(), draws = 500, seed = 1)
 #' predict(fit, horizon = "1 year")
 #' predict(fit, data.frame(from = "high", elapsed = c(0, 1000)), horizon = 365, type = "csp")
 #' @export

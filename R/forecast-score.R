@@ -1,12 +1,14 @@
 #' Score a backtest
 #'
 #' Scores each forecast by the log predictive density of the time and kind of the event that came
-#' next, and compares it with a Poisson process fitted to the same past under the noninformative
-#' prior. Where states allow different next states, the baseline is a Markov process, with a rate
+#' next, and compares it with a Poisson process that knows all that the model knew: the same past,
+#' learning data and groups, under the same kind of prior. Where states allow different next states, the baseline is a Markov process, with a rate
 #' and a row of probabilities for each state.
 #'
 #' A forecast that no event followed is scored by the probability of that quiet spell. Forecasts
-#' that share their next event are not independent, and the standard error treats them as a cluster.
+#' that share their next event are not independent, so the standard error is a jackknife over
+#' the stays. It is widened where a few stays hold most of the forecasts, so that two of them either
+#' side cover about 95%.
 #'
 #' @param backtest,object The result of [mr_backtest()].
 #' @param ... Unused.
@@ -25,8 +27,7 @@
 #' @family backtests
 #' @examples
 #' origins <- paste0(1980:1999, "-12-31")
-#' prior <- mr_prior(simulated_central)
-#' backtest <- mr_backtest(simulated_north, prior, origins, "1 year", seed = 1)
+#' backtest <- mr_backtest(simulated_north, mr_pooled(), origins, "1 year", draws = 500, seed = 1)
 #' scores <- mr_score(backtest)
 #' scores
 #' plot(scores)
@@ -38,13 +39,15 @@ mr_score <- function(backtest) {
   table <- facts$scores[facts$scores$wait > 0, ]
   allowed <- allowed_by(facts$model)
   hypothesis <- if (has_equal_rows(allowed)) "renewal" else "origin"
-  baseline <- list(format_version = format_version, data = facts$data, seed = facts$seed,
-                   model = new_model(facts$model$states, allowed, hypothesis, "exponential"))
+  baseline <- list(format_version = format_version, data = facts$data, seed = -1 - facts$seed,
+                   model = new_model(facts$model$states, allowed, hypothesis, "exponential"),
+                   prior_only = FALSE, sampler = "collapsed")
+  priors <- list(prior = baseline_prior(facts[["prior"]], facts$model), cut = facts$cut)
   moments <- as.double(table$origin)
   by_origin <- split(table, match(moments, unique(moments)))
   table$log_class_score <- table$log_score - table$log_time_score
   table$baseline_score <- as.double(unlist(
-    map_jobs(by_origin, baseline_scores, baseline, .task = "Scoring")
+    map_jobs(by_origin, baseline_scores, baseline, priors, .task = "Scoring")
   ))
   table$gain <- table$log_score - table$baseline_score
   new_result(table, "mr_score", baseline = hypothesis)
@@ -56,15 +59,27 @@ summary.mr_backtest <- function(object, ...) {
   mr_score(object)
 }
 
-# The log scores of the memoryless model, fitted under the noninformative prior.
-baseline_scores <- function(rows, info) {
-  info$data <- known_at(info$data, as.double(rows$origin[1]))
-  # Its draws are independent, and its few parameters are well determined.
-  fit <- run_chains(vaguely(info, info$model, mr_prior()), 2000, warmup = 0, thin = 1, chains = 1)
-  basis <- forecast_basis(fit)
+# The backtest's prior, less any expert who speaks of single transitions: the baseline has one law.
+baseline_prior <- function(prior, model) {
+  prior <- choose_prior(prior, model)
+  if (!is_pooled(prior)) {
+    prior$experts <- Filter(function(expert) is.null(c(expert$from, expert$to)), prior$experts)
+  }
+  prior
+}
+
+# The log scores of the memoryless model at one origin.
+baseline_scores <- function(rows, info, priors) {
+  moment <- as.double(rows$origin[1])
+  info$data <- known_at(info$data, moment)
+  info$prior <- prior_at(priors, moment)
+  info$resolved <- holding_notices(resolve_prior(info$prior, info$data, info$model))$value
+  # Its few parameters are well determined.
+  warmup <- if (is_pooled(info$prior)) usual_warmup[["nuts"]] else 0
+  basis_of <- basis_by_id(run_chains(info, 2000, warmup, thin = 1, chains = 1))
   vapply(seq_len(nrow(rows)), function(i) {
     row <- take(rows, i)
-    score_outcome(basis, list(state = row$from, elapsed = row$elapsed), row)$log_score
+    score_outcome(basis_of(row$id), list(state = row$from, elapsed = row$elapsed), row)$log_score
   }, 0)
 }
 
@@ -74,11 +89,22 @@ score_outcome <- function(basis, origin, outcome) {
 
 #' @export
 summary.mr_score <- function(object, ...) {
-  gain <- mean(object$gain)
-  clusters <- rowsum(object$gain - gain, object$stay)
-  size <- length(clusters)
-  se <- if (size > 1) sqrt(size / (size - 1) * sum(clusters^2)) / nrow(object) else NA_real_
-  data.frame(forecasts = nrow(object), stays = size, log_score = mean(object$log_score), gain, se)
+  data.frame(forecasts = nrow(object), stays = length(unique(object$stay)),
+             log_score = mean(object$log_score), gain = mean(object$gain),
+             se = clustered_error(object$gain, object$stay))
+}
+
+# The standard error of a mean, by leaving out one cluster at a time.
+clustered_error <- function(values, clusters) {
+  sums <- rowsum(cbind(values - mean(values), 1), clusters)
+  count <- nrow(sums)
+  if (count < 2) {
+    return(NA_real_)
+  }
+  jackknife <- sqrt((count - 1) / count * sum((sums[, 1] / (length(values) - sums[, 2]))^2))
+  # Large clusters decide the variance, so it is as unsure as if there were only this many.
+  effective <- sum(sums[, 2]^2)^2 / sum(sums[, 2]^4)
+  jackknife * stats::qt(0.975, max(1, effective - 1)) / stats::qt(0.975, count - 1)
 }
 
 #' @export

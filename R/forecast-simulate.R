@@ -19,7 +19,7 @@
 #'   that number added if `nsim` is above 1.
 #' @family simulation
 #' @examples
-#' fit <- mr_fit(simulated_north, mr_prior(simulated_central), seed = 1)
+#' fit <- mr_fit(simulated_north, mr_pooled(), draws = 500, seed = 1)
 #' simulate(fit, seed = 1)
 #' simulate(fit, nsim = 100, duration = 3652, from = "high", seed = 1)
 #' @export
@@ -83,8 +83,7 @@ simulate_from <- function(basis, nsim, seed, events, duration, from, call = call
                     resolve_seed(seed, call), memory_cap(call) / (8 * cells_per_stay),
                     task = "Simulating", call = call)
   states <- basis$model$states
-  data <- mr_sojourns(state_factor(stays$from, states), state_factor(stays$to, states),
-                      stays$duration, stays$id, states, basis$unit)
-  data$allowed <- allowed_by(basis$model)
-  data
+  stays[c("from", "to")] <- lapply(stays[c("from", "to")], state_factor, states)
+  stays <- list2DF(c(stays, list(row = seq_along(stays$id))))
+  new_data(stays, final_positions(stays), states, basis$unit, allowed = allowed_by(basis$model))
 }

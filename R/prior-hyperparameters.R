@@ -36,10 +36,10 @@ paper_info <- function(fit, hint, call = caller_env()) {
 }
 
 # Settle the paper's prior against the data and the model.
-# Returns a list of the `table` of hyperparameters and the `t_range`.
+# Returns the `table` of hyperparameters, the `t_range`, and the learning data's `agreement`.
 resolve_paper <- function(prior, data, model, call = caller_env()) {
-  learning <- learning_stays(prior$learning, data, model, call)
-  learning <- take(learning, !is.na(learning$to))
+  lent <- learning_stays(prior$learning, data, model, call)
+  learning <- take(lent, !is.na(lent$to))
   warn_censored_learning(prior$learning, model)
   durations <- c(learning$duration, data$stays$duration[is_informative(data$stays, model)])
   t_range <- as.double(in_unit(prior$t_range, data$unit, call) %||% default_time_range(durations))
@@ -53,7 +53,10 @@ resolve_paper <- function(prior, data, model, call = caller_env()) {
               hint = "Set `t_range` in `mr_prior()`.", class = "prior")
   }
   review_elicitation(table, prior)
-  list(table = table, t_range = t_range)
+  agreement <- if (length(learning$to) > 0) {
+    test_agreement(data$stays, lent, model, tested = table$source != "expert")
+  }
+  list(table = table, t_range = t_range, agreement = agreement)
 }
 
 # Which stays have a likelihood other than 1.

@@ -106,18 +106,3 @@ model_columns <- function(model) {
 column_values <- function(columns, values) {
   ifelse(is.na(columns), 1, values[columns])
 }
-
-# Point out what the data never show, since the user may have meant to forbid it.
-tell_unseen <- function(data, model) {
-  transitions <- model$transitions
-  seen <- tabulate(transition_position(data$stays, model), nrow(transitions)) > 0
-  left <- transitions$from %in% transitions$from[seen]
-  if (!all(left)) {
-    tell_user("Never left in the data: state ", name_values(transitions$from[!left]), ".",
-              hint = "If a state absorbs, give it a row of FALSE in `allowed`.", class = "unseen")
-  }
-  if (any(left & !seen)) {
-    tell_user("Never seen in the data: ", name_transitions(transitions, left & !seen), ".",
-              hint = "If a transition cannot happen, forbid it in `allowed`.", class = "unseen")
-  }
-}

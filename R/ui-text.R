@@ -60,6 +60,15 @@ name_values <- function(values) {
   name_some(encodeString(as.character(unique(values)), quote = "\""))
 }
 
+name_states <- function(states) {
+  paste(if (length(states) > 1) "states" else "state", name_values(states))
+}
+
+# "1 event", "2 events"
+count_of <- function(count, noun) {
+  paste0(format_count(count), " ", noun, if (count != 1) "s")
+}
+
 # "1 -> 2 and 3 -> 1".
 name_transitions <- function(transitions, chosen) {
   name_some(paste(transitions$from[chosen], "->", transitions$to[chosen]))

@@ -4,7 +4,7 @@
 table_file <- "inst/benchmarks/benchmarks.csv"
 every <- c("jags", "stan", "stan-pooled", "resources", "scale", "scale-groups", "catalogue",
            paste0("studies/", c("calibration", "calibration-pooled", "quantile-order",
-                                "model-choice", "forecast-skill", "coverage")))
+                                "model-choice", "forecast-skill", "coverage", "notices")))
 chosen <- commandArgs(trailingOnly = TRUE)
 stopifnot(all(chosen %in% every))
 

@@ -6,7 +6,7 @@
 \alias{markovrenewal-package}
 \title{markovrenewal: Bayesian Markov Renewal Models for Earthquakes and Other Events}
 \description{
-Fits Markov renewal (semi-Markov) models with Weibull holding times by the Bayesian method of Epifani, Ladelli and Pievatolo (2013) \doi{10.48550/arXiv.1301.6494}. Elicits priors from learning data or experts, samples the posterior, checks and compares models, and forecasts the time and kind of the next events. Reads and declusters earthquake catalogues. Fits are 'coda' objects; the computations run in 'Rust'.
+Fits Bayesian Markov renewal (semi-Markov) models, under the prior of Epifani, Ladelli and Pievatolo (2013) \doi{10.48550/arXiv.1301.6494} or under one that pools transitions and groups. Holding times are Weibull, gamma, log-normal, log-logistic or Brownian passage times. Checks, compares and averages models, and forecasts the time, kind and number of the next events. Reads and declusters earthquake catalogues. Fits are 'coda' objects; the computations run in 'Rust'.
 }
 \section{Options}{
 

@@ -31,8 +31,9 @@ each origin.}
 
 \item{...}{Passed to \code{\link[=mr_fit]{mr_fit()}}, such as \code{model} or \code{draws}.}
 
-\item{learning}{A string: \code{"cut"} to cut dated learning data at each origin too, or \code{"whole"} to
-keep all of it, as the paper does.}
+\item{learning}{A string: \code{"cut"} to cut the learning data at each origin too, or \code{"whole"} to
+keep all of them, as the paper does. They can be cut if they and the data both have dates, or
+both come from \code{\link[=mr_events]{mr_events()}} in one unit; otherwise a message says that they were not.}
 
 \item{level}{A number: the probability of the central credible intervals.}
 

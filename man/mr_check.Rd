@@ -25,13 +25,24 @@ nearer tail; and \code{outlier}, which is \code{"no"}, \code{"lower"} or \code{"
 \code{summary()} gives a row for each transition: \code{from}, \code{to}, \code{n}; the predictive \code{lower},
 \code{median}, \code{upper} and \code{mean} (\code{NA} where heavy tails leave none); \code{seen_lower}, \code{seen_median}
 and \code{seen_upper}, the same for a stay that ends in view; and \code{n_lower}, \code{n_upper} and \code{percent}
-of outliers.
+of outliers; and the \code{p_value} and \code{verdict} of its law. Its attribute \code{"verdict"} is a data
+frame of each \code{check}, whether it \code{passed}, and its \code{finding}. With groups there is a row for
+each \code{id}, and a verdict is that of the transition in all of them.
 }
 \description{
 Compares each observed time with the predictive distribution of its transition, and flags those
 in the tails. If the model is right, a share \code{1 - level} are flagged.
 }
 \details{
+Printing ends in a verdict on three things, each at a level of 1\%:
+\itemize{
+\item \strong{Laws.} Neyman's smooth test of each transition's predictive probabilities, if it has at least
+five. It names the way in which the times depart from the law.
+\item \strong{Trend.} A change in the rate or in the shares of the states, in any sequence of at least 30
+stays. It goes by ranks, so clustering is not taken for change.
+\item \strong{Dependence.} A link between the lengths of successive stays, given at least 20 pairs.
+}
+
 Where many stays are censored, those that are seen to end are the shorter ones. The check then
 compares them with the predictive distribution of a stay that ends in view, using the
 Kaplan-Meier estimate of the length of observation in that state.

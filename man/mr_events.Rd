@@ -34,8 +34,9 @@ takes factor levels, or else the sorted values.}
 Dates and conversions need \code{"seconds"}, \code{"minutes"}, \code{"hours"}, \code{"days"}, \code{"weeks"},
 \code{"months"} (a twelfth of a year) or \code{"years"} (365.25 days).}
 
-\item{ties}{A string: what to do with events of one sequence at one instant. \code{"error"}, or
-\code{"drop"} to keep the one that is listed first.}
+\item{ties}{What to do with events of one sequence at one instant: \code{"error"}, \code{"drop"} to keep the
+one that is listed first, or a positive number to keep them all in the order listed, with that
+time between them.}
 }
 \value{
 An \link{mr_data} object.

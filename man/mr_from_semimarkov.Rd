@@ -7,7 +7,13 @@
 \usage{
 mr_from_semimarkov(data, states = NULL, unit = NULL, ties = "error")
 
-mr_from_mstate(data, states = NULL, unit = NULL, ties = "error")
+mr_from_mstate(
+  data,
+  states = NULL,
+  unit = NULL,
+  ties = "error",
+  late_start = NULL
+)
 }
 \arguments{
 \item{data}{A data frame.}
@@ -20,7 +26,12 @@ Dates and conversions need \code{"seconds"}, \code{"minutes"}, \code{"hours"}, \
 \code{"months"} (a twelfth of a year) or \code{"years"} (365.25 days).}
 
 \item{ties}{What to do with observed stays that last 0: \code{"error"}, \code{"drop"}, or a positive
-number to give them as their duration, such as half the resolution of the clock.}
+number to give them as their duration, such as half the resolution of the clock. A stay that
+is mere rounding error counts as one of these; \code{"error"} drops it with a warning.}
+
+\item{late_start}{What it means that a subject's first \code{Tstart} is above 0: \code{"fresh"} if the stay
+began then, or \code{"delayed"} if it began at 0 and only came into view then. \code{NULL} takes it as
+fresh, with a warning.}
 }
 \value{
 An \link{mr_data} object.

@@ -22,7 +22,8 @@ loo.mr_fit(x, ...)
 }
 \value{
 \code{mr_log_lik()} gives a matrix with a row for each draw and a column for each stay.
-\code{logLik()} gives the log-likelihood at \code{coef()}, the posterior means. \code{nobs()} gives the number
+\code{logLik()} gives the greatest log-likelihood that the model allows, whatever the prior and the
+draws, as \code{AIC()} needs; groups count as separate models. \code{nobs()} gives the number
 of stays, censored ones included. \code{loo::loo()} gives its usual object, without the stays that
 carry no information (censored in an absorbing state, or at once).
 }

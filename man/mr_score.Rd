@@ -31,13 +31,15 @@ and \code{gain} with the gain's standard error \code{se}. \code{plot()} draws th
 }
 \description{
 Scores each forecast by the log predictive density of the time and kind of the event that came
-next, and compares it with a Poisson process fitted to the same past under the noninformative
-prior. Where states allow different next states, the baseline is a Markov process, with a rate
+next, and compares it with a Poisson process that knows all that the model knew: the same past,
+learning data and groups, under the same kind of prior. Where states allow different next states, the baseline is a Markov process, with a rate
 and a row of probabilities for each state.
 }
 \details{
 A forecast that no event followed is scored by the probability of that quiet spell. Forecasts
-that share their next event are not independent, and the standard error treats them as a cluster.
+that share their next event are not independent, so the standard error is a jackknife over
+the stays. It is widened where a few stays hold most of the forecasts, so that two of them either
+side cover about 95\%.
 }
 \examples{
 origins <- paste0(1980:1999, "-12-31")

@@ -20,12 +20,13 @@ mr_sojourns(
 \item{to}{A vector or factor: the state that came next, or \code{NA} for a stay that was still going
 on when observation ended (right-censored).}
 
-\item{duration}{A numeric or difftime vector: how long each stay lasted. Only a censored stay
-may last 0.}
+\item{duration}{A numeric, difftime or lubridate vector: how long each stay lasted. Only a
+censored stay may last 0.}
 
 \item{id}{A vector that tells sequences (subjects, regions) apart, or \code{NULL} for one sequence.
 One sequence has at most one censored stay, so with more, \code{NULL} starts a new sequence wherever
-a stay does not follow on from the one before.}
+a stay does not follow on from the one before. The rows of an id must make one path, in order;
+a gap in it, or a stay split into censored pieces, brings a warning.}
 
 \item{states}{A vector of at most 200 labels, in the order that indexes the parameters. \code{NULL}
 takes factor levels, or else the sorted values.}
@@ -35,7 +36,8 @@ Dates and conversions need \code{"seconds"}, \code{"minutes"}, \code{"hours"}, \
 \code{"months"} (a twelfth of a year) or \code{"years"} (365.25 days).}
 
 \item{ties}{What to do with observed stays that last 0: \code{"error"}, \code{"drop"}, or a positive
-number to give them as their duration, such as half the resolution of the clock.}
+number to give them as their duration, such as half the resolution of the clock. A stay that
+is mere rounding error counts as one of these; \code{"error"} drops it with a warning.}
 }
 \value{
 An \link{mr_data} object. Forecasts start from its censored stay, or else after its last.

@@ -22,12 +22,13 @@
 \code{summary()} gives a data frame of \code{parameter} (\code{"p"}, \code{"alpha"}, \code{"theta"} or
 \code{"mean_time"}), \code{from}, \code{to}, \code{mean}, \code{sd}, \code{median}, \code{lower} and \code{upper}; \code{rising}, the
 probability that the shape exceeds 1, so that the hazard rises; and \code{mean_exists} and
-\code{sd_exists}. \code{rising} is \code{NA} except for Weibull and gamma shapes. A pooled fit has rows for its
-own columns too, which print as the factors by which transitions and groups differ. With
+\code{sd_exists}. \code{rising} is \code{NA} except for Weibull and gamma shapes with at least two times. A
+pooled fit has rows for its own columns too, which print as the factors by which transitions and groups differ. With
 groups there is a column \code{id}, which is \code{NA} for a new group and for what all share.
 
 \code{tidy()} gives a row for each column of the fit, with broom's names: \code{term}, \code{estimate} (the
-mean), \code{std.error} (the sd), \code{conf.low} and \code{conf.high}, then \code{parameter}, \code{from} and \code{to}.
+mean), \code{std.error} (the sd), \code{conf.low} and \code{conf.high}, then \code{parameter}, \code{from}, \code{to},
+\code{median}, \code{mean_exists} and \code{sd_exists}. Where a mean does not exist, use the median.
 }
 \description{
 The paper's tables: transition probabilities, shapes, scales and mean holding times.

@@ -24,9 +24,12 @@ reference_cases <- c("north_median", "north_calibrated", "north_alone", "paper_s
 # For fits that are short on purpose.
 briefly <- function(code) suppressWarnings(code, classes = "markovrenewal_unconverged")
 
+# The two bundled sequences differ, as the paper's do.
+despite_conflict <- function(code) suppressWarnings(code, classes = "markovrenewal_conflict")
+
 example_fit <- function(..., draws = 500, seed = 1) {
   prior <- mr_prior(markovrenewal::simulated_central)
-  mr_fit(markovrenewal::simulated_north, prior, ..., draws = draws, seed = seed)
+  despite_conflict(mr_fit(markovrenewal::simulated_north, prior, ..., draws = draws, seed = seed))
 }
 
 # Each parameter's draws as iterations by chains, on the scales of the reference values.

@@ -60,7 +60,8 @@ pooled_ranks <- function(repeats, family, ends, groups = 1, drop_censored = FALS
       truth <- split(truth, sub("\\[.*", "", colnames(truth)))
       stays <- observe_until(truth, ends, family, most = 30) # nolint: object_usage.
       stays[is.na(stays[, 2]) & drop_censored, 3] <- 0
-      mr_sojourns(stays[, 1], stays[, 2], stays[, 3], rep(1, nrow(stays)), states = 1:2)
+      # One id makes a group of a cohort's stays.
+      suppressWarnings(mr_sojourns(stays[, 1], stays[, 2], stays[, 3], rep(1, nrow(stays)), 1:2))
     })
     fit <- suppressWarnings(suppressMessages(
       mr_fit(do.call(c, parts), stated_prior(by = if (groups > 1) "id"), family = family,

@@ -81,3 +81,27 @@ grid_posterior <- function(data, hyper, model, t_range = NULL) {
     log_evidence = sum(vapply(laws, `[[`, 0, "log_evidence"), rows_evidence) + log(sum(chance))
   )
 }
+
+# The posterior mean probabilities of one row with `open` stays all censored at time 1. The weight
+# of each count of them going to each destination is a double integral, and these are convolved.
+convolved_row <- function(hyper, times, open, t_range) {
+  weights <- lapply(seq_len(nrow(hyper)), function(k) {
+    own <- hyper[k, ]
+    grid <- expand.grid(alpha = own$alpha0 * (own$alpha1 / own$alpha0)^stats::ppoints(150, 0.5),
+                        t_q = t_range[1] * (t_range[2] / t_range[1])^stats::ppoints(150, 0.5))
+    b <- grid$t_q^grid$alpha
+    total <- b + rowSums(outer(grid$alpha, times[[k]], function(alpha, x) x^alpha))
+    fixed <- log((grid$alpha - own$alpha0) * grid$t_q * b) + own$n * log(grid$alpha) +
+      (grid$alpha - 1) * sum(log(times[[k]]))
+    logs <- vapply(0:open, function(n) {
+      terms <- fixed - (1 + own$n) * log(total + n)
+      max(terms) + log(sum(exp(terms - max(terms)))) + lgamma(own$gamma + own$n + n) - lgamma(n + 1)
+    }, 0)
+    exp(logs - max(logs))
+  })
+  convolve <- function(a, b) vapply(seq_along(a), function(n) sum(a[1:n] * b[n:1]), 0)
+  taken <- vapply(seq_along(weights), function(k) {
+    stats::weighted.mean(0:open, weights[[k]] * rev(Reduce(convolve, weights[-k])))
+  }, 0)
+  prop.table(hyper$gamma + hyper$n + taken)
+}

@@ -3,7 +3,7 @@ test_that("a learning set from another process conflicts, and one from the same 
     simulate(mr_process(matrix(0.5, 2, 2), 1, theta), events = 200, seed = seed)
   }
   conflict <- function(theta) {
-    mr_conflict(mr_fit(stays(10, seed = 1), mr_prior(stays(theta, seed = 2)), seed = 1))
+    mr_conflict(despite_conflict(mr_fit(stays(10, seed = 1), mr_prior(stays(theta, seed = 2)))))
   }
   expect_silent(same <- conflict(10))
   expect_output(print(same), "no conflict")

@@ -27,3 +27,12 @@ test_that("a constrained model has its own signature exactly", {
   own <- pairs[pairs$mechanism == "slip_predictable", ]
   expect_equal(c(unique(own$departs), unique(own$theta)), c(0, 0.5))
 })
+
+test_that("a Poisson process departs about as often as the level says", {
+  poisson <- mr_process(matrix(c(0.6, 0.3, 0.1), 3, 3, byrow = TRUE), 1, 100)
+  departs <- vapply(1:40, function(seed) {
+    fit <- quietly(mr_fit(simulate(poisson, events = 200, seed = seed), draws = 500, seed = 1))
+    any(summary(mr_mechanism(fit, c(10, 50, 150, 300)))$departs > 0)
+  }, NA)
+  expect_lte(sum(departs), qbinom(0.999, 40, 0.1))
+})

@@ -42,9 +42,9 @@ test_that("stays of length 0 can be dropped or lengthened, with a message", {
 test_that("labels are never evaluated", {
   label <- "{stop('run')} %s"
   expect_error(mr_sojourns(label, "a", 1, states = "a"), label, fixed = TRUE)
-  notes <- capture_messages(mr_fit(mr_sojourns("a", label, 1), draws = 100))
-  expect_match(notes, "Never")
-  expect_match(notes, label, fixed = TRUE, all = FALSE)
+  notes <- capture_messages(mr_fit(mr_sojourns(c("a", "a"), rep(label, 2), 1:2, 1:2), draws = 100))
+  expect_match(notes[1], "Never")
+  expect_match(notes[1], label, fixed = TRUE)
   expect_output(print(mr_sojourns(label, NA, 1)), label, fixed = TRUE)
 })
 

@@ -8,8 +8,10 @@ random_extreme <- function() {
   censored <- sample(c(0, 1, 3, 12), 1)
   durations <- c(durations, max(durations) * 10^runif(censored, -2, sample(c(0, 3, 12), 1)))
   state <- function(n) sample(size, n, replace = TRUE)
-  mr_sojourns(state(count + censored), c(state(count), rep(NA, censored)),
-              pmin(pmax(durations, 1e-9), 1e12), states = 1:3)
+  suppressWarnings(classes = "markovrenewal_rounding", mr_sojourns(
+    state(count + censored), c(state(count), rep(NA, censored)),
+    pmin(pmax(durations, 1e-9), 1e12), states = 1:3
+  ))
 }
 
 test_that("extreme but legal input gives finite results", {

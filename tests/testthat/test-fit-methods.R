@@ -28,7 +28,7 @@ test_that("a window is still a fit", {
 
 test_that("a fit prints and plots", {
   fit <- briefly(example_fit(draws = 50))
-  expect_output(print(fit), "4 x 50, independent.*Median scales \\(days\\)")
+  expect_output(print(fit), "4 x 50, independent.*Median scales, theta \\(days\\)")
   expect_draws(plot(fit))
   expect_draws(plot(fit, "trace", "alpha"))
   expect_draws(plot(fit, "density", "theta[1,2]"))

@@ -18,3 +18,12 @@ test_that("a shape that piles up at its ceiling is reported", {
   expect_warning(suppressMessages(mr_fit(geyser, seed = 1)), "piles up at `alpha_max`")
   expect_no_warning(suppressMessages(mr_fit(geyser, mr_prior(alpha_max = 40), seed = 1)))
 })
+
+test_that("so is one on its floor, with a remedy that works", {
+  data <- simulate(mr_process(1, 0.4, 10), events = 1000, seed = 1)
+  learning <- mr_sojourns(rep(1, 3), rep(1, 3), c(0.5, 4, 40))
+  expect_warning(mr_fit(data, mr_prior(learning), seed = 1), "least that the prior allows \\(0.667",
+                 class = "markovrenewal_floor")
+  mended <- expect_silent(mr_fit(data, mr_pooled(learning), seed = 1))
+  expect_equal(findInterval(0.4, confint(mended, "alpha[1,1]")), 1)
+})

@@ -93,3 +93,31 @@ test_that("thousands of censored subjects recover the process that made them", {
   truth <- c(0.7, 0.3, 0.4, 0.6, rep(1.2, 4), 2, 6, 1, 3)
   expect_within_error((colMeans(draws) - truth) / apply(draws, 2, sd))
 })
+
+expect_row <- function(stays, expected, seeds, slack = 0) {
+  states <- max(stays$to, na.rm = TRUE)
+  data <- mr_sojourns(stays$from, stays$to, stays$duration, states = seq_len(states))
+  for (seed in seeds) {
+    fit <- suppressWarnings(classes = "markovrenewal_ceiling", suppressMessages(
+      mr_fit(data, mr_prior(t_range = c(0.005, 2)), seed = seed,
+             allowed = outer(1:states == 1, 1:states > 1, `&`))
+    ))
+    expected <- if (is.function(expected)) expected(mr_hyperparameters(fit)) else expected
+    expect_within_error(vapply(2:states, function(to) { # nolint: object_usage.
+      draws <- draws_of(fit, "p", 1, to) # nolint: object_usage.
+      (mean(draws) - expected[to - 1]) / (posterior::mcse_mean(draws) + slack)
+    }, 0))
+  }
+}
+
+test_that("sparse rows with many destinations cross between their modes", {
+  expect_row(read.csv(test_path("fixtures", "seven_destinations.csv")),
+             c(0.083, 0.083, 0.533, 0.068, 0.085, 0.083, 0.067), 1:3, slack = 1e-4)
+  for (destinations in c(12, 20)) {
+    withr::local_seed(destinations)
+    times <- lapply(runif(destinations, 0.03, 0.2), function(scale) rweibull(sample(3:5, 1), 6, scale))
+    stays <- data.frame(from = 1, to = c(rep(1 + seq_along(times), lengths(times)), rep(NA, 50)),
+                        duration = c(unlist(times), rep(1, 50)))
+    expect_row(stays, function(hyper) convolved_row(hyper, times, 50, c(0.005, 2)), 1)
+  }
+})

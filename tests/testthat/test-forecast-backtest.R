@@ -99,8 +99,22 @@ test_that("many sequences each get a forecast while they are under way", {
 test_that("notices come once, and bad origins are refused", {
   data <- mr_events(c(0, 4, 9, 11), c(1, 2, 1, 2), end = 20)
   expect_message(mr_backtest(data, mr_prior(), 12:14, 1, draws = 100, seed = 1),
-                 "At 3 of 3 origins.*Never seen")
+                 "At 3 of 3 origins.*prior decides")
   expect_error(mr_backtest(data, mr_prior(), c(5, 21), 1), "within the data, 0 to 20.*21")
   expect_error(mr_backtest(simulated_north, mr_prior(), 1990, 1), "`origins` must be a Date")
   expect_error(mr_backtest(data, mr_prior(), 12, 1, draws = 0.5), "`draws`")
+})
+
+test_that("learning data on the data's clock are cut, and a message says when they are not", {
+  years <- function(times) mr_events(times, rep(1, length(times)), unit = "years", end = 2000)
+  data <- years(c(1900, 1911, 1930, 1944, 1970))
+  at_1950 <- function(learning, data) {
+    holding_notices(mr_backtest(data, mr_prior(learning), 1950, 10, seed = 1))
+  }
+  early <- c(1890, 1905, 1922, 1941)
+  expect_equal(at_1950(years(c(early, 1960:1969)), data)$value$mean, at_1950(years(early), data)$value$mean)
+  notices <- at_1950(mr_sojourns(1, 1, 5, unit = "years"), data)$notices
+  expect_match(conditionMessage(notices[[1]]), "could not be cut")
+  notices <- at_1950(NULL, mr_events(c(1900, 1911, 1930, 1970), c(1, 1, 1, 2)))$notices
+  expect_match(conditionMessage(notices[[1]]), "state \"2\", though first seen after")
 })

@@ -9,10 +9,10 @@ test_that("shared parameters are copies, and constants have no column", {
 test_that("`allowed` is read by name, and checked against the data", {
   data <- mr_sojourns(c("a", "a", "b", "c"), c("b", "c", "c", NA), 1:4)
   allowed <- upper.tri(diag(3))
-  expect_silent(fit <- mr_fit(data, allowed = allowed, draws = 100, seed = 1))
+  fit <- suppressMessages(mr_fit(data, allowed = allowed, draws = 100, seed = 1))
   expect_equal(coda::varnames(fit)[1:3], c("p[1,2]", "p[1,3]", "alpha[1,2]"))
   named <- structure(allowed[3:1, 3:1], dimnames = rep(list(c("c", "b", "a")), 2))
-  expect_identical(mr_fit(data, allowed = named, draws = 100, seed = 1), fit)
+  expect_identical(suppressMessages(mr_fit(data, allowed = named, draws = 100, seed = 1)), fit)
   expect_error(mr_fit(data, allowed = t(allowed)), "Rows 1, 2 and 3: a -> b, a -> c and b -> c")
   expect_error(mr_fit(data, allowed = allowed[-1, ]), "3 by 3")
   expect_error(mr_fit(data, allowed = allowed + 0), "logical matrix")
@@ -20,7 +20,7 @@ test_that("`allowed` is read by name, and checked against the data", {
 })
 
 test_that("states never left and transitions never seen point to `allowed`", {
-  data <- mr_sojourns(c("a", "a"), c("b", "b"), 1:2)
+  data <- mr_sojourns(rep("a", 40), rep("b", 40), 1:40, 1:40)
   notes <- capture_messages(mr_fit(data, draws = 100, seed = 1))
   expect_match(notes[1], "Never left.*\"b\".*`allowed`")
   expect_match(notes[2], "Never seen.*a -> a.*`allowed`")

@@ -1,6 +1,8 @@
 small_case <- function() {
-  mr_sojourns(c(1, 1, 2, 1, 2, 1, 2, 1, 1), c(1, 2, 1, 2, 2, NA, NA, NA, NA),
-              c(4, 11, 6, 19, 9, 14, 3, 25, 25), id = rep(1, 9))
+  suppressWarnings(classes = "markovrenewal_path", mr_sojourns(
+    c(1, 1, 2, 1, 2, 1, 2, 1, 1), c(1, 2, 1, 2, 2, NA, NA, NA, NA),
+    c(4, 11, 6, 19, 9, 14, 3, 25, 25), id = rep(1, 9)
+  ))
 }
 
 # The posterior means of the logs of the first table's columns, against prior draws so weighted.

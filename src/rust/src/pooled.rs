@@ -70,6 +70,12 @@ fn core_evidence_pooled(target: List, seed: f64, session: List) -> Result<List, 
     Ok(list!(value = estimate.value, error = estimate.error))
 }
 
+#[extendr]
+fn core_max_log_likelihood(target: List, session: List) -> Result<f64, Error> {
+    let problem = problem(&target)?;
+    watch(&session, |monitor| problem.max_log_likelihood(monitor))
+}
+
 // ln alpha, and ln(median / theta), at some log spreads.
 #[extendr]
 fn core_spreads(family: &str, log_spreads: &[f64]) -> Result<List, Error> {
@@ -82,5 +88,6 @@ extendr_module! {
     mod pooled;
     fn core_sample_pooled;
     fn core_evidence_pooled;
+    fn core_max_log_likelihood;
     fn core_spreads;
 }

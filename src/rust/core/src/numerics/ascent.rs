@@ -7,19 +7,28 @@ use crate::monitor::Monitor;
 use std::collections::VecDeque;
 
 const MEMORY: usize = 8;
-const MAX_STEPS: usize = 300;
 
 /// Moves `point` uphill until little is left to gain, and returns the log density there. The
 /// coordinates should have a spread of about 1.
 pub fn ascend(density: &mut impl Density, point: &mut Vec<f64>, monitor: &Monitor) -> Result<f64> {
+    ascend_to(density, point, (0.03, 300), monitor)
+}
+
+/// The same, until the slope is as gentle as given, or for at most so many steps.
+pub fn ascend_to(
+    density: &mut impl Density,
+    point: &mut Vec<f64>,
+    (gentle, steps): (f64, usize),
+    monitor: &Monitor,
+) -> Result<f64> {
     let mut slope = vec![0.0; point.len()];
     let mut height = density.evaluate(point, &mut slope);
     let mut history = VecDeque::new();
-    for _ in 0..MAX_STEPS {
+    for _ in 0..steps {
         monitor.check()?;
         let direction = newton_direction(&slope, &history);
         let promised = dot(&direction, &slope);
-        if promised.is_nan() || dot(&slope, &slope) < 1e-3 {
+        if promised.is_nan() || dot(&slope, &slope) < gentle * gentle {
             break;
         }
         // A long first step could leap to another hill.

@@ -5,6 +5,7 @@ mod estimator;
 mod field;
 mod layout;
 mod likelihood;
+mod maximum;
 mod modes;
 mod posterior;
 mod prior;

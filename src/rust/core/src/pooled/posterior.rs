@@ -193,7 +193,7 @@ impl<'a> Posterior<'a> {
     }
 
     /// Roughly the Fisher information of each cell.
-    fn precisions(&self, cells: &[f64], probabilities: &[f64]) -> Vec<f64> {
+    pub fn precisions(&self, cells: &[f64], probabilities: &[f64]) -> Vec<f64> {
         let (layout, record) = (&self.layout, &self.record);
         let mut precisions = vec![0.0; cells.len()];
         for (law, own) in record.of_law.iter().enumerate() {

@@ -104,6 +104,10 @@ impl Problem {
         log_integral(&folded, &start, seed, monitor)
     }
 
+    pub fn max_log_likelihood(&self, monitor: &Monitor) -> Result<f64> {
+        Posterior::new(&self.model, &self.prior, &self.groups).max_log_likelihood(monitor)
+    }
+
     fn columns(&self, posterior: &Posterior, surface: &mut Surface, point: &[f64]) -> Vec<f64> {
         let (layout, field) = (&posterior.layout, &mut surface.field);
         field.place(point);

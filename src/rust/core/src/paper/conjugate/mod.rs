@@ -4,6 +4,7 @@ mod elicitation;
 mod hidden_quantile;
 mod posterior;
 mod prior;
+mod proposal;
 mod shape_density;
 mod table;
 mod updates;

@@ -38,6 +38,12 @@ impl LawPrior {
 }
 
 impl ShapePrior {
+    /// A shape well inside the bounds, from which to start.
+    pub fn usual(&self) -> f64 {
+        let [floor, ceiling] = self.bounds();
+        floor + (0.5 * (ceiling - floor)).min(0.8)
+    }
+
     pub fn bounds(&self) -> [f64; 2] {
         match *self {
             Self::One => [1.0, 1.0],

@@ -46,10 +46,7 @@ impl LawPosterior {
 
     /// A starting value, spread more widely than most posteriors.
     pub fn dispersed(&self, assigned: &[f64], rng: &mut Stream) -> Parameters {
-        let [floor, ceiling] = self.shape_prior.bounds();
-        let usual = self
-            .shape_prior
-            .free(floor + (0.5 * (ceiling - floor)).min(0.8));
+        let usual = self.shape_prior.free(self.shape_prior.usual());
         let (shape, _) = self
             .shape_prior
             .constrain(usual + 0.7 * rng.sample::<f64, _>(StandardNormal));

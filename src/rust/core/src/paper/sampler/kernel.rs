@@ -4,7 +4,7 @@ use super::batch::Batch;
 use super::exact::{self, Exact};
 use super::jumps::Jumps;
 use super::state::State;
-use super::sweep::{sweep, Method};
+use super::sweep::{sweep, sweep_with_exchanges, Method};
 use crate::error::Result;
 use crate::monitor::Monitor;
 use crate::paper::posterior::Block;
@@ -61,7 +61,9 @@ impl<'a> Kernel<'a> {
                 let mut log_weight = None;
                 for iteration in 0..batch.len {
                     monitor.check()?;
-                    if let Some(method) = *sweeps {
+                    if *sweeps == Some(Method::Collapsed) && jumps.is_none() {
+                        sweep_with_exchanges(block, state, rng);
+                    } else if let Some(method) = *sweeps {
                         sweep(block, &block.open, method, state, rng);
                         log_weight = None;
                     }

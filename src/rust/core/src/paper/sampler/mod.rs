@@ -5,6 +5,7 @@ mod batch;
 mod chains;
 mod evidence;
 mod exact;
+mod exchange;
 mod jumps;
 mod kernel;
 mod state;

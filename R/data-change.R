@@ -1,0 +1,97 @@
+# Whether a long sequence's rate or its shares of the next states change over time.
+#
+# Under any Markov renewal model the stays of one transition are exchangeable, however clustered.
+# So their ranks show a change of rate, and the law of the times plays no part.
+
+least_for_trend <- 30
+change_level <- 0.01
+
+# The clearest change among the sequences, or `NULL` if there is none: `what` changed, in sequence
+# `id`, `when`, by what `factor` if it is the rate, and the stay from which all is `steady`.
+find_change <- function(data) {
+  sequences <- long_sequences(data)
+  tests <- lapply(sequences, function(rows) test_change(take(data$stays, rows)))
+  p_values <- length(tests) * vapply(tests, `[[`, 0, "p_value")
+  if (!any(p_values < change_level)) {
+    return(NULL)
+  }
+  rows <- sequences[[which.min(p_values)]]
+  change <- latest <- tests[[which.min(p_values)]]
+  stays <- with_clock(data)$stays
+  before <- seq_len(change$after)
+  factor <- mean(stays$duration[rows[before]]) / mean(stays$duration[rows[-before]])
+  when <- rows[change$after + 1]
+  # Completeness often improves in steps, so what is left is tested again.
+  while (latest$p_value < change_level) {
+    rows <- rows[-seq_len(latest$after)]
+    latest <- if (length(rows) >= least_for_trend) test_change(take(stays, rows)) else list(p_value = 1)
+  }
+  list(what = change$what, id = stays$id[when], when = stays$start[when], factor = factor,
+       steady = stays$start[rows[1]], others = sum(p_values < change_level) - 1)
+}
+
+# The rows of the observed stays of each sequence that is long and unbroken.
+long_sequences <- function(data) {
+  stays <- data$stays
+  seen <- which(!is.na(stays$to))
+  sequence <- match(stays$id[seen], data$final$id)
+  long <- tabulate(sequence)[sequence] >= least_for_trend
+  sequences <- if (nrow(data$final) == 1 && any(long)) list(seen) else split(seen[long], sequence[long])
+  from <- as.integer(stays$from)
+  to <- as.integer(stays$to)
+  Filter(function(rows) all(from[rows[-1]] == to[rows[-length(rows)]]), sequences)
+}
+
+test_change <- function(stays) {
+  from <- as.integer(stays$from)
+  to <- as.integer(stays$to)
+  rate <- scan_scores(rank_scores(stays$duration, transition_index(stays)), 6)
+  counts <- tabulate(to)
+  common <- utils::head(order(-counts), 5)
+  common <- common[pmin(counts[common], length(to) - counts[common]) >= 10]
+  shares <- lapply(common, function(state) {
+    # A stretch must be long enough to expect four of the rarer outcome.
+    scan_scores(centred(as.double(to == state), from),
+                4 * length(to) / min(counts[state], length(to) - counts[state]))
+  })
+  tests <- c(list(rate), shares)
+  p_values <- vapply(tests, `[[`, 0, "p_value") * c(1 + (length(shares) > 0), rep(2 * length(shares), length(shares)))
+  best <- which.min(p_values)
+  list(what = if (best == 1) "rate" else "shares", after = tests[[best]]$after, p_value = p_values[best])
+}
+
+# The split that best separates scores of mean 0, at least `margin` from either end, with Miller and
+# Siegmund's (1982) p-value for the greatest standardised sum.
+scan_scores <- function(scores, margin) {
+  size <- length(scores)
+  splits <- seq(ceiling(margin), size - ceiling(margin))
+  z <- abs(cumsum(scores)[splits]) / sqrt(sum(scores^2) / (size - 1) * splits * (1 - splits / size))
+  top <- max(z, 1, na.rm = TRUE)
+  width <- 2 * log(size / splits[1] - 1)
+  list(after = splits[c(which.max(z), 1)[1]],
+       p_value = stats::dnorm(top) * ((top - 1 / top) * width + 4 / top))
+}
+
+# "The rate of events changed around 1960-03-02: it rose 4.9-fold."
+describe_change <- function(change, data) {
+  where <- if (nrow(data$final) > 1) {
+    paste0(" in ", name_values(change$id), if (change$others > 0) paste0(" (and ", change$others, " more)"))
+  }
+  around <- paste0(where, " around ", change_moment(change$when, data))
+  if (change$what == "shares") {
+    return(paste0("The shares of the kinds of event changed", around, "."))
+  }
+  paste0("The rate of events changed", around, ": it ", if (change$factor > 1) "rose " else "fell ",
+         format_figures(max(change$factor, 1 / change$factor), 2), "-fold.")
+}
+
+change_moment <- function(moment, data) {
+  if (data$dated) format(as.Date(show_moment(moment, TRUE))) else paste("time", signif(moment, 6))
+}
+
+change_remedy <- function(change, data) {
+  steady <- change_moment(change$steady, data)
+  paste0("The model takes both to be constant. An incomplete catalogue does this: try ",
+         if (data$dated) paste0("`start = \"", steady, "\"`") else paste("the events from", steady, "on"),
+         ".")
+}

@@ -1,0 +1,47 @@
+# Records that are accepted, but are probably not what they are taken for.
+
+# Which observed stays are so much shorter than all others that they are the rounding error of a 0.
+is_rounding_error <- function(stays) {
+  durations <- stays$duration
+  real <- !is.na(stays$to) & durations > 0
+  if (!any(real) || min(durations[real]) > 1e-11 * max(durations)) {
+    return(logical(length(real)))
+  }
+  tiny <- real & durations < 1e-11 * stats::median(durations[real])
+  # Very clustered times can be as short, but then the others are spread as widely.
+  rest <- range(durations[real & !tiny])
+  tiny & max(0, durations[tiny]) < rest[1] * min(1e-5, rest[1] / rest[2])
+}
+
+warn_rounded_ties <- function(rows) {
+  warn_user("Dropped ", name_rows(sort(rows), "row"), " as ties: the time between the events is only ",
+            "rounding error.", hint = "To keep them, give them a length, as in `ties = 0.5`.",
+            class = "rounding")
+}
+
+# Warn where the rows of one id do not make one path.
+warn_broken_paths <- function(stays) {
+  sequence <- match(stays$id, unique(stays$id))
+  # The stays that follow another of their sequence, in some order, with that other.
+  neighbours <- function(order) {
+    later <- which(c(FALSE, diff(sequence[order]) == 0))
+    list(row = stays$row[order[later]], from = stays$from[order[later]],
+         before = take(stays[c("from", "to")], order[later - 1]))
+  }
+  listed <- neighbours(order(sequence))
+  split <- listed$row[is.na(listed$before$to) & listed$from == listed$before$from]
+  if (length(split) > 0) {
+    return(warn_user(
+      name_rows(sort(split)), ": a censored stay of the same id and state comes just before. Each ",
+      "piece of a split stay is taken for a fresh one, which biases the fit.",
+      hint = "Join the pieces of each stay, or give separate subjects their own `id`.", class = "path"
+    ))
+  }
+  ended <- neighbours(order(sequence, is.na(stays$to)))
+  broken <- ended$row[!(ended$from == ended$before$to) %in% TRUE]
+  if (length(broken) > 0) {
+    warn_user(name_rows(sort(broken)), ": `from` is not the state that this id last entered.",
+              hint = "List each id's stays in order, or give separate sequences their own `id`.",
+              class = "path")
+  }
+}

@@ -1,0 +1,96 @@
+# What a fit says of its data, before it samples.
+
+review_data <- function(info) {
+  data <- info$data
+  stays <- data$stays
+  if (!info$prior_only && all(is.na(stays$to))) {
+    return(warn_no_events(data))
+  }
+  tell_unseen(info)
+  if (info$prior_only) {
+    return()
+  }
+  change <- find_change(data)
+  if (!is.null(change)) {
+    warn_user(describe_change(change, data), hint = change_remedy(change, data), class = "change")
+  }
+  warn_coarse_times(data)
+  if (!is_pooled(info$prior)) {
+    tell_few_events(info)
+    if (any(info$resolved$agreement$conflict)) {
+      warn_conflict(c(model_columns(info$model), info$resolved$agreement))
+    }
+  }
+}
+
+warn_no_events <- function(data) {
+  longest <- format_time(max(0, data$stays$duration), data$unit)
+  warn_user("No stay was seen to end, so the data only bound the times from below. Any forecast ",
+            "beyond ", longest, " is the prior's.",
+            hint = "State what is known with `mr_pooled(typical = )`, or give learning data.",
+            class = "no_events")
+}
+
+# On simulated and real sequences the paper's prior loses to the pooled one up to about this size.
+tell_few_events <- function(info) {
+  laws <- take(info$resolved$table, !duplicated(info$model$transitions$law))
+  lent <- sum(laws$m[laws$source != "vague"])
+  free <- sum(model_columns(info$model)$free)
+  if (sum(laws$n) + lent < 5 * free) {
+    tell_user("With ", count_of(sum(laws$n), "event"), " for ", count_of(free, "parameter"),
+              ", the prior decides much of this fit.",
+              hint = "Use `mr_pooled()`, which is made for small data sets.", class = "few_events")
+  }
+}
+
+# The states in which several sequences stop and that none leaves, though the model lets them.
+stuck_states <- function(info) {
+  if (!is.null(info$stuck)) {
+    return(info$stuck) # One group's data cannot tell, so it keeps those of the whole fit.
+  }
+  stays <- info$data$stays
+  count <- function(states) tabulate(states, length(info$model$states))
+  stuck <- count(info$data$final$state) >= 2 & count(stays$from[!is.na(stays$to)]) == 0
+  info$model$states[stuck & count(info$model$transitions$from) > 0]
+}
+
+# Point out what the data never show, where chance does not explain it.
+tell_unseen <- function(info) {
+  hint <- function(text) if (!isTRUE(info$allowed_given)) text
+  stuck <- stuck_states(info)
+  if (length(stuck) > 0) {
+    tell_user("Never left in the data: ", name_states(stuck), ".", class = "unseen",
+              hint = hint("If a state absorbs, give it a row of FALSE in `allowed`."))
+  }
+  transitions <- info$model$transitions
+  counts <- tabulate(transition_position(info$data$stays, info$model), nrow(transitions))
+  if (all(counts > 0)) {
+    return()
+  }
+  exits <- stratum_sums(counts, as.integer(transitions$from))
+  entries <- stratum_sums(counts, as.integer(transitions$to))
+  unseen <- counts == 0 & exits > 0 & ifelse(entries > 0, exits * entries / sum(counts) >= 5, exits >= 40)
+  if (any(unseen)) {
+    tell_user("Never seen in the data: ", name_transitions(transitions, unseen), ".", class = "unseen",
+              hint = hint("If a transition cannot happen, forbid it in `allowed`."))
+  }
+}
+
+# Rounding hides the shortest stays, which are those that tell most of the shape.
+warn_coarse_times <- function(data) {
+  durations <- data$stays$duration[!is.na(data$stays$to)]
+  shortest <- durations[durations < 1.15 * min(durations)]
+  if (length(shortest) < max(4, 0.1 * length(durations))) {
+    return()
+  }
+  # Months and years vary in length, so the steps need not be exact.
+  step <- mean(shortest)
+  steps <- durations[durations < 6.5 * step] / step
+  tied <- length(unique(signif(shortest, 9))) <= min(4, length(shortest) / 2)
+  if (tied && all(abs(steps - round(steps)) < 0.08 + 0.04 * steps)) {
+    warn_user("The times are coarse: they come in steps of ", format_time(step, data$unit), ", and ",
+              round(100 * length(shortest) / length(durations)), "% of the stays last just one. ",
+              "That makes them look more regular than they are.",
+              hint = "Give the step as `resolution` in `mr_events()`.", class = "coarse")
+  }
+}

@@ -1,0 +1,65 @@
+//! The greatest likelihood that a model allows, which information criteria need.
+
+use super::likelihood::Likelihood;
+use super::posterior::Posterior;
+use crate::error::Result;
+use crate::monitor::Monitor;
+use crate::numerics::ascent::ascend_to;
+use crate::numerics::density::Density;
+
+/// The likelihood of cells that are measured in rough standard errors.
+struct Scaled<'a> {
+    likelihood: Likelihood<'a>,
+    errors: Vec<f64>,
+}
+
+impl Density for Scaled<'_> {
+    fn dimension(&self) -> usize {
+        self.errors.len()
+    }
+
+    fn evaluate(&mut self, point: &[f64], gradient: &mut [f64]) -> f64 {
+        let cells: Vec<f64> = point
+            .iter()
+            .zip(&self.errors)
+            .map(|(x, error)| x * error)
+            .collect();
+        let value = self.likelihood.evaluate(&cells, gradient);
+        gradient
+            .iter_mut()
+            .zip(&self.errors)
+            .for_each(|(slope, error)| *slope *= error);
+        value
+    }
+}
+
+impl Posterior<'_> {
+    /// The climb starts from the posterior's highest mode, so the prior only picks the hill.
+    pub fn max_log_likelihood(&self, monitor: &Monitor) -> Result<f64> {
+        let mut folded = self.folded(monitor)?;
+        let surface = &mut folded.density;
+        surface.value(&folded.centre);
+        let precisions = self.precisions(
+            &surface.field.cells,
+            &surface.likelihood.processes.probabilities,
+        );
+        let errors: Vec<f64> = precisions
+            .iter()
+            .map(|p| p.max(1.0).sqrt().recip())
+            .collect();
+        let mut point = surface
+            .field
+            .cells
+            .iter()
+            .zip(&errors)
+            .map(|(cell, error)| cell / error)
+            .collect();
+        let likelihood = surface.likelihood.clone();
+        ascend_to(
+            &mut Scaled { likelihood, errors },
+            &mut point,
+            (1e-6, 3000),
+            monitor,
+        )
+    }
+}

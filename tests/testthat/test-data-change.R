@@ -1,0 +1,32 @@
+rate_step <- function(...) {
+  catalogue <- read_catalogue(testthat::test_path("fixtures", "rate_step.csv"))
+  suppressMessages(mr_quakes(catalogue, breaks = 4, end = "2020-01-01", ...))
+}
+
+test_that("a change of rate is dated, and its `start` gives the right forecast", {
+  warning <- expect_warning(fit <- mr_fit(rate_step(), seed = 1), class = "markovrenewal_change")
+  expect_match(conditionMessage(warning), "rate of events changed around 19\\d\\d.*rose [45]")
+  expect_output(print(mr_check(fit)), "does not fit.*Trend \\(FAILS\\)")
+  start <- sub('.*start = "(.*)".*', "\\1", conditionMessage(warning))
+  mended <- expect_silent(mr_fit(rate_step(start = start), seed = 1))
+  forecast <- mr_forecast(mended, "10 years", draws = 200)
+  expect_true(forecast$count_lower < 50 && 50 < forecast$count_upper)
+  expect_true(findInterval(1, confint(mended, "alpha[1,1]")) == 1)
+})
+
+test_that("a change in the shares is found too, in any of several sequences", {
+  withr::local_seed(1)
+  kinds <- c(sample(2, 100, TRUE, c(0.3, 0.7)), sample(2, 100, TRUE, c(0.8, 0.2)))
+  data <- c(steady = mr_events(cumsum(rexp(200)), sample(kinds)),
+            shifted = mr_events(cumsum(rexp(200)), kinds))
+  expect_warning(mr_fit(data, mr_pooled(by = "id"), seed = 1),
+                 "shares of the kinds of event changed in \"shifted\" around time (9|10|11)\\d")
+})
+
+test_that("clustering alone is not taken for change", {
+  clustered <- mr_process(matrix(c(0.8, 0.2), 2, 2, byrow = TRUE), 0.5, rbind(1:2, c(9, 4)))
+  alarms <- vapply(1:300, function(seed) {
+    !is.null(find_change(simulate(clustered, events = 200, seed = seed)))
+  }, NA)
+  expect_lte(sum(alarms), qbinom(0.999, 300, 0.01))
+})
