@@ -41,7 +41,8 @@ jags_effects <- function(info, quantity, groups, own, shared) {
   effects <- paste0(quantity, "_", levels, recycle0 = TRUE)
   code <- unlist(Map(function(sd, level, effect, ranges) {
     counters <- letters[seq_along(ranges) + 9]
-    c(sprintf("%s ~ dt(0, pow(%g, -2), 2) T(0, )", sd, pooled_scales[level, quantity]),
+    c(sprintf("%s ~ dt(0, pow(%g, -2), %g) T(0, )", sd, pooled_scales[level, quantity],
+              pooled_degrees[[quantity]]),
       paste0(paste0("for (", counters, " in 1:", ranges, ") { ", collapse = ""), effect, "[",
              toString(counters), "] ~ dnorm(0, 1)", strrep(" }", length(ranges))))
   }, sds, levels, effects, indices), use.names = FALSE)

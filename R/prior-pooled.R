@@ -4,6 +4,10 @@ pooled_scales <- matrix(
   dimnames = list(c("transition", "group", "both"), c("time", "spread", "odds"))
 )
 
+# Their degrees of freedom. Heavier tails would let two close times, or a transition never seen,
+# send a spread or the odds to absurd values, where chains stick.
+pooled_degrees <- c(time = 2, spread = 8, odds = 4)
+
 #' A prior in which transitions and groups share strength
 #'
 #' The prior to use for forecasts from a small data set. The transitions are taken to be alike until
@@ -82,7 +86,7 @@ resolve_pooled <- function(prior, data, model, call = caller_env()) {
     time = normal_over(in_unit(prior$typical, data$unit, call)) %||%
       c(rough_log_median(take(stays, is_informative(stays, model))), 2),
     spread = normal_over(prior$spread) %||% c(0, 0.75), odds = 1.5, scales = pooled_scales,
-    ids = ids, learning = learning
+    degrees = pooled_degrees, ids = ids, learning = learning
   )
 }
 

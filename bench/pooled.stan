@@ -69,11 +69,11 @@ model {
   mu ~ normal(centre, 2);
   a ~ normal(0, 0.75);
   eta ~ normal(0, 1.5);
-  s_transition ~ student_t(2, 0, 0.25);
+  s_transition ~ student_t([2, 8, 4]', 0, 0.25);
   for (k in 1:3) z[k] ~ std_normal();
   if (grouped) {
-    s_group ~ student_t(2, 0, [1, 0.25, 0.25]');
-    s_both ~ student_t(2, 0, 0.25);
+    s_group ~ student_t([2, 8, 4]', 0, [1, 0.25, 0.25]');
+    s_both ~ student_t([2, 8, 4]', 0, 0.25);
     for (k in 1:2) u[k] ~ std_normal();
     u_odds ~ std_normal();
     for (k in 1:3) v[k] ~ std_normal();

@@ -29,8 +29,8 @@ peer_parameters <- function(family) {
 # each group.
 peer_prior <- function(count, parameters, groups = 1) {
   normal <- function(columns) matrix(stats::rnorm(count * columns), count)
-  field <- function(shared, of_group, group_scale) {
-    sds <- abs(matrix(stats::rt(3 * count, 2), count)) %*% diag(c(0.25, group_scale, 0.25))
+  field <- function(shared, of_group, group_scale, degrees) {
+    sds <- abs(matrix(stats::rt(3 * count, degrees), count)) %*% diag(c(0.25, group_scale, 0.25))
     common <- shared + sds[, 1] * normal(4)
     lapply(seq_len(groups), function(group) {
       if (groups == 1) common else common + sds[, 2] * of_group() + sds[, 3] * normal(4)
@@ -45,9 +45,9 @@ peer_prior <- function(count, parameters, groups = 1) {
                               c("[1,1]", "[1,2]", "[2,1]", "[2,2]"))
     table
   },
-  field(within(c(3, 30)), function() stats::rnorm(count), 1),
-  field(within(c(0.3, 1.6)), function() stats::rnorm(count), 0.25),
-  field(1.5 * by_destination(), by_destination, 0.25))
+  field(within(c(3, 30)), function() stats::rnorm(count), 1, 2),
+  field(within(c(0.3, 1.6)), function() stats::rnorm(count), 0.25, 8),
+  field(1.5 * by_destination(), by_destination, 0.25, 4))
 }
 
 # Ranks from 0 to 99 of the truth of the first group, repeats by parameters; see

@@ -29,7 +29,7 @@ test_that("JAGS agrees with mr_fit() on constrained, absorbing and exponential m
     list(mr_sojourns(c(1, 1, 1), c(1, 1, NA), c(1, 3, 2)), mr_prior(), "renewal", "exponential")
   )
   for (case in cases) {
-    ours <- do.call(mr_fit, c(case, seed = 1))
+    ours <- suppressMessages(despite_conflict(do.call(mr_fit, c(case, seed = 1))))
     theirs <- run_jags(do.call(mr_jags, case), 10000)
     # JAGS drops the indices of a 1 by 1 matrix.
     coda::varnames(theirs) <- sub("^(\\w+)$", "\\1[1,1]", coda::varnames(theirs))

@@ -38,6 +38,9 @@ fn prior(resolved: &List) -> Result<Prior, Error> {
     Ok(Prior {
         time: normal("time")?,
         spread: normal("spread")?,
+        degrees: numbers(resolved, "degrees")?
+            .try_into()
+            .map_err(|_| Error::ExpectedLength(3))?,
         odds: field(resolved, "odds")?,
         scales: [0, 3, 6].map(|first| [0, 1, 2].map(|level| scales[first + level])),
     })

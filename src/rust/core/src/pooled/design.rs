@@ -20,6 +20,7 @@ pub struct Batch {
     pub level: Level,
     /// The sd of a shared effect; for the others, the scale of their sd's prior.
     pub scale: f64,
+    pub degrees: f64,
     /// For each effect, the cells that it adds to and with what factor.
     pub effects: Vec<Vec<(usize, f64)>>,
 }
@@ -77,6 +78,7 @@ pub fn batches(layout: &Layout, prior: &Prior) -> Vec<Batch> {
                     quantity,
                     level,
                     scale,
+                    degrees: prior.degrees[quantity],
                     effects,
                 });
             }

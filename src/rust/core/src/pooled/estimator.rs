@@ -1,13 +1,15 @@
 //! How a batch of effects is estimated from one normal observation of each cell.
 
 use super::design::Batch;
-use crate::numerics::vector::exp;
+use crate::numerics::vector::{add_scaled, exp};
 
 /// One normal observation of each cell, which stands in for the data.
 #[derive(Clone, Debug)]
 pub struct StandIn {
     pub values: Vec<f64>,
     pub precisions: Vec<f64>,
+    /// The cells at which those precisions hold.
+    pub cells: Vec<f64>,
     /// The likely log sd of each batch, and its likely effects if any are known.
     pub log_sds: Vec<f64>,
     pub effects: Vec<Vec<f64>>,
@@ -117,16 +119,32 @@ impl Estimator {
             .sum()
     }
 
-    /// The variance that each estimate gets from the observations.
-    pub fn noise(&self, precisions: &[f64]) -> Vec<f64> {
-        let of = |entries: &Vec<Entry>| match entries.as_slice() {
-            [] => 1e200,
-            entries => entries
+    /// The variance that each estimate gets from observations with these variances.
+    pub fn noise(&self, variances: &[f64], noise: &mut [f64]) {
+        if let Some(first) = self.own_cells {
+            return noise.copy_from_slice(&variances[first..][..noise.len()]);
+        }
+        for (entries, noise) in self.entries.iter().zip(noise) {
+            *noise = match entries.as_slice() {
+                [] => 1e200,
+                entries => entries
+                    .iter()
+                    .map(|e| e.weight * e.weight * variances[e.cell])
+                    .sum(),
+            };
+        }
+    }
+
+    /// Its transpose.
+    pub fn spread_noise(&self, slopes: &[f64], by_variance: &mut [f64]) {
+        if let Some(first) = self.own_cells {
+            return add_scaled(&mut by_variance[first..], 1.0, slopes);
+        }
+        for (entries, slope) in self.entries.iter().zip(slopes) {
+            entries
                 .iter()
-                .map(|e| e.weight * e.weight / precisions[e.cell])
-                .sum(),
-        };
-        self.entries.iter().map(of).collect()
+                .for_each(|e| by_variance[e.cell] += e.weight * e.weight * slope);
+        }
     }
 
     /// The variance that each estimate gets from a later batch whose effects have a variance of 1.

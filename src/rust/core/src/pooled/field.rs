@@ -5,24 +5,33 @@
 //! each cell, and each effect in turn is measured from its mean and sd given that observation, the
 //! sds and the effects before it. The map is exact whatever stands in; only the mixing depends on it.
 //!
+//! A median is observed more sharply the smaller its spread, so the spreads are placed first.
+//!
 //! A point holds the log of each free sd, then a coordinate for each effect.
 
 use super::design::{Batch, Level};
 use super::estimator::{Estimator, StandIn};
-use super::prior::{draw_log_sd, log_sd_density};
+use super::layout::Layout;
+use super::prior::HalfT;
+use super::sharpness::Sharpness;
 use super::stage::{Role, Stage};
 use crate::numerics::vector::exp;
 use crate::random::Stream;
 use rand::RngExt;
 use rand_distr::StandardNormal;
+use std::ops::Range;
 
 #[derive(Clone)]
 pub struct Field {
     /// Each with the place of its first coordinate.
     stages: Vec<(Stage, usize)>,
-    /// For each batch: its log sd or the log scale of that's prior, and the batches whose sd is free.
+    /// The stage of each batch, and the stages of the medians if they have spreads.
+    real: Vec<usize>,
+    of_medians: Range<usize>,
+    sharpness: Sharpness,
+    /// The log sd of each batch unless that is free, and the batches whose sd is, with its prior.
     log_scales: Vec<f64>,
-    free: Vec<usize>,
+    free: Vec<(usize, HalfT)>,
     means: Vec<f64>,
     pub dimension: usize,
 
@@ -35,21 +44,40 @@ pub struct Field {
 
 impl Field {
     /// `means` are the cells' prior means.
-    pub fn new(batches: &[Batch], means: &[f64], stand_in: &StandIn) -> Self {
-        let free: Vec<usize> = (0..batches.len())
+    pub fn new(layout: &Layout, batches: &[Batch], means: &[f64], stand_in: &StandIn) -> Self {
+        let free: Vec<_> = (0..batches.len())
             .filter(|&k| batches[k].level != Level::Shared)
+            .map(|k| (k, HalfT::new(batches[k].scale, batches[k].degrees)))
             .collect();
         let mut dimension = free.len();
-        let place = |stage: Stage| {
-            let first = dimension;
-            dimension += stage.effects.len() * usize::from(stage.role != Role::Retraction);
-            (stage, first)
-        };
+        let variances: Vec<f64> = stand_in
+            .precisions
+            .iter()
+            .map(|precision| 1.0 / precision)
+            .collect();
+        let (mut placed, mut real, mut starts) = (Vec::new(), vec![0; batches.len()], Vec::new());
+        for quantity in [1, 0, 2] {
+            starts.push(placed.len());
+            let own = (0..batches.len()).filter(|&batch| batches[batch].quantity == quantity);
+            for mut stage in own.flat_map(|batch| stages(batches, batch, stand_in)) {
+                stage.observe(&variances);
+                if stage.role == Role::Real {
+                    real[stage.batch] = placed.len();
+                }
+                let coordinates = stage.effects.len() * usize::from(stage.role != Role::Retraction);
+                placed.push((stage, dimension));
+                dimension += coordinates;
+            }
+        }
         Self {
-            stages: (0..batches.len())
-                .flat_map(|own| stages(batches, own, stand_in))
-                .map(place)
-                .collect(),
+            stages: placed,
+            real,
+            of_medians: if layout.has_spread {
+                starts[1]..starts[2]
+            } else {
+                0..0
+            },
+            sharpness: Sharpness::new(layout, stand_in),
             log_scales: batches.iter().map(|batch| batch.scale.ln()).collect(),
             free,
             means: means.to_vec(),
@@ -63,7 +91,7 @@ impl Field {
 
     /// The point with these log sds, one for each batch, and every effect at its mean.
     pub fn centre(&self, log_sds: &[f64]) -> Vec<f64> {
-        let mut point: Vec<f64> = self.free.iter().map(|&batch| log_sds[batch]).collect();
+        let mut point: Vec<f64> = self.free.iter().map(|&(batch, _)| log_sds[batch]).collect();
         point.resize(self.dimension, 0.0);
         point
     }
@@ -73,23 +101,21 @@ impl Field {
         self.free
             .iter()
             .zip(point)
-            .for_each(|(&batch, &log)| log_sds[batch] = log);
+            .for_each(|(&(batch, _), &log)| log_sds[batch] = log);
         log_sds
     }
 
     /// Each batch's, at the last point.
     pub fn effects(&self) -> impl Iterator<Item = &Vec<f64>> {
-        let real = self
-            .stages
-            .iter()
-            .filter(|(stage, _)| stage.role == Role::Real);
-        real.map(|(stage, _)| &stage.effects)
+        self.real.iter().map(|&stage| &self.stages[stage].0.effects)
     }
 
     /// Moves to a point, and returns its log prior density.
     pub fn place(&mut self, point: &[f64]) -> f64 {
         let mut log_density = self.reset(point);
-        for (stage, first) in &mut self.stages {
+        for own in 0..self.stages.len() {
+            self.sharpen(own);
+            let (stage, first) = &mut self.stages[own];
             if stage.role == Role::Retraction {
                 stage.effects.copy_from_slice(&self.trial);
                 log_density += stage.retract(&self.variances, &mut self.cells);
@@ -106,14 +132,24 @@ impl Field {
         log_density
     }
 
+    /// Lets a stage of medians know the spreads, which the cells hold by then.
+    fn sharpen(&mut self, stage: usize) {
+        if self.of_medians.contains(&stage) {
+            if stage == self.of_medians.start {
+                self.sharpness.set(&self.cells);
+            }
+            self.stages[stage].0.observe(&self.sharpness.variances);
+        }
+    }
+
     /// Takes the sds of a point and no effects, and returns the log density of those sds.
     fn reset(&mut self, point: &[f64]) -> f64 {
         self.cells.copy_from_slice(&self.means);
         self.variances.copy_from_slice(&self.log_scales);
         let mut log_density = 0.0;
-        for (&batch, &log_sd) in self.free.iter().zip(point) {
+        for (&(batch, prior), &log_sd) in self.free.iter().zip(point) {
             self.variances[batch] = log_sd;
-            log_density += log_sd_density(log_sd, self.log_scales[batch]).0;
+            log_density += prior.log_density(log_sd).0;
         }
         self.variances
             .iter_mut()
@@ -124,7 +160,7 @@ impl Field {
     /// The gradient at the last point of the log prior plus a function with these slopes in the cells.
     pub fn pull_back(&mut self, point: &[f64], slopes: &mut [f64], gradient: &mut [f64]) {
         self.by_log_variance.fill(0.0);
-        for (stage, first) in self.stages.iter_mut().rev() {
+        for (own, (stage, first)) in self.stages.iter_mut().enumerate().rev() {
             stage.pull_back(self.variances[stage.batch], slopes, &mut self.trial);
             // A retraction has no coordinates, and borrows room that is yet to be written.
             let first = *first - stage.effects.len() * usize::from(stage.role == Role::Retraction);
@@ -133,10 +169,15 @@ impl Field {
                 &mut gradient[first..],
                 &mut self.by_log_variance,
             );
+            if self.of_medians.contains(&own) {
+                stage.differentiate_noise(&mut self.sharpness.slopes);
+                if own == self.of_medians.start {
+                    self.sharpness.pull_back(&self.cells, slopes);
+                }
+            }
         }
-        for (at, &batch) in self.free.iter().enumerate() {
-            gradient[at] = 2.0 * self.by_log_variance[batch]
-                + log_sd_density(point[at], self.log_scales[batch]).1;
+        for (at, &(batch, prior)) in self.free.iter().enumerate() {
+            gradient[at] = 2.0 * self.by_log_variance[batch] + prior.log_density(point[at]).1;
         }
     }
 
@@ -146,6 +187,7 @@ impl Field {
         // A trial takes the mean that it has at its retraction, which comes two stages later.
         self.reset(&point);
         for own in 0..self.stages.len() {
+            self.sharpen(own);
             let stage = &mut self.stages[own].0;
             stage.condition(&self.variances);
             if stage.role == Role::Real {
@@ -181,11 +223,8 @@ impl Field {
             .zip(&self.cells)
             .map(|(to, from)| to - from)
             .collect();
-        let real = self
-            .stages
-            .iter()
-            .filter(|(stage, _)| stage.role == Role::Real);
-        let moved = |(stage, _): &(Stage, usize)| {
+        let moved = |&own: &usize| {
+            let stage = &self.stages[own].0;
             let one = |(k, effect): (usize, &f64)| {
                 let step = stage.estimator.estimate(k, &gaps);
                 stage.estimator.add(k, -step, &mut gaps);
@@ -193,7 +232,7 @@ impl Field {
             };
             stage.effects.iter().enumerate().map(one).collect()
         };
-        real.map(moved).collect()
+        self.real.iter().map(moved).collect()
     }
 
     /// A draw of the prior, if the stand-in observes nothing.
@@ -202,8 +241,8 @@ impl Field {
             .sample_iter(StandardNormal)
             .take(self.dimension)
             .collect();
-        for (at, &batch) in self.free.iter().enumerate() {
-            point[at] = draw_log_sd(self.log_scales[batch], rng);
+        for (at, (_, prior)) in self.free.iter().enumerate() {
+            point[at] = prior.draw_log(rng);
         }
         point
     }
@@ -223,7 +262,7 @@ fn stages(batches: &[Batch], own: usize, stand_in: &StandIn) -> Vec<Stage> {
             .iter()
             .map(|&k| (k, estimator.leakage(&batches[k], cells)))
             .collect();
-        Stage::new(role, estimator, (values, &stand_in.precisions), leaks)
+        Stage::new(role, estimator, values, leaks)
     };
     let (Level::Transition, &[group, both]) = (batches[own].level, after(own).as_slice()) else {
         return vec![stage(

@@ -10,6 +10,7 @@ mod modes;
 mod posterior;
 mod prior;
 mod sampler;
+mod sharpness;
 mod spread;
 mod stage;
 #[cfg(test)]

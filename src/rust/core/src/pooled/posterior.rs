@@ -82,7 +82,7 @@ impl<'a> Posterior<'a> {
 
     pub fn surface(&self, stand_in: &StandIn) -> Surface<'_> {
         Surface {
-            field: Field::new(&self.batches, &self.means, stand_in),
+            field: Field::new(&self.layout, &self.batches, &self.means, stand_in),
             likelihood: Likelihood::new(self.model.family, &self.layout, &self.record),
             slopes: vec![0.0; self.means.len()],
         }
@@ -120,6 +120,7 @@ impl<'a> Posterior<'a> {
                     .map(|cell| cells[cell] + step(cell).clamp(-5.0, 5.0))
                     .collect(),
                 precisions,
+                cells,
                 log_sds: surface.field.log_sds(&point),
                 effects: surface.field.effects().cloned().collect(),
             };
@@ -186,6 +187,7 @@ impl<'a> Posterior<'a> {
         };
         StandIn {
             precisions: self.precisions(&values, &counts),
+            cells: values.clone(),
             values,
             log_sds: self.batches.iter().map(log_sd).collect(),
             effects: Vec::new(),

@@ -1,8 +1,11 @@
 //! The pooled prior's settings, and the law of the sds of its effects.
 
-use crate::numerics::vector::exp;
-use crate::random::Stream;
+use crate::numerics::vector::{exp, ln};
+use crate::random::{gamma, Stream};
 use rand::RngExt;
+use rand_distr::StandardNormal;
+use statrs::function::beta::ln_beta;
+use std::f64::consts::LN_2;
 
 #[derive(Clone, Copy, Debug)]
 pub struct Normal {
@@ -21,19 +24,42 @@ pub struct Prior {
     /// The scale of each sd's half-t prior: by quantity as above, then for the effects of
     /// transitions, of groups, and of one transition in one group.
     pub scales: [[f64; 3]; 3],
+    /// Their degrees of freedom, by quantity.
+    pub degrees: [f64; 3],
 }
 
-/// The log density of ln s and its slope, where s / scale is half-t with 2 degrees of freedom.
-pub fn log_sd_density(log_sd: f64, log_scale: f64) -> (f64, f64) {
-    let log_ratio = log_sd - log_scale;
-    let square = exp(2.0 * log_ratio);
-    (
-        std::f64::consts::LN_2 + log_ratio - 1.5 * (2.0 + square).ln(),
-        1.0 - 3.0 * square / (2.0 + square),
-    )
+/// A half-t law, for an sd.
+#[derive(Clone, Copy, Debug)]
+pub struct HalfT {
+    log_scale: f64,
+    degrees: f64,
+    log_constant: f64,
 }
 
-pub fn draw_log_sd(log_scale: f64, rng: &mut Stream) -> f64 {
-    let order: f64 = rng.sample(rand::distr::Open01);
-    log_scale + 0.5 * (2.0 * order * order / (1.0 - order * order)).ln()
+impl HalfT {
+    pub fn new(scale: f64, degrees: f64) -> Self {
+        let log_constant = LN_2 - ln_beta(0.5, 0.5 * degrees) - 0.5 * degrees.ln();
+        Self {
+            log_scale: scale.ln(),
+            degrees,
+            log_constant,
+        }
+    }
+
+    /// The log density of the log sd, and its slope.
+    pub fn log_density(&self, log_sd: f64) -> (f64, f64) {
+        let log_ratio = log_sd - self.log_scale;
+        let excess = exp(2.0 * log_ratio) / self.degrees;
+        let power = self.degrees + 1.0;
+        (
+            self.log_constant + log_ratio - 0.5 * power * ln(1.0 + excess),
+            1.0 - power * excess / (1.0 + excess),
+        )
+    }
+
+    pub fn draw_log(&self, rng: &mut Stream) -> f64 {
+        let normal: f64 = rng.sample(StandardNormal);
+        let half = 0.5 * self.degrees;
+        self.log_scale + normal.abs().ln() + 0.5 * (half / gamma(half, rng)).ln()
+    }
 }

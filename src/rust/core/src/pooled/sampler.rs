@@ -25,6 +25,9 @@ use crate::sojourns::Sojourns;
 use rand::RngExt;
 use rand_distr::StandardNormal;
 
+/// A wide table is slow to fill one row at a time.
+const ROWS_AT_ONCE: usize = 32;
+
 pub struct Problem {
     pub model: Model,
     pub prior: Prior,
@@ -50,7 +53,7 @@ impl Problem {
         let divergences = monitor.map(tables.into_iter().enumerate(), |(chain, table)| {
             let rng = &mut stream(&[run.seed, run.resumed_at, chain as u64]);
             let (mut own, mut divergences) = (folded.clone(), 0);
-            let mut nuts = None;
+            let (mut nuts, mut rows) = (None, Vec::new());
             if chained {
                 let start = self.start(posterior, &mut own, run.starts.get(chain), rng);
                 let nuts = nuts.insert(Nuts::new(own.clone(), &start, run.warmup, rng, monitor)?);
@@ -71,16 +74,11 @@ impl Problem {
                     own.density.field.draw(rng)
                 };
                 let values = self.columns(posterior, &mut own.density, &point);
-                if values.len() * run.draws != table.len() {
-                    return Err(Error::Invalid(
-                        "The fit's columns do not match its model.".into(),
-                    ));
+                rows.push(values);
+                if rows.len() == ROWS_AT_ONCE || row + 1 == run.draws {
+                    write_rows(&rows, row + 1 - rows.len(), run.draws, table)?;
+                    rows.clear();
                 }
-                table[row..]
-                    .iter_mut()
-                    .step_by(run.draws)
-                    .zip(values)
-                    .for_each(|(cell, value)| *cell = value);
             }
             Ok(divergences)
         })?;
@@ -243,4 +241,19 @@ impl Problem {
             helmert.contrast(&logs[own], &mut cells[contrasts]);
         }
     }
+}
+
+fn write_rows(rows: &[Vec<f64>], first: usize, height: usize, table: &mut [f64]) -> Result<()> {
+    if rows[0].len() * height != table.len() {
+        return Err(Error::Invalid(
+            "The fit's columns do not match its model.".into(),
+        ));
+    }
+    for (column, cells) in table.chunks_mut(height).enumerate() {
+        cells[first..]
+            .iter_mut()
+            .zip(rows)
+            .for_each(|(cell, row)| *cell = row[column]);
+    }
+    Ok(())
 }

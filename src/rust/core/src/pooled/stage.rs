@@ -42,7 +42,7 @@ impl Stage {
     pub fn new(
         (role, batch): (Role, usize),
         estimator: Estimator,
-        (values, precisions): (&[f64], &[f64]),
+        values: &[f64],
         later_noise: Vec<(usize, Vec<f64>)>,
     ) -> Self {
         let blank = vec![0.0; estimator.entries.len()];
@@ -52,7 +52,7 @@ impl Stage {
             observed: (0..blank.len())
                 .map(|k| estimator.estimate(k, values))
                 .collect(),
-            own_noise: estimator.noise(precisions),
+            own_noise: blank.clone(),
             later_noise,
             estimator,
             noise: blank.clone(),
@@ -63,6 +63,16 @@ impl Stage {
             effects: blank.clone(),
             slopes: blank,
         }
+    }
+
+    /// Takes the variances of the stand-in's observations.
+    pub fn observe(&mut self, variances: &[f64]) {
+        self.estimator.noise(variances, &mut self.own_noise);
+    }
+
+    /// After [`differentiate`](Self::differentiate): adds to the slopes in those variances.
+    pub fn differentiate_noise(&self, by_variance: &mut [f64]) {
+        self.estimator.spread_noise(&self.slopes, by_variance);
     }
 
     /// Sets each effect's sd, and returns the log of the volume that they keep.

@@ -19,6 +19,7 @@ const PRIOR: Prior = Prior {
     },
     odds: 1.5,
     scales: [[0.25, 1.0, 0.25], [0.25; 3], [0.25; 3]],
+    degrees: [2.0, 8.0, 4.0],
 };
 
 fn random_stays(model: &Model, count: usize, rng: &mut Stream) -> Sojourns {

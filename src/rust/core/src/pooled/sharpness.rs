@@ -1,0 +1,59 @@
+//! How sharply the stand-in observes each log median, given the spread of its law.
+
+use super::estimator::StandIn;
+use super::layout::Layout;
+use crate::numerics::vector::exp_all;
+use std::ops::Range;
+
+/// A log spread further than this from the stand-in's counts as no further.
+const REACH: f64 = 5.0;
+
+#[derive(Clone)]
+pub struct Sharpness {
+    spreads: Range<usize>,
+    /// The log variance of each observation, at these log spreads.
+    log_variances: Vec<f64>,
+    log_spreads: Vec<f64>,
+    /// The variances at the last cells, and the slopes in them.
+    pub variances: Vec<f64>,
+    pub slopes: Vec<f64>,
+}
+
+impl Sharpness {
+    pub fn new(layout: &Layout, stand_in: &StandIn) -> Self {
+        let blank = vec![0.0; layout.times().len()];
+        Self {
+            spreads: layout.spreads(),
+            log_variances: stand_in.precisions[layout.times()]
+                .iter()
+                .map(|p| -p.ln())
+                .collect(),
+            log_spreads: stand_in.cells[layout.spreads()].to_vec(),
+            variances: blank.clone(),
+            slopes: blank,
+        }
+    }
+
+    pub fn set(&mut self, cells: &[f64]) {
+        let changes = cells[self.spreads.clone()].iter().zip(&self.log_spreads);
+        for ((variance, log), (now, then)) in self
+            .variances
+            .iter_mut()
+            .zip(&self.log_variances)
+            .zip(changes)
+        {
+            *variance = log + 2.0 * (now - then).clamp(-REACH, REACH);
+        }
+        exp_all(&mut self.variances);
+        self.slopes.fill(0.0);
+    }
+
+    /// Adds to the slopes in the cells.
+    pub fn pull_back(&self, cells: &[f64], slopes: &mut [f64]) {
+        for (law, cell) in self.spreads.clone().enumerate() {
+            if (cells[cell] - self.log_spreads[law]).abs() < REACH {
+                slopes[cell] += 2.0 * self.variances[law] * self.slopes[law];
+            }
+        }
+    }
+}
