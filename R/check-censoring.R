@@ -17,3 +17,22 @@ censoring_map <- function(probabilities, beyond) {
 through_knots <- function(x, y, at) {
   stats::approx(x, y, at, ties = "ordered", rule = 2)$y
 }
+
+# The law of the follow-up in no more than `knots` steps.
+follow_up_steps <- function(follow_up, knots) {
+  count <- length(follow_up$values)
+  if (count <= knots) {
+    return(follow_up)
+  }
+  kept <- evenly_spaced(count, knots)
+  middles <- (kept + c(kept[-1] - 1, count)) %/% 2
+  list(values = follow_up$values[kept], beyond = follow_up$beyond[middles])
+}
+
+# The same map for stays that come into view late, each with its own start of follow-up.
+# `at` is the distribution function, and `ended` its value at each stay's end.
+seen_after_entry <- function(at, ended, entry, steps) {
+  edges <- cbind(matrix(at(c(outer(entry, c(0, steps$values), `+`))), length(entry)), 1)
+  seen <- function(edges) c(c(1, steps$beyond) %*% diff(t(edges)))
+  pmax(0, seen(pmin(edges, ended))) / pmax(1e-300, seen(edges))
+}

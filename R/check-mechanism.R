@@ -35,7 +35,7 @@ mr_mechanism <- function(fit, horizon = NULL, level = 0.9, states = NULL) {
   ids <- group_ids(fit)
   if (!is.null(ids)) {
     by_group <- function(one, i) mr_mechanism(one, horizon, level, states)
-    return(stack_groups(map_groups(fit, seq_along(ids), by_group), ids))
+    return(stack_groups(map_groups(fit, seq_along(ids), by_group), list(id = ids)))
   }
   basis <- forecast_basis(fit)
   check_probability(level)
@@ -47,14 +47,15 @@ mr_mechanism <- function(fit, horizon = NULL, level = 0.9, states = NULL) {
                      i = "Choose a few {.arg states} or horizons."))
   }
   ratios <- run_core(core_csp_ratios, basis$draws, pairs$above, pairs$below, horizon, level)
-  pairs <- cbind(pairs, compare_pairs(fit, pairs))
+  tell_limits(basis["at_mean"], 0)
+  pairs <- cbind(pairs, compare_pairs(one_group(fit, 1), pairs))
   keys <- c("mechanism", "from", "to", "versus_from", "versus_to")
   pair <- rep(seq_len(nrow(pairs)), each = length(horizon))
   table <- data.frame(pairs[pair, keys], horizon = rep(horizon, nrow(pairs)),
                       ratios[c("mean", "median", "lower", "upper")],
                       reference = pairs$reference[pair])
-  # A curve's horizons count as up to three separate chances to depart.
-  jointly <- 1 - (1 - level) / max(1, nrow(pairs) * min(3, length(horizon)))
+  # A curve's horizons count as up to five separate chances to depart.
+  jointly <- 1 - (1 - level) / max(1, nrow(pairs) * min(5, length(horizon)))
   bands <- run_core(core_csp_ratios, basis$draws, pairs$above, pairs$below, horizon, jointly)
   # The margin keeps rounding from counting where a constrained model makes the ratio exact.
   outside <- table$reference < bands$lower * (1 - 1e-9) | table$reference > bands$upper * (1 + 1e-9)

@@ -4,8 +4,8 @@
 print.mr_check <- function(x, ...) {
   facts <- about(x)
   rows <- facts$transitions
-  shown <- if (is_by_group(x)) {
-    stats::aggregate(cbind(n, n_lower, n_upper) ~ to + from, rows, sum)[c(2, 1, 3:5)]
+  shown <- if (isTRUE(facts$varied)) {
+    rows[c("from", "to", "n", "n_lower", "n_upper")]
   } else {
     data.frame(rows[c("from", "to", "n")], median = rows$seen_median,
                interval = format_interval(rows$seen_lower, rows$seen_upper),
@@ -34,11 +34,20 @@ print.mr_check <- function(x, ...) {
   invisible(x)
 }
 
+#' @rdname mr_check
+#' @param x The result of `mr_check()`.
+#' @param what A string: `"times"` for each observed time against its predictive interval, or
+#'   `"incidence"` for the fit over the Aalen-Johansen estimate of how each state's stays end.
+#' @param ... Unused.
 #' @export
-plot.mr_check <- function(x, ...) {
+plot.mr_check <- function(x, what = "times", ...) {
+  check_choice(what, c("times", "incidence"))
   x <- number_long_states(x)
   facts <- about(x)
-  if (is_by_group(x)) {
+  if (what == "incidence") {
+    return(plot_incidence(facts$observed, facts$fitted, facts))
+  }
+  if (isTRUE(facts$varied)) {
     return(plot_check_probabilities(as.data.frame(x), facts))
   }
   rows <- facts$transitions
@@ -63,7 +72,7 @@ plot.mr_check <- function(x, ...) {
     ggplot2::theme(legend.box = "vertical", legend.spacing.y = ggplot2::unit(0, "pt"))
 }
 
-# Each group has its own laws, so only the times' predictive probabilities can share an axis.
+# Where each stay has its own law, only their predictive probabilities can share an axis.
 plot_check_probabilities <- function(times, facts) {
   times$label <- transition_label(times$from, times$to)
   times$score <- stats::qnorm(pmin(pmax(times$probability, 1e-6), 1 - 1e-6))
@@ -74,7 +83,7 @@ plot_check_probabilities <- function(times, facts) {
     ggplot2::annotate("rect", xmin = -reach, xmax = reach, ymin = -Inf, ymax = Inf, fill = "grey88") +
     observed_layers(times, "score") +
     ggplot2::scale_x_continuous(breaks = stats::qnorm(orders), labels = orders) +
-    ggplot2::labs(x = "Predictive probability of a shorter stay in the same group", y = NULL) +
+    ggplot2::labs(x = "Predictive probability of a shorter stay", y = NULL) +
     caption_with_key(facts, "Band: ", tolower(facts$type), " predictive ",
                      interval_title(facts$level)) +
     theme_markovrenewal()

@@ -29,8 +29,9 @@
 #'   `median`, `upper` and `mean` (`NA` where heavy tails leave none); `seen_lower`, `seen_median`
 #'   and `seen_upper`, the same for a stay that ends in view; and `n_lower`, `n_upper` and `percent`
 #'   of outliers; and the `p_value` and `verdict` of its law. Its attribute `"verdict"` is a data
-#'   frame of each `check`, whether it `passed`, and its `finding`. With groups there is a row for
-#'   each `id`, and a verdict is that of the transition in all of them.
+#'   frame of each `check`, whether it `passed`, and its `finding`. With groups, covariates or
+#'   delayed entry each stay has its own law, so the times are `NA`. Stays that ended within an
+#'   interval are not checked.
 #' @family checks
 #' @examples
 #' fit <- mr_fit(simulated_north, mr_pooled(), draws = 500, seed = 1)
@@ -39,78 +40,72 @@
 #' plot(check)
 #' @export
 mr_check <- function(fit, level = 0.95, type = "posterior", censoring = "auto") {
-  info <- fit_info(fit)
+  info <- stay_info(fit)
+  refuse_uncertain(info$data, "A predictive check", "Use {.code plot(fit, \"dates\")} and {.fn mr_compare}.")
   check_probability(level)
   check_choice(type, c("posterior", "prior"))
   check_choice(censoring, c("auto", "adjust", "ignore"))
   if (type == "prior") {
     fit <- prior_of(fit)
   }
-  ids <- group_ids(fit)
-  check <- if (is.null(ids)) {
-    check_times(fit, level, censoring)
-  } else {
-    by_group <- function(one, i) check_times(one, level, censoring)
-    stack_groups(map_groups(fit, seq_along(ids), by_group), ids)
-  }
-  facts <- about(check)
-  transitions <- info$model$transitions[c("from", "to")]
-  position <- factor(transition_position(check, info$model), seq_len(nrow(transitions)))
-  laws <- judge_laws(check$probability, position)
-  facts$transitions <- cbind(facts$transitions, take(laws, transition_position(facts$transitions, info$model)))
-  facts$verdict <- check_verdict(info, cbind(transitions, laws))
-  structure(check, about = facts)
-}
-
-# The check of a fit without groups, before its verdict.
-check_times <- function(fit, level, censoring) {
-  info <- fit_info(fit)
   data <- with_clock(info$data)
+  stays <- data$stays
   transitions <- info$model$transitions
-  observed <- data$stays[!is.na(data$stays$to), ]
-  position <- factor(transition_position(observed, info$model), seq_len(nrow(transitions)))
-  follow_up <- lapply(split(data$stays, data$stays$from), observation_lengths, censoring)
+  follow_up <- lapply(split(stays, stays$from), observation_lengths, censoring)
   orders <- c(lower = (1 - level) / 2, median = 0.5, upper = (1 + level) / 2)
-  checks <- Map(check_transition, seq_len(nrow(transitions)), split(observed$duration, position),
-                follow_up[transitions$from], MoreArgs = list(core_draws(fit), orders))
+  grid <- incidence_times(stays)
+  varied <- !is.null(group_ids(fit)) || length(open_designs(info)) > 0 || !is.null(stays$entry)
+  parts <- map_profiles(fit, most = 400, function(draws, own) {
+    list(probabilities = stay_probabilities(draws, own, follow_up, if (varied) 40 else Inf),
+         incidence = fitted_incidence(draws, own, grid, level))
+  })
+  probabilities <- by_stay(fit, lapply(parts, function(part) list(rows = part$rows, value = part$value$probabilities)), NA_real_)
 
+  observed <- stays[!is.na(probabilities), ]
   times <- data.frame(observed[c("id", "row")], time = show_moment(observed$stop, data$dated),
-                      observed[c("from", "to", "duration")])
-  by_transition <- as.double(unlist(lapply(checks, `[[`, "probabilities")))
-  times$probability <- by_transition[order(order(position))]
+                      observed[c("from", "to", "duration")], probability = probabilities[!is.na(probabilities)])
   times$tail <- pmin(times$probability, 1 - times$probability)
   side <- 1 + (times$probability < orders[["lower"]]) + 2 * (times$probability > orders[["upper"]])
   times$outlier <- factor(side, 1:3, c("no", "lower", "upper"))
+  position <- factor(transition_position(observed, info$model), seq_len(nrow(transitions)))
+  tally <- cbind(tally_checks(fit, follow_up, orders, table(position, times$outlier), varied),
+                 judge_laws(times$probability, position))
   new_result(
-    times, "mr_check", transitions = tally_checks(fit, checks, table(position, times$outlier)),
-    level = level, unit = data$unit,
-    adjusted = unname(!vapply(follow_up[transitions$from], is.null, NA)),
+    times, "mr_check", transitions = tally, verdict = check_verdict(info, tally), varied = varied,
+    observed = observed_incidence(stays[is_informative(stays, info$model), ]),
+    fitted = mean_incidence(lapply(parts, function(part) part$value$incidence)),
+    level = level, unit = data$unit, adjusted = unname(!vapply(follow_up[transitions$from], is.null, NA)),
     type = if (fit_info(fit)$prior_only) "Prior" else "Posterior"
   )
 }
 
-# How long observation lasts in one state, or `NULL` if censoring is to be ignored there.
+# How long observation lasts in one state, from entry, or `NULL` if censoring is ignored there.
 observation_lengths <- function(stays, censoring) {
   censored <- is.na(stays$to) & stays$duration > 0
   enough <- switch(censoring, auto = max(1, 0.02 * nrow(stays)), adjust = 0, ignore = Inf)
-  if (sum(censored) > enough) product_limit(stays$duration, censored)
+  if (sum(censored) > enough) product_limit(stays$duration - (stays$entry %||% 0), censored)
 }
 
-check_transition <- function(position, durations, follow_up, draws, orders) {
-  quantiles_at <- function(orders) {
-    run_core(core_predictive_quantiles, draws, rep(position, length(orders)), orders)
+# For each stay whose end is known exactly, the predictive probability of a shorter one among those
+# that would be seen to end; `NA` for the rest. `knots` censoring times stand for them all.
+stay_probabilities <- function(draws, stays, follow_up, knots) {
+  position <- transition_position(stays, draws$model)
+  position[middle_durations(stays) > stays$duration] <- NA
+  values <- rep(NA_real_, nrow(stays))
+  for (rows in split(seq_along(position), position)) {
+    at <- function(times) predictive_probabilities(draws, position[rows[1]], times)
+    steps <- follow_up_steps(follow_up[[as.integer(stays$from[rows[1]])]], knots)
+    ended <- at(stays$duration[rows])
+    values[rows] <- if (!is.null(stays$entry)) {
+      seen_after_entry(at, ended, stays$entry[rows], steps)
+    } else if (is.null(steps)) {
+      ended
+    } else {
+      map <- censoring_map(at(steps$values), steps$beyond)
+      through_knots(map$all, map$seen, ended)
+    }
   }
-  probabilities <- predictive_probabilities(draws, position, durations)
-  quantiles <- seen <- quantiles_at(orders)
-  if (!is.null(follow_up)) {
-    at_censoring <- predictive_probabilities(draws, position, follow_up$values)
-    map <- censoring_map(at_censoring, follow_up$beyond)
-    probabilities <- through_knots(map$all, map$seen, probabilities)
-    seen <- quantiles_at(through_knots(map$seen, map$all, orders))
-  }
-  labels <- c(names(orders), paste0("seen_", names(orders)))
-  list(probabilities = probabilities,
-       quantiles = as.list(stats::setNames(c(quantiles, seen), labels)))
+  values
 }
 
 predictive_probabilities <- function(draws, position, times) {
@@ -127,16 +122,28 @@ predictive_probabilities <- function(draws, position, times) {
   -expm1(-exp(through_knots(log(knots), log(-log1p(-exact)), log(times))))
 }
 
-tally_checks <- function(fit, checks, counts) {
+# A row for each transition. Where the stays have `varied` laws, they have no one interval.
+tally_checks <- function(fit, follow_up, orders, counts, varied) {
+  transitions <- fit_info(fit)$model$transitions
+  draws <- core_draws(fit)
+  quantiles <- vapply(seq_len(nrow(transitions)), function(position) {
+    if (varied) {
+      return(rep(NA_real_, 6))
+    }
+    steps <- follow_up[[as.integer(transitions$from[position])]]
+    map <- if (!is.null(steps)) {
+      censoring_map(predictive_probabilities(draws, position, steps$values), steps$beyond)
+    }
+    wanted <- c(orders, if (!is.null(map)) through_knots(map$seen, map$all, orders))
+    rep_len(run_core(core_predictive_quantiles, draws, rep(position, length(wanted)), wanted), 6)
+  }, double(6))
+  rownames(quantiles) <- c(names(orders), paste0("seen_", names(orders)))
   means <- summarise_transitions(fit, 0.5)
   means <- means[means$parameter == "mean_time", ]
-  quantiles <- stack_rows(lapply(checks, `[[`, "quantiles"))
   n <- as.integer(rowSums(counts))
   data.frame(
-    means[c("from", "to")], n = n,
-    quantiles[c("lower", "median", "upper")],
-    mean = ifelse(means$mean_exists, means$mean, NA_real_),
-    quantiles[c("seen_lower", "seen_median", "seen_upper")],
+    transitions[c("from", "to")], n = n, t(quantiles[1:3, , drop = FALSE]),
+    mean = ifelse(means$mean_exists & !varied, means$mean, NA_real_), t(quantiles[4:6, , drop = FALSE]),
     n_lower = unname(counts[, "lower"]), n_upper = unname(counts[, "upper"]),
     percent = ifelse(n > 0, 100 * (n - unname(counts[, "no"])) / n, NA_real_),
     row.names = NULL

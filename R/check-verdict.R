@@ -59,10 +59,14 @@ check_verdict <- function(info, laws) {
   failed <- which(!laws$verdict %in% c("no misfit", "too few to tell"))
   change <- find_change(data)
   stays <- data$stays[is_informative(data$stays, info$model), ]
-  z <- dependence_score(stays, if (is.null(info$resolved$ids)) rep(1L, nrow(stays)) else match(stays$id, info$resolved$ids))
+  # Stays that share covariates are alike without any link, so those are compared with each other.
+  terms <- design_rows(open_designs(info), covariates_of(data, stays))
+  alike <- data.table::frankv(list(group_of(info, stays), profile_codes(terms, nrow(stays))), ties.method = "dense")
+  is_fair <- !has_partial_view(data) && (length(terms) == 0 || max(alike) <= nrow(stays) / 10)
+  z <- if (is_fair) dependence_score(stays, alike) else NA_real_
   verdict <- function(check, tested, fails, fault, sound) {
     list(check = check, passed = if (tested) !fails else NA,
-         finding = if (!tested) "Too few stays to tell." else if (fails) fault else sound)
+         finding = if (!tested) "Too few stays that can be compared." else if (fails) fault else sound)
   }
   stack_rows(list(
     verdict("laws", any(!is.na(laws$p_value)), length(failed) > 0,

@@ -49,7 +49,7 @@ mr_average <- function(..., weights = NULL) {
 
 check_alike <- function(parts, call = caller_env()) {
   traits <- lapply(parts, function(part) {
-    basis <- forecast_basis(if (is.null(group_ids(part))) part else one_group(part, 1))
+    basis <- forecast_basis(if (is.null(group_ids(part))) part else one_group(part, 1, NA))
     list(states = basis$model$states, "allowed transitions" = allowed_by(basis$model),
          unit = basis$unit, groups = group_ids(part))
   })
@@ -83,12 +83,22 @@ average_basis <- function(average) {
   basis <- bases[[which.max(vapply(average$parts, inherits, NA, "mr_fit"))]]
   basis$model <- new_model(basis$model$states, allowed_by(basis$model))
   terms <- model_columns(basis$model)$term
-  tables <- Map(function(own, size) {
+  rows <- Map(function(own, size) {
+    ceiling((seq_len(size) - 0.5) * sum(vapply(own$draws$chains, function(x) NROW(rbind(x)), 0L)) / size)
+  }, bases, sizes)
+  tables <- Map(function(own, rows) {
     draws <- do.call(rbind, lapply(own$draws$chains, function(chain) rbind(unclass(chain))))
-    rows <- ceiling((seq_len(size) - 0.5) * nrow(draws) / size)
     table <- draws[rows, match(terms, model_columns(own$model)$term), drop = FALSE]
     replace(table, is.na(table), 1) # The shapes of exponential times
-  }, bases, sizes)
+  }, bases, rows)
+  if (any(lengths(lapply(bases, `[[`, "spells")) > 0)) {
+    # A process knows no dates, so it borrows those of the first fit that does.
+    lent <- Find(length, lapply(bases, `[[`, "spells"))
+    basis$spells <- unlist(Map(function(own, rows) {
+      if (is.null(own$spells)) rep_len(lent, length(rows)) else own$spells[rows]
+    }, bases, rows), use.names = FALSE)
+  }
+  basis$at_mean <- any(vapply(bases, function(own) isTRUE(own$at_mean), NA))
   families <- vapply(bases, function(own) own$model$family, "", USE.NAMES = FALSE)
   basis$draws <- list(model = basis$model, chains = list(do.call(rbind, tables)),
                       families = families, sizes = sizes)
@@ -117,4 +127,14 @@ print.mr_average <- function(x, ...) {
 #' @export
 weights.mr_average <- function(object, ...) {
   object$weights
+}
+
+#' @export
+weights.mr_fit <- function(object, ...) {
+  rep(1, stats::nobs(object))
+}
+
+#' @export
+coef.mr_average <- function(object, ...) {
+  lapply(object$parts, stats::coef)
 }

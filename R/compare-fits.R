@@ -4,7 +4,8 @@
 #' It does not use the fit's draws.
 #'
 #' Under the pooled prior it is estimated by bridge sampling, and its error is the scatter among 16
-#' independent runs. Learning data count as part of the prior.
+#' independent runs. Learning data count as part of the prior. With uncertain dates it comes from
+#' importance sampling, which serves for one sequence but is refused for many.
 #'
 #' Under the paper's prior, with up to four censored stays in a state, or in a model whose holding times do not depend on the
 #' next state, it comes from quadrature and is exact to about eight digits. Otherwise it is
@@ -44,7 +45,7 @@ mr_evidence <- function(fit) {
 #' laws. Printing says when this is so.
 #'
 #' @param ... Fits from [mr_fit()], or one list of them. Names label the rows.
-#' @param loo `TRUE` to add leave-one-out scores, which needs the loo package.
+#' @param loo `TRUE` to add leave-one-out scores, which needs the loo package and exact dates.
 #'
 #' @return A data frame with a row for each fit, the best evidence first:
 #'   * `name`, `model`, `family`: the fit.
@@ -70,6 +71,9 @@ mr_compare <- function(..., loo = rlang::is_installed("loo")) {
     posterior_info(fit, arg, call)$model
   })
   check_same_data(fits, "compared")
+  if (has_uncertain_dates(fit_info(fits[[1]])$data) && missing(loo)) {
+    loo <- FALSE
+  }
   if (loo) {
     rlang::check_installed("loo", "for leave-one-out scores.")
   }
@@ -106,7 +110,8 @@ check_same_data <- function(fits, done, call = caller_env()) {
   essentials <- lapply(fits, function(fit) {
     info <- fit_info(fit)
     stays <- info$data$stays
-    list(as.character(stays$from), as.character(stays$to), stays$duration)
+    list(as.character(stays$from), as.character(stays$to), stays$duration, stays$entry, stays$upper,
+         info$data$dates[c("mean", "sd", "edges", "masses")])
   })
   differs <- !vapply(essentials, function(own) identical(own, essentials[[1]]), NA)
   if (any(differs)) {

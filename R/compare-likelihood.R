@@ -5,12 +5,14 @@
 #' per unit of the data's time.
 #'
 #' @param fit,object,x A fit from [mr_fit()].
-#' @param ... For `loo()`, passed to [loo::loo()]; otherwise unused.
+#' @param ... For `loo()` and `waic()`, passed to loo's own methods; otherwise unused.
+#' @param r_eff A numeric vector: the relative efficiency of the draws, for all stays or for each.
+#'   `NULL` computes it.
 #'
 #' @return `mr_log_lik()` gives a matrix with a row for each draw and a column for each stay.
 #'   `logLik()` gives the greatest log-likelihood that the model allows, whatever the prior and the
 #'   draws, as `AIC()` needs; groups count as separate models. `nobs()` gives the number
-#'   of stays, censored ones included. `loo::loo()` gives its usual object, without the stays that
+#'   of stays, censored ones included. `loo::loo()` and `loo::waic()` give their usual objects, without the stays that
 #'   carry no information (censored in an absorbing state, or at once).
 #' @family comparison
 #' @examples
@@ -21,42 +23,63 @@
 #' loo::loo(fit)
 #' @export
 mr_log_lik <- function(fit) {
-  stays <- fit_info(fit)$data$stays
-  check_memory(as.double(nrow(stays)) * coda::niter(fit) * length(fit),
-               "The pointwise log-likelihood", "Thin the fit with `window(fit, thin = )`")
-  ids <- group_ids(fit)
-  if (is.null(ids)) {
-    return(run_core(core_log_likelihood, core_draws(fit), stays))
+  data <- stay_info(fit)$data
+  refuse_uncertain(data, "The likelihood of each stay", "Compare fits by {.fn mr_evidence}.")
+  draws <- coda::niter(fit) * length(fit)
+  check_memory(as.double(nrow(data$stays)) * draws, "The pointwise log-likelihood",
+               "Thin the fit with `window(fit, thin = )`")
+  parts <- map_profiles(fit, function(draws, stays) run_core(core_log_likelihood, draws, stays))
+  if (length(parts) == 1 && length(parts[[1]]$rows) == nrow(data$stays)) {
+    return(parts[[1]]$value)
   }
-  by_group <- map_groups(fit, seq_along(ids), function(one, i) mr_log_lik(one))
-  do.call(cbind, by_group)[, order(order(match(stays$id, ids))), drop = FALSE]
+  table <- matrix(0, draws, nrow(data$stays))
+  for (part in parts) {
+    table[, part$rows] <- part$value
+  }
+  table
 }
 
 #' @rdname mr_log_lik
 #' @export
 logLik.mr_fit <- function(object, ...) {
-  info <- fit_info(object)
+  info <- stay_info(object)
+  refuse_uncertain(info$data, "The maximised likelihood", "Compare fits by {.fn mr_evidence}.")
+  designs <- info$resolved$designs
   ids <- group_ids(object)
-  infos <- if (is.null(ids)) list(info) else map_groups(object, seq_along(ids), function(one, i) fit_info(one))
-  maxima <- vapply(infos, function(own) {
-    own[c("resolved", "prior_only")] <- list(resolve_pooled(mr_pooled(), own$data, own$model), FALSE)
-    run_core(core_max_log_likelihood, pooled_target(own))
-  }, 0)
+  infos <- if (is.null(ids)) list(info) else lapply(seq_along(ids), group_info, info = info)
   lone <- Reduce(`|`, lapply(infos, has_lone_time))
   if (any(lone)) {
     warn_user("The likelihood has no maximum, since ", name_transitions(info$model$transitions, lone),
               " has only one distinct time. This value is a local one, and AIC is not reliable.",
               hint = "Use `mr_compare()`.", class = "likelihood")
   }
-  structure(sum(maxima), df = sum(model_columns(info$model)$free) * length(infos),
+  prior <- mr_pooled(by = if (!is.null(ids)) info$prior$by)
+  info[c("prior", "resolved", "prior_only")] <- list(prior, resolve_pooled(prior, info$data, info$model), FALSE)
+  info$resolved$designs <- designs
+  structure(run_core(core_max_log_likelihood, pooled_target(info)),
+            df = sum(model_columns(info$model)$free) * length(infos) + length(effect_columns(info)$term),
             nobs = stats::nobs(object), class = "logLik")
+}
+
+#' @rdname mr_log_lik
+#' @importFrom stats deviance
+#' @export
+deviance.mr_fit <- function(object, ...) {
+  -2 * as.double(stats::logLik(object))
+}
+
+#' @rdname mr_log_lik
+#' @importFrom stats df.residual
+#' @export
+df.residual.mr_fit <- function(object, ...) {
+  stats::nobs(object) - attr(stats::logLik(object), "df")
 }
 
 # For each transition, whether its law can close in on a single time.
 has_lone_time <- function(info) {
   laws <- info$model$transitions$law
   times <- data.frame(law = laws[transition_position(info$data$stays, info$model)],
-                      duration = info$data$stays$duration)
+                      duration = middle_durations(info$data$stays))
   has_shape(info$model) & tabulate(times$law[!duplicated(times)], max(laws))[laws] == 1
 }
 
@@ -68,15 +91,25 @@ nobs.mr_fit <- function(object, ...) {
 
 #' @rdname mr_log_lik
 #' @exportS3Method loo::loo
-loo.mr_fit <- function(x, ...) { # nolint: object_name.
-  info <- posterior_info(x)
-  values <- mr_log_lik(x)[, is_informative(info$data$stays, info$model), drop = FALSE]
-  efficiency <- if (length(info$chained) == 0) {
-    rep(1, ncol(values))
+loo.mr_fit <- function(x, ..., r_eff = NULL) { # nolint: object_name.
+  values <- informative_log_lik(x)
+  r_eff <- r_eff %||% if (length(fit_info(x)$chained) == 0) {
+    1
   } else {
     # Scaling each column keeps the likelihood from underflowing, and changes no efficiency.
     loo::relative_eff(exp(sweep(values, 2, apply(values, 2, max))),
                       chain_id = rep(seq_along(x), each = coda::niter(x)))
   }
-  loo::loo(values, r_eff = efficiency, ...)
+  loo::loo(values, r_eff = if (length(r_eff) == 1) rep(r_eff, ncol(values)) else r_eff, ...)
+}
+
+#' @rdname mr_log_lik
+#' @exportS3Method loo::waic
+waic.mr_fit <- function(x, ...) { # nolint: object_name.
+  loo::waic(informative_log_lik(x), ...)
+}
+
+informative_log_lik <- function(fit, call = caller_env()) {
+  info <- posterior_info(fit, "x", call)
+  mr_log_lik(fit)[, is_informative(info$data$stays, info$model), drop = FALSE]
 }

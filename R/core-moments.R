@@ -43,10 +43,27 @@ show_moment <- function(moments, dated) {
 
 # The time between moments, in the data's unit.
 time_between <- function(start, stop, data) {
-  if (data$dated) (stop - start) / unit_seconds[[data$unit]] else stop - start
+  (stop - start) / moments_per_unit(data)
+}
+
+moments_per_unit <- function(data) {
+  if (data$dated) unit_seconds[[data$unit]] else 1
 }
 
 # Moments as text: dates, with the clock only if some moment has one.
 format_moment <- function(moments, dated) {
   if (dated) format(show_moment(moments, TRUE)) else as_label(signif(moments, 7))
+}
+
+# The days from a moment to the same day some months on, or to the end of a shorter month.
+days_in_months <- function(moment, months) {
+  start <- as.POSIXlt(show_moment(rep_len(moment, length(months)), TRUE))
+  first_of <- function(ahead) {
+    date <- start
+    date$mday[] <- 1L
+    date$mon <- date$mon + as.integer(ahead)
+    as.double(as.Date(date))
+  }
+  day <- pmin(start$mday, first_of(months + 1) - first_of(months))
+  first_of(months) - first_of(0) + day - start$mday
 }

@@ -6,5 +6,5 @@
 #' @keywords internal
 #' @useDynLib markovrenewal, .registration = TRUE
 #' @importFrom stats coef confint logLik nobs predict simulate vcov window
-#' @importFrom rlang .data %||% caller_env
+#' @importFrom rlang .data %||% %|% caller_env
 "_PACKAGE"

@@ -11,8 +11,8 @@ evenly_spaced <- function(n, most) {
 }
 
 # One data frame from lists of columns; columns of length 1 are recycled.
-stack_rows <- function(tables) {
-  data.table::setDF(data.table::rbindlist(lapply(tables, as.list)))
+stack_rows <- function(tables, fill = FALSE) {
+  data.table::setDF(data.table::rbindlist(lapply(tables, as.list), fill = fill))
 }
 
 # Columns such as `count`, then `count_lower` and `count_upper`.

@@ -30,10 +30,10 @@ find_change <- function(data) {
        steady = stays$start[rows[1]], others = sum(p_values < change_level) - 1)
 }
 
-# The rows of the observed stays of each sequence that is long and unbroken.
+# The rows of the observed stays of each sequence that is long, unbroken and exactly known.
 long_sequences <- function(data) {
   stays <- data$stays
-  seen <- which(!is.na(stays$to))
+  seen <- which(!has_partial_view(data) & !is.na(stays$to) & !stays$id %in% data$dates$id)
   sequence <- match(stays$id[seen], data$final$id)
   long <- tabulate(sequence)[sequence] >= least_for_trend
   sequences <- if (nrow(data$final) == 1 && any(long)) list(seen) else split(seen[long], sequence[long])

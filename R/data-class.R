@@ -5,10 +5,14 @@
 #'
 #' @param x,object An `mr_data` object.
 #' @param row.names,optional Ignored; they belong to the generic.
-#' @param ... Unused.
+#' @param ... For `head()`, its `n`; otherwise unused.
 #'
 #' @return `as.data.frame()` gives one row per stay: `id`, `from` and `to` (factors over the
-#'   states; `to` is `NA` for a censored stay) and `duration`.
+#'   states; `to` is `NA` for a censored stay) and `duration`, which is `NA` in a sequence with
+#'   uncertain dates; then `entry` and `upper` if they were given, and the covariates.
+#'
+#'   `plot()` draws each sequence's events in time, or for over 30 sequences the Aalen-Johansen
+#'   estimate of how the stays of each state end.
 #'
 #'   `summary()` gives one row per transition: `from`, `to`, the count `n` and the `median` of the
 #'   observed times. It prints as the paper's two tables.
@@ -52,14 +56,30 @@ transition_index <- function(x) {
 # The observed durations of each row of `all_transitions()`, as a list.
 durations_by_transition <- function(data) {
   groups <- as.character(seq_len(length(data$states)^2))
-  unname(split(data$stays$duration, state_factor(transition_index(data$stays), groups)))
+  unname(split(middle_durations(data$stays), state_factor(transition_index(data$stays), groups)))
 }
 
 #' @rdname mr_data
 #' @export
 as.data.frame.mr_data <- function(x, row.names = NULL, # nolint: object_name.
                                   optional = FALSE, ...) {
-  x$stays[c("id", "from", "to", "duration")]
+  table <- x$stays[intersect(c("id", "from", "to", "duration", "entry", "upper"), names(x$stays))]
+  table$duration[table$id %in% x$dates$id] <- NA
+  covariates <- covariates_of(x, x$stays)
+  cbind(table, covariates[!names(covariates) %in% names(table)])
+}
+
+#' @rdname mr_data
+#' @export
+dim.mr_data <- function(x) {
+  dim(as.data.frame(x))
+}
+
+#' @rdname mr_data
+#' @importFrom utils head
+#' @export
+head.mr_data <- function(x, ...) {
+  head(as.data.frame(x), ...)
 }
 
 #' @rdname mr_data
@@ -71,8 +91,16 @@ print.mr_data <- function(x, ...) {
     span <- show_moment(range(x$stays$start, x$final$moment), TRUE)
     cat("Observed from", paste(format(span, "%Y-%m-%d"), collapse = " to "), "\n")
   }
+  if (!is.null(x$covariates)) {
+    cat("Covariates: ", name_some(names(x$covariates), most = 12), "\n", sep = "")
+  }
+  counts <- c("uncertain dates" = if (has_uncertain_dates(x)) sum(is_uncertain(x$dates)),
+              "late entries" = sum(x$stays$entry > 0), "ends within an interval" = sum(x$stays$upper > x$stays$duration))
+  if (any(counts > 0)) {
+    cat("With ", name_some(paste(counts, names(counts))[counts > 0]), "\n", sep = "")
+  }
   if (nrow(x$final) == 1) {
-    cat("Ends in state ", as.character(x$final$state), ", after ",
+    cat("Ends in state ", as.character(x$final$state), ", after ", if (has_uncertain_dates(x)) "about ",
         paste(c(format(x$final$elapsed, digits = 4), x$unit), collapse = " "), "\n", sep = "")
   }
   invisible(x)
@@ -93,14 +121,16 @@ summary.mr_data <- function(object, ...) {
   transitions$n <- lengths(durations)
   transitions$median <- vapply(durations, stats::median, 0)
   censored <- table(object$stays$from[is.na(object$stays$to)], dnn = NULL)
-  new_result(transitions, "mr_data_summary", unit = object$unit, censored = censored)
+  new_result(transitions, "mr_data_summary", unit = object$unit, censored = censored,
+             rough = has_uncertain_dates(object) || !is.null(object$stays$upper))
 }
 
 #' @export
 print.mr_data_summary <- function(x, ...) {
   cat("Observed transitions\n")
   print_by_transition(x, x$n)
-  cat("\n", with_unit("Median times", about(x)$unit), "\n", sep = "")
+  cat("\n", with_unit("Median times", about(x)$unit),
+      if (isTRUE(about(x)$rough)) ", roughly: between the centres of what is uncertain", "\n", sep = "")
   print_by_transition(x, format_figures(x$median))
   if (any(about(x)$censored > 0)) {
     cat("\nCensored stays, by state\n")

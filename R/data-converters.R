@@ -1,7 +1,7 @@
 #' Data from the layouts of other multi-state packages
 #'
 #' Both converters note which transitions the layout allows, and [mr_fit()] uses those unless you
-#' give `allowed`. Other columns, such as covariates, are not used.
+#' give `allowed`. Other columns are kept as covariates.
 #'
 #' `mr_from_semimarkov()` takes SemiMarkov's layout: a row for each stay, with `id`, `state.h`,
 #' `state.j` and `time`. A stay from a state to itself is censored there, so no state may follow
@@ -9,7 +9,8 @@
 #'
 #' `mr_from_mstate()` takes the long layout of mstate and flexsurv: for each stay, a row for every
 #' transition that was possible, with `id`, `from`, `to`, `Tstart`, `Tstop`, and a `status` of 1 for
-#' the one that happened. A state that is never a `from` absorbs. Each stay's clock starts at its
+#' the one that happened. A state that is never a `from` absorbs, and the states take their names
+#' from mstate's attribute `trans`. Each stay's clock starts at its
 #' `Tstart`, so rows that were split at a change of covariate must be joined first.
 #'
 #' @param data A data frame.
@@ -32,15 +33,15 @@
 #' @export
 mr_from_semimarkov <- function(data, states = NULL, unit = NULL, ties = "error") {
   check_layout(data, c("id", "state.h", "state.j", "time"))
-  from <- data[["state.h"]]
-  to <- data[["state.j"]]
+  from <- unlabelled(data[["state.h"]])
+  to <- unlabelled(data[["state.j"]])
   states <- resolve_states(states, list(state.h = from, state.j = to))
   from <- as_state(from, states, arg = "state.h")
   to <- as_state(to, states, arg = "state.j")
   result <- build_sojourns(from, replace(to, to == from, NA), data[["time"]], data[["id"]], states,
                            unit, ties)
   result$allowed <- diag(length(states)) == 0
-  result
+  with_covariates(result, other_columns(data, c("id", "state.h", "state.j", "time")), nrow(data))
 }
 
 #' @rdname mr_from_semimarkov
@@ -50,11 +51,12 @@ mr_from_mstate <- function(data, states = NULL, unit = NULL, ties = "error", lat
     check_choice(late_start, c("fresh", "delayed"))
   }
   check_layout(data, c("id", "from", "to", "Tstart", "Tstop", "status"))
-  states <- resolve_states(states, list(from = data[["from"]], to = data[["to"]]))
+  ends <- mstate_ends(data, states)
+  states <- resolve_states(states, ends)
   rows <- list(
     id = data[["id"]], start = data[["Tstart"]], stop = data[["Tstop"]],
-    from = as_state(data[["from"]], states, arg = "from"),
-    to = as_state(data[["to"]], states, arg = "to"),
+    from = as_state(ends$from, states, arg = "from"),
+    to = as_state(ends$to, states, arg = "to"),
     happened = data[["status"]] == 1, row = seq_len(nrow(data))
   )
   check_that(is.numeric(rows$start), rows$start, "numeric", "Tstart")
@@ -68,12 +70,21 @@ mr_from_mstate <- function(data, states = NULL, unit = NULL, ties = "error", lat
               hint = "Say which with `late_start = \"fresh\"` or `late_start = \"delayed\"`.",
               class = "late_start")
   }
-  check_rows(late & identical(late_start, "delayed"), "Delayed entry cannot be fitted.",
-             "the first {.field Tstart} is above 0.", "Use flexsurv.", rows = stays$row)
+  entry <- stays$start * (late & identical(late_start, "delayed"))
   result <- build_sojourns(stays$from, replace(stays$to, !stays$happened, NA),
-                           stays$stop - stays$start, stays$id, states, unit, ties, stays$row)
+                           stays$stop - stays$start + entry, stays$id, states, unit, ties, stays$row, entry)
   result$allowed <- unname(unclass(table(rows$from, rows$to)) > 0)
-  result
+  layout <- c("id", "from", "to", "trans", "Tstart", "Tstop", "time", "status")
+  with_covariates(result, other_columns(data, layout), nrow(data))
+}
+
+# The columns `from` and `to`, under the names in mstate's `trans` unless `states` are their numbers.
+mstate_ends <- function(data, states) {
+  names <- rownames(attr(data, "trans"))
+  lapply(list(from = data[["from"]], to = data[["to"]]), function(end) {
+    by_name <- !is.null(names) && is.numeric(end) && all(end %in% seq_along(names)) && all(states %in% names)
+    if (by_name) factor(names[end], names) else unlabelled(end)
+  })
 }
 
 check_layout <- function(data, columns, call = caller_env()) {

@@ -3,9 +3,18 @@
 #' Each event puts the process in a state, where it stays until the next event. A sequence starts
 #' at its first event.
 #'
-#' @param time A numeric, `Date` or `POSIXct` vector, in any order. Dates give durations in days
-#'   unless `unit` says otherwise.
-#' @param state A vector or factor: the state that each event enters.
+#' @section Uncertain dates:
+#' With `sd`, `resolution` or dates from [read_oxcal()], the true dates are unknowns of the fit,
+#' which then has the pooled prior. They keep the order of the rows, which must be the true one,
+#' oldest or newest first; dates that contradict it by over 4 sd are an error. Times with only a
+#' `resolution` may come in any order, and are sorted by the middles of their steps.
+#'
+#' For a 95% range from `a` to `b`, give `(a + b) / 2` with an `sd` of `(b - a) / 4`. For an age before
+#' 1950 (cal BP), give `1950 - age`. Years BC are negative. `vignette("faults")` has more.
+#'
+#' @param time A numeric, `Date` or `POSIXct` vector, in any order if it is exact; or a list of numbers
+#'   and dates from [read_oxcal()]. Dates give durations in days unless `unit` says otherwise.
+#' @param state A vector or factor: the state that each event enters. `NULL` is one state for all.
 #' @param end When observation ended, which censors the last stay: a number, or for dated events a
 #'   `Date`, a `POSIXct` or a string such as `"2002-12-31"` (00:00 UTC). Give one value, one per
 #'   `id` (named by it), or one per event. With `NULL` or `NA` a sequence ends at its last event.
@@ -14,6 +23,9 @@
 #' @param ties What to do with events of one sequence at one instant: `"error"`, `"drop"` to keep the
 #'   one that is listed first, or a positive number to keep them all in the order listed, with that
 #'   time between them.
+#' @param sd A numeric or difftime vector: the sd of a normal error in each time, 0 if it is exact.
+#' @param resolution The step to which the times were rounded down, for all or for each: numbers, a
+#'   difftime, or `"year"`, `"month"`, `"day"` and `"exact"`.
 #' @inheritParams mr_sojourns
 #'
 #' @return An [mr_data] object.
@@ -24,47 +36,90 @@
 #'   state = c("small", "large", "small", "small"),
 #'   end = "2004-01-01"
 #' )
+#'
+#' # A simulated trench: four dates with errors, then a historical earthquake
+#' mr_events(c(610, 905, 960, 1330, 1857), sd = c(70, 45, 50, 30, 0), end = 2026, unit = "years")
 #' @export
-mr_events <- function(time, state, id = NULL, end = NULL, states = NULL, unit = NULL,
-                      ties = "error") {
-  build_events(time, state, id, end, states, unit, ties)
+mr_events <- function(time, state = NULL, id = NULL, end = NULL, states = NULL, unit = NULL,
+                      ties = "error", data = NULL, sd = NULL, resolution = NULL) {
+  given <- look_up(rlang::enquos(time = time, state = state, id = id, end = end, sd = sd,
+                                 resolution = resolution), data)
+  events <- build_events(given$time, given$state, given$id, given$end, states, unit, ties, given$sd,
+                         given$resolution)
+  with_covariates(events, given$covariates, length(given$time))
 }
 
 # `rows`: the row of the user's input behind each event.
 build_events <- function(time, state, id = NULL, end = NULL, states = NULL, unit = NULL,
-                         ties = "error", rows = seq_along(time), call = caller_env()) {
-  time <- as_difftime(time, call)
-  if (inherits(time, "difftime")) {
-    unit <- standard_unit(unit %||% units(time), call)
-    time <- in_unit(time, unit, call)
-  }
-  if (!is_dated(time) && !is.null(end)) {
-    end <- stats::setNames(in_unit(end, standard_unit(unit, call), call), names(end))
-  }
-  check_that(is.numeric(time) || is_dated(time), time, "numeric, Date or POSIXct", call = call)
-  check_that(length(time) > 0, time, "at least one event", call = call)
+                         ties = "error", sd = NULL, resolution = NULL, rows = seq_along(time),
+                         call = caller_env()) {
   check_ties(ties, call)
-  clock <- list(dated = is_dated(time), unit = standard_unit(unit, call))
-  if (clock$dated) {
-    clock$unit <- clock$unit %||% "days"
-    seconds_in(clock$unit, "measure the time between dates", call)
-  }
-  time <- as_moment(time, clock$dated, call = call)
-  check_lengths(time = time, state = state, id = id, call = call)
-  check_rows(!is.finite(time), "Every {.arg time} must be finite.", "missing or infinite.",
-             call = call, rows = rows)
+  by_rows <- !is.null(sd) || rlang::is_bare_list(time)
+  clock <- event_clock(time, unit, call)
+  dating <- event_dating(time, clock, rows, call)
+  state <- state %||% rep(if (length(states) == 1) states else "event", length(dating$mean))
+  check_lengths(time = dating$mean, state = state, id = id, call = call)
+  ordered <- is.ordered(states %||% state)
   states <- resolve_states(states, list(state = state), call)
-  id <- sequence_ids(id, length(time), call)
+  id <- sequence_ids(id, length(state), call)
+  if (!clock$dated && !is.null(end)) {
+    end <- stats::setNames(in_unit(end, clock$unit, call), names(end))
+  }
   events <- list(
-    id = id, sequence = match(id, unique(id)), time = time,
+    id = id, sequence = match(id, unique(id)), time = dating$mean,
     state = as_state(state, states, call = call), row = rows,
     end = end_of_each_event(end, id, clock$dated, call)
   )
-  events <- take(events, order(id, time, method = "radix"))
-  events <- resolve_tied_events(drop_late_events(events, call), ties, call)
+  if (by_rows || !is.null(resolution)) {
+    dating$edges <- dating$edges %||% vector("list", length(id))
+    dating$masses <- dating$masses %||% dating$edges
+    dating <- with_errors(dating, sd, resolution, clock, call)
+  }
+  events <- if (by_rows || any(is_uncertain(dating))) {
+    order_uncertain_events(c(events, dating), by_rows, call)
+  } else {
+    events <- take(events, order(id, events$time, method = "radix"))
+    resolve_tied_events(drop_late_events(events, call), ties, call)
+  }
   data <- events_to_data(events, states, clock, call)
   data$stays <- resolve_zero_stays(data$stays, ties, call)
+  data$dates <- uncertain_sequences(events)
+  data$ordered <- if (ordered) TRUE
   data
+}
+
+event_clock <- function(time, unit, call) {
+  time <- as_difftime(time, call)
+  unit <- unit %||% if (is_dated(time)) "days" else if (inherits(time, "difftime")) units(time)
+  clock <- list(dated = is_dated(time), unit = standard_unit(unit, call))
+  if (clock$dated) {
+    seconds_in(clock$unit, "measure the time between dates", call)
+  }
+  clock
+}
+
+# Each event's `mean` moment, as from `split_distributions()`.
+event_dating <- function(time, clock, rows, call) {
+  check_that(length(time) > 0, time, "at least one event", call = call)
+  if (rlang::is_bare_list(time)) {
+    return(split_distributions(time, call))
+  }
+  time <- in_unit(time, clock$unit, call)
+  check_that(is.numeric(time) || is_dated(time), time, "numeric, Date or POSIXct", call = call)
+  time <- as_moment(time, clock$dated, call = call)
+  check_rows(!is.finite(time), "Every {.arg time} must be finite.", "missing or infinite.",
+             call = call, rows = rows)
+  list(mean = time)
+}
+
+# The dates of the sequences that have an uncertain one, or `NULL`.
+uncertain_sequences <- function(events) {
+  if (is.null(events$sd) || !any(is_uncertain(events))) {
+    return(NULL)
+  }
+  kept <- events$sequence %in% events$sequence[is_uncertain(events)]
+  list2DF(take(c(events[c("id", "mean", "sd", "edges", "masses")],
+                 list(start = events$time, event = seq_along(kept))), kept))
 }
 
 end_of_each_event <- function(end, id, dated, call) {
@@ -152,10 +207,10 @@ events_to_data <- function(events, states, clock, call) {
              "the gap to the next event overflows.", call = call, rows = events$row)
   stays <- list(
     id = events$id, from = events$state, to = events$state[following], duration = duration,
-    row = events$row[following], start = events$time, stop = stop
+    row = events$row[following], start = events$time, stop = stop, case = events$row
   )
   final <- list(id = events$id[last], state = events$state[last], elapsed = duration[last],
-                moment = end)
+                moment = end, case = events$row[last])
   new_data(list2DF(take(stays, !last | duration > 0)), list2DF(final), states, clock$unit,
            clock$dated)
 }

@@ -2,7 +2,7 @@
 
 # Which observed stays are so much shorter than all others that they are the rounding error of a 0.
 is_rounding_error <- function(stays) {
-  durations <- stays$duration
+  durations <- middle_durations(stays)
   real <- !is.na(stays$to) & durations > 0
   if (!any(real) || min(durations[real]) > 1e-11 * max(durations)) {
     return(logical(length(real)))

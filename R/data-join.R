@@ -28,14 +28,28 @@ c.mr_data <- function(...) {
     tell_user("Kept only the durations, since the data sets are not on one kind of clock.",
               class = "clock")
   }
+  first_cases <- cumsum(c(0L, vapply(parts, function(part) max(1L, nrow(part$covariates)), 0L)))
   parts <- Map(function(part, ids, i) {
     ratio <- unit_ratio(part$unit, unit, paste0("..", i), call)
-    restated(if (has_clock) part else without_clock(part), ids, states, ratio)
+    if (!has_clock) {
+      refuse_uncertain(part, "Joining data on different clocks", call = call)
+    }
+    restated(if (has_clock) part else without_clock(part), ids, states, ratio, first_cases[[i]])
   }, parts, joined_ids(parts, call), seq_along(parts))
-  gather <- function(name) stack_rows(lapply(parts, `[[`, name))
+  gather <- function(name) stack_rows(lapply(parts, `[[`, name), fill = TRUE)
   allowed <- lapply(parts, `[[`, "allowed")
-  new_data(gather("stays"), gather("final"), states, unit, has_clock && parts[[1]]$dated,
-           if (all(lengths(allowed) > 0)) Reduce(`|`, allowed))
+  stays <- gather("stays")
+  stays$entry <- if (!is.null(stays$entry)) stays$entry %|% 0
+  stays$upper <- if (!is.null(stays$upper)) stays$upper %|% stays$duration
+  data <- new_data(stays, gather("final"), states, unit, has_clock && parts[[1]]$dated,
+                   if (all(lengths(allowed) > 0)) Reduce(`|`, allowed))
+  data$ordered <- if (all(vapply(parts, `[[`, NA, "ordered"))) TRUE
+  dates <- gather("dates")
+  if (nrow(dates) > 0) {
+    data$dates <- replace(dates, "event", list(seq_len(nrow(dates))))
+  }
+  covariates <- other_columns(gather("covariates"), ".case")
+  with_covariates(data, covariates, nrow(covariates), call)
 }
 
 widest_states <- function(parts, call) {
@@ -77,10 +91,11 @@ without_clock <- function(data) {
   data
 }
 
-# A data set under new ids, among more states, and with its times multiplied by `ratio`.
-restated <- function(data, ids, states, ratio) {
+# A data set under new ids, among more states, and with its times multiplied by `ratio`. Its
+# covariates are to follow `first_case` rows of others.
+restated <- function(data, ids, states, ratio, first_case) {
   codes <- match(data$states, states)
-  times <- c("duration", "elapsed", if (!data$dated) c("start", "stop", "moment"))
+  times <- c("duration", "entry", "upper", "elapsed", if (!data$dated) c("start", "stop", "moment"))
   restate <- function(table) {
     table$id <- ids[match(table$id, data$final$id)]
     for (name in intersect(names(table), c("from", "to", "state"))) {
@@ -89,6 +104,7 @@ restated <- function(data, ids, states, ratio) {
     for (name in intersect(names(table), times)) {
       table[[name]] <- ratio * table[[name]]
     }
+    table$case <- first_case + (table$case %||% rep(1L, nrow(table)))
     table
   }
   allowed <- if (!is.null(data$allowed)) {
@@ -96,5 +112,10 @@ restated <- function(data, ids, states, ratio) {
             as.matrix(expand.grid(codes, codes)), data$allowed)
   }
   list(stays = restate(data$stays), final = restate(data$final), dated = data$dated,
-       allowed = allowed)
+       allowed = allowed, ordered = has_ordered_states(data),
+       covariates = c(list(.case = seq_len(max(1, nrow(data$covariates)))), data$covariates),
+       dates = if (has_uncertain_dates(data)) {
+         dates <- scale_dates(data$dates, if (data$dated) 1 else ratio)
+         replace(dates, "id", list(ids[match(dates$id, data$final$id)]))
+       })
 }

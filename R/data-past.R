@@ -30,7 +30,8 @@ known_at <- function(data, moment) {
   final$state[running] <- stays$from[under_way]
   final$elapsed[running] <- stays$duration[under_way]
   final$moment[running] <- moment
-  new_data(list2DF(take(stays, !under_way | stays$duration > 0)),
-           list2DF(take(final, final$moment <= moment)), data$states, data$unit, data$dated,
-           data$allowed)
+  final$case[running] <- stays$case[under_way]
+  data$stays <- list2DF(take(stays, !under_way | stays$duration > 0))
+  data$final <- list2DF(take(final, final$moment <= moment))
+  data
 }

@@ -24,6 +24,9 @@
 #'     way round the Earth. A column `polygon`, `zone` or `group` tells several polygons apart;
 #'   * a list of boxes and polygons, for their union.
 #' @param unit A string: the unit of the durations, from `"seconds"` to `"years"`.
+#' @param coarse A string: what to do with events dated only to the month or year. `"warn"` takes them
+#'   to be at its start, with a warning. `"uncertain"` lets the fit place them anywhere within it, as
+#'   `resolution` does in [mr_events()]; none of them then counts as simultaneous with another.
 #'
 #' @return An [mr_data] object with one state for each of `breaks`, even if no event is in it.
 #'   `c(4.5, 4.9, 5.3)` gives the states `"M4.5-4.9"`, `"M4.9-5.3"` and `"M5.3+"`. Its element
@@ -38,7 +41,9 @@
 #' summary(north)
 #' north$left_out
 #' @export
-mr_quakes <- function(catalogue, breaks, start = NULL, end = NULL, region = NULL, unit = "days") {
+mr_quakes <- function(catalogue, breaks, start = NULL, end = NULL, region = NULL, unit = "days",
+                      coarse = "warn") {
+  check_choice(coarse, c("warn", "uncertain"))
   check_breaks(breaks)
   period <- c(one_moment(start, -Inf), one_moment(end, Inf))
   check_that(period[1] < period[2], format(end), "later than `start`", "end")
@@ -48,14 +53,17 @@ mr_quakes <- function(catalogue, breaks, start = NULL, end = NULL, region = NULL
   catalogue <- as_catalogue(catalogue)
 
   class <- magnitude_class(catalogue$magnitude, breaks)
-  reason <- reason_left_out(catalogue, class, period, polygons)
+  precision <- as.character(catalogue$time_precision)
+  step <- ifelse(coarse == "uncertain" & precision %in% c("year", "month"), precision, "exact")
+  reason <- reason_left_out(catalogue, class, period, polygons, step == "exact")
   left_out <- report_left_out(reason)
   rows <- which(is.na(reason))
-  warn_of_doubtful_events(catalogue, rows, which(reason == "simultaneous"))
+  warn_of_doubtful_events(catalogue, rows, which(reason == "simultaneous"), step)
   warn_of_late_end(catalogue$time, period[2])
   data <- build_events(catalogue$time[rows], class[rows], end = unname(end), states = levels(class),
-                       unit = unit, rows = rows)
-  data$left_out <- left_out
+                       unit = unit, resolution = if (coarse == "uncertain") step[rows], rows = rows)
+  data <- with_covariates(data, NULL)
+  data[c("left_out", "ordered")] <- list(left_out, TRUE)
   data
 }
 
@@ -88,7 +96,7 @@ magnitude_class <- function(magnitude, breaks) {
 }
 
 # A factor of the first reason to leave each event out, `NA` for those that are kept.
-reason_left_out <- function(catalogue, class, period, polygons) {
+reason_left_out <- function(catalogue, class, period, polygons, exact) {
   time <- as.double(catalogue$time)
   inside <- in_region(catalogue$longitude, catalogue$latitude, polygons)
   # Gaps in the data come last, so that they count only where they may have cost an event.
@@ -103,7 +111,7 @@ reason_left_out <- function(catalogue, class, period, polygons) {
   for (code in rev(seq_along(tests))) {
     codes[which(tests[[code]])] <- code
   }
-  kept <- which(is.na(codes))
+  kept <- which(is.na(codes) & exact)
   kept <- kept[order(time[kept], -catalogue$magnitude[kept], method = "radix")]
   codes[kept[-1][diff(time[kept]) == 0]] <- length(tests) + 1L
   state_factor(codes, c(names(tests), "simultaneous"))
@@ -129,18 +137,18 @@ report_left_out <- function(reason, call = caller_env()) {
   data.frame(reason = names(rows)[applies], events = unname(lengths(rows)[applies]))
 }
 
-warn_of_doubtful_events <- function(catalogue, rows, tied) {
+warn_of_doubtful_events <- function(catalogue, rows, tied, step) {
   if (length(tied) > 0) {
     cli::cli_warn(c(
       "Kept only the largest of events at one instant, and dropped {name_rows(tied, 'row')}.",
       i = "They may be duplicates, or lack a time of day."
     ))
   }
-  coarse <- rows[which(catalogue$time_precision[rows] < "day")]
+  coarse <- rows[which(catalogue$time_precision[rows] < "day" & step[rows] == "exact")]
   if (length(coarse) > 0) {
     cli::cli_warn(c(
       "Some events are dated only to the month or year: {name_rows(coarse, 'row')}.",
-      i = "The stays next to them are as uncertain. A later {.arg start} may avoid them."
+      i = "Allow for that with {.code coarse = \"uncertain\"}, or avoid them with a later {.arg start}."
     ))
   }
   types <- unique(catalogue[["event_type"]][rows])

@@ -3,7 +3,13 @@
 #' A stay is the time that the process spends in one state before its next event. The next event
 #' may put it in the same state again.
 #'
-#' @param from A vector or factor: the state of each stay.
+#' @section The survival package's layout:
+#' A `Surv()` object takes the place of `to` and `duration`, as in
+#' `mr_sojourns(Surv(start, stop, event), id = id, data = rows)`. Rows that continue a censored one are
+#' joined to it. Without `from`, every subject starts in the state `"(s0)"`. A first `start` above 0 is
+#' delayed entry.
+#'
+#' @param from A vector or factor: the state of each stay, or one for all.
 #' @param to A vector or factor: the state that came next, or `NA` for a stay that was still going
 #'   on when observation ended (right-censored).
 #' @param duration A numeric, difftime or lubridate vector: how long each stay lasted. Only a
@@ -20,6 +26,12 @@
 #' @param ties What to do with observed stays that last 0: `"error"`, `"drop"`, or a positive
 #'   number to give them as their duration, such as half the resolution of the clock. A stay that
 #'   is mere rounding error counts as one of these; `"error"` drops it with a warning.
+#' @param data A data frame in which to look up the names in the other arguments. Its other columns
+#'   are kept as covariates, for the `formula` of [mr_fit()].
+#' @param entry A numeric or difftime vector: how long each stay had lasted when it came into view
+#'   (delayed entry). `duration` still counts from its start.
+#' @param upper A numeric or difftime vector: the stay ended between `duration` and this
+#'   (interval censoring). It is `NA` for a stay that is exact or censored.
 #'
 #' @return An [mr_data] object. Forecasts start from its censored stay, or else after its last.
 #' @family data
@@ -33,22 +45,32 @@
 #' summary(stays)
 #' @export
 mr_sojourns <- function(from, to, duration, id = NULL, states = NULL, unit = NULL,
-                        ties = "error") {
-  build_sojourns(from, to, duration, id, states, unit, ties)
+                        ties = "error", data = NULL, entry = NULL, upper = NULL) {
+  given <- look_up(rlang::enquos(from = from, to = to, duration = duration, id = id, entry = entry,
+                                 upper = upper), data)
+  is_surv <- vapply(given, inherits, NA, "Surv")
+  size <- NROW(given[is_surv][1][[1]] %||% given$duration)
+  if (any(is_surv)) {
+    others <- setdiff(names(Filter(Negate(is.null), given[!is_surv])), c("from", "id", "covariates"))
+    check_that(length(others) == 0, given[is_surv][[1]],
+               paste0("plain times, or else a Surv() without `", others[1], "`"), "duration")
+    given <- c(surv_to_stays(given[is_surv][[1]], given[!is_surv]$from, given$id, given$covariates, environment()),
+               given["covariates"])
+  }
+  stays <- build_sojourns(given$from, given$to, given$duration, given$id, states, unit, ties,
+                          given$rows %||% seq_len(size), given$entry, given$upper)
+  stays$allowed <- if (is.null(states)) given$allowed
+  with_covariates(stays, given$covariates, size)
 }
 
 # `rows`: the row of the user's input behind each stay.
-build_sojourns <- function(from, to, duration, id, states, unit, ties, rows = seq_along(from),
-                           call = caller_env()) {
-  check_that(!inherits(duration, "Surv"), duration, "plain times, with censoring marked in `to`",
-             call = call)
+build_sojourns <- function(from, to, duration, id, states, unit, ties, rows = seq_along(duration),
+                           entry = NULL, upper = NULL, call = caller_env()) {
+  from <- if (length(from) == 1) from[rep(1, length(duration))] else from
   check_lengths(from = from, to = to, duration = duration, id = id, call = call)
-  check_that(length(from) > 0, from, "at least one stay", call = call)
+  check_that(length(duration) > 0, duration, "at least one stay", call = call)
   duration <- as_difftime(duration, call)
-  if (inherits(duration, "difftime")) {
-    unit <- unit %||% units(duration)
-  }
-  unit <- standard_unit(unit, call)
+  unit <- standard_unit(unit %||% if (inherits(duration, "difftime")) units(duration), call)
   duration <- in_unit(duration, unit, call)
   check_that(is.numeric(duration), duration, "numeric", call = call)
   check_rows(!is.finite(duration), "Every {.arg duration} must be finite.",
@@ -57,14 +79,16 @@ build_sojourns <- function(from, to, duration, id, states, unit, ties, rows = se
   check_rows(duration < 0, "No {.arg duration} can be negative.",
              "{name_some(as.character(duration[duration < 0]))}.", call = call, rows = rows)
 
+  ordered <- is.ordered(states %||% from)
   states <- resolve_states(states, list(from = from, to = to), call)
   stays <- list2DF(list(
     id = sequence_ids(id, length(from), call),
     from = as_state(from, states, call = call),
     to = as_state(to, states, missing_ok = TRUE, call = call),
     duration = as.double(duration),
-    row = rows
+    row = rows, case = rows
   ))
+  stays <- with_partial_view(stays, in_unit(entry, unit, call), in_unit(upper, unit, call), call)
   if (is.null(id) && sum(is.na(stays$to)) > 1) {
     follows <- stays$from[-1] == stays$to[-nrow(stays)]
     stays$id <- cumsum(c(TRUE, !follows %in% TRUE))
@@ -72,8 +96,44 @@ build_sojourns <- function(from, to, duration, id, states, unit, ties, rows = se
   if (!is.null(id)) {
     warn_broken_paths(stays)
   }
-  final <- final_positions(stays)
-  new_data(resolve_zero_stays(stays, ties, call), final, states, unit)
+  data <- new_data(resolve_zero_stays(stays, ties, call), final_positions(stays), states, unit)
+  data$ordered <- if (ordered) TRUE
+  data
+}
+
+# The stays with the columns `entry` and `upper`, if any came into view late or ended in an interval.
+with_partial_view <- function(stays, entry, upper, call) {
+  times <- function(x, arg) {
+    check_that((is.numeric(x) || all(is.na(x))) && length(x) %in% c(1, nrow(stays)), x,
+               "one time, or one for each stay", arg, call)
+    rep_len(as.double(x), nrow(stays))
+  }
+  refuse <- function(broken, rule, hint = NULL) {
+    check_rows(broken, rule, "it is not so.", hint, call = call, rows = stays$row)
+  }
+  entry <- times(entry %||% 0, "entry")
+  refuse(is.na(entry) | entry < 0, "Every {.arg entry} must be 0 or more.", "A stay seen from its start has 0.")
+  refuse(entry > stays$duration, "No {.arg entry} can be past its {.arg duration}.",
+         "Both count from the start of the stay.")
+  upper <- times(upper %||% NA, "upper")
+  ended <- !is.na(stays$to)
+  refuse(!is.na(upper) & upper < stays$duration, "No {.arg upper} can be below its {.arg duration}.")
+  refuse(!ended & is.finite(upper) & upper > stays$duration, "A stay that ended by {.arg upper} needs its next state.",
+         "A censored stay has an {.arg upper} of NA.")
+  refuse(ended & upper %in% Inf, "A stay with a next state needs a finite {.arg upper}, or NA if its end is exact.")
+  upper <- ifelse(ended & !is.na(upper), upper, stays$duration)
+  stays$entry <- if (any(entry > 0)) entry
+  stays$upper <- if (any(upper > stays$duration)) upper
+  stays
+}
+
+has_partial_view <- function(data) {
+  any(c("entry", "upper") %in% names(data$stays))
+}
+
+# A stay that ended within an interval counts as ending at its middle.
+middle_durations <- function(stays) {
+  if (is.null(stays$upper)) stays$duration else stays$duration / 2 + pmax(stays$upper, stays$duration) / 2
 }
 
 sequence_ids <- function(id, n, call) {
@@ -91,11 +151,13 @@ final_positions <- function(stays) {
   ordered <- order(match(stays$id, unique(stays$id)), is.na(stays$to))
   last <- stays[ordered[!duplicated(stays$id[ordered], fromLast = TRUE)], ]
   censored <- is.na(last$to)
-  list2DF(list(
+  final <- list2DF(list(
     id = last$id,
     state = replace(last$to, censored, last$from[censored]),
     elapsed = last$duration * censored
   ))
+  final$case <- last$case
+  final
 }
 
 check_ties <- function(ties, call) {
@@ -106,7 +168,7 @@ check_ties <- function(ties, call) {
 resolve_zero_stays <- function(stays, ties, call) {
   check_ties(ties, call)
   rounded <- is_rounding_error(stays)
-  zero <- stays$duration == 0 & !is.na(stays$to)
+  zero <- middle_durations(stays) == 0 & !is.na(stays$to)
   if (!any(zero | rounded)) {
     return(stays)
   }

@@ -75,3 +75,8 @@ match_states <- function(x, states, arg = rlang::caller_arg(x), call = caller_en
              paste("among the states,", name_values(states)), arg, call)
   positions
 }
+
+# Whether "or above" means anything: for magnitude classes, and for ordered factors.
+has_ordered_states <- function(data) {
+  isTRUE(data$ordered) || all(grepl("^M-?[0-9]", data$states))
+}

@@ -6,8 +6,8 @@
 #'
 #' @inheritSection mr_process Families
 #' @section Samplers:
-#' The pooled prior has one sampler, the no-U-turn sampler, which first searches for the posterior's
-#' modes. Printing counts its divergent steps, and many of them bring a warning.
+#' The pooled prior has the no-U-turn sampler, which first searches for the posterior's modes.
+#' With uncertain dates, plain Hamiltonian steps take turns with the dates. Printing counts its divergent steps, and many of them bring a warning.
 #'
 #' The paper's prior has two. `"collapsed"` integrates out the scales and the unseen states that follow censored stays. With
 #' up to four censored stays in a state, as in any single sequence, its draws are exact and
@@ -19,9 +19,9 @@
 #' `vignette("accuracy")` describes them and gives the evidence that they are right.
 #'
 #' @param data An [mr_data] object.
-#' @param prior A prior from [mr_pooled()] or [mr_prior()]. `NULL` is the paper's `mr_prior()` for
-#'   Weibull and exponential times, and otherwise `mr_pooled()`. For small data sets, choose the
-#'   pooled prior.
+#' @param prior A prior from [mr_pooled()] or [mr_prior()]. `NULL` is the paper's `mr_prior()`
+#'   wherever it can serve (Weibull or exponential times, exactly observed, without covariates), and
+#'   otherwise `mr_pooled()`. For small data sets, choose the pooled prior.
 #' @param model A string: what the holding times and the next state depend on.
 #'
 #'   | `model` | holding time depends on | next state depends on |
@@ -33,13 +33,13 @@
 #'   | `"renewal"` | nothing | nothing |
 #' @param family A string: the family of the holding times. An exponential `"renewal"` model is a
 #'   Poisson process.
-#' @param allowed A logical matrix, origins by row, of the transitions that can happen. A row of
-#'   `FALSE` makes a state absorbing. `NULL` allows all, or those of the layout that the data were
+#' @param allowed A logical matrix, origins by row, of the transitions that can happen, or mstate's
+#'   transition matrix. A row of `FALSE` makes a state absorbing. `NULL` allows all, or those of the layout that the data were
 #'   converted from.
 #' @param draws A whole number: the draws kept per chain. Together they may take 2 GB unless you
 #'   raise `options(markovrenewal.max_bytes = )`.
 #' @param warmup A whole number of iterations to discard first. `NULL` is 500 for the collapsed
-#'   sampler, 2000 for the Gibbs sampler and 300 for the pooled prior.
+#'   sampler, 2000 for the Gibbs sampler and 300 for the pooled prior, or 600 with uncertain dates.
 #' @param thin A whole number: keep every `thin`-th iteration.
 #' @param chains A whole number of chains.
 #' @param cores A whole number of threads. It changes no draw.
@@ -50,6 +50,9 @@
 #'   left out starts at dispersed random values.
 #' @param prior_only `TRUE` to sample the prior, as it is settled for these data.
 #' @param progress `FALSE` to hide the progress bar of a long run.
+#' @param formula A one-sided formula in the data's covariates, such as `~ age + treatment`. It acts
+#'   on each transition's `theta` and on the odds of its next state. A list with any of `scale`,
+#'   `shape` and `destination` gives each its own. Covariates need the pooled prior.
 #'
 #' @return A coda `mcmc.list` of class `mr_fit`, with columns `p[i,j]`, `alpha[i,j]` and
 #'   `theta[i,j]` indexed by position in the states. Forbidden transitions and constants have no
@@ -59,6 +62,11 @@
 #'   on their logs, from `sd_time_transition` to `sd_odds_both`. With groups, the first columns are
 #'   `p[i,j,g]` and so on, for each group by its position and then for a `new` one, and the last are
 #'   each group's `typical[g]` and `spread[g]`. [mr_given()] takes one group out.
+#'
+#'   With covariates, `p`, `alpha` and `theta` are those at their means. The effects on their logs
+#'   follow, per unit, as in `scale[age,1,2]`, `shape[age,1,2]` and `destination[age,1,3]`; the last is
+#'   against the first state that can follow. Uncertain dates come last, as `date[k]` for the k-th event,
+#'   on the data's clock; for dated data that is in their unit since 1970.
 #' @family fitting
 #' @references Epifani, I., Ladelli, L. and Pievatolo, A. (2013). Bayesian estimation for a
 #'   parametric Markov Renewal model applied to seismic data. \doi{10.48550/arXiv.1301.6494}.
@@ -71,7 +79,7 @@ mr_fit <- function(data, prior = NULL, model = "full", family = "weibull", allow
                    draws = 2500, warmup = NULL, thin = 1, chains = 4,
                    cores = getOption("mc.cores", 2L), seed = NULL, sampler = "collapsed",
                    inits = NULL, prior_only = FALSE,
-                   progress = getOption("markovrenewal.progress", TRUE)) {
+                   progress = getOption("markovrenewal.progress", TRUE), formula = NULL) {
   check_stored(data, "mr_data")
   run_plan(plan_fit(as.list(environment())))
 }
@@ -99,7 +107,7 @@ mr_continue <- function(fit, draws = 2500, cores = getOption("mc.cores", 2L),
   thin <- coda::thin(fit)
   check_run(info, kept + draws, stats::start(fit), thin, length(fit))
   starts <- lapply(fit, function(chain) unname(chain[kept, ]))
-  warmup <- if (is_pooled(info$prior)) usual_warmup[["nuts"]] else 0
+  warmup <- if (is_pooled(info$prior)) usual_warmup[[info$sampler]] else 0
   more <- run_chains(info, draws, warmup, thin, length(fit), starts, resumed_at = stats::end(fit),
                      cores = cores, progress = progress)
   info$divergences <- if (is_pooled(info$prior)) info$divergences + fit_info(more)$divergences
@@ -116,6 +124,12 @@ new_fit <- function(chains, info) {
 # All that a fit holds besides its draws.
 fit_info <- function(fit, arg = rlang::caller_arg(fit), call = caller_env()) {
   attr(check_stored(fit, "mr_fit", arg, call), "markovrenewal")
+}
+
+# `fit_info()` for what sets each stay against its own law.
+stay_info <- function(fit, arg = rlang::caller_arg(fit), call = caller_env()) {
+  info <- fit_info(fit, arg, call)
+  if (length(info$resolved$designs) > 0) whole_info(fit, arg, call) else info
 }
 
 # `fit_info()` for what makes no sense of the prior alone.

@@ -1,30 +1,38 @@
-# The columns of a fit: the model's for each group, then those of the pooled prior.
+# The columns of a fit: the model's for each group, then the pooled prior's, the covariates' effects
+# and the uncertain dates.
 
-# A row for each column, as from `model_columns()`, with the position of its `group` if it has one.
+# A row for each column, as from `model_columns()`, with its `kind` and the position of its `group`.
 fit_columns <- function(info) {
   own <- model_columns(info$model)
-  own$group <- NA_integer_
-  if (!is_pooled(info$prior) || !is.null(info$given)) {
+  own[c("group", "kind", "covariate")] <- list(NA_integer_, "model", NA_character_)
+  if (!is_pooled(info$prior)) {
     return(own)
   }
+  extra <- function(kind, parameter, term = parameter, group = NA_integer_, position = NA_integer_,
+                    covariate = NA_character_) {
+    if (length(term) > 0) {
+      list(term = term, parameter = parameter, from = info$model$transitions$from[position],
+           to = info$model$transitions$to[position], position = position, free = TRUE,
+           group = group, kind = kind, covariate = covariate)
+    }
+  }
+  dates <- extra("date", "date", sprintf("date[%d]", info$data$dates$event[shown_dates(info)]))
+  if (!is.null(info$given)) {
+    return(stack_rows(list(own, dates)))
+  }
   labels <- if (!is.null(info$resolved$ids)) c(seq_along(info$resolved$ids), "new")
-  extra <- function(parameter, term = parameter, group = NA_integer_) {
-    list(term = term, parameter = parameter, from = own$from[NA_integer_],
-         to = own$to[NA_integer_], position = NA_integer_, free = TRUE, group = group)
+  if (!is.null(labels)) {
+    group <- rep(seq_along(labels), each = nrow(own))
+    own <- take(own, rep(seq_len(nrow(own)), length(labels)))
+    own$term <- paste0(sub("]", ",", own$term, fixed = TRUE), labels[group], "]")
+    own$group <- group
   }
   centres <- c("typical", if (has_shape(info$model)) "spread")
-  shared <- extra(c(centres, pooled_sds(info)))
-  if (is.null(labels)) {
-    return(stack_rows(list(own, shared)))
-  }
-  group <- rep(seq_along(labels), each = nrow(own))
-  by_group <- take(own, rep(seq_len(nrow(own)), length(labels)))
-  by_group$term <- paste0(sub("]", ",", by_group$term, fixed = TRUE), labels[group], "]")
-  by_group$group <- group
   levels <- lapply(centres, function(name) {
-    extra(name, paste0(name, "[", labels, "]"), seq_along(labels))
+    extra("pooling", name, sprintf("%s[%s]", name, labels), seq_along(labels))
   })
-  stack_rows(c(list(by_group, shared), levels))
+  stack_rows(c(list(own, extra("pooling", c(centres, pooled_sds(info)))), levels,
+               list(do.call(extra, c("effect", effect_columns(info))), dates)))
 }
 
 has_shape <- function(model) {
@@ -42,6 +50,36 @@ pooled_sds <- function(info) {
   paste("sd", names(kinds)[col(exists)], rownames(pooled_scales), sep = "_")[exists]
 }
 
+# For each part and transition, the first transition that shares its effects. The first destination
+# of a row has none, since the others' odds are against it.
+effect_owners <- function(transitions) {
+  of_law <- match(transitions$law, transitions$law)
+  cell <- paste(transitions$row, transitions$to)
+  list(scale = of_law, shape = of_law,
+       destination = ifelse(duplicated(transitions$from), match(cell, cell), NA))
+}
+
+# The `term`, `parameter`, transition's `position` and `covariate` of each effect.
+effect_columns <- function(info) {
+  transitions <- info$model$transitions
+  designs <- info$resolved$designs
+  columns <- stack_rows(lapply(names(designs), function(part) {
+    owners <- unique(stats::na.omit(effect_owners(transitions)[[part]]))
+    owners <- owners[order(transitions[[if (part == "destination") "row" else "law"]][owners])]
+    covariates <- names(designs[[part]]$centre)
+    list(parameter = part, position = rep(owners, each = length(covariates)),
+         covariate = rep(covariates, length(owners)))
+  }))
+  c(list(term = sprintf("%s[%s,%d,%d]", columns$parameter, gsub("[][,]", "_", columns$covariate),
+                        transitions$from[columns$position], transitions$to[columns$position]),
+         parameter = columns$parameter), as.list(columns)[intersect(c("position", "covariate"), names(columns))])
+}
+
+# Which of the data's dates have a column.
+shown_dates <- function(info) {
+  if (has_uncertain_dates(info$data)) is_uncertain(info$data$dates) & !info$prior_only else logical()
+}
+
 # How many columns a fit has, without listing them.
 count_columns <- function(info) {
   own <- max(info$model$transitions$theta)
@@ -50,5 +88,6 @@ count_columns <- function(info) {
   }
   groups <- length(info$resolved$ids)
   centres <- 1 + has_shape(info$model)
-  own + centres + length(pooled_sds(info)) + (groups > 0) * (groups * own + (groups + 1) * centres)
+  own + centres + length(pooled_sds(info)) + (groups > 0) * (groups * own + (groups + 1) * centres) +
+    length(effect_columns(info)$term) + sum(shown_dates(info))
 }

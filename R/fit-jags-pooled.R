@@ -14,6 +14,9 @@ jags_formulas <- list(
 
 jags_pooled <- function(data, prior, model, resolved, call = caller_env()) {
   check_choice(model$family, names(jags_formulas), "family", call)
+  if (any(vapply(list(data, prior$learning), function(x) has_uncertain_dates(x) || has_partial_view(x), NA))) {
+    cli::cli_abort("{.fn mr_jags} writes no uncertain dates, delayed entry or interval censoring.", call = call)
+  }
   info <- list(data = data, prior = prior, model = model, resolved = resolved, prior_only = FALSE)
   target <- pooled_target(info)
   links <- jags_links(model)

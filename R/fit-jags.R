@@ -18,7 +18,7 @@
 mr_jags <- function(data, prior = NULL, model = "full", family = "weibull", allowed = NULL) {
   check_stored(data, "mr_data")
   model <- resolve_model(data, model, family, allowed)
-  prior <- choose_prior(prior, model)
+  prior <- choose_prior(prior, data, model)
   resolved <- resolve_prior(prior, data, model)
   parts <- if (is_pooled(prior)) {
     jags_pooled(data, prior, model, resolved)

@@ -2,8 +2,9 @@
 #'
 #' @param x A fit from [mr_fit()].
 #' @param type A string: `"intervals"` for medians with credible intervals, `"trace"` for each
-#'   chain's path, `"density"` for each chain's distribution, or `"groups"` to compare the typical
-#'   times and spreads of the groups. `NULL` is `"groups"` if there are any, and else `"intervals"`.
+#'   chain's path, `"density"` for each chain's distribution, `"groups"` to compare the typical times
+#'   and spreads of the groups, or `"dates"` for each uncertain event's dating beside its posterior.
+#'   `NULL` is `"groups"` if there are any, and else `"intervals"`.
 #' @param parameters A character vector of `"p"`, `"alpha"` and `"theta"`, or of columns such as
 #'   `"alpha[1,2]"`. `NULL` is those three, or with groups what all of them share.
 #' @inheritParams summary.mr_fit
@@ -18,15 +19,19 @@
 plot.mr_fit <- function(x, type = NULL, parameters = NULL, level = 0.95, ...) {
   grouped <- !is.null(group_ids(x))
   type <- type %||% if (grouped && is.null(parameters)) "groups" else "intervals"
-  check_choice(type, c("intervals", "trace", "density", if (grouped) "groups"))
+  check_choice(type, c("intervals", "trace", "density", if (grouped) "groups",
+                       if (any(shown_dates(fit_info(x)))) "dates"))
   check_probability(level)
+  if (type == "dates") {
+    return(plot_dates(x))
+  }
   if (type == "groups") {
     return(plot_groups(x, level))
   }
   columns <- fit_columns(fit_info(x))
   check_that(all(parameters %in% c("p", "alpha", "theta", columns$parameter, columns$term)),
              parameters, "\"p\", \"alpha\", \"theta\" or columns of the fit")
-  usual <- if (grouped) is.na(columns$group) else !is.na(columns$position)
+  usual <- if (grouped) is.na(columns$group) & columns$kind != "date" else columns$kind == "model"
   named <- columns$parameter %in% parameters | columns$term %in% parameters
   chosen <- which(if (is.null(parameters)) usual else named)
   check_that(length(chosen) > 0, parameters, "some of the columns of the fit")
@@ -44,7 +49,7 @@ plot_columns <- function(fit, columns, chosen, level) {
   caption <- caption_with_key(about(table), "Median and ", interval_title(level))
   table <- as.data.frame(table)
   table$centre <- table$median
-  table$label <- if (anyNA(table$from) || !all(is.na(table$group))) {
+  table$label <- if (any(table$kind != "model" | !is.na(table$group))) {
     factor(table$term, table$term)
   } else {
     transition_label(table$from, table$to)
@@ -75,7 +80,8 @@ parameter_title <- function(parameter, unit, family = "weibull") {
   titles <- c(p = "Probability, p", alpha = paste0(capitalised(record$alpha), ", alpha"),
               theta = with_unit(paste0(capitalised(record$theta), ", theta"), unit),
               typical = with_unit("Typical time", unit), spread = "Spread (Poisson: 1)",
-              sd = "Sd of the effects on the logs")
+              sd = "Sd of the effects on the logs", scale = "Effect on log theta",
+              shape = "Effect on log alpha", destination = "Effect on the log odds", date = "Date")
   factor(titles[sub("_.*", "", parameter)], titles)
 }
 

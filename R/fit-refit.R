@@ -5,7 +5,7 @@ prior_of <- function(fit, call = caller_env()) {
   info <- whole_info(fit, call = call)
   info$prior_only <- TRUE
   if (is_pooled(info$prior)) {
-    return(rerun(fit, info, usual_warmup[["nuts"]]))
+    return(rerun(fit, info, usual_warmup[[info$sampler]]))
   }
   info$sampler <- "collapsed"
   rerun(fit, info, warmup = 0)

@@ -45,9 +45,6 @@ tell_few_events <- function(info) {
 
 # The states in which several sequences stop and that none leaves, though the model lets them.
 stuck_states <- function(info) {
-  if (!is.null(info$stuck)) {
-    return(info$stuck) # One group's data cannot tell, so it keeps those of the whole fit.
-  }
   stays <- info$data$stays
   count <- function(states) tabulate(states, length(info$model$states))
   stuck <- count(info$data$final$state) >= 2 & count(stays$from[!is.na(stays$to)]) == 0
@@ -78,8 +75,10 @@ tell_unseen <- function(info) {
 
 # Rounding hides the shortest stays, which are those that tell most of the shape.
 warn_coarse_times <- function(data) {
-  durations <- data$stays$duration[!is.na(data$stays$to)]
-  shortest <- durations[durations < 1.15 * min(durations)]
+  stays <- data$stays
+  exact <- !is.na(stays$to) & middle_durations(stays) == stays$duration & !stays$id %in% data$dates$id
+  durations <- stays$duration[exact]
+  shortest <- durations[durations < 1.15 * min(durations, Inf)]
   if (length(shortest) < max(4, 0.1 * length(durations))) {
     return()
   }
@@ -91,6 +90,6 @@ warn_coarse_times <- function(data) {
     warn_user("The times are coarse: they come in steps of ", format_time(step, data$unit), ", and ",
               round(100 * length(shortest) / length(durations)), "% of the stays last just one. ",
               "That makes them look more regular than they are.",
-              hint = "Give the step as `resolution` in `mr_events()`.", class = "coarse")
+              hint = "Give the step as `resolution` in `mr_events()`, or `upper` in `mr_sojourns()`.", class = "coarse")
   }
 }

@@ -1,6 +1,6 @@
 # From the arguments of `mr_fit()` to its draws.
 
-usual_warmup <- c(collapsed = 500, gibbs = 2000, nuts = 300)
+usual_warmup <- c(collapsed = 500, gibbs = 2000, nuts = 300, hmc = 600)
 
 # Check the arguments of a fit, and settle its model and prior.
 # Returns a list of the `info` that the fit will carry, each chain's `starts`, and the `args`.
@@ -9,19 +9,21 @@ plan_fit <- function(args, call = caller_env()) {
   check_flag(args$prior_only, "prior_only", call)
   check_flag(args$progress, "progress", call)
   model <- resolve_model(args$data, args$model, args$family, args$allowed, call)
-  prior <- choose_prior(args$prior, model, call)
+  prior <- choose_prior(args$prior, args$data, model, args$formula, call)
   if (is_pooled(prior)) {
     check_that(args$sampler != "gibbs", args$sampler,
                "left out for the pooled prior, since the Gibbs sampler is the paper's", "sampler",
                call)
-    args$sampler <- "nuts"
+    dated <- has_uncertain_dates(args$data) || has_uncertain_dates(prior$learning)
+    args$sampler <- if (dated) "hmc" else "nuts"
   }
   info <- list(
     format_version = format_version, data = args$data, prior = prior, model = model,
-    resolved = resolve_prior(prior, args$data, model, call), sampler = args$sampler,
+    resolved = resolve_prior(prior, args$data, model, args$formula, call), sampler = args$sampler,
     seed = resolve_seed(args$seed, call), prior_only = args$prior_only,
-    allowed_given = !is.null(args$allowed)
+    allowed_given = !is.null(args$allowed), prior_chosen = is.null(args$prior)
   )
+  info$formula <- stored_formula(args$formula, info$resolved$designs)
   args$warmup <- args$warmup %||% usual_warmup[[args$sampler]]
   check_run(info, args$draws, args$warmup, args$thin, args$chains, call)
   starts <- resolve_inits(args$inits, info, args$chains, call)
@@ -30,22 +32,29 @@ plan_fit <- function(args, call = caller_env()) {
 }
 
 # The user's prior, or by default the paper's wherever it can serve.
-choose_prior <- function(prior, model, call = caller_env()) {
-  paper_serves <- model$family %in% c("weibull", "exponential")
-  if (is.null(prior)) {
-    return(if (paper_serves) mr_prior() else mr_pooled())
+choose_prior <- function(prior, data, model, formula = NULL, call = caller_env()) {
+  if (!is.null(prior)) {
+    check_stored(prior, "mr_prior", call = call)
   }
-  check_stored(prior, "mr_prior", call = call)
-  if (!paper_serves && !is_pooled(prior)) {
-    cli::cli_abort(c("The paper's prior, {.fn mr_prior}, serves only Weibull and exponential times.",
-                     x = "{.arg family} is {.val {model$family}}.",
+  sets <- list(data, prior$learning)
+  beyond <- c(
+    if (!model$family %in% c("weibull", "exponential")) paste(family_record(model$family)$title, "times"),
+    if (!is.null(formula)) "covariates",
+    if (any(vapply(sets, has_uncertain_dates, NA))) "uncertain dates",
+    if (any(vapply(sets, has_partial_view, NA))) "delayed entry or interval censoring"
+  )
+  if (length(beyond) == 0 || is_pooled(prior)) {
+    return(prior %||% mr_prior())
+  }
+  if (!is.null(prior)) {
+    cli::cli_abort(c("The paper's prior, {.fn mr_prior}, cannot serve for {name_some(beyond)}.",
                      i = "Use {.fn mr_pooled}, which takes learning data too."), call = call)
   }
-  prior
+  mr_pooled()
 }
 
-resolve_prior <- function(prior, data, model, call = caller_env()) {
-  (if (is_pooled(prior)) resolve_pooled else resolve_paper)(prior, data, model, call)
+resolve_prior <- function(prior, data, model, formula = NULL, call = caller_env()) {
+  if (is_pooled(prior)) resolve_pooled(prior, data, model, formula, call) else resolve_paper(prior, data, model, call)
 }
 
 run_plan <- function(plan, call = caller_env()) {

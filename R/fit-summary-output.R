@@ -11,6 +11,9 @@ print.mr_fit <- function(x, ...) {
   if (is_pooled(info$prior) && is.null(info$given)) {
     print_pooling(summarise_pooling(x, 0.95), list(level = 0.95, unit = info$data$unit), 12)
   }
+  if (length(open_designs(info)) > 0) {
+    print_effects(summarise_effects(x, 0.95), 0.95)
+  }
   cat("\nSee summary() for intervals and mr_diagnose() for convergence.\n")
   invisible(x)
 }
@@ -41,14 +44,24 @@ plural_titles <- function(family, unit) {
 print_fit_header <- function(fit) {
   info <- fit_info(fit)
   model <- info$model
-  method <- if (length(info$chained) == 0) "independent" else paste("by the", info$sampler, "sampler")
+  method <- if (length(info$chained) == 0) "independent" else paste("by the", sub("(nuts|hmc)", "\\U\\1", info$sampler, perl = TRUE), "sampler")
   cat(if (info$prior_only) "Prior" else "Posterior", " of a Markov renewal model with ",
       family_record(model$family)$title, " times\n",
       "Model: ", model$hypothesis, " (", hypotheses[[model$hypothesis]], ")\n",
       if (is_pooled(info$prior)) c("Prior: ", describe_pooling(info), "\n"),
+      if (length(info$resolved$designs) > 0) c("Covariates: ", describe_covariates(info), "\n"),
       "Data:  ", describe_data(info$data), "\n",
       "Draws: ", length(fit), " x ", format_count(coda::niter(fit)), ", ", method,
       if (isTRUE(info$divergences > 0)) c("; ", info$divergences, " diverged"), "\n", sep = "")
+}
+
+describe_covariates <- function(info) {
+  given <- info$given$covariates
+  if (is.null(given)) {
+    paste0(name_some(design_variables(info$resolved$designs), 12), "; the tables are at their means")
+  } else {
+    as.character(key_labels(given, names(given)))
+  }
 }
 
 describe_pooling <- function(info) {
@@ -63,12 +76,14 @@ describe_pooling <- function(info) {
 print.mr_fit_summary <- function(x, ...) {
   facts <- about(x)
   cat(facts$header, sep = "\n")
+  is_effect <- x$parameter %in% names(effect_titles)
   if (!is_by_group(x)) {
-    print_transition_summaries(x[!is.na(x$from), ], facts)
+    print_transition_summaries(x[!is.na(x$from) & !is_effect, ], facts)
   }
   if (anyNA(x$from)) {
     print_pooling(x[is.na(x$from), ], facts, 200)
   }
+  print_effects(x[is_effect, ], facts$level)
   invisible(x)
 }
 
@@ -103,7 +118,7 @@ print_pooling <- function(table, facts, most) {
   shown <- list(id = if (nrow(typical) > 1) c("(all)", as_label(typical$id[-1])))
   shown[[with_unit("typical time", facts$unit)]] <- estimate(typical)
   shown[["spread (Poisson: 1)"]] <- if (nrow(rows_of("spread")) > 0) estimate(rows_of("spread"))
-  cat("\nWhat the transitions share: medians and ", interval_title(facts$level), "s\n", sep = "")
+  cat("\nTypical time and spread: medians and ", interval_title(facts$level), "s\n", sep = "")
   print_rows(list2DF(Filter(length, shown)), most + 1, "summary()")
 
   sds <- table[startsWith(table$parameter, "sd_"), ]

@@ -18,11 +18,18 @@
 #'   probability that the shape exceeds 1, so that the hazard rises; and `mean_exists` and
 #'   `sd_exists`. `rising` is `NA` except for Weibull and gamma shapes with at least two times. A
 #'   pooled fit has rows for its own columns too, which print as the factors by which transitions and groups differ. With
-#'   groups there is a column `id`, which is `NA` for a new group and for what all share.
+#'   groups there is a column `id`, which is `NA` for a new group and for what all share. With
+#'   covariates there are rows of `"time_ratio"`, `"shape_ratio"` and `"odds_ratio"` for each
+#'   `covariate`, per unit; the other rows are at the covariates' means.
 #'
 #'   `tidy()` gives a row for each column of the fit, with broom's names: `term`, `estimate` (the
 #'   mean), `std.error` (the sd), `conf.low` and `conf.high`, then `parameter`, `from`, `to`,
-#'   `median`, `mean_exists` and `sd_exists`. Where a mean does not exist, use the median.
+#'   `median`, `mean_exists` and `sd_exists`. Where a mean does not exist, use the median. Effects are on the log
+#'   scale here.
+#'
+#'   `glance()` gives one row: the fit's `model`, `family` and `prior`; its numbers of stays (`nobs`),
+#'   `events` and `draws`; its greatest `rhat` and least `ess`; and its `logLik`, `AIC` and `BIC`, which
+#'   are `NA` with uncertain dates.
 #' @family fitting
 #' @examples
 #' fit <- mr_fit(simulated_north, mr_pooled(), draws = 500, seed = 1)
@@ -39,13 +46,16 @@ summary.mr_fit <- function(object, level = 0.95, ...) {
   } else {
     map_groups(object, seq_len(length(ids) + 1), function(one, i) {
       cbind(summarise_transitions(one, level), id = ids[i])
-    })
+    }, function(i) NA)
   }
   if (is_pooled(info$prior) && is.null(info$given)) {
     tables <- c(tables, list(summarise_pooling(object, level)))
   }
-  new_result(stack_rows(tables), "mr_fit_summary", level = level, unit = info$data$unit,
-             family = info$model$family, grouped = !is.null(ids),
+  if (length(open_designs(info)) > 0) {
+    tables <- c(tables, list(summarise_effects(object, level)))
+  }
+  new_result(stack_rows(tables, fill = TRUE), "mr_fit_summary", level = level, unit = info$data$unit,
+             family = info$model$family, keys = if (!is.null(ids)) "id",
              header = utils::capture.output(print_fit_header(object)))
 }
 
@@ -94,7 +104,7 @@ summarise_pooling <- function(fit, level) {
   info <- fit_info(fit)
   columns <- fit_columns(info)
   ids <- info$resolved$ids
-  own <- which(is.na(columns$position) & !columns$group %in% (length(ids) + 1))
+  own <- which(columns$kind == "pooling" & !columns$group %in% (length(ids) + 1))
   table <- cbind(columns[own, c("parameter", "from", "to")], summarise_columns(fit, own, level),
                  rising = NA_real_)
   table <- flag_heavy_tails(table)
@@ -130,11 +140,30 @@ tidy.mr_fit <- function(x, conf.level = 0.95, ...) { # nolint: object_name.
                       conf.low = rows$lower, conf.high = rows$upper,
                       columns[c("parameter", "from", "to")], median = rows$median)
   flagged <- if (is_pooled(info$prior)) {
-    flag_heavy_tails(cbind(rows, parameter = columns$parameter))
+    flag_heavy_tails(cbind(rows, parameter = ifelse(columns$kind %in% c("effect", "date"), "p", columns$parameter)))
   } else {
     summarise_transitions(x, conf.level)[seq_len(nrow(columns)), ]
   }
   table <- cbind(table, flagged[c("mean_exists", "sd_exists")], row.names = NULL)
   table$id <- group_ids(x)[columns$group]
+  table$covariate <- if (any(columns$kind == "effect")) columns$covariate
   table
+}
+
+#' @importFrom generics glance
+#' @export
+generics::glance
+
+#' @rdname summary.mr_fit
+#' @export
+glance.mr_fit <- function(x, ...) {
+  info <- fit_info(x)
+  figures <- run_core(core_convergence, x, which(fit_columns(info)$free))
+  peak <- if (!has_uncertain_dates(info$data) && is.null(info$given)) stats::logLik(x)
+  of_peak <- function(criterion) if (is.null(peak)) NA_real_ else criterion(peak)
+  data.frame(model = info$model$hypothesis, family = info$model$family,
+             prior = if (is_pooled(info$prior)) "pooled" else "paper", nobs = stats::nobs(x),
+             events = sum(!is.na(info$data$stays$to)), draws = length(x) * coda::niter(x),
+             rhat = max(figures$rhat), ess = min(figures$ess), logLik = of_peak(as.double),
+             AIC = of_peak(stats::AIC), BIC = of_peak(stats::BIC))
 }

@@ -41,6 +41,9 @@ mr_backtest <- function(data, prior = NULL, origins, horizon, ..., learning = "c
   }
   check_choice(learning, c("cut", "whole"))
   check_probability(level)
+  refuse_uncertain(data, "A backtest")
+  refuse_uncertain(if (learning == "cut") prior$learning, "Cutting the learning data", "Say {.code learning = \"whole\"}.")
+  check_that(!has_partial_view(data), data, "without delayed entry or interval censoring, for a backtest")
   cut <- learning == "cut" && can_cut(prior$learning, data)
   data <- with_clock(data)
   moments <- origin_moments(origins, data)
@@ -65,7 +68,7 @@ mr_backtest <- function(data, prior = NULL, origins, horizon, ..., learning = "c
   gather <- function(part) stack_rows(lapply(results, `[[`, part))
   new_result(gather("forecast"), "mr_backtest", scores = gather("score"), unit = data$unit,
              level = level, data = data, model = results[[1]]$model, seed = settings$fit$seed,
-             prior = prior, cut = cut)
+             prior = results[[1]]$prior, cut = cut, formula = results[[1]]$formula)
 }
 
 # Whether learning data are on the data's own clock, with a message if they are not.
@@ -142,7 +145,8 @@ backtest_origin <- function(moment, settings) {
     list(
       forecast = c(when, csp_table(basis, origin, horizons, settings$level, NULL), origin["id"]),
       score = c(when, start, outcome, score_outcome(basis, origin, outcome)),
-      model = plan$info$model
+      model = plan$info$model, formula = plan$info[["formula"]],
+      prior = settings$prior %||% plan$info$prior
     )
   })
 }

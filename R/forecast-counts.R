@@ -79,7 +79,7 @@ plot.mr_counts <- function(x, ...) {
   facts <- about(x)
   table <- as.data.frame(x)
   table <- table[stats::ave(table$probability, count_distribution(table), FUN = is_visible) > 0, ]
-  origins <- origin_label(table, facts$unit, is_by_group(x))
+  origins <- origin_label(table, facts$unit, facts$keys)
   within <- ifelse(table$label == as_label(signif(table$horizon, 6)),
                    format_time(table$horizon, facts$unit), table$label)
   panels <- paste0(if (nlevels(origins) > 1) paste0(origins, ": "), "within ", within)

@@ -13,7 +13,8 @@
 #' @param from A vector of last states. `NULL` is where the data end, or for several sequences every
 #'   state that can be left.
 #' @param elapsed Numbers, a difftime or steps: the time since the last event. `NULL` is the time at
-#'   the end of the data if `from` is taken from there too, and otherwise 0.
+#'   the end of the data if `from` is taken from there too, and otherwise 0. If the last event's date
+#'   is uncertain, each draw has its own, and the result shows their mean.
 #' @param level A number: the probability of the central credible intervals.
 #'
 #' @return A data frame of `from`, `to`, `elapsed`, `horizon` (in the data's unit), the posterior
@@ -33,7 +34,7 @@ mr_csp <- function(fit, horizon, from = NULL, elapsed = NULL, level = 0.9) {
   origins <- resolve_origins(basis, from, elapsed)
   horizons <- resolve_horizons(horizon, basis)
   check_probability(level)
-  tell_stuck(list(stuck = intersect(basis$stuck, origins$state)))
+  tell_limits(basis, max(origins$elapsed) + max(horizons$horizon), origins$state)
   call <- environment()
   table <- for_each_origin(origins, function(origin) {
     csp_table(basis, origin, horizons, level, call)

@@ -2,7 +2,8 @@ forecast_quantities <- c(
   probability = "Probability of at least one event of this kind",
   or_above = "Probability of at least one event of this kind or above",
   count = "Expected number of events of this kind",
-  occupancy = "Probability of being in this state at the horizon"
+  occupancy = "Probability of being in this state at the horizon",
+  time_in = "Expected time in this state"
 )
 
 #' Forecast all the events within a horizon
@@ -28,8 +29,9 @@ forecast_quantities <- c(
 #'   * `probability`: at least one event of kind `to`;
 #'   * `count`: the expected number of them;
 #'   * `or_above`: at least one of kind `to` or of a later state, that is, of that magnitude class
-#'     or above;
-#'   * `occupancy`: being in state `to` at the horizon.
+#'     or above. It is printed only for magnitude classes and ordered factors;
+#'   * `occupancy`: being in state `to` at the horizon;
+#'   * `time_in`: the time spent in state `to` up to the horizon.
 #'
 #'   Each has an interval, as in `count_lower` and `count_upper`. `from`, `elapsed` and `label` are
 #'   as in [mr_csp()].
@@ -56,10 +58,11 @@ mr_forecast <- function(fit, horizon, from = NULL, elapsed = NULL, level = 0.9, 
                        task = "Forecasting", call = call)
     c(grid$cells[c("to", "horizon")], take(with_intervals(result[quantities], "mean"), grid$rows),
       list(from = origin$state, elapsed = origin$elapsed, label = grid$cells$label,
-           used = draws_used(result)))
+           used = draws_used(result)),
+      lapply(take(with_intervals(result["time_in"], "mean"), grid$rows), `*`, grid$cells$horizon))
   })
   new_result(table[names(table) != "used"], "mr_forecast", unit = basis$unit, level = level,
-             draws = min(table$used))
+             draws = min(table$used), ordered = basis$ordered)
 }
 
 # The `request` that the core solves on grids, the `cells` (states by horizons) that the user asked
@@ -68,7 +71,7 @@ plan_grid <- function(basis, origins, horizons, draws, call = caller_env()) {
   if (!is.null(draws)) {
     check_count(draws, call = call)
   }
-  tell_stuck(basis)
+  tell_limits(basis, max(origins$elapsed) + max(horizons$horizon))
   states <- basis$model$states
   falling <- sort(unique(horizons$horizon), decreasing = TRUE)
   to <- rep(seq_along(states), each = nrow(horizons))
@@ -102,27 +105,28 @@ print.mr_forecast <- function(x, ...) {
     print_by_group(x, format_estimate(x, "probability"))
   } else {
     cat("Forecast of the events within each horizon\n")
-    print_by_origin(x, print_outlook)
+    print_by_origin(x, function(rows) print_outlook(rows, !isFALSE(facts$ordered)))
   }
   cat("\nPosterior means and ", interval_title(facts$level), "s", from_draws(facts$draws), ".\n",
       sep = "")
   invisible(x)
 }
 
-print_outlook <- function(rows) {
+print_outlook <- function(rows, ordered) {
   rows <- rows[order(rows$horizon), ]
-  print_rows(list2DF(list(
+  print_rows(list2DF(Filter(length, list(
     horizon = rows$label, to = rows$to,
     "at least one" = format_estimate(rows, "probability"),
-    "or above" = format_probability(rows$or_above),
+    "or above" = if (ordered) format_probability(rows$or_above),
     "expected count" = format_estimate(rows, "count", format_figures),
-    "in state" = format_probability(rows$occupancy)
-  )), most = 24)
+    "in state" = if (nlevels(rows$to) > 1) format_probability(rows$occupancy),
+    "time in it" = if (nlevels(rows$to) > 1 && !ordered) format_figures(rows$time_in)
+  ))), most = 24)
 }
 
 #' @rdname mr_forecast
 #' @param x A forecast.
-#' @param what A string: `"probability"`, `"or_above"`, `"count"` or `"occupancy"`.
+#' @param what A string: `"probability"`, `"or_above"`, `"count"`, `"occupancy"` or `"time_in"`.
 #' @param ... Unused.
 #' @export
 plot.mr_forecast <- function(x, what = "probability", ...) {

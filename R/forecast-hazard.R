@@ -30,6 +30,7 @@ mr_hazard <- function(fit, time = NULL, from = NULL, type = "destination", level
   time <- as_times(time %||% typical_times(basis, 50), basis$unit, "time", call)
   check_that(all(time > 0), time[time == 0], "above 0, where a hazard can be infinite", "time")
   origins <- resolve_origins(basis, from %||% unique(basis$model$transitions$from), 0)
+  tell_limits(basis, max(time), origins$state)
   table <- for_each_origin(origins, function(origin) {
     to <- next_states(basis$model, origin$state)
     if (type == "total") {

@@ -59,19 +59,6 @@ steps_ahead <- function(steps, basis, call, arg = "horizon") {
   seconds / seconds_in(basis$unit, "use calendar steps", call)
 }
 
-# The days from a moment to the same day some months on, or to the end of a shorter month.
-days_in_months <- function(moment, months) {
-  start <- as.POSIXlt(show_moment(rep(moment, length(months)), TRUE))
-  first_of <- function(ahead) {
-    date <- start
-    date$mday[] <- 1L
-    date$mon <- date$mon + as.integer(ahead)
-    as.double(as.Date(date))
-  }
-  day <- pmin(start$mday, first_of(months + 1) - first_of(months))
-  first_of(months) - first_of(0) + day - start$mday
-}
-
 # Evenly spaced times that cover most of a model's holding times.
 typical_times <- function(basis, count) {
   positions <- seq_len(nrow(basis$model$transitions))

@@ -29,7 +29,7 @@ mr_long_run <- function(fit, from = NULL, level = 0.9) {
   states <- basis$model$states
   check_that(length(from) <= 1, from, "one state")
   from <- match_states(from %||% basis$model$transitions$from[1], states, "from")
-  tell_stuck(basis)
+  tell_limits(basis, Inf)
   limits <- run_core(core_long_run, basis$draws, from, level)
   table <- list2DF(c(list(state = state_factor(seq_along(states), states)),
                      with_intervals(limits["share"], "mean"),
@@ -62,7 +62,7 @@ plot.mr_long_run <- function(x, ...) {
   facts <- about(x)
   titles <- c(share = "Share of time", recurrence = with_unit("Mean recurrence time", facts$unit))
   table <- stack_rows(lapply(names(titles), function(name) {
-    c(estimate_columns(x, name), list(label = if (is_by_group(x)) id_labels(x$id) else x$state,
+    c(estimate_columns(x, name), list(label = if (is_by_group(x)) key_labels(x, "id") else x$state,
                                       state = x$state, panel = factor(titles[[name]], titles)))
   }))
   marks <- if (is_by_group(x)) {

@@ -5,43 +5,46 @@
 # if they are one sequence) and `now` (that moment, if it is a date).
 forecast_basis <- function(fit, call = caller_env()) {
   if (inherits(fit, "mr_process")) {
-    return(list(draws = fit[c("model", "chains")], model = fit$model, unit = fit$unit))
+    return(list(draws = fit[c("model", "chains")], model = fit$model, unit = fit$unit,
+                ordered = has_ordered_states(list(ordered = fit$ordered, states = fit$model$states))))
   }
   if (inherits(fit, "mr_average")) {
     return(average_basis(fit))
   }
-  info <- fit_info(fit, call = call)
+  if (length(open_designs(fit_info(fit, call = call))) > 0) {
+    fit <- one_group(fit, 1, call = call)
+  }
+  info <- fit_info(fit)
   data <- info$data
   list(draws = core_draws(fit), model = info$model, unit = data$unit,
-       final = if (nrow(data$final) == 1) data$final,
+       final = if (nrow(data$final) == 1) data$final, spells = last_spells(fit),
        now = if (data$dated && nrow(data$final) > 0) max(data$final$moment),
-       siblings = info$given$siblings, stuck = if (!isTRUE(info$allowed_given)) stuck_states(info))
+       ordered = has_ordered_states(data), siblings = info$given$siblings,
+       at_mean = info$given$at_mean, limits = data_limits(info))
 }
 
-tell_stuck <- function(basis) {
-  if (length(basis$stuck) > 0) {
-    tell_user("This forecast lets ", name_states(basis$stuck), " be left, which the data never ",
-              "show; the prior decides how soon.", class = "unseen",
-              hint = "If a state absorbs, refit with a row of FALSE for it in `allowed`.")
+# A function that gives the basis for a sequence of a fit's data, as it ends.
+basis_by_id <- function(fit) {
+  info <- fit_info(fit)
+  shared <- if (is.null(group_ids(fit)) && length(open_designs(info)) == 0) forecast_basis(fit)
+  function(id) {
+    end <- info$data$final[match(id, info$data$final$id), ]
+    shared %||% forecast_basis(one_group(fit, group_of(info, end), covariates_of(info$data, end)))
   }
 }
 
-# A function that gives the basis for a sequence of a fit's data.
-basis_by_id <- function(fit) {
-  ids <- group_ids(fit)
-  shared <- if (is.null(ids)) forecast_basis(fit)
-  function(id) shared %||% forecast_basis(one_group(fit, match(id, ids)))
-}
-
-# The origins of a forecast, as a data frame of `state` and `elapsed`.
+# The origins of a forecast, as a data frame of `state` and `elapsed`. Where that time is uncertain
+# it is the mean of their `spells`, an attribute with one for each draw.
 resolve_origins <- function(basis, from, elapsed, call = caller_env()) {
   model <- basis$model
+  spells <- NULL
   leavable <- unique(as.integer(model$transitions$from))
   if (!is.null(from)) {
     states <- match_states(from, model$states, call = call)
   } else if (!is.null(basis$final)) {
     states <- as.integer(basis$final$state)
-    elapsed <- elapsed %||% basis$final$elapsed
+    spells <- if (is.null(elapsed)) basis$spells
+    elapsed <- elapsed %||% mean(spells %||% basis$final$elapsed)
   } else {
     states <- leavable
   }
@@ -59,13 +62,15 @@ resolve_origins <- function(basis, from, elapsed, call = caller_env()) {
     check_lengths(from = states, elapsed = elapsed, call = call)
   }
   size <- max(length(states), length(elapsed))
-  list2DF(list(state = state_factor(rep_len(states, size), model$states),
-               elapsed = rep_len(elapsed, size)))
+  structure(list2DF(list(state = state_factor(rep_len(states, size), model$states),
+                         elapsed = rep_len(elapsed, size))), spells = spells)
 }
 
 # One table from a function's table for each origin.
 for_each_origin <- function(origins, table_for) {
-  stack_rows(lapply(seq_len(nrow(origins)), function(i) table_for(take(origins, i))))
+  stack_rows(lapply(seq_len(nrow(origins)), function(i) {
+    table_for(c(take(origins, i), list(spells = attr(origins, "spells"))))
+  }))
 }
 
 # The states that can follow an origin, as a factor.
@@ -74,11 +79,11 @@ next_states <- function(model, state) {
 }
 
 # "From high, 965 days after the last event".
-origin_label <- function(table, unit, with_id = FALSE) {
+origin_label <- function(table, unit, keys = NULL) {
   waited <- paste0(", ", format_time(table$elapsed, unit), " after the last event")
   labels <- paste0("From ", table$from, ifelse(table$elapsed > 0, waited, ", just entered"))
-  if (with_id) {
-    labels <- paste0(id_labels(table$id), ". ", labels)
+  if (length(keys) > 0) {
+    labels <- paste0(key_labels(table, keys), ". ", labels)
   }
   factor(labels, unique(labels))
 }

@@ -40,10 +40,12 @@ mr_process <- function(p, alpha, theta, states = NULL, unit = NULL, family = "we
   check_that(is.matrix(p) && is.numeric(p) && !anyNA(p) && any(p != 0), p,
              "a matrix of probabilities")
   call <- environment()
+  ordered <- is.ordered(states)
   states <- resolve_states(states %||% rownames(p) %||% seq_len(nrow(p)), list(p = p))
   model <- new_model(states, by_states(p, states, "p", call) != 0, family = family)
   values <- parameter_values(list(p = p, alpha = alpha, theta = theta), model, "", call)
-  structure(list(model = model, chains = list(values), unit = standard_unit(unit)),
+  structure(list(model = model, chains = list(values), unit = standard_unit(unit),
+                 ordered = ordered),
             class = "mr_process")
 }
 
@@ -69,4 +71,9 @@ print.mr_process <- function(x, ...) {
       sep = "")
   print_rows(table)
   invisible(x)
+}
+
+#' @export
+coef.mr_process <- function(object, ...) {
+  stats::setNames(object$chains[[1]], model_columns(object$model)$term)
 }

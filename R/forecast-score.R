@@ -2,7 +2,7 @@
 #'
 #' Scores each forecast by the log predictive density of the time and kind of the event that came
 #' next, and compares it with a Poisson process that knows all that the model knew: the same past,
-#' learning data and groups, under the same kind of prior. Where states allow different next states, the baseline is a Markov process, with a rate
+#' learning data, groups and covariates, under the same kind of prior. Where states allow different next states, the baseline is a Markov process, with a rate
 #' and a row of probabilities for each state.
 #'
 #' A forecast that no event followed is scored by the probability of that quiet spell. Forecasts
@@ -42,7 +42,8 @@ mr_score <- function(backtest) {
   baseline <- list(format_version = format_version, data = facts$data, seed = -1 - facts$seed,
                    model = new_model(facts$model$states, allowed, hypothesis, "exponential"),
                    prior_only = FALSE, sampler = "collapsed")
-  priors <- list(prior = baseline_prior(facts[["prior"]], facts$model), cut = facts$cut)
+  priors <- list(prior = baseline_prior(facts[["prior"]] %||% mr_prior()), cut = facts$cut,
+                 formula = baseline_formula(facts[["formula"]]))
   moments <- as.double(table$origin)
   by_origin <- split(table, match(moments, unique(moments)))
   table$log_class_score <- table$log_score - table$log_time_score
@@ -60,12 +61,15 @@ summary.mr_backtest <- function(object, ...) {
 }
 
 # The backtest's prior, less any expert who speaks of single transitions: the baseline has one law.
-baseline_prior <- function(prior, model) {
-  prior <- choose_prior(prior, model)
+baseline_prior <- function(prior) {
   if (!is_pooled(prior)) {
     prior$experts <- Filter(function(expert) is.null(c(expert$from, expert$to)), prior$experts)
   }
   prior
+}
+
+baseline_formula <- function(formula) {
+  if (is.list(formula)) formula[names(formula) != "shape"] else formula
 }
 
 # The log scores of the memoryless model at one origin.
@@ -73,7 +77,7 @@ baseline_scores <- function(rows, info, priors) {
   moment <- as.double(rows$origin[1])
   info$data <- known_at(info$data, moment)
   info$prior <- prior_at(priors, moment)
-  info$resolved <- holding_notices(resolve_prior(info$prior, info$data, info$model))$value
+  info$resolved <- holding_notices(resolve_prior(info$prior, info$data, info$model, priors$formula))$value
   # Its few parameters are well determined.
   warmup <- if (is_pooled(info$prior)) usual_warmup[["nuts"]] else 0
   basis_of <- basis_by_id(run_chains(info, 2000, warmup, thin = 1, chains = 1))

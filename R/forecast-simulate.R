@@ -13,6 +13,8 @@
 #' @param from A vector of states to start in: one for all sequences, or one for each. `NULL` is the
 #'   state of the data's first stay, or for a process the first that can be left.
 #' @param ... Unused.
+#' @param elapsed A numeric or difftime vector: how long the first stay has lasted already, for all
+#'   sequences or for each. It is then that stay's `entry`, and `duration` counts from there.
 #' @inheritParams mr_fit
 #'
 #' @return An [mr_data] object whose `id` runs from 1 to `nsim`. With groups it is the group's, with
@@ -24,20 +26,20 @@
 #' simulate(fit, nsim = 100, duration = 3652, from = "high", seed = 1)
 #' @export
 simulate.mr_fit <- function(object, nsim = 1, seed = NULL, events = NULL, duration = NULL,
-                            from = NULL, ...) {
+                            from = NULL, ..., elapsed = 0) {
   rlang::check_dots_empty()
   ids <- group_ids(object)
   if (!is.null(ids)) {
     seed <- resolve_seed(seed)
     parts <- map_groups(object, seq_along(ids), function(one, i) {
-      simulate(one, nsim, (seed + i * 2654435761) %% 2^52, events, duration, from)
+      simulate(one, nsim, (seed + i * 2654435761) %% 2^52, events, duration, from,
+               elapsed = elapsed)
     })
     return(do.call(c, stats::setNames(parts, as_label(ids))))
   }
-  fits <- if (inherits(object, "mr_average")) object$parts else list(object)
-  fit <- Find(function(part) inherits(part, "mr_fit"), fits)
+  fit <- fits_in(object)[1][[1]]
   if (is.null(fit)) {
-    return(simulate.mr_process(object, nsim, seed, events, duration, from))
+    return(simulate.mr_process(object, nsim, seed, events, duration, from, elapsed = elapsed))
   }
   info <- fit_info(fit)
   stays <- info$data$stays[is_informative(info$data$stays, info$model), ]
@@ -45,7 +47,7 @@ simulate.mr_fit <- function(object, nsim = 1, seed = NULL, events = NULL, durati
     events <- events %||% max(1, ceiling(nrow(stays) / max(1, nrow(info$data$final))))
   }
   simulate_from(forecast_basis(object), nsim, seed, events, duration,
-                from %||% if (nrow(stays) > 0) stays$from[1])
+                from %||% if (nrow(stays) > 0) stays$from[1], elapsed)
 }
 
 #' @rdname simulate.mr_fit
@@ -55,13 +57,14 @@ simulate.mr_average <- simulate.mr_fit
 #' @rdname simulate.mr_fit
 #' @export
 simulate.mr_process <- function(object, nsim = 1, seed = NULL, events = NULL, duration = NULL,
-                                from = NULL, ...) {
+                                from = NULL, ..., elapsed = 0) {
   rlang::check_dots_empty()
   check_that(!is.null(events %||% duration), events, "given, unless `duration` is")
-  simulate_from(forecast_basis(object), nsim, seed, events, duration, from)
+  simulate_from(forecast_basis(object), nsim, seed, events, duration, from, elapsed)
 }
 
-simulate_from <- function(basis, nsim, seed, events, duration, from, call = caller_env()) {
+simulate_from <- function(basis, nsim, seed, events, duration, from, elapsed,
+                          call = caller_env()) {
   cells_per_stay <- 16
   check_count(nsim, call = call)
   if (!is.null(events)) {
@@ -74,8 +77,10 @@ simulate_from <- function(basis, nsim, seed, events, duration, from, call = call
     check_that(all(duration > 0), duration[duration == 0], "above 0", "duration", call)
   }
   from <- resolve_origins(basis, from %||% basis$model$transitions$from[1], 0, call)$state
-  plan <- list(from = from, events = as.double(events %||% Inf), duration = duration %||% Inf)
-  for (name in c("from", "duration")) {
+  plan <- list(from = from, events = as.double(events %||% Inf), duration = duration %||% Inf,
+               elapsed = as_times(elapsed, basis$unit, "elapsed", call))
+  tell_limits(basis["at_mean"], 0)
+  for (name in c("from", "duration", "elapsed")) {
     check_that(length(plan[[name]]) %in% c(1, nsim), plan[[name]], "one value or `nsim` of them",
                name, call)
   }
@@ -85,5 +90,10 @@ simulate_from <- function(basis, nsim, seed, events, duration, from, call = call
   states <- basis$model$states
   stays[c("from", "to")] <- lapply(stays[c("from", "to")], state_factor, states)
   stays <- list2DF(c(stays, list(row = seq_along(stays$id))))
-  new_data(stays, final_positions(stays), states, basis$unit, allowed = allowed_by(basis$model))
+  if (any(plan$elapsed > 0)) {
+    stays$entry <- rep_len(plan$elapsed, nsim)[stays$id] * !duplicated(stays$id)
+  }
+  data <- new_data(stays, final_positions(stays), states, basis$unit, allowed = allowed_by(basis$model))
+  data$ordered <- if (basis$ordered) TRUE
+  data
 }

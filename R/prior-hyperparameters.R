@@ -62,7 +62,7 @@ resolve_paper <- function(prior, data, model, call = caller_env()) {
 # Which stays have a likelihood other than 1.
 is_informative <- function(stays, model) {
   can_leave <- tabulate(model$transitions$from, length(model$states)) > 0
-  stays$duration > 0 & can_leave[stays$from]
+  middle_durations(stays) > 0 & can_leave[stays$from]
 }
 
 default_time_range <- function(durations) {

@@ -16,9 +16,12 @@ learning_stays <- function(learning, data, model, call) {
   )
   stays$from <- state_factor(codes[stays$from], data$states)
   stays$to <- state_factor(codes[stays$to], data$states)
-  stays$duration <- stays$duration * unit_ratio(learning$unit, data$unit, "learning", call)
+  ratio <- unit_ratio(learning$unit, data$unit, "learning", call)
+  times <- intersect(c("duration", "entry", "upper"), names(stays))
+  stays[times] <- ratio * stays[times]
   forbidden <- is.na(stays$from) | is_forbidden(stays, allowed_by(model))
   if (any(forbidden)) {
+    refuse_uncertain(learning, "Leaving out forbidden transitions", call = call)
     tell_user("Left out of the learning data, as forbidden transitions: ",
               name_rows(stays$row[forbidden], "row"), ".", class = "prior")
   }

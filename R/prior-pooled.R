@@ -18,10 +18,11 @@ pooled_degrees <- c(time = 2, spread = 8, odds = 4)
 #' range of its log time, over that of exponential times. A spread of 1 is a Poisson process's, 0.5
 #' is twice as regular, and above 1 events cluster. For Weibull times the shape is 1 / spread.
 #'
-#' @param learning An [mr_data] object, or `NULL`. It enters as one more group (with `by`, one for
-#'   each of its sequences), censored stays included, and is borrowed from as far as it agrees with
+#' @param learning An [mr_data] object, or `NULL`. It enters as one more group (or as several, by
+#'   `by`), censored stays included, and is borrowed from as far as it agrees with
 #'   the data. States are matched by label, and the unit is converted.
-#' @param by `"id"` to give each sequence a level of its own, or `NULL` for one process in all.
+#' @param by A string: `"id"` to give each sequence a level of its own, or the name of a covariate to
+#'   give one to each of its values. `NULL` is one process in all.
 #' @param typical Two numbers in the data's unit, or a difftime: a range that holds the typical time
 #'   with probability 0.95. It concerns the centre that the transitions and groups share. `NULL` is
 #'   a fiftieth to fifty times the data's own median.
@@ -43,7 +44,7 @@ mr_pooled <- function(learning = NULL, by = NULL, typical = NULL, spread = NULL)
   if (!is.null(learning)) {
     check_stored(learning, "mr_data")
   }
-  check_that(is.null(by) || rlang::is_string(by, "id"), by, "\"id\" or NULL")
+  check_that(is.null(by) || rlang::is_string(by), by, "\"id\", the name of a covariate, or NULL")
   check_range(typical, "times")
   check_that(!is.object(spread), spread, "plain numbers")
   check_range(spread, "numbers")
@@ -73,21 +74,38 @@ print.mr_pooled <- function(x, ...) {
 }
 
 # The prior settled against the data: the mean and sd of the shared log `time` and log `spread`, the
-# `ids` of the data's groups, and the `learning` stays with their own.
-resolve_pooled <- function(prior, data, model, call = caller_env()) {
-  learning <- learning_stays(prior$learning, data, model, call)
-  ids <- if (!is.null(prior$by)) data$final$id
-  learning$group <- if (is.null(ids)) rep(1L, length(learning$from)) else
-    match(learning$id, unique(learning$id))
-  learning <- list2DF(learning[c("from", "to", "duration", "group")])
-  stays <- stack_rows(list(data$stays[c("from", "to", "duration")], learning[1:3]))
+# `ids` of the data's groups, the `learning` stays with their own, and the covariates' `designs`.
+resolve_pooled <- function(prior, data, model, formula = NULL, call = caller_env()) {
+  learning <- list2DF(learning_stays(prior$learning, data, model, call))
+  by <- prior$by
+  lent <- if (!is.null(by) && nrow(learning) > 0) group_values(by, prior$learning, learning)
+  learning$group <- if (is.null(lent)) rep(1L, nrow(learning)) else match(lent, unique(lent))
+  stays <- stack_rows(lapply(list(data$stays, learning), function(own) {
+    list(from = own$from, to = own$to, duration = middle_durations(own))
+  }))
   normal_over <- function(range) if (!is.null(range)) c(mean(log(range)), diff(log(range)) / 3.92)
+  informative <- data$stays[is_informative(data$stays, model), ]
   list(
     time = normal_over(in_unit(prior$typical, data$unit, call)) %||%
       c(rough_log_median(take(stays, is_informative(stays, model))), 2),
     spread = normal_over(prior$spread) %||% c(0, 0.75), odds = 1.5, scales = pooled_scales,
-    degrees = pooled_degrees, ids = ids, learning = learning
+    degrees = pooled_degrees, coefficients = c(scale = 1, shape = 0.5, destination = 1.5),
+    ids = if (!is.null(by)) resolve_groups(by, data, call), learning = learning,
+    designs = if (!is.null(formula)) {
+      resolve_formula(formula, covariates_of(data, informative), informative$case %||% informative$row, model, call)
+    }
   )
+}
+
+resolve_groups <- function(by, data, call) {
+  if (by == "id") {
+    return(data$final$id)
+  }
+  check_choice(by, c("id", names(data$covariates)), call = call)
+  values <- group_values(by, data, data$stays)
+  check_rows(is.na(values), "The covariate {.field {by}} must have no missing value.", "NA.",
+             call = call, rows = data$stays$case)
+  sort(unique(values), method = "radix")
 }
 
 # Kaplan and Meier's median. Where censoring hides it, that of the time observed per event.
@@ -102,18 +120,4 @@ rough_log_median <- function(stays) {
   }
   longest <- max(stays$duration)
   log(log(2) * sum(stays$duration / longest) / max(1, sum(!is.na(stays$to)))) + log(longest)
-}
-
-# What the core needs to build the posterior. With `by`, one more group without data follows the
-# data's own, and stands for a new one.
-pooled_target <- function(info) {
-  resolved <- info$resolved
-  shown <- length(resolved$ids) + 1
-  stays <- info$data$stays
-  stays$group <- if (shown > 1) match(stays$id, resolved$ids) else rep(1L, nrow(stays))
-  learning <- resolved$learning
-  learning$group <- learning$group + as.integer(shown)
-  list(model = info$model, prior = resolved, shown = shown, groups = max(shown, learning$group),
-       stays = stack_rows(list(stays[rep(!info$prior_only, nrow(stays)), names(learning)],
-                               learning)))
 }

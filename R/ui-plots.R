@@ -28,8 +28,8 @@ plot_curves <- function(table, x, y, facts, titles) {
   } else {
     origin_label(table, facts$unit)
   }
-  if (isTRUE(facts$grouped)) {
-    return(plot_group_curves(table, x, y, origins, titles))
+  if (length(facts$keys) > 0) {
+    return(plot_group_curves(table, x, y, origins, titles, facts$keys))
   }
   table$origin <- factor(origins, unique(origins))
   single <- nlevels(table$origin) == 1
@@ -51,8 +51,8 @@ plot_curves <- function(table, x, y, facts, titles) {
 }
 
 # A panel of curves for each group, or with one horizon a line of intervals for each.
-plot_group_curves <- function(table, x, y, origins, titles) {
-  labels <- as.character(id_labels(table$id))
+plot_group_curves <- function(table, x, y, origins, titles, keys) {
+  labels <- as.character(key_labels(table, keys))
   if (anyDuplicated(unique(data.frame(labels, origins))$labels)) {
     labels <- paste0(labels, ". ", origins)
   }

@@ -29,7 +29,7 @@ print_by_transition <- function(transitions, cells) {
 
 # Print the rows of each origin under its own heading.
 print_by_origin <- function(x, print_one) {
-  groups <- split(as.data.frame(x), origin_label(x, about(x)$unit, is_by_group(x)))
+  groups <- split(as.data.frame(x), origin_label(x, about(x)$unit, about(x)$keys))
   for (name in utils::head(names(groups), 6)) {
     cat("\n", name, "\n", sep = "")
     print_one(groups[[name]])
@@ -41,10 +41,15 @@ print_by_origin <- function(x, print_one) {
 
 # Print one cell per row of a forecast for many groups, with the next states across.
 print_by_group <- function(x, cells) {
-  keys <- data.frame(id = id_labels(x$id), from = x$from, elapsed = x$elapsed, horizon = x$label)
+  keys <- cbind(as.data.frame(x)[c(about(x)$keys, "from", "elapsed")], horizon = x$label)
+  keys$id <- if (!is.null(keys[["id"]])) key_labels(x, "id")
   line <- do.call(paste, keys)
   grid <- matrix("-", length(unique(line)), nlevels(x$to), dimnames = list(NULL, levels(x$to)))
   grid[cbind(match(line, unique(line)), x$to)] <- cells
+  if (nlevels(x$to) == 1) {
+    keys$from <- NULL
+    colnames(grid) <- "probability"
+  }
   print_rows(cbind(keys[!duplicated(line), ], grid[, levels(x$to) %in% x$to, drop = FALSE]))
 }
 

@@ -26,10 +26,11 @@ c(north = simulated_north, central = simulated_central)
 }
 \seealso{
 Other data: 
-\code{\link{mr_data}},
 \code{\link{mr_events}()},
 \code{\link{mr_from_semimarkov}()},
 \code{\link{mr_quakes}()},
-\code{\link{mr_sojourns}()}
+\code{\link{mr_sojourns}()},
+\code{\link{plot.mr_data}()},
+\code{\link{read_oxcal}()}
 }
 \concept{data}

@@ -18,9 +18,9 @@ mr_backtest(
 \arguments{
 \item{data}{An \link{mr_data} object.}
 
-\item{prior}{A prior from \code{\link[=mr_pooled]{mr_pooled()}} or \code{\link[=mr_prior]{mr_prior()}}. \code{NULL} is the paper's \code{mr_prior()} for
-Weibull and exponential times, and otherwise \code{mr_pooled()}. For small data sets, choose the
-pooled prior.}
+\item{prior}{A prior from \code{\link[=mr_pooled]{mr_pooled()}} or \code{\link[=mr_prior]{mr_prior()}}. \code{NULL} is the paper's \code{mr_prior()}
+wherever it can serve (Weibull or exponential times, exactly observed, without covariates), and
+otherwise \code{mr_pooled()}. For small data sets, choose the pooled prior.}
 
 \item{origins}{When to forecast from: dates for dated data, and otherwise numbers on the data's
 clock. For data from \code{\link[=mr_sojourns]{mr_sojourns()}} that clock starts at 0 and runs through each sequence's
@@ -58,7 +58,7 @@ need this package installed. The results are the same under any plan.
 
 \examples{
 backtest <- mr_backtest(
-  simulated_north, mr_prior(simulated_central), origins = paste0(1996:1999, "-12-31"),
+  simulated_north, mr_pooled(), origins = paste0(1996:1999, "-12-31"),
   horizon = c("1 month", "6 months", "1 year", "2 years"), seed = 1
 )
 backtest

@@ -9,7 +9,7 @@ mr_compare(..., loo = rlang::is_installed("loo"))
 \arguments{
 \item{...}{Fits from \code{\link[=mr_fit]{mr_fit()}}, or one list of them. Names label the rows.}
 
-\item{loo}{\code{TRUE} to add leave-one-out scores, which needs the loo package.}
+\item{loo}{\code{TRUE} to add leave-one-out scores, which needs the loo package and exact dates.}
 }
 \value{
 A data frame with a row for each fit, the best evidence first:
@@ -40,9 +40,9 @@ need this package installed. The results are the same under any plan.
 }
 
 \examples{
-prior <- mr_prior(simulated_central)
-full <- mr_fit(simulated_north, prior, draws = 250, seed = 1)
-poisson <- mr_fit(simulated_north, prior, "renewal", "exponential", draws = 250, seed = 1)
+prior <- mr_pooled()
+full <- mr_fit(simulated_north, prior, draws = 500, seed = 1)
+poisson <- mr_fit(simulated_north, prior, "renewal", "exponential", draws = 500, seed = 1)
 mr_compare(full, poisson)
 }
 \seealso{

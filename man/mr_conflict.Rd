@@ -38,8 +38,9 @@ plot(conflict)
 }
 \seealso{
 Other checks: 
-\code{\link{mr_check}()},
 \code{\link{mr_mechanism}()},
-\code{\link{mr_qq}()}
+\code{\link{mr_qq}()},
+\code{\link{plot.mr_check}()},
+\code{\link{residuals.mr_fit}()}
 }
 \concept{checks}

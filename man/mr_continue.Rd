@@ -39,6 +39,7 @@ Other fitting:
 \code{\link{mr_given}()},
 \code{\link{mr_jags}()},
 \code{\link{plot.mr_fit}()},
-\code{\link{summary.mr_fit}()}
+\code{\link{summary.mr_fit}()},
+\code{\link{update.mr_fit}()}
 }
 \concept{fitting}

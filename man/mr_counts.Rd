@@ -26,7 +26,8 @@ from the end of the data; otherwise they have their mean lengths.}
 state that can be left.}
 
 \item{elapsed}{Numbers, a difftime or steps: the time since the last event. \code{NULL} is the time at
-the end of the data if \code{from} is taken from there too, and otherwise 0.}
+the end of the data if \code{from} is taken from there too, and otherwise 0. If the last event's date
+is uncertain, each draw has its own, and the result shows their mean.}
 
 \item{or_above}{\code{TRUE} to count the events of each kind and of all later states together, that
 is, of that magnitude class or above.}
@@ -51,7 +52,7 @@ The method and its accuracy are those of \code{\link[=mr_forecast]{mr_forecast()
 fault <- mr_process(1, alpha = 0.5, theta = 150, unit = "years", family = "bpt")
 mr_counts(fault, c(50, 200), elapsed = 120)
 
-fit <- mr_fit(simulated_north, mr_prior(simulated_central), draws = 100, seed = 1)
+fit <- mr_fit(simulated_north, mr_pooled(), draws = 500, seed = 1)
 plot(mr_counts(fit, "5 years", or_above = TRUE))
 }
 \seealso{

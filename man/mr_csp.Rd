@@ -19,7 +19,8 @@ from the end of the data; otherwise they have their mean lengths.}
 state that can be left.}
 
 \item{elapsed}{Numbers, a difftime or steps: the time since the last event. \code{NULL} is the time at
-the end of the data if \code{from} is taken from there too, and otherwise 0.}
+the end of the data if \code{from} is taken from there too, and otherwise 0. If the last event's date
+is uncertain, each draw has its own, and the result shows their mean.}
 
 \item{level}{A number: the probability of the central credible intervals.}
 }
@@ -34,7 +35,7 @@ last was of kind \code{from} and that \code{elapsed} has passed since. For event
 between, use \code{\link[=mr_forecast]{mr_forecast()}}.
 }
 \examples{
-fit <- mr_fit(simulated_north, mr_prior(simulated_central), seed = 1)
+fit <- mr_fit(simulated_north, mr_pooled(), draws = 500, seed = 1)
 mr_csp(fit, c("1 month", "6 months", "1 year", "4 years"))
 plot(mr_csp(fit, seq(0, 1460, by = 20)))
 }

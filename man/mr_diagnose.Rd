@@ -29,7 +29,7 @@ Geweke's and Heidelberger and Welch's tests do not count towards it: among many 
 fail by chance, and the latter passes chains whose start is far off, since it discards it.
 }
 \examples{
-fit <- mr_fit(simulated_north, mr_prior(simulated_central), draws = 500, seed = 1)
+fit <- mr_fit(simulated_north, mr_pooled(), draws = 500, seed = 1)
 mr_diagnose(fit)
 }
 \seealso{
@@ -40,6 +40,7 @@ Other fitting:
 \code{\link{mr_given}()},
 \code{\link{mr_jags}()},
 \code{\link{plot.mr_fit}()},
-\code{\link{summary.mr_fit}()}
+\code{\link{summary.mr_fit}()},
+\code{\link{update.mr_fit}()}
 }
 \concept{fitting}

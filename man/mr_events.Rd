@@ -6,19 +6,22 @@
 \usage{
 mr_events(
   time,
-  state,
+  state = NULL,
   id = NULL,
   end = NULL,
   states = NULL,
   unit = NULL,
-  ties = "error"
+  ties = "error",
+  data = NULL,
+  sd = NULL,
+  resolution = NULL
 )
 }
 \arguments{
-\item{time}{A numeric, \code{Date} or \code{POSIXct} vector, in any order. Dates give durations in days
-unless \code{unit} says otherwise.}
+\item{time}{A numeric, \code{Date} or \code{POSIXct} vector, in any order if it is exact; or a list of numbers
+and dates from \code{\link[=read_oxcal]{read_oxcal()}}. Dates give durations in days unless \code{unit} says otherwise.}
 
-\item{state}{A vector or factor: the state that each event enters.}
+\item{state}{A vector or factor: the state that each event enters. \code{NULL} is one state for all.}
 
 \item{id}{A vector that tells sequences (subjects, regions) apart, or \code{NULL} for one sequence.}
 
@@ -37,6 +40,14 @@ Dates and conversions need \code{"seconds"}, \code{"minutes"}, \code{"hours"}, \
 \item{ties}{What to do with events of one sequence at one instant: \code{"error"}, \code{"drop"} to keep the
 one that is listed first, or a positive number to keep them all in the order listed, with that
 time between them.}
+
+\item{data}{A data frame in which to look up the names in the other arguments. Its other columns
+are kept as covariates, for the \code{formula} of \code{\link[=mr_fit]{mr_fit()}}.}
+
+\item{sd}{A numeric or difftime vector: the sd of a normal error in each time, 0 if it is exact.}
+
+\item{resolution}{The step to which the times were rounded down, for all or for each: numbers, a
+difftime, or \code{"year"}, \code{"month"}, \code{"day"} and \code{"exact"}.}
 }
 \value{
 An \link{mr_data} object.
@@ -45,19 +56,34 @@ An \link{mr_data} object.
 Each event puts the process in a state, where it stays until the next event. A sequence starts
 at its first event.
 }
+\section{Uncertain dates}{
+
+With \code{sd}, \code{resolution} or dates from \code{\link[=read_oxcal]{read_oxcal()}}, the true dates are unknowns of the fit,
+which then has the pooled prior. They keep the order of the rows, which must be the true one,
+oldest or newest first; dates that contradict it by over 4 sd are an error. Times with only a
+\code{resolution} may come in any order, and are sorted by the middles of their steps.
+
+For a 95\% range from \code{a} to \code{b}, give \code{(a + b) / 2} with an \code{sd} of \code{(b - a) / 4}. For an age before
+1950 (cal BP), give \code{1950 - age}. Years BC are negative. \code{vignette("faults")} has more.
+}
+
 \examples{
 mr_events(
   time = as.Date(c("2001-03-04", "2001-09-14", "2002-01-25", "2003-07-02")),
   state = c("small", "large", "small", "small"),
   end = "2004-01-01"
 )
+
+# A simulated trench: four dates with errors, then a historical earthquake
+mr_events(c(610, 905, 960, 1330, 1857), sd = c(70, 45, 50, 30, 0), end = 2026, unit = "years")
 }
 \seealso{
 Other data: 
 \code{\link{c.mr_data}()},
-\code{\link{mr_data}},
 \code{\link{mr_from_semimarkov}()},
 \code{\link{mr_quakes}()},
-\code{\link{mr_sojourns}()}
+\code{\link{mr_sojourns}()},
+\code{\link{plot.mr_data}()},
+\code{\link{read_oxcal}()}
 }
 \concept{data}

@@ -18,7 +18,8 @@ It does not use the fit's draws.
 }
 \details{
 Under the pooled prior it is estimated by bridge sampling, and its error is the scatter among 16
-independent runs. Learning data count as part of the prior.
+independent runs. Learning data count as part of the prior. With uncertain dates it comes from
+importance sampling, which serves for one sequence but is refused for many.
 
 Under the paper's prior, with up to four censored stays in a state, or in a model whose holding times do not depend on the
 next state, it comes from quadrature and is exact to about eight digits. Otherwise it is
@@ -26,7 +27,7 @@ estimated by importance sampling over the posterior's modes, or by sequential Mo
 that would be inefficient, using the fit's seed.
 }
 \examples{
-mr_evidence(mr_fit(simulated_north, mr_prior(simulated_central), seed = 1))
+mr_evidence(mr_fit(simulated_north, mr_pooled(), draws = 500, seed = 1))
 }
 \seealso{
 Other comparison: 

@@ -52,7 +52,7 @@ and copies of shared parameters), because they make the multivariate factor of
 \code{coda::gelman.diag()} singular.
 }
 \examples{
-fit <- mr_fit(simulated_north, mr_prior(simulated_central), seed = 1)
+fit <- mr_fit(simulated_north, mr_pooled(), draws = 500, seed = 1)
 coef(fit)
 coda::gelman.diag(window(fit, thin = 5))$mpsrf
 }
@@ -67,6 +67,7 @@ Other fitting:
 \code{\link{mr_given}()},
 \code{\link{mr_jags}()},
 \code{\link{plot.mr_fit}()},
-\code{\link{summary.mr_fit}()}
+\code{\link{summary.mr_fit}()},
+\code{\link{update.mr_fit}()}
 }
 \concept{fitting}

@@ -19,15 +19,16 @@ mr_fit(
   sampler = "collapsed",
   inits = NULL,
   prior_only = FALSE,
-  progress = getOption("markovrenewal.progress", TRUE)
+  progress = getOption("markovrenewal.progress", TRUE),
+  formula = NULL
 )
 }
 \arguments{
 \item{data}{An \link{mr_data} object.}
 
-\item{prior}{A prior from \code{\link[=mr_pooled]{mr_pooled()}} or \code{\link[=mr_prior]{mr_prior()}}. \code{NULL} is the paper's \code{mr_prior()} for
-Weibull and exponential times, and otherwise \code{mr_pooled()}. For small data sets, choose the
-pooled prior.}
+\item{prior}{A prior from \code{\link[=mr_pooled]{mr_pooled()}} or \code{\link[=mr_prior]{mr_prior()}}. \code{NULL} is the paper's \code{mr_prior()}
+wherever it can serve (Weibull or exponential times, exactly observed, without covariates), and
+otherwise \code{mr_pooled()}. For small data sets, choose the pooled prior.}
 
 \item{model}{A string: what the holding times and the next state depend on.\tabular{lll}{
    \code{model} \tab holding time depends on \tab next state depends on \cr
@@ -41,15 +42,15 @@ pooled prior.}
 \item{family}{A string: the family of the holding times. An exponential \code{"renewal"} model is a
 Poisson process.}
 
-\item{allowed}{A logical matrix, origins by row, of the transitions that can happen. A row of
-\code{FALSE} makes a state absorbing. \code{NULL} allows all, or those of the layout that the data were
+\item{allowed}{A logical matrix, origins by row, of the transitions that can happen, or mstate's
+transition matrix. A row of \code{FALSE} makes a state absorbing. \code{NULL} allows all, or those of the layout that the data were
 converted from.}
 
 \item{draws}{A whole number: the draws kept per chain. Together they may take 2 GB unless you
 raise \code{options(markovrenewal.max_bytes = )}.}
 
 \item{warmup}{A whole number of iterations to discard first. \code{NULL} is 500 for the collapsed
-sampler, 2000 for the Gibbs sampler and 300 for the pooled prior.}
+sampler, 2000 for the Gibbs sampler and 300 for the pooled prior, or 600 with uncertain dates.}
 
 \item{thin}{A whole number: keep every \code{thin}-th iteration.}
 
@@ -68,6 +69,10 @@ left out starts at dispersed random values.}
 \item{prior_only}{\code{TRUE} to sample the prior, as it is settled for these data.}
 
 \item{progress}{\code{FALSE} to hide the progress bar of a long run.}
+
+\item{formula}{A one-sided formula in the data's covariates, such as \code{~ age + treatment}. It acts
+on each transition's \code{theta} and on the odds of its next state. A list with any of \code{scale},
+\code{shape} and \code{destination} gives each its own. Covariates need the pooled prior.}
 }
 \value{
 A coda \code{mcmc.list} of class \code{mr_fit}, with columns \code{p[i,j]}, \code{alpha[i,j]} and
@@ -78,6 +83,11 @@ The pooled prior adds the shared \code{typical} time and \code{spread}, and the 
 on their logs, from \code{sd_time_transition} to \code{sd_odds_both}. With groups, the first columns are
 \code{p[i,j,g]} and so on, for each group by its position and then for a \code{new} one, and the last are
 each group's \code{typical[g]} and \code{spread[g]}. \code{\link[=mr_given]{mr_given()}} takes one group out.
+
+With covariates, \code{p}, \code{alpha} and \code{theta} are those at their means. The effects on their logs
+follow, per unit, as in \code{scale[age,1,2]}, \code{shape[age,1,2]} and \code{destination[age,1,3]}; the last is
+against the first state that can follow. Uncertain dates come last, as \code{date[k]} for the k-th event,
+on the data's clock; for dated data that is in their unit since 1970.
 }
 \description{
 From state \eqn{i} the process moves to state \eqn{j} with probability \code{p[i,j]}, after a time
@@ -86,8 +96,8 @@ as in \code{\link[=dweibull]{dweibull()}}. A fit that has not converged says so 
 }
 \section{Samplers}{
 
-The pooled prior has one sampler, the no-U-turn sampler, which first searches for the posterior's
-modes. Printing counts its divergent steps, and many of them bring a warning.
+The pooled prior has the no-U-turn sampler, which first searches for the posterior's modes.
+With uncertain dates, plain Hamiltonian steps take turns with the dates. Printing counts its divergent steps, and many of them bring a warning.
 
 The paper's prior has two. \code{"collapsed"} integrates out the scales and the unseen states that follow censored stays. With
 up to four censored stays in a state, as in any single sequence, its draws are exact and
@@ -111,7 +121,7 @@ slowly, and under heavy censoring it can stay in the wrong mode.
 }
 
 \examples{
-fit <- mr_fit(simulated_north, mr_prior(simulated_central), seed = 1)
+fit <- mr_fit(simulated_north, mr_pooled(), draws = 500, seed = 1)
 fit
 coda::effectiveSize(fit)
 }
@@ -127,6 +137,7 @@ Other fitting:
 \code{\link{mr_given}()},
 \code{\link{mr_jags}()},
 \code{\link{plot.mr_fit}()},
-\code{\link{summary.mr_fit}()}
+\code{\link{summary.mr_fit}()},
+\code{\link{update.mr_fit}()}
 }
 \concept{fitting}

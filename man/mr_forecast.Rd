@@ -29,7 +29,8 @@ from the end of the data; otherwise they have their mean lengths.}
 state that can be left.}
 
 \item{elapsed}{Numbers, a difftime or steps: the time since the last event. \code{NULL} is the time at
-the end of the data if \code{from} is taken from there too, and otherwise 0.}
+the end of the data if \code{from} is taken from there too, and otherwise 0. If the last event's date
+is uncertain, each draw has its own, and the result shows their mean.}
 
 \item{level}{A number: the probability of the central credible intervals.}
 
@@ -39,7 +40,7 @@ many.}
 
 \item{x}{A forecast.}
 
-\item{what}{A string: \code{"probability"}, \code{"or_above"}, \code{"count"} or \code{"occupancy"}.}
+\item{what}{A string: \code{"probability"}, \code{"or_above"}, \code{"count"}, \code{"occupancy"} or \code{"time_in"}.}
 
 \item{...}{Unused.}
 }
@@ -50,8 +51,9 @@ posterior means of
 \item \code{probability}: at least one event of kind \code{to};
 \item \code{count}: the expected number of them;
 \item \code{or_above}: at least one of kind \code{to} or of a later state, that is, of that magnitude class
-or above;
-\item \code{occupancy}: being in state \code{to} at the horizon.
+or above. It is printed only for magnitude classes and ordered factors;
+\item \code{occupancy}: being in state \code{to} at the horizon;
+\item \code{time_in}: the time spent in state \code{to} up to the horizon.
 }
 
 Each has an interval, as in \code{count_lower} and \code{count_upper}. \code{from}, \code{elapsed} and \code{label} are
@@ -71,9 +73,9 @@ refused; \code{\link[=mr_long_run]{mr_long_run()}} answers for those. If that is
 out, with a message.
 }
 \examples{
-fit <- mr_fit(simulated_north, mr_prior(simulated_central), draws = 250, seed = 1)
+fit <- mr_fit(simulated_north, mr_pooled(), draws = 500, seed = 1)
 mr_forecast(fit, c("1 year", "10 years"))
-plot(mr_forecast(fit, seq(0, 3600, by = 100)), what = "or_above")
+plot(mr_forecast(fit, seq(0, 3600, by = 100), draws = 400), what = "or_above")
 }
 \seealso{
 Other forecasts: 

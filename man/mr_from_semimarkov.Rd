@@ -38,7 +38,7 @@ An \link{mr_data} object.
 }
 \description{
 Both converters note which transitions the layout allows, and \code{\link[=mr_fit]{mr_fit()}} uses those unless you
-give \code{allowed}. Other columns, such as covariates, are not used.
+give \code{allowed}. Other columns are kept as covariates.
 }
 \details{
 \code{mr_from_semimarkov()} takes SemiMarkov's layout: a row for each stay, with \code{id}, \code{state.h},
@@ -47,7 +47,8 @@ itself.
 
 \code{mr_from_mstate()} takes the long layout of mstate and flexsurv: for each stay, a row for every
 transition that was possible, with \code{id}, \code{from}, \code{to}, \code{Tstart}, \code{Tstop}, and a \code{status} of 1 for
-the one that happened. A state that is never a \code{from} absorbs. Each stay's clock starts at its
+the one that happened. A state that is never a \code{from} absorbs, and the states take their names
+from mstate's attribute \code{trans}. Each stay's clock starts at its
 \code{Tstart}, so rows that were split at a change of covariate must be joined first.
 }
 \examples{
@@ -63,9 +64,10 @@ mr_from_mstate(data.frame(
 \seealso{
 Other data: 
 \code{\link{c.mr_data}()},
-\code{\link{mr_data}},
 \code{\link{mr_events}()},
 \code{\link{mr_quakes}()},
-\code{\link{mr_sojourns}()}
+\code{\link{mr_sojourns}()},
+\code{\link{plot.mr_data}()},
+\code{\link{read_oxcal}()}
 }
 \concept{data}

@@ -30,7 +30,7 @@ A data frame of \code{from}, \code{to} (\code{NA} for the total), \code{time}, a
 The rate of the next event against the time since the last.
 }
 \examples{
-fit <- mr_fit(simulated_north, mr_prior(simulated_central), draws = 250, seed = 1)
+fit <- mr_fit(simulated_north, mr_pooled(), draws = 500, seed = 1)
 mr_hazard(fit, time = c(30, 365), type = "total")
 plot(mr_hazard(fit))
 }

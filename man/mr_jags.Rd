@@ -9,9 +9,9 @@ mr_jags(data, prior = NULL, model = "full", family = "weibull", allowed = NULL)
 \arguments{
 \item{data}{An \link{mr_data} object.}
 
-\item{prior}{A prior from \code{\link[=mr_pooled]{mr_pooled()}} or \code{\link[=mr_prior]{mr_prior()}}. \code{NULL} is the paper's \code{mr_prior()} for
-Weibull and exponential times, and otherwise \code{mr_pooled()}. For small data sets, choose the
-pooled prior.}
+\item{prior}{A prior from \code{\link[=mr_pooled]{mr_pooled()}} or \code{\link[=mr_prior]{mr_prior()}}. \code{NULL} is the paper's \code{mr_prior()}
+wherever it can serve (Weibull or exponential times, exactly observed, without covariates), and
+otherwise \code{mr_pooled()}. For small data sets, choose the pooled prior.}
 
 \item{model}{A string: what the holding times and the next state depend on.\tabular{lll}{
    \code{model} \tab holding time depends on \tab next state depends on \cr
@@ -25,8 +25,8 @@ pooled prior.}
 \item{family}{A string: the family of the holding times. An exponential \code{"renewal"} model is a
 Poisson process.}
 
-\item{allowed}{A logical matrix, origins by row, of the transitions that can happen. A row of
-\code{FALSE} makes a state absorbing. \code{NULL} allows all, or those of the layout that the data were
+\item{allowed}{A logical matrix, origins by row, of the transitions that can happen, or mstate's
+transition matrix. A row of \code{FALSE} makes a state absorbing. \code{NULL} allows all, or those of the layout that the data were
 converted from.}
 }
 \value{
@@ -53,6 +53,7 @@ Other fitting:
 \code{\link{mr_fit}()},
 \code{\link{mr_given}()},
 \code{\link{plot.mr_fit}()},
-\code{\link{summary.mr_fit}()}
+\code{\link{summary.mr_fit}()},
+\code{\link{update.mr_fit}()}
 }
 \concept{fitting}

@@ -3,28 +3,40 @@
 \name{mr_log_lik}
 \alias{mr_log_lik}
 \alias{logLik.mr_fit}
+\alias{deviance.mr_fit}
+\alias{df.residual.mr_fit}
 \alias{nobs.mr_fit}
 \alias{loo.mr_fit}
+\alias{waic.mr_fit}
 \title{The likelihood of a fit, and leave-one-out cross-validation}
 \usage{
 mr_log_lik(fit)
 
 \method{logLik}{mr_fit}(object, ...)
 
+\method{deviance}{mr_fit}(object, ...)
+
+\method{df.residual}{mr_fit}(object, ...)
+
 \method{nobs}{mr_fit}(object, ...)
 
-loo.mr_fit(x, ...)
+loo.mr_fit(x, ..., r_eff = NULL)
+
+waic.mr_fit(x, ...)
 }
 \arguments{
 \item{fit, object, x}{A fit from \code{\link[=mr_fit]{mr_fit()}}.}
 
-\item{...}{For \code{loo()}, passed to \code{\link[loo:loo]{loo::loo()}}; otherwise unused.}
+\item{...}{For \code{loo()} and \code{waic()}, passed to loo's own methods; otherwise unused.}
+
+\item{r_eff}{A numeric vector: the relative efficiency of the draws, for all stays or for each.
+\code{NULL} computes it.}
 }
 \value{
 \code{mr_log_lik()} gives a matrix with a row for each draw and a column for each stay.
 \code{logLik()} gives the greatest log-likelihood that the model allows, whatever the prior and the
 draws, as \code{AIC()} needs; groups count as separate models. \code{nobs()} gives the number
-of stays, censored ones included. \code{loo::loo()} gives its usual object, without the stays that
+of stays, censored ones included. \code{loo::loo()} and \code{loo::waic()} give their usual objects, without the stays that
 carry no information (censored in an absorbing state, or at once).
 }
 \description{
@@ -33,7 +45,7 @@ density of its duration, and a censored one the probability of lasting so long. 
 per unit of the data's time.
 }
 \examples{
-fit <- mr_fit(simulated_north, mr_prior(simulated_central), draws = 250, seed = 1)
+fit <- mr_fit(simulated_north, mr_pooled(), draws = 500, seed = 1)
 dim(mr_log_lik(fit))
 logLik(fit)
 \dontshow{if (requireNamespace("loo", quietly = TRUE)) (if (getRversion() >= "3.4") withAutoprint else force)(\{ # examplesIf}

@@ -33,7 +33,7 @@ A log-logistic law with a shape of 1 or less has no mean. Then the mean recurren
 infinite, and the stays with the heaviest tail take all of the time in the end. A message says so.
 }
 \examples{
-fit <- mr_fit(simulated_north, mr_prior(simulated_central), seed = 1)
+fit <- mr_fit(simulated_north, mr_pooled(), draws = 500, seed = 1)
 mr_long_run(fit)
 }
 \seealso{

@@ -42,8 +42,9 @@ plot(mechanism)
 }
 \seealso{
 Other checks: 
-\code{\link{mr_check}()},
 \code{\link{mr_conflict}()},
-\code{\link{mr_qq}()}
+\code{\link{mr_qq}()},
+\code{\link{plot.mr_check}()},
+\code{\link{residuals.mr_fit}()}
 }
 \concept{checks}

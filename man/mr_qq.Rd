@@ -42,8 +42,9 @@ plot(mr_qq(simulated_north, "weibull"), log = FALSE)
 }
 \seealso{
 Other checks: 
-\code{\link{mr_check}()},
 \code{\link{mr_conflict}()},
-\code{\link{mr_mechanism}()}
+\code{\link{mr_mechanism}()},
+\code{\link{plot.mr_check}()},
+\code{\link{residuals.mr_fit}()}
 }
 \concept{checks}

@@ -10,7 +10,8 @@ mr_quakes(
   start = NULL,
   end = NULL,
   region = NULL,
-  unit = "days"
+  unit = "days",
+  coarse = "warn"
 )
 }
 \arguments{
@@ -34,6 +35,10 @@ way round the Earth. A column \code{polygon}, \code{zone} or \code{group} tells 
 }}
 
 \item{unit}{A string: the unit of the durations, from \code{"seconds"} to \code{"years"}.}
+
+\item{coarse}{A string: what to do with events dated only to the month or year. \code{"warn"} takes them
+to be at its start, with a warning. \code{"uncertain"} lets the fit place them anywhere within it, as
+\code{resolution} does in \code{\link[=mr_events]{mr_events()}}; none of them then counts as simultaneous with another.}
 }
 \value{
 An \link{mr_data} object with one state for each of \code{breaks}, even if no event is in it.
@@ -63,10 +68,11 @@ north$left_out
 \seealso{
 Other data: 
 \code{\link{c.mr_data}()},
-\code{\link{mr_data}},
 \code{\link{mr_events}()},
 \code{\link{mr_from_semimarkov}()},
-\code{\link{mr_sojourns}()}
+\code{\link{mr_sojourns}()},
+\code{\link{plot.mr_data}()},
+\code{\link{read_oxcal}()}
 
 Other catalogues: 
 \code{\link{decluster}()},

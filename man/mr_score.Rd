@@ -32,7 +32,7 @@ and \code{gain} with the gain's standard error \code{se}. \code{plot()} draws th
 \description{
 Scores each forecast by the log predictive density of the time and kind of the event that came
 next, and compares it with a Poisson process that knows all that the model knew: the same past,
-learning data and groups, under the same kind of prior. Where states allow different next states, the baseline is a Markov process, with a rate
+learning data, groups and covariates, under the same kind of prior. Where states allow different next states, the baseline is a Markov process, with a rate
 and a row of probabilities for each state.
 }
 \details{
@@ -43,8 +43,7 @@ side cover about 95\%.
 }
 \examples{
 origins <- paste0(1980:1999, "-12-31")
-prior <- mr_prior(simulated_central)
-backtest <- mr_backtest(simulated_north, prior, origins, "1 year", seed = 1)
+backtest <- mr_backtest(simulated_north, mr_pooled(), origins, "1 year", draws = 500, seed = 1)
 scores <- mr_score(backtest)
 scores
 plot(scores)

@@ -11,11 +11,14 @@ mr_sojourns(
   id = NULL,
   states = NULL,
   unit = NULL,
-  ties = "error"
+  ties = "error",
+  data = NULL,
+  entry = NULL,
+  upper = NULL
 )
 }
 \arguments{
-\item{from}{A vector or factor: the state of each stay.}
+\item{from}{A vector or factor: the state of each stay, or one for all.}
 
 \item{to}{A vector or factor: the state that came next, or \code{NA} for a stay that was still going
 on when observation ended (right-censored).}
@@ -38,6 +41,15 @@ Dates and conversions need \code{"seconds"}, \code{"minutes"}, \code{"hours"}, \
 \item{ties}{What to do with observed stays that last 0: \code{"error"}, \code{"drop"}, or a positive
 number to give them as their duration, such as half the resolution of the clock. A stay that
 is mere rounding error counts as one of these; \code{"error"} drops it with a warning.}
+
+\item{data}{A data frame in which to look up the names in the other arguments. Its other columns
+are kept as covariates, for the \code{formula} of \code{\link[=mr_fit]{mr_fit()}}.}
+
+\item{entry}{A numeric or difftime vector: how long each stay had lasted when it came into view
+(delayed entry). \code{duration} still counts from its start.}
+
+\item{upper}{A numeric or difftime vector: the stay ended between \code{duration} and this
+(interval censoring). It is \code{NA} for a stay that is exact or censored.}
 }
 \value{
 An \link{mr_data} object. Forecasts start from its censored stay, or else after its last.
@@ -46,6 +58,14 @@ An \link{mr_data} object. Forecasts start from its censored stay, or else after 
 A stay is the time that the process spends in one state before its next event. The next event
 may put it in the same state again.
 }
+\section{The survival package's layout}{
+
+A \code{Surv()} object takes the place of \code{to} and \code{duration}, as in
+\code{mr_sojourns(Surv(start, stop, event), id = id, data = rows)}. Rows that continue a censored one are
+joined to it. Without \code{from}, every subject starts in the state \code{"(s0)"}. A first \code{start} above 0 is
+delayed entry.
+}
+
 \examples{
 stays <- mr_sojourns(
   from = c("small", "small", "large", "small"),
@@ -58,9 +78,10 @@ summary(stays)
 \seealso{
 Other data: 
 \code{\link{c.mr_data}()},
-\code{\link{mr_data}},
 \code{\link{mr_events}()},
 \code{\link{mr_from_semimarkov}()},
-\code{\link{mr_quakes}()}
+\code{\link{mr_quakes}()},
+\code{\link{plot.mr_data}()},
+\code{\link{read_oxcal}()}
 }
 \concept{data}

@@ -12,9 +12,10 @@
 \arguments{
 \item{object}{A fit from \code{\link[=mr_fit]{mr_fit()}}, or an average from \code{\link[=mr_average]{mr_average()}}.}
 
-\item{newdata}{Where to predict from: \code{NULL} for the end of the data, a data frame with \code{from}
-and optionally \code{elapsed}, or an \link{mr_data} object for the end of each of its sequences. A fit
-with groups needs the \code{id} too, which is \code{NA} for a new group.}
+\item{newdata}{Where to predict from: \code{NULL} for the end of the data; an \link{mr_data} object, for the
+end of each sequence that is still at risk; or a data frame with \code{from}, optionally \code{elapsed},
+and the fit's covariates. A fit with groups needs the group too, as \code{id} or under the name that
+it has in \code{by}; it is \code{NA} for a new group.}
 
 \item{horizon}{Numbers, a difftime, dates or steps, as in \code{\link[=mr_csp]{mr_csp()}}. \code{NULL} picks four that
 span the usual holding times.}
@@ -25,13 +26,14 @@ next.}
 \item{...}{Passed to \code{\link[=mr_forecast]{mr_forecast()}} or \code{\link[=mr_csp]{mr_csp()}}.}
 }
 \value{
-The data frame of \code{\link[=mr_forecast]{mr_forecast()}} or \code{\link[=mr_csp]{mr_csp()}}, its origins in the order of \code{newdata}.
+The data frame of \code{\link[=mr_forecast]{mr_forecast()}} or \code{\link[=mr_csp]{mr_csp()}}, its origins in the order of \code{newdata},
+with their \code{id} and covariates.
 }
 \description{
 \code{\link[=mr_forecast]{mr_forecast()}} or \code{\link[=mr_csp]{mr_csp()}} under the name that R users try first.
 }
 \examples{
-fit <- mr_fit(simulated_north, mr_prior(simulated_central), draws = 250, seed = 1)
+fit <- mr_fit(simulated_north, mr_pooled(), draws = 500, seed = 1)
 predict(fit, horizon = "1 year")
 predict(fit, data.frame(from = "high", elapsed = c(0, 1000)), horizon = 365, type = "csp")
 }

@@ -13,7 +13,8 @@
   events = NULL,
   duration = NULL,
   from = NULL,
-  ...
+  ...,
+  elapsed = 0
 )
 
 \method{simulate}{mr_average}(
@@ -23,7 +24,8 @@
   events = NULL,
   duration = NULL,
   from = NULL,
-  ...
+  ...,
+  elapsed = 0
 )
 
 \method{simulate}{mr_process}(
@@ -33,7 +35,8 @@
   events = NULL,
   duration = NULL,
   from = NULL,
-  ...
+  ...,
+  elapsed = 0
 )
 }
 \arguments{
@@ -53,6 +56,9 @@ the mean number of stays in its own sequences.}
 state of the data's first stay, or for a process the first that can be left.}
 
 \item{...}{Unused.}
+
+\item{elapsed}{A numeric or difftime vector: how long the first stay has lasted already, for all
+sequences or for each. It is then that stay's \code{entry}, and \code{duration} counts from there.}
 }
 \value{
 An \link{mr_data} object whose \code{id} runs from 1 to \code{nsim}. With groups it is the group's, with
@@ -64,7 +70,7 @@ events, at the time \code{duration} (which censors its last stay), or in an abso
 comes first.
 }
 \examples{
-fit <- mr_fit(simulated_north, mr_prior(simulated_central), seed = 1)
+fit <- mr_fit(simulated_north, mr_pooled(), draws = 500, seed = 1)
 simulate(fit, seed = 1)
 simulate(fit, nsim = 100, duration = 3652, from = "high", seed = 1)
 }

@@ -25,7 +25,7 @@ are Weibull with shape 0.9 and that table's medians. Both end on 2002-12-31, \co
 repository makes them.
 
 As in the paper, the learning times of some transitions are shorter than the current ones, which
-\code{\link[=mr_conflict]{mr_conflict()}} reports.
+a fit with \code{mr_prior(simulated_central)} reports.
 }
 \examples{
 summary(simulated_north)

@@ -3,11 +3,14 @@
 \name{summary.mr_fit}
 \alias{summary.mr_fit}
 \alias{tidy.mr_fit}
+\alias{glance.mr_fit}
 \title{Posterior summaries of a fit}
 \usage{
 \method{summary}{mr_fit}(object, level = 0.95, ...)
 
 \method{tidy}{mr_fit}(x, conf.level = 0.95, ...)
+
+\method{glance}{mr_fit}(x, ...)
 }
 \arguments{
 \item{object, x}{A fit from \code{\link[=mr_fit]{mr_fit()}}.}
@@ -24,11 +27,18 @@
 probability that the shape exceeds 1, so that the hazard rises; and \code{mean_exists} and
 \code{sd_exists}. \code{rising} is \code{NA} except for Weibull and gamma shapes with at least two times. A
 pooled fit has rows for its own columns too, which print as the factors by which transitions and groups differ. With
-groups there is a column \code{id}, which is \code{NA} for a new group and for what all share.
+groups there is a column \code{id}, which is \code{NA} for a new group and for what all share. With
+covariates there are rows of \code{"time_ratio"}, \code{"shape_ratio"} and \code{"odds_ratio"} for each
+\code{covariate}, per unit; the other rows are at the covariates' means.
 
 \code{tidy()} gives a row for each column of the fit, with broom's names: \code{term}, \code{estimate} (the
 mean), \code{std.error} (the sd), \code{conf.low} and \code{conf.high}, then \code{parameter}, \code{from}, \code{to},
-\code{median}, \code{mean_exists} and \code{sd_exists}. Where a mean does not exist, use the median.
+\code{median}, \code{mean_exists} and \code{sd_exists}. Where a mean does not exist, use the median. Effects are on the log
+scale here.
+
+\code{glance()} gives one row: the fit's \code{model}, \code{family} and \code{prior}; its numbers of stays (\code{nobs}),
+\code{events} and \code{draws}; its greatest \code{rhat} and least \code{ess}; and its \code{logLik}, \code{AIC} and \code{BIC}, which
+are \code{NA} with uncertain dates.
 }
 \description{
 The paper's tables: transition probabilities, shapes, scales and mean holding times.
@@ -41,7 +51,7 @@ are always valid. Under the pooled prior, a mean is flagged if the sd is ten tim
 an sd if it is twice the mean.
 }
 \examples{
-fit <- mr_fit(simulated_north, mr_prior(simulated_central), seed = 1)
+fit <- mr_fit(simulated_north, mr_pooled(), draws = 500, seed = 1)
 summary(fit)
 head(tidy(fit))
 }
@@ -53,6 +63,7 @@ Other fitting:
 \code{\link{mr_fit}()},
 \code{\link{mr_given}()},
 \code{\link{mr_jags}()},
-\code{\link{plot.mr_fit}()}
+\code{\link{plot.mr_fit}()},
+\code{\link{update.mr_fit}()}
 }
 \concept{fitting}

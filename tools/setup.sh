@@ -9,8 +9,8 @@ packages="cli coda data.table generics ggplot2 posterior rlang statmod MASS read
 if [ "$1" != run ]; then
   programs="$programs checkbashisms jags pandoc qpdf"
   debian="$debian devscripts jags pandoc qpdf"
-  packages="$packages callr future future.apply jsonlite knitr lintr loo lubridate openxlsx remotes"
-  packages="$packages rjags rmarkdown roxygen2 survival testthat withr"
+  packages="$packages bayesplot callr future future.apply jsonlite knitr lintr loo lubridate"
+  packages="$packages openxlsx remotes rjags rmarkdown roxygen2 survival testthat withr"
 fi
 if [ "$1" = bench ]; then
   debian="$debian libboost-dev"

@@ -61,6 +61,9 @@ faults <- list(
   }),
   conflict = list("114 learning times three times as long as the 65 current ones",
                   function() list(events(65, p = 1), mr_prior(events(114, 1, 300, p = 1)))),
+  prior = list("Three nearly equal learning times", function() {
+    list(events(65, p = 1), mr_prior(from_times(c(1, stats::runif(3, 99, 101)))))
+  }),
   floor = list("100 times of shape 0.4, and 3 learning times", function() {
     list(events(100, 0.4, p = 1), mr_prior(mr_sojourns(rep(1, 3), rep(1, 3), c(5, 40, 400))))
   }),
@@ -110,12 +113,3 @@ record("Rate at which mr_conflict() faults 20 events of shape 0.5 and learning d
        mean(replicate(repeats, quietly({
          any(mr_conflict(mr_fit(events(20, 0.5), mr_prior(events(50, 0.5)), draws = 100))$conflict)
        }))), "<= 0.02")
-
-# Three forecasts to a stay on average, from evenly spaced origins; the truth is the mean gain.
-gains <- do.call(rbind, parallel::mclapply(seq_len(2 * repeats), function(seed) {
-  data <- simulate(mr_process(shares, 1, 100), duration = 9000, seed = seed)
-  origins <- seq(6000, 8800, length.out = 84)
-  quietly(summary(mr_score(mr_backtest(data, NULL, origins, 1, draws = 100, seed = 1))))
-}, mc.cores = 2))
-record("Coverage of two standard errors of a gain, for 84 forecasts on 28 stays",
-       mean(abs(gains$gain - mean(gains$gain)) < 2 * gains$se), "> 0.9")

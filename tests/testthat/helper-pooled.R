@@ -71,3 +71,28 @@ pooled_ranks <- function(repeats, family, ends, groups = 1, drop_censored = FALS
     colSums(sweep(draws, 2, truths[[1]][, colnames(draws)], "<"))[-c(2, 4)]
   }))
 }
+
+# The posterior means of a fit's columns, against prior draws so weighted.
+expect_weighted <- function(fit, prior_draws, log_weights) {
+  weights <- prop.table(exp(log_weights - max(log_weights)))
+  errors <- vapply(coda::varnames(fit), function(term) {
+    # A bounded function of the log keeps heavy tails out of the comparison.
+    squash <- function(x) if (startsWith(term, "date")) x else tanh(log(x / if (startsWith(term, "theta")) 10 else 1) / 2)
+    theirs <- squash(prior_draws[, term])
+    ours <- vapply(fit, function(chain) squash(as.double(chain[, term])), double(coda::niter(fit)))
+    mean <- sum(weights * theirs)
+    (mean(ours) - mean) / sqrt(posterior::mcse_mean(ours)^2 + sum(weights^2 * (theirs - mean)^2))
+  }, 0)
+  expect_within_error(errors) # nolint: object_usage.
+}
+
+log_mean_with_error <- function(logs) {
+  ratios <- exp(logs - max(logs))
+  c(max(logs) + log(mean(ratios)), stats::sd(ratios) / mean(ratios) / sqrt(length(logs)))
+}
+
+expect_evidence <- function(fit, expected) {
+  found <- mr_evidence(fit)
+  testthat::expect_lt(attr(found, "mcse"), 0.05)
+  testthat::expect_lt(abs(found - expected[1]), 4.5 * sqrt(attr(found, "mcse")^2 + expected[2]^2))
+}

@@ -10,6 +10,8 @@ test_that("a late first Tstart is questioned until it is explained", {
   rows <- data.frame(id = 1:2, from = 1, to = 2, Tstart = c(0, 5), Tstop = 9, status = 1)
   expect_warning(mr_from_mstate(rows), "Row 2.*late_start", class = "markovrenewal_late_start")
   expect_equal(expect_silent(mr_from_mstate(rows, late_start = "fresh"))$stays$duration, c(9, 4))
+  expect_equal(as.data.frame(mr_from_mstate(rows, late_start = "delayed"))[c("duration", "entry")],
+               data.frame(duration = c(9, 9), entry = c(0, 5)))
 })
 
 test_that("lengths of time keep their meaning in other packages' classes", {

@@ -42,3 +42,9 @@ test_that("forecasts say when the dead revive, and `allowed` ends all hints", {
   expect_no_match(vapply(run$notices, conditionMessage, ""), "allowed")
   expect_silent(mr_forecast(run$value, 1, "well", draws = 5))
 })
+
+test_that("a forecast far beyond the follow-up says so", {
+  fit <- quietly(mr_fit(simulate(illness_death(), 200, duration = 2, seed = 1), draws = 200, seed = 1))
+  expect_silent(mr_csp(fit, 3, "well"))
+  expect_message(mr_csp(fit, 10, "well"), "beyond the follow-up.*over 2 years", class = "markovrenewal_beyond")
+})

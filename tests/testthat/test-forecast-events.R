@@ -128,5 +128,22 @@ test_that("predict() forecasts from the data's end, a table, or new sequences", 
   origins <- data.frame(from = c("high", "low"), elapsed = c(7, 14))
   expect_equal(predict(fit, origins, 30, "csp"), expected)
   sequences <- mr_sojourns(c("high", "low"), c(NA, NA), 1:2, id = 1:2, unit = "weeks")
-  expect_equal(predict(fit, sequences, 30, "csp"), expected)
+  expect_equal(as.data.frame(predict(fit, sequences, 30, "csp")),
+               cbind(as.data.frame(expected), id = rep(1:2, each = 3)))
+})
+
+test_that("the time in each state is the integral of the chance of being in it", {
+  for (family in c("weibull", "bpt")) {
+    process <- do.call(mr_process, varied_process(family))
+    middles <- mr_forecast(process, 600 * ppoints(300, 0.5), from = 2, elapsed = 40)
+    found <- mr_forecast(process, c(0, 600), from = 2, elapsed = 40)
+    expect_close(found$time_in, c(rbind(0, 600 * tapply(middles$occupancy, middles$to, mean))), 0.5)
+  }
+  dying <- mr_forecast(mr_process(rbind(0:1, 0), 1, 10), 25, from = 1)
+  expect_relative(dying$time_in, c(10, 25) - 10 * c(exp(-2.5), 1 - exp(-2.5)), 1e-3)
+})
+
+test_that("'or above' is printed only for ordered states", {
+  expect_output(print(mr_forecast(example_fit(), 30)), "or above")
+  expect_no_match(capture_output(print(mr_forecast(illness_death(), 1))), "or above")
 })

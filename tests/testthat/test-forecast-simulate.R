@@ -34,3 +34,12 @@ test_that("endless simulations are refused", {
   withr::local_options(markovrenewal.max_bytes = 1e6)
   expect_error(simulate(mr_process(1, 1, 1), duration = 1e12), "outgrew")
 })
+
+test_that("a simulation can start from a time already elapsed", {
+  process <- do.call(mr_process, varied_process("lognormal"))
+  stays <- as.data.frame(simulate(process, 20000, 1, events = 1, from = 2, elapsed = 120))
+  expected <- mr_csp(process, 100, from = 2, elapsed = 120)$mean
+  seen <- tabulate(stays$to[stays$duration - stays$entry <= 100], 3) / 20000
+  expect_equal(unique(stays$entry), 120)
+  expect_within_error((seen - expected) / sqrt(expected * (1 - expected) / 20000))
+})

@@ -5,31 +5,6 @@ small_case <- function() {
   ))
 }
 
-# The posterior means of the logs of the first table's columns, against prior draws so weighted.
-expect_weighted <- function(fit, prior_draws, log_weights) {
-  weights <- prop.table(exp(log_weights - max(log_weights)))
-  errors <- vapply(coda::varnames(fit), function(term) {
-    # A bounded function of the log keeps heavy tails out of the comparison.
-    squash <- function(x) tanh(log(x / if (startsWith(term, "theta")) 10 else 1) / 2)
-    theirs <- squash(prior_draws[, term])
-    ours <- vapply(fit, function(chain) squash(as.double(chain[, term])), double(coda::niter(fit)))
-    mean <- sum(weights * theirs)
-    (mean(ours) - mean) / sqrt(posterior::mcse_mean(ours)^2 + sum(weights^2 * (theirs - mean)^2))
-  }, 0)
-  expect_within_error(errors) # nolint: object_usage.
-}
-
-log_mean_with_error <- function(logs) {
-  ratios <- exp(logs - max(logs))
-  c(max(logs) + log(mean(ratios)), stats::sd(ratios) / mean(ratios) / sqrt(length(logs)))
-}
-
-expect_evidence <- function(fit, expected) {
-  found <- mr_evidence(fit)
-  testthat::expect_lt(attr(found, "mcse"), 0.05)
-  testthat::expect_lt(abs(found - expected[1]), 4.5 * sqrt(attr(found, "mcse")^2 + expected[2]^2))
-}
-
 test_that("every family's posterior and evidence are those of weighted prior draws", {
   withr::local_seed(1)
   for (family in names(peer_laws)) {

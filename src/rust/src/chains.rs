@@ -98,7 +98,7 @@ fn core_column_summary(
     session: List,
 ) -> Result<List, Error> {
     let rows = map_columns(&chains, &columns, &session, |draws| {
-        Summary::of(draws, level)
+        Summary::of_signed(draws, level)
     })?;
     Ok(convert::summaries(&rows, |row| Some(*row)))
 }

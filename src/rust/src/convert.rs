@@ -92,15 +92,22 @@ pub fn model(model: &List) -> Result<Model, Error> {
     Model::new(states, &allowed, hypothesis, family).map_err(failure)
 }
 
-/// From a data frame of `from`, `to` and `duration`.
+/// From a data frame of `from`, `to` and `duration`, and perhaps `entry` and `upper`.
 pub fn stays(stays: &List, model: &Model) -> Result<Vec<Stay>, Error> {
     let from = indices(&element(stays, "from")?, model.states)?;
     let to = optional_indices(&element(stays, "to")?, model.states)?;
-    let durations = numbers(stays, "duration")?;
-    let columns = from.into_iter().zip(to).zip(durations);
-    Ok(columns
-        .map(|((from, to), &duration)| Stay { from, to, duration })
-        .collect())
+    let columns = from.into_iter().zip(to).zip(numbers(stays, "duration")?);
+    let mut rows: Vec<Stay> = columns
+        .map(|((from, to), &duration)| Stay::new(from, to, duration))
+        .collect();
+    let optional = |name: &str| numbers(stays, name).unwrap_or(&[]);
+    rows.iter_mut()
+        .zip(optional("entry"))
+        .for_each(|(stay, &entry)| stay.entry = entry);
+    rows.iter_mut()
+        .zip(optional("upper"))
+        .for_each(|(stay, &upper)| stay.upper = upper.max(stay.duration));
+    Ok(rows)
 }
 
 /// From a list of a `model` and its `chains`, which R keeps alive for the call. A chain may have
@@ -128,11 +135,12 @@ pub fn draws(draws: &List) -> Result<Draws<'static>, Error> {
         .map_err(failure)
 }
 
-/// From a list of a `state` and the time `elapsed`.
-pub fn origin(origin: &List, model: &Model) -> Result<Origin, Error> {
+/// From a list of a `state` and the time `elapsed`, and perhaps that time's `spells` by draw.
+pub fn origin(origin: &List, model: &Model) -> Result<Origin<'static>, Error> {
     Ok(Origin {
         state: index(&element(origin, "state")?, model.states)?,
         elapsed: field(origin, "elapsed")?,
+        spells: numbers(origin, "spells").unwrap_or(&[]),
     })
 }
 

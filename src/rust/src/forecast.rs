@@ -139,6 +139,7 @@ fn core_forecast(
         or_above = quantity(1),
         count = quantity(2),
         occupancy = quantity(3),
+        time_in = quantity(4),
         draws = forecast.turnout.used as f64,
         left_out = forecast.turnout.left_out as f64
     ))

@@ -1,30 +1,102 @@
 //! Bindings for the sampler and the evidence under the pooled prior.
 
 use crate::chains::Chains;
-use crate::convert::{self, column, element, failure, field, indices, numbers};
+use crate::convert::{self, column, element, failure, field, indices, numbers, optional_indices};
 use crate::session::watch;
 use extendr_api::prelude::*;
-use markovrenewal_core::pooled::{Normal, Prior, Problem, SpreadTable};
-use markovrenewal_core::sojourns::Sojourns;
+use markovrenewal_core::pooled::{
+    Covariates, Dating, Event, Normal, Observation, Prior, Problem, SpreadTable,
+};
 
-/// From a list of a `model`, its resolved `prior`, the `stays` with their `group`, the number of
-/// `groups`, and how many of them are `shown`.
+/// From the list that `pooled_target()` makes in R.
 fn problem(target: &List) -> Result<Problem, Error> {
     let model = convert::model(&field(target, "model")?)?;
     let count = |name: &str| field::<f64>(target, name).map(|count| count as usize);
-    let table: List = field(target, "stays")?;
-    let mut groups = vec![Vec::new(); count("groups")?];
-    let codes = indices(&element(&table, "group")?, groups.len())?;
-    for (group, stay) in codes.into_iter().zip(convert::stays(&table, &model)?) {
-        groups[group].push(stay);
-    }
-    let groups = groups.into_iter().map(|stays| Sojourns::new(&model, stays));
+    let (table, groups, profiles): (List, _, _) = (
+        field(target, "stays")?,
+        count("groups")?,
+        count("profiles")?,
+    );
+    let codes = |name: &str, count: usize| indices(&element(&table, name)?, count);
+    let keys = codes("group", groups)?
+        .into_iter()
+        .zip(codes("profile", profiles)?);
+    let stays = convert::stays(&table, &model)?.into_iter().zip(keys);
+    let mut observations: Vec<_> = stays
+        .map(|(stay, (group, profile))| Observation {
+            stay,
+            group,
+            profile,
+            is_dated: false,
+        })
+        .collect();
+    let events = events(&field(target, "events")?, observations.len())?;
+    events
+        .iter()
+        .filter_map(|event| event.stay)
+        .for_each(|stay| observations[stay].is_dated = true);
+    let parts: List = field(target, "covariates")?;
+    let part = |name: &str| covariates(&field(&parts, name)?, profiles);
     Ok(Problem {
         prior: prior(&field(target, "prior")?)?,
-        groups: groups.collect::<Result<_, _>>().map_err(failure)?,
-        shown: count("shown")?,
+        shown: count("shown")?.min(groups),
+        shown_dates: count("shown_dates")?,
+        covariates: [part("scale")?, part("shape")?, part("destination")?],
         model,
+        observations,
+        groups,
+        events,
     })
+}
+
+/// From a list of the `values` by profile, and the matrix `to_terms` by rows.
+fn covariates(part: &List, profiles: usize) -> Result<Covariates, Error> {
+    let (values, to_terms) = (
+        numbers(part, "values")?.to_vec(),
+        numbers(part, "to_terms")?.to_vec(),
+    );
+    let width = to_terms.len().isqrt();
+    if values.len() != width * profiles {
+        return Err(Error::ExpectedLength(width * profiles));
+    }
+    Ok(Covariates {
+        width,
+        values,
+        to_terms,
+    })
+}
+
+/// From a table of each event's `mean`, `sd`, the `edges` and `masses` of its steps if it has any,
+/// the date to `start` from, and the `stay` that follows.
+fn events(table: &List, stays: usize) -> Result<Vec<Event>, Error> {
+    let following = optional_indices(&element(table, "stay")?, stays)?;
+    let steps = field::<List>(table, "edges")?
+        .values()
+        .zip(field::<List>(table, "masses")?.values());
+    let normals = numbers(table, "mean")?.iter().zip(numbers(table, "sd")?);
+    let mut events = Vec::new();
+    for ((((edges, masses), (&mean, &sd)), &start), stay) in steps
+        .zip(normals)
+        .zip(numbers(table, "start")?)
+        .zip(following)
+    {
+        let dating = match edges.as_real_vector() {
+            Some(edges) => Dating::steps(edges, (&masses).try_into()?).map_err(failure)?,
+            None if sd > 0.0 => Dating::Normal { mean, sd },
+            None => Dating::Exact(mean),
+        };
+        events.push(Event {
+            dating,
+            start,
+            stay,
+        });
+    }
+    match events.last() {
+        Some(last) if last.stay.is_some() => {
+            Err(Error::Other("The data's dates are damaged.".into()))
+        }
+        _ => Ok(events),
+    }
 }
 
 fn prior(resolved: &List) -> Result<Prior, Error> {
@@ -32,15 +104,19 @@ fn prior(resolved: &List) -> Result<Prior, Error> {
         &[mean, sd] => Ok(Normal { mean, sd }),
         _ => Err(Error::ExpectedLength(2)),
     };
+    let three = |name: &str| {
+        numbers(resolved, name)?
+            .try_into()
+            .map_err(|_| Error::ExpectedLength(3))
+    };
     let scales: [f64; 9] = numbers(resolved, "scales")?
         .try_into()
         .map_err(|_| Error::ExpectedLength(9))?;
     Ok(Prior {
         time: normal("time")?,
         spread: normal("spread")?,
-        degrees: numbers(resolved, "degrees")?
-            .try_into()
-            .map_err(|_| Error::ExpectedLength(3))?,
+        degrees: three("degrees")?,
+        coefficients: three("coefficients")?,
         odds: field(resolved, "odds")?,
         scales: [0, 3, 6].map(|first| [0, 1, 2].map(|level| scales[first + level])),
     })

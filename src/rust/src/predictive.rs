@@ -68,7 +68,8 @@ fn core_log_likelihood(draws: List, stays: List, session: List) -> Result<Robj, 
     Ok(table)
 }
 
-// `plan` is a data frame of `from`, `events` and `duration`, with a row for each sequence.
+// `plan` is a data frame of `from`, `events`, `duration`, `elapsed` and perhaps `draw`, with a row
+// for each sequence.
 #[extendr]
 fn core_simulate(
     draws: List,
@@ -78,18 +79,23 @@ fn core_simulate(
     session: List,
 ) -> Result<List, Error> {
     let draws = convert::draws(&draws)?;
-    let limits = numbers(&plan, "events")?
-        .iter()
-        .zip(numbers(&plan, "duration")?);
-    let plan: Vec<Observation> = (indices(&convert::element(&plan, "from")?, draws.model.states)?
-        .into_iter()
-        .zip(limits))
-    .map(|(from, (&events, &duration))| Observation {
-        from,
-        events,
-        duration,
-    })
-    .collect();
+    let from = indices(&convert::element(&plan, "from")?, draws.model.states)?;
+    let chosen = convert::element(&plan, "draw")
+        .map_or(Ok(Vec::new()), |own| indices(&own, draws.count()))?;
+    let [events, durations, elapsed] =
+        ["events", "duration", "elapsed"].map(|name| numbers(&plan, name));
+    let limits = events?.iter().zip(durations?).zip(elapsed?);
+    let plan: Vec<Observation> = (from.into_iter().zip(limits).enumerate())
+        .map(
+            |(k, (from, ((&events, &duration), &elapsed)))| Observation {
+                from,
+                events,
+                duration,
+                elapsed,
+                draw: chosen.get(k).copied(),
+            },
+        )
+        .collect();
     let stays = watch(&session, |monitor| {
         draws.simulate(&plan, convert::seed(seed), max_stays as usize, monitor)
     })?;

@@ -73,13 +73,22 @@ impl Draws<'_> {
                 });
                 let taken = taken.transpose()?;
                 for (value, exits) in column.iter_mut().zip(&exits) {
-                    *value = match taken {
-                        Some(k) => {
-                            exits[k].probability.ln() + exits[k].law.log_density(log_time)
-                                - log_time
+                    *value = match taken.map(|k| &exits[k]) {
+                        Some(exit) if stay.upper > stay.duration => {
+                            let within = exit
+                                .law
+                                .ends_within(Wait::new(stay.duration, stay.upper - stay.duration));
+                            exit.probability.ln() + within.ln()
+                                - exit.law.hazard_within(Wait::new(0.0, stay.duration))
+                        }
+                        Some(exit) => {
+                            exit.probability.ln() + exit.law.log_density(log_time) - log_time
                         }
                         None => log_survival(exits, log_time, &mut terms),
                     };
+                    if stay.entry > 0.0 {
+                        *value -= log_survival(exits, stay.entry.ln(), &mut terms);
+                    }
                 }
                 monitor.advance(1)?;
             }

@@ -1,6 +1,7 @@
 //! Sequences simulated from draws of a process.
 
 use crate::error::{Error, Result};
+use crate::forecast::after_spell;
 use crate::monitor::Monitor;
 use crate::process::Draws;
 use crate::random::{pick, stream};
@@ -13,6 +14,10 @@ pub struct Observation {
     pub from: usize,
     pub events: f64,
     pub duration: f64,
+    /// How long its first stay has lasted already.
+    pub elapsed: f64,
+    /// The draw that it follows; by default one at random.
+    pub draw: Option<usize>,
 }
 
 impl Draws<'_> {
@@ -27,12 +32,17 @@ impl Draws<'_> {
         let mut stays = Vec::new();
         for (sequence, observation) in plan.iter().enumerate() {
             let rng = &mut stream(&[seed, sequence as u64]);
-            let process = self.process(rng.random_range(0..self.count() as u64) as usize);
+            let process = self.process(
+                observation
+                    .draw
+                    .unwrap_or_else(|| rng.random_range(0..self.count() as u64) as usize),
+            );
             let rows: Vec<Vec<f64>> = process
                 .iter()
                 .map(|exits| exits.iter().map(|e| e.probability).collect())
                 .collect();
             let (mut from, mut events, mut left) = (observation.from, 0.0, observation.duration);
+            let mut elapsed = observation.elapsed;
             while events < observation.events && left > 0.0 && !process[from].is_empty() {
                 monitor.check()?;
                 if stays.len() >= max_stays {
@@ -42,17 +52,21 @@ impl Draws<'_> {
                             .into(),
                     ));
                 }
-                let exit = process[from][pick(&rows[from], rng)];
-                let duration = exit.law.sample(rng);
+                let (exit, duration) = if elapsed > 0.0 {
+                    let exits = after_spell(&process[from], elapsed);
+                    let exit = exits[pick(
+                        &exits.iter().map(|e| e.probability).collect::<Vec<_>>(),
+                        rng,
+                    )];
+                    (exit, exit.law.sample_rest(elapsed, rng))
+                } else {
+                    let exit = process[from][pick(&rows[from], rng)];
+                    (exit, exit.law.sample(rng))
+                };
                 let to = (duration <= left).then_some(exit.to);
-                stays.push((
-                    sequence,
-                    Stay {
-                        from,
-                        to,
-                        duration: duration.min(left),
-                    },
-                ));
+                let mut stay = Stay::new(from, to, elapsed + duration.min(left));
+                stay.entry = std::mem::take(&mut elapsed);
+                stays.push((sequence, stay));
                 (from, events, left) = (exit.to, events + 1.0, left - duration);
             }
         }

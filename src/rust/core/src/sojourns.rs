@@ -9,6 +9,22 @@ pub struct Stay {
     /// `None` if the stay is right-censored.
     pub to: Option<usize>,
     pub duration: f64,
+    /// How long it had lasted when it came into view.
+    pub entry: f64,
+    /// It ended between `duration` and this, which is no greater if its end is known or unseen.
+    pub upper: f64,
+}
+
+impl Stay {
+    pub fn new(from: usize, to: Option<usize>, duration: f64) -> Self {
+        Self {
+            from,
+            to,
+            duration,
+            entry: 0.0,
+            upper: duration,
+        }
+    }
 }
 
 #[derive(Clone, Debug)]

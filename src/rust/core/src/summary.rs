@@ -12,6 +12,27 @@ pub struct Summary {
 }
 
 impl Summary {
+    /// Of draws of any sign.
+    pub fn of_signed(mut draws: Vec<f64>, level: f64) -> Self {
+        let least = draws.iter().fold(0.0, |least: f64, &x| least.min(x));
+        draws.iter_mut().for_each(|x| *x -= least);
+        let Self {
+            mean,
+            sd,
+            median,
+            lower,
+            upper,
+        } = Self::of(draws, level);
+        let [mean, median, lower, upper] = [mean, median, lower, upper].map(|x| x + least);
+        Self {
+            mean,
+            sd,
+            median,
+            lower,
+            upper,
+        }
+    }
+
     /// Of at least one draw, none negative. The interval is central, with probability `level`.
     pub fn of(mut draws: Vec<f64>, level: f64) -> Self {
         let count = draws.len() as f64;

@@ -136,6 +136,35 @@ impl<'a> Grid<'a> {
         }
     }
 
+    /// The steps spent in `state` by each node: after these arrivals, and in the stay under way if
+    /// that `is_first`.
+    pub fn time_in(
+        &self,
+        arrivals: &Arrivals,
+        state: usize,
+        is_first: bool,
+        positions: impl Iterator<Item = f64> + Clone,
+    ) -> Vec<f64> {
+        let accumulated = |staying: &[f64]| -> Vec<f64> {
+            staying
+                .iter()
+                .scan(0.0, |sum, cell| Some(std::mem::replace(sum, *sum + cell)))
+                .collect()
+        };
+        let mut curve = self.occupancy(arrivals, state);
+        curve.terms[0].1 = accumulated(&curve.terms[0].1);
+        let mut steps = curve.read(positions.clone());
+        if is_first {
+            let own = accumulated(&self.total(self.first.iter().map(|exit| &exit.staying)));
+            add_scaled(
+                &mut steps,
+                1.0,
+                &read_between(self.nodes, positions, |node| own[node]),
+            );
+        }
+        steps
+    }
+
     fn total<'b>(&self, curves: impl Iterator<Item = &'b Vec<f64>>) -> Vec<f64> {
         let mut total = vec![0.0; self.nodes];
         curves.for_each(|curve| add_scaled(&mut total, 1.0, curve));

@@ -15,4 +15,5 @@ pub use counts::Counts;
 pub use next_event::{Hazard, Score};
 pub use origin::Origin;
 pub use outlook::Forecast;
+pub(crate) use pending::after_spell;
 pub use request::Request;

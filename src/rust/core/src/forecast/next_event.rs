@@ -1,7 +1,7 @@
 //! The next event: cross-state probabilities, their ratios, hazards and scores.
 
 use super::origin::Origin;
-use super::pending::{cross_state, pending, Pending};
+use super::pending::{after_spell, cross_state, pending, Pending};
 use crate::error::Result;
 use crate::law::{hazards_within_all, log_hazards, Wait};
 use crate::monitor::Monitor;
@@ -43,6 +43,9 @@ impl Draws<'_> {
         level: f64,
         monitor: &Monitor,
     ) -> Result<Vec<Summary>> {
+        if !origin.spells.is_empty() {
+            return self.cross_state_by_draw(origin, horizons, level, monitor);
+        }
         let by_exit = pending(&self.of_state(origin.state), origin.elapsed);
         monitor.plan(by_exit.len() * horizons.len());
         let tasks = by_exit
@@ -51,6 +54,33 @@ impl Draws<'_> {
         monitor.map(tasks, |(draws, horizon)| {
             let values = draws.cross_state(Wait::new(origin.elapsed, horizon));
             monitor.advance(1).map(|()| Summary::of(values, level))
+        })
+    }
+
+    fn cross_state_by_draw(
+        &self,
+        origin: Origin,
+        horizons: &[f64],
+        level: f64,
+        monitor: &Monitor,
+    ) -> Result<Vec<Summary>> {
+        let own =
+            |(draw, &spell): (usize, &f64)| after_spell(&self.exits(draw, origin.state), spell);
+        let by_draw: Vec<_> = origin
+            .spells
+            .iter()
+            .take(self.count())
+            .enumerate()
+            .map(own)
+            .collect();
+        let tasks =
+            (0..by_draw[0].len()).flat_map(|k| horizons.iter().map(move |&horizon| (k, horizon)));
+        monitor.map(tasks, |(k, horizon)| {
+            let each = by_draw.iter().zip(origin.spells);
+            let chances = each.map(|(exits, &spell)| {
+                exits[k].probability * exits[k].law.ends_within(Wait::new(spell, horizon))
+            });
+            Ok(Summary::of(chances.collect(), level))
         })
     }
 

@@ -2,7 +2,21 @@
 
 /// The last state, and the time since it was entered.
 #[derive(Clone, Copy, Debug)]
-pub struct Origin {
+pub struct Origin<'a> {
     pub state: usize,
     pub elapsed: f64,
+    /// That time in each draw, where the last event's date is uncertain; otherwise empty.
+    pub spells: &'a [f64],
+}
+
+impl Origin<'_> {
+    /// The origin of one draw, if each has its own.
+    pub fn of_draw(&self, draw: usize) -> Option<Origin<'static>> {
+        let &elapsed = self.spells.get(draw)?;
+        Some(Origin {
+            state: self.state,
+            elapsed,
+            spells: &[],
+        })
+    }
 }

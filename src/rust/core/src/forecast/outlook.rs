@@ -8,18 +8,20 @@ use crate::process::Draws;
 use crate::summary::Summary;
 
 /// What is forecast for each state and horizon.
-pub const QUANTITIES: usize = 4;
+pub const QUANTITIES: usize = 5;
 const VISITED: usize = 0;
 const VISITED_OR_ABOVE: usize = 1;
 const COUNT: usize = 2;
 const OCCUPIED: usize = 3;
+const TIME_SHARE: usize = 4;
 
 /// The most rows of an outlook to hold for every draw at once.
 const MAX_ROWS: usize = 300;
 
 pub struct Forecast {
     /// By horizon, then by state: the probability of entering it, that of entering it or a later
-    /// one, the expected entries, and the probability of being in it at the horizon.
+    /// one, the expected entries, the probability of being in it at the horizon, and the share of the
+    /// horizon that is spent in it.
     pub rows: Vec<[Summary; QUANTITIES]>,
     pub turnout: Turnout,
 }
@@ -94,8 +96,15 @@ impl Question for Outlook {
             let occupied = grid
                 .occupancy(&all, state)
                 .read(positions().map(|position| position - 0.5));
+            let spent = grid.time_in(&all, state, state == renewal.span.origin.state, positions());
+            let shares: Vec<f64> = spent
+                .iter()
+                .zip(positions())
+                .map(|(spent, all)| spent / all)
+                .collect();
             outlook.extend(
-                (0..horizons.len()).flat_map(|h| [visited[h], or_above[h], count[h], occupied[h]]),
+                (0..horizons.len())
+                    .flat_map(|h| [visited[h], or_above[h], count[h], occupied[h], shares[h]]),
             );
         }
         Ok(outlook)
@@ -111,14 +120,18 @@ impl Question for Outlook {
                 .iter()
                 .for_each(|exit| first[exit.to] = exit.probability * exit.law.ends_within(wait));
             let ended = first.iter().sum::<f64>().min(1.0);
-            let moved: f64 = (0..states)
-                .map(|state| outlook[(state * horizons + h) * QUANTITIES + OCCUPIED])
-                .sum();
+            let total = |quantity: usize| -> f64 {
+                (0..states)
+                    .map(|state| outlook[(state * horizons + h) * QUANTITIES + quantity])
+                    .sum()
+            };
+            let (moved, spent) = (total(OCCUPIED), total(TIME_SHARE));
             let (mut first_or_above, mut higher) = (0.0, 0.0f64);
             for state in (0..states).rev() {
                 let row = &mut outlook[(state * horizons + h) * QUANTITIES..];
                 first_or_above += first[state];
                 row[COUNT] += first[state];
+                row[TIME_SHARE] /= spent.max(f64::MIN_POSITIVE);
                 // The true values obey these bounds, so imposing them only takes error away.
                 row[VISITED] = (row[VISITED] + first[state]).min(ended).min(row[COUNT]);
                 higher = higher

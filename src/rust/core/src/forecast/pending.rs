@@ -15,14 +15,6 @@ pub struct Pending {
 }
 
 impl Pending {
-    pub fn exit(&self, draw: usize) -> Exit {
-        Exit {
-            to: self.to,
-            probability: self.probabilities[draw],
-            law: self.laws[draw],
-        }
-    }
-
     /// The cross-state probability in each draw: that this exit is taken within the wait.
     pub fn cross_state(&self, wait: Wait) -> Vec<f64> {
         cross_state(&self.laws, &self.probabilities, wait)
@@ -64,6 +56,21 @@ pub fn pending(by_exit: &[Vec<Exit>], elapsed: f64) -> Vec<Pending> {
             }
         })
         .collect()
+}
+
+/// The same for the exits of one draw.
+pub fn after_spell(exits: &[Exit], elapsed: f64) -> Vec<Exit> {
+    if exits.len() == 1 || elapsed == 0.0 {
+        return exits.to_vec();
+    }
+    let by_exit: Vec<_> = exits.iter().map(|&exit| vec![exit]).collect();
+    let each = pending(&by_exit, elapsed).into_iter();
+    each.map(|own| Exit {
+        to: own.to,
+        probability: own.probabilities[0],
+        law: own.laws[0],
+    })
+    .collect()
 }
 
 /// Each exit's cumulative hazard, less the least of them in that draw. Survival underflows after a

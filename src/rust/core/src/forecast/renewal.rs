@@ -3,7 +3,7 @@
 use super::grid::Grid;
 use super::lattice::Ticks;
 use super::origin::Origin;
-use super::pending::pending;
+use super::pending::after_spell;
 use crate::error::{Error, Result};
 use crate::law::Wait;
 use crate::monitor::Monitor;
@@ -47,14 +47,14 @@ pub struct Answer {
 pub struct Span<'a> {
     /// Falling, and none much shorter than the first.
     pub horizons: &'a [f64],
-    pub origin: Origin,
+    pub origin: Origin<'a>,
     pub waits: Vec<Wait>,
     /// For each number of doublings, made when first needed.
     ticks: [OnceLock<[Ticks; 2]>; DOUBLINGS + 1],
 }
 
 impl<'a> Span<'a> {
-    pub fn new(origin: Origin, horizons: &'a [f64]) -> Self {
+    pub fn new(origin: Origin<'a>, horizons: &'a [f64]) -> Self {
         let waits = horizons
             .iter()
             .map(|&horizon| Wait::new(origin.elapsed, horizon))
@@ -84,11 +84,8 @@ pub struct Renewal<'a> {
 
 impl<'a> Renewal<'a> {
     pub fn new(process: Process, span: &'a Span<'a>, monitor: &'a Monitor) -> Self {
-        let exits = &process[span.origin.state];
-        let by_exit: Vec<_> = exits.iter().map(|&exit| vec![exit]).collect();
-        let first = pending(&by_exit, span.origin.elapsed);
         Self {
-            first: first.iter().map(|pending| pending.exit(0)).collect(),
+            first: after_spell(&process[span.origin.state], span.origin.elapsed),
             process,
             span,
             monitor,
@@ -105,7 +102,7 @@ impl<'a> Renewal<'a> {
     }
 
     /// Where the horizons lie on a grid, in steps.
-    pub fn positions(&self, steps: usize) -> impl Iterator<Item = f64> + 'a {
+    pub fn positions(&self, steps: usize) -> impl Iterator<Item = f64> + Clone + 'a {
         let horizons = self.span.horizons;
         horizons.iter().map(move |h| h / horizons[0] * steps as f64)
     }

@@ -17,7 +17,7 @@ const LEAST_DRAWS: usize = 200;
 const HORIZON_RATIO: f64 = 4.0;
 
 pub struct Request<'a> {
-    pub origin: Origin,
+    pub origin: Origin<'a>,
     /// Falling.
     pub horizons: &'a [f64],
     /// A number of draws. Without it, every draw is used unless that would be slow.
@@ -51,7 +51,13 @@ impl Draws<'_> {
                 let failures = AtomicUsize::new(0);
                 let answers = monitor.map(self.spaced(count), |draw| {
                     monitor.advance(1)?;
-                    match Renewal::new(self.process(draw), span, monitor).solve(question, typical) {
+                    let own = span
+                        .origin
+                        .of_draw(draw)
+                        .map(|origin| Span::new(origin, span.horizons));
+                    match Renewal::new(self.process(draw), own.as_ref().unwrap_or(span), monitor)
+                        .solve(question, typical)
+                    {
                         Err(Error::HorizonTooLong) if failures.fetch_add(1, Relaxed) < spare => {
                             Ok(None)
                         }

@@ -40,7 +40,7 @@ impl Formulas for Passage {
         let (a, b, gap) = scores(aperiodicity, z);
         let log_density = normal::log_density(a) - 0.5 * z - aperiodicity.ln();
         if a < 0.0 {
-            let ended = normal::above(-a) + normal::log_density(a).exp() * mills(b);
+            let ended = normal::log_density(a).exp() * (mills(-a) + mills(b));
             if ended < 0.9 {
                 let log_survival = (-ended).ln_1p();
                 return Tail {
@@ -87,9 +87,12 @@ impl Formulas for Passage {
 /// a, b and b - a.
 fn scores(aperiodicity: f64, z: f64) -> (f64, f64, f64) {
     let half = (0.5 * z).clamp(-600.0, 600.0);
-    let (a, gap) = (
-        2.0 * half.sinh() / aperiodicity,
-        2.0 * (-half).exp() / aperiodicity,
-    );
-    (a, a + gap, gap)
+    let root = exp(half);
+    let (above, gap) = (root / aperiodicity, 2.0 / (root * aperiodicity));
+    let a = if half.abs() < 0.1 {
+        2.0 * half.sinh() / aperiodicity
+    } else {
+        above - 0.5 * gap
+    };
+    (a, above + 0.5 * gap, gap)
 }

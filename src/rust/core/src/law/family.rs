@@ -3,6 +3,7 @@
 use super::formulas::{Formulas, Parameters, Tail};
 use super::wait::Wait;
 use crate::numerics::logs::{bounded_exp, LOG_LIMIT};
+use crate::numerics::root::rising_root;
 use crate::numerics::vector::saturate_all;
 use crate::random::Stream;
 use rand::RngExt;
@@ -88,6 +89,28 @@ impl Law {
 
     pub fn sample(&self, rng: &mut Stream) -> f64 {
         bounded_exp(self.log_time_at(rng.sample(Exp1)))
+    }
+
+    /// The rest of a stay that has lasted some time.
+    pub fn sample_rest(&self, elapsed: f64, rng: &mut Stream) -> f64 {
+        let log_hazard = rng.sample::<f64, _>(Exp1).ln();
+        let excess = |log_wait: f64| {
+            let (wait, end) = (
+                Wait::new(elapsed, log_wait.exp()),
+                (elapsed + log_wait.exp()).ln(),
+            );
+            let log_met = self.hazard_within(wait).ln();
+            (
+                log_met - log_hazard,
+                (self.tail(end).log_hazard - end + log_wait - log_met).exp(),
+            )
+        };
+        rising_root(
+            excess,
+            self.own.log_scale.clamp(-LOG_LIMIT, LOG_LIMIT),
+            [-LOG_LIMIT, LOG_LIMIT],
+        )
+        .exp()
     }
 
     fn log_time_at(&self, cumulative_hazard: f64) -> f64 {

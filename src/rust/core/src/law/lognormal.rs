@@ -3,7 +3,6 @@
 use super::family::Family;
 use super::formulas::{Formulas, Slopes, Tail};
 use crate::numerics::normal;
-use crate::numerics::vector::exp;
 
 pub static LOGNORMAL: Family = Family {
     names: &["lognormal"],
@@ -31,7 +30,14 @@ impl Formulas for LogNormal {
     }
 
     fn tail(&self, sd: f64, z: f64) -> Tail {
-        let (log_survival, log_hazard) = standard_tail(z / sd);
+        let (score, ratio) = (z / sd, normal::upper_mills((z / sd).abs()));
+        let log_density = normal::log_density(score);
+        let (log_survival, log_hazard) = if score < 0.0 {
+            let log_survival = (-log_density.exp() * ratio).ln_1p();
+            (log_survival, log_density - log_survival)
+        } else {
+            (log_density + ratio.ln(), -ratio.ln())
+        };
         Tail {
             log_survival,
             log_hazard: log_hazard - sd.ln(),
@@ -46,23 +52,13 @@ impl Formulas for LogNormal {
         (sd * sd).exp_m1().sqrt()
     }
 
+    #[inline(always)]
     fn log_survival(&self, sd: f64, z: f64) -> Slopes {
-        let (value, log_hazard) = standard_tail(z / sd);
-        let by_time = -exp(log_hazard) / sd;
+        let (value, hazard) = normal::log_above_and_hazard(z / sd);
         Slopes {
             value,
-            by_time,
-            by_shape: -z * by_time,
+            by_time: -hazard / sd,
+            by_shape: hazard * (z / sd),
         }
-    }
-}
-
-/// The log survival and the log hazard of a standard normal.
-fn standard_tail(score: f64) -> (f64, f64) {
-    let log_survival = normal::log_above(score);
-    if score < 10.0 {
-        (log_survival, normal::log_density(score) - log_survival)
-    } else {
-        (log_survival, -normal::mills(score).ln())
     }
 }

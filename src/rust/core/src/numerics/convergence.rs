@@ -2,11 +2,12 @@
 
 use super::vector::{dot, ln_all, mean};
 
-/// Of positive draws, chain after chain. Both are NaN if the chains are too short or never move.
+/// Of draws, chain after chain. Both are NaN if the chains are too short or never move.
 pub fn rhat_and_size(mut draws: Vec<f64>, chains: usize) -> (f64, f64) {
     // Logs, drawn in towards their middle, tame the tails at a fraction of the cost of ranks.
-    draws.iter_mut().for_each(|draw| *draw = draw.max(1e-300));
-    ln_all(&mut draws);
+    if draws.iter().all(|&draw| draw > 1e-305) {
+        ln_all(&mut draws);
+    }
     let mut some: Vec<f64> = draws
         .iter()
         .step_by(draws.len().div_ceil(199))

@@ -9,6 +9,7 @@ pub mod folded;
 pub mod fourier;
 pub mod gamma;
 pub mod gamma_tail;
+pub mod hamiltonian;
 pub mod interpolant;
 pub mod linear;
 pub mod log_concave;

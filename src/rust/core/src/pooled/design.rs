@@ -1,10 +1,13 @@
 //! The effects whose sums are the cells: shared by all, by a transition, by a group, or by neither.
 
+use super::covariates::{Covariates, DESTINATION, SCALE, SHAPE};
 use super::layout::{Helmert, Layout};
 use super::prior::Prior;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Level {
+    /// Of a covariate.
+    Coefficient,
     Shared,
     Transition,
     Group,
@@ -15,18 +18,24 @@ pub enum Level {
 /// Effects that are independent and normal, with mean 0 and one sd.
 #[derive(Clone, Debug)]
 pub struct Batch {
-    /// 0 for log medians, 1 for log spreads and 2 for log odds.
+    /// 0 for log medians, 1 for log spreads, 2 for log odds and 3 for what stands alone.
     pub quantity: usize,
     pub level: Level,
-    /// The sd of a shared effect; for the others, the scale of their sd's prior.
+    /// The sd, or if that is free the scale of its prior.
     pub scale: f64,
     pub degrees: f64,
     /// For each effect, the cells that it adds to and with what factor.
     pub effects: Vec<Vec<(usize, f64)>>,
 }
 
+impl Batch {
+    pub fn has_free_sd(&self) -> bool {
+        !matches!(self.level, Level::Coefficient | Level::Shared)
+    }
+}
+
 /// By quantity, then by level. A level that the model cannot tell from another is left out.
-pub fn batches(layout: &Layout, prior: &Prior) -> Vec<Batch> {
+pub fn batches(layout: &Layout, prior: &Prior, cell_means: &Covariates) -> Vec<Batch> {
     let every_law = vec![(0..layout.laws).map(|law| (law, 1.0)).collect()];
     let quantities = [
         (layout.times(), &every_law, layout.laws, prior.time.sd),
@@ -38,7 +47,7 @@ pub fn batches(layout: &Layout, prior: &Prior) -> Vec<Batch> {
             prior.odds,
         ),
     ];
-    let mut batches = Vec::new();
+    let mut batches = Vec::from_iter(coefficients(layout, prior, cell_means, SCALE));
     for (quantity, (cells, shared, kinds, sd)) in quantities.into_iter().enumerate() {
         let width = cells.len() / layout.groups;
         let single: &Vec<_> = &(0..width).map(|cell| vec![(cell, 1.0)]).collect();
@@ -84,7 +93,38 @@ pub fn batches(layout: &Layout, prior: &Prior) -> Vec<Batch> {
             }
         }
     }
+    batches.extend(
+        [SHAPE, DESTINATION]
+            .into_iter()
+            .filter_map(|part| coefficients(layout, prior, cell_means, part)),
+    );
     batches
+}
+
+fn coefficients(
+    layout: &Layout,
+    prior: &Prior,
+    cell_means: &Covariates,
+    part: usize,
+) -> Option<Batch> {
+    let width = layout.widths[part];
+    let effect = |(k, own): (usize, usize)| {
+        let cells = (0..layout.groups)
+            .map(|group| group * layout.laws + k / width)
+            .filter(|_| part == SCALE);
+        let loads = cells.map(|cell| (cell, cell_means.of(cell)[k % width]));
+        std::iter::once((own, 1.0))
+            .chain(loads.filter(|(_, load)| *load != 0.0))
+            .collect()
+    };
+    let effects: Vec<_> = layout.coefficients(part).enumerate().map(effect).collect();
+    (!effects.is_empty()).then_some(Batch {
+        quantity: if part == SCALE { 0 } else { 3 },
+        level: Level::Coefficient,
+        scale: prior.coefficients[part],
+        degrees: f64::INFINITY,
+        effects,
+    })
 }
 
 /// What each contrast among all the destinations adds to the contrasts of one group's rows.

@@ -46,7 +46,7 @@ impl Field {
     /// `means` are the cells' prior means.
     pub fn new(layout: &Layout, batches: &[Batch], means: &[f64], stand_in: &StandIn) -> Self {
         let free: Vec<_> = (0..batches.len())
-            .filter(|&k| batches[k].level != Level::Shared)
+            .filter(|&k| batches[k].has_free_sd())
             .map(|k| (k, HalfT::new(batches[k].scale, batches[k].degrees)))
             .collect();
         let mut dimension = free.len();
@@ -56,7 +56,7 @@ impl Field {
             .map(|precision| 1.0 / precision)
             .collect();
         let (mut placed, mut real, mut starts) = (Vec::new(), vec![0; batches.len()], Vec::new());
-        for quantity in [1, 0, 2] {
+        for quantity in [1, 0, 2, 3] {
             starts.push(placed.len());
             let own = (0..batches.len()).filter(|&batch| batches[batch].quantity == quantity);
             for mut stage in own.flat_map(|batch| stages(batches, batch, stand_in)) {

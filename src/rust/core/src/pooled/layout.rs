@@ -1,6 +1,7 @@
 //! Where the quantities that the likelihood depends on, its cells, lie in one vector.
 //!
-//! The vector holds each group's log median for each law, then the log spreads, then the log odds.
+//! The vector holds each group's log median for each law, then the log spreads, then the log odds,
+//! then the coefficients of the covariates.
 //! A row's log odds are held as Helmert's contrasts, since adding to them all changes nothing.
 
 use crate::model::Model;
@@ -16,11 +17,17 @@ pub struct Row {
     pub first_contrast: usize,
 }
 
-/// A transition's law, and its place among one group's probabilities unless it is certain.
+impl Row {
+    pub fn probabilities(&self) -> Range<usize> {
+        self.first_probability..self.first_probability + self.destinations.len()
+    }
+}
+
+/// A transition's law, and its row and its place there unless it is certain.
 #[derive(Clone, Copy, Debug)]
 pub struct Link {
     pub law: usize,
-    pub probability: Option<usize>,
+    pub place: Option<(usize, usize)>,
 }
 
 #[derive(Clone, Debug)]
@@ -31,6 +38,8 @@ pub struct Layout {
     pub laws: usize,
     pub probabilities: usize,
     pub contrasts: usize,
+    /// The number of covariates on the scale, the shape and the destination.
+    pub widths: [usize; 3],
     pub rows: Vec<Row>,
     /// Those of any row, in the rows' order.
     pub destinations: Vec<usize>,
@@ -39,12 +48,12 @@ pub struct Layout {
 
 impl Layout {
     /// `entries` counts the events of each kind.
-    pub fn new(model: &Model, groups: usize, entries: &[usize]) -> Self {
+    pub fn new(model: &Model, groups: usize, widths: [usize; 3], entries: &[usize]) -> Self {
         let transitions = &model.transitions;
         let mut links = vec![
             Link {
                 law: 0,
-                probability: None
+                place: None
             };
             transitions.len()
         ];
@@ -69,7 +78,7 @@ impl Layout {
                 let place = destinations
                     .iter()
                     .position(|&to| to == transitions[position].to);
-                links[position].probability = place.map(|place| probabilities + place);
+                links[position].place = place.map(|place| (rows.len(), place));
             }
             let first_probability = probabilities;
             probabilities += destinations.len();
@@ -81,6 +90,7 @@ impl Layout {
         }
         Self {
             groups,
+            widths,
             has_spread: model.family.shape.is_some(),
             laws: laws.len(),
             probabilities,
@@ -109,23 +119,44 @@ impl Layout {
         first..first + self.groups * self.contrasts
     }
 
+    /// Of the covariates on the scale, the shape or the destination: by law or contrast, then by covariate.
+    #[inline]
+    pub fn coefficients(&self, part: usize) -> Range<usize> {
+        let sizes = [
+            self.laws * self.widths[0],
+            self.laws * self.widths[1],
+            self.contrasts * self.widths[2],
+        ];
+        let first = self.odds().end + sizes[..part].iter().sum::<usize>();
+        first..first + sizes[part]
+    }
+
     pub fn cells(&self) -> usize {
-        self.odds().end
+        self.coefficients(2).end
+    }
+
+    pub fn row_cells(&self, group: usize, row: usize) -> Range<usize> {
+        let first = self.odds().start + group * self.contrasts + self.rows[row].first_contrast;
+        first..first + self.rows[row].destinations.len() - 1
+    }
+
+    /// A transition's place among one group's probabilities.
+    pub fn probability(&self, link: &Link) -> Option<usize> {
+        link.place
+            .map(|(row, place)| self.rows[row].first_probability + place)
     }
 
     /// Every row of every group, as its range among all probabilities and among the cells.
     pub fn all_rows(&self) -> Vec<(Range<usize>, Range<usize>)> {
-        let of = |group: usize, row: &Row| {
-            let probability = group * self.probabilities + row.first_probability;
-            let contrast = self.odds().start + group * self.contrasts + row.first_contrast;
-            let width = row.destinations.len();
+        let of = |group: usize, row: usize| {
+            let (own, first) = (self.rows[row].probabilities(), group * self.probabilities);
             (
-                probability..probability + width,
-                contrast..contrast + width - 1,
+                first + own.start..first + own.end,
+                self.row_cells(group, row),
             )
         };
         (0..self.groups)
-            .flat_map(|group| self.rows.iter().map(move |row| of(group, row)))
+            .flat_map(|group| (0..self.rows.len()).map(move |row| of(group, row)))
             .collect()
     }
 }

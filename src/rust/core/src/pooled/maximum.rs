@@ -2,6 +2,7 @@
 
 use super::likelihood::Likelihood;
 use super::posterior::Posterior;
+use super::problem::Problem;
 use crate::error::Result;
 use crate::monitor::Monitor;
 use crate::numerics::ascent::ascend_to;
@@ -33,16 +34,14 @@ impl Density for Scaled<'_> {
     }
 }
 
-impl Posterior<'_> {
+impl Problem {
     /// The climb starts from the posterior's highest mode, so the prior only picks the hill.
     pub fn max_log_likelihood(&self, monitor: &Monitor) -> Result<f64> {
-        let mut folded = self.folded(monitor)?;
+        let posterior = Posterior::new(self)?;
+        let mut folded = posterior.folded(&posterior.record, monitor)?;
         let surface = &mut folded.density;
         surface.value(&folded.centre);
-        let precisions = self.precisions(
-            &surface.field.cells,
-            &surface.likelihood.processes.probabilities,
-        );
+        let precisions = posterior.guesser().precisions(&surface.field.cells);
         let errors: Vec<f64> = precisions
             .iter()
             .map(|p| p.max(1.0).sqrt().recip())

@@ -1,21 +1,40 @@
 //! The pooled prior, in which transitions and groups share what they have in common.
 
+// What is given.
+mod covariates;
+mod dating;
+mod prior;
+mod problem;
+mod record;
+// The likelihood, as a function of the cells.
+mod chronology;
+mod layout;
+mod likelihood;
+mod processes;
+mod spread;
+// The prior of the cells, in coordinates that suit a sampler.
 mod design;
 mod estimator;
 mod field;
-mod layout;
-mod likelihood;
+mod guess;
+mod sharpness;
+mod stage;
+// The two together.
+mod columns;
+mod evidence;
 mod maximum;
 mod modes;
 mod posterior;
-mod prior;
 mod sampler;
-mod sharpness;
-mod spread;
-mod stage;
 #[cfg(test)]
 mod tests;
+mod walker;
 
+pub use chronology::Event;
+pub use covariates::Covariates;
+pub use dating::Dating;
 pub use prior::{Normal, Prior};
-pub use sampler::{Problem, Report};
+pub use problem::Problem;
+pub use record::Observation;
+pub use sampler::Report;
 pub use spread::SpreadTable;

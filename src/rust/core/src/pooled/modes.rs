@@ -4,6 +4,7 @@
 //! likely and slow, and each such story can be a mode. The states are searched one at a time.
 
 use super::posterior::{Posterior, Summit, Surface};
+use super::record::Record;
 use crate::error::{Error, Result};
 use crate::monitor::Monitor;
 use crate::numerics::ascent::ascend;
@@ -18,15 +19,15 @@ const NEGLIGIBLE: f64 = 7.0;
 
 impl Posterior<'_> {
     /// The posterior, with every mode that matters folded onto the highest.
-    pub fn folded(&self, monitor: &Monitor) -> Result<Folded<Surface<'_>>> {
-        let mut takers = vec![None; self.model.states];
-        let mut best = self.summit(self.guess(&takers), monitor)?;
+    pub fn folded(&self, record: &Record, monitor: &Monitor) -> Result<Folded<Surface<'_>>> {
+        let mut takers = vec![None; self.problem.model.states];
+        let mut best = self.summit(record, &takers, monitor)?;
         let doubtful = self.doubtful_states();
         let stories = |takers: &[Option<usize>], state: usize| {
-            monitor.map(0..self.model.exits(state).len(), |taker| {
+            monitor.map(0..self.problem.model.exits(state).len(), |taker| {
                 let mut takers = takers.to_vec();
                 takers[state] = Some(taker);
-                self.summit(self.guess(&takers), monitor)
+                self.summit(record, &takers, monitor)
             })
         };
         // One state's story can change another's, so the rivals come from a second pass.
@@ -55,25 +56,29 @@ impl Posterior<'_> {
 
     /// The states whose censored stays could make modes, the worst first.
     fn doubtful_states(&self) -> Vec<usize> {
-        let (model, mut censored) = (self.model, vec![0.0; self.model.states]);
-        for open in self
-            .record
-            .open
+        let (model, links) = (&self.problem.model, &self.layout.links);
+        let (mut censored, mut observed) = (vec![0.0; model.states], vec![0.0; model.states]);
+        for own in self
+            .problem
+            .observations
             .iter()
-            .filter(|open| open.branches.len() > 1)
+            .filter(|own| own.stay.upper > 0.0)
         {
-            censored[open.state] += open.count;
+            (if own.stay.to.is_some() {
+                &mut observed
+            } else {
+                &mut censored
+            })[own.stay.from] += 1.0;
         }
-        let observed = |state: usize| -> usize {
-            let laws = model
-                .exits(state)
-                .map(|position| self.layout.links[position].law);
-            let groups = self.record.of_law.chunks(self.layout.laws);
-            laws.map(|law| groups.clone().map(|group| group[law].len()).sum::<usize>())
-                .sum()
+        let has_rivals = |state: usize| {
+            links[model.exits(state)]
+                .windows(2)
+                .any(|pair| pair[0].law != pair[1].law)
         };
         let mut states: Vec<usize> = (0..model.states).collect();
-        states.retain(|&state| censored[state] >= f64::max(3.0, 0.1 * observed(state) as f64));
+        states.retain(|&state| {
+            has_rivals(state) && censored[state] >= f64::max(3.0, 0.1 * observed[state])
+        });
         states.sort_by(|&a, &b| censored[b].total_cmp(&censored[a]));
         let mut climbs = 0;
         states.retain(|&state| {

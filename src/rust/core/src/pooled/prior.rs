@@ -26,6 +26,8 @@ pub struct Prior {
     pub scales: [[f64; 3]; 3],
     /// Their degrees of freedom, by quantity.
     pub degrees: [f64; 3],
+    /// The sd of the effect of one sd of a covariate: on ln θ, on ln α and on the log odds.
+    pub coefficients: [f64; 3],
 }
 
 /// A half-t law, for an sd.

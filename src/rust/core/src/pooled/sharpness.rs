@@ -14,14 +14,13 @@ pub struct Sharpness {
     /// The log variance of each observation, at these log spreads.
     log_variances: Vec<f64>,
     log_spreads: Vec<f64>,
-    /// The variances at the last cells, and the slopes in them.
+    /// The variances of all observations at the last cells, and the slopes in them.
     pub variances: Vec<f64>,
     pub slopes: Vec<f64>,
 }
 
 impl Sharpness {
     pub fn new(layout: &Layout, stand_in: &StandIn) -> Self {
-        let blank = vec![0.0; layout.times().len()];
         Self {
             spreads: layout.spreads(),
             log_variances: stand_in.precisions[layout.times()]
@@ -29,8 +28,12 @@ impl Sharpness {
                 .map(|p| -p.ln())
                 .collect(),
             log_spreads: stand_in.cells[layout.spreads()].to_vec(),
-            variances: blank.clone(),
-            slopes: blank,
+            variances: stand_in
+                .precisions
+                .iter()
+                .map(|precision| 1.0 / precision)
+                .collect(),
+            slopes: vec![0.0; layout.cells()],
         }
     }
 
@@ -44,7 +47,7 @@ impl Sharpness {
         {
             *variance = log + 2.0 * (now - then).clamp(-REACH, REACH);
         }
-        exp_all(&mut self.variances);
+        exp_all(&mut self.variances[..self.log_variances.len()]);
         self.slopes.fill(0.0);
     }
 

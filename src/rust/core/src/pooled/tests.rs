@@ -1,13 +1,16 @@
 //! The gradients and the coordinates. R's tests compare the draws with independent calculations.
 
+use super::covariates::Covariates;
 use super::posterior::Posterior;
 use super::prior::{Normal, Prior};
+use super::problem::Problem;
+use super::record::Observation;
 use super::spread::SpreadTable;
 use crate::law::{Law, FAMILIES};
 use crate::model::{Hypothesis, Model};
 use crate::monitor::Monitor;
 use crate::random::{stream, Stream};
-use crate::sojourns::{Sojourns, Stay};
+use crate::sojourns::Stay;
 use crate::testing::assert_gradient;
 use rand::RngExt;
 
@@ -20,18 +23,55 @@ const PRIOR: Prior = Prior {
     odds: 1.5,
     scales: [[0.25, 1.0, 0.25], [0.25; 3], [0.25; 3]],
     degrees: [2.0, 8.0, 4.0],
+    coefficients: [1.0; 3],
 };
 
-fn random_stays(model: &Model, count: usize, rng: &mut Stream) -> Sojourns {
-    let stay = |_| {
+/// With `width` covariates on each part, and stays of every kind.
+fn random_problem(model: Model, sizes: &[usize], width: usize, rng: &mut Stream) -> Problem {
+    let mut observe = |group: usize| {
         let transition = model.transitions[rng.random_range(0..model.transitions.len())];
-        Stay {
-            from: transition.from,
-            to: rng.random_bool(0.7).then_some(transition.to),
-            duration: f64::from(rng.random_range(1..12)),
+        let to = rng.random_bool(0.7).then_some(transition.to);
+        let mut stay = Stay::new(transition.from, to, f64::from(rng.random_range(1..12)));
+        match rng.random_range(0..8) {
+            0 => stay.entry = 0.5,
+            1 if to.is_some() => stay.upper += 2.0,
+            2 if to.is_some() => stay.duration = 0.0,
+            _ => {}
+        }
+        Observation {
+            stay,
+            group,
+            profile: rng.random_range(0..5),
+            is_dated: false,
         }
     };
-    Sojourns::new(model, (0..count).map(stay)).unwrap()
+    let groups = sizes
+        .iter()
+        .enumerate()
+        .flat_map(|(group, &size)| std::iter::repeat_n(group, size));
+    let observations = groups.map(&mut observe).collect();
+    let covariates = [
+        width,
+        width * usize::from(model.family.shape.is_some()),
+        width,
+    ]
+    .map(|width| Covariates {
+        width,
+        values: (0..5 * width)
+            .map(|_| rng.random_range(-1.0..1.0))
+            .collect(),
+        to_terms: Vec::new(),
+    });
+    Problem {
+        model,
+        prior: PRIOR,
+        observations,
+        groups: sizes.len(),
+        shown: 1,
+        covariates,
+        events: Vec::new(),
+        shown_dates: 0,
+    }
 }
 
 #[test]
@@ -54,13 +94,10 @@ fn gradients_match_finite_differences_in_every_family_and_model() {
             .flat_map(|model| [(model, &[20][..]), (model, &[25, 4, 0])])
         {
             let model = Model::new(4, allowed, hypothesis, family).unwrap();
-            let groups: Vec<_> = sizes
-                .iter()
-                .map(|&size| random_stays(&model, size, rng))
-                .collect();
-            let posterior = Posterior::new(&model, &PRIOR, &groups);
+            let problem = random_problem(model, sizes, rng.random_range(0..3), rng);
+            let posterior = Posterior::new(&problem).unwrap();
             let mut summit = posterior
-                .summit(posterior.guess(&[None; 4]), &Monitor::default())
+                .summit(&posterior.record, &[None; 4], &Monitor::default())
                 .unwrap();
             summit
                 .point
@@ -80,7 +117,7 @@ fn gradients_match_finite_differences_in_every_family_and_model() {
                 &field.log_sds(&summit.point),
             );
             field.place(&point);
-            assert!(cells
+            assert!(cells[..posterior.layout.odds().end]
                 .iter()
                 .zip(&field.cells)
                 .all(|(a, b)| (a - b).abs() < 1e-9));

@@ -22,11 +22,9 @@ fn row_with_six_open_stays(family: &'static Family) -> Block {
     let model = Model::new(4, &[(0, 1), (0, 2), (0, 3)], Hypothesis::Full, family).unwrap();
     let sojourns = |groups: &[(Option<usize>, &[f64])]| {
         let stays = groups.iter().flat_map(|&(to, times)| {
-            times.iter().map(move |&duration| Stay {
-                from: 0,
-                to,
-                duration,
-            })
+            times
+                .iter()
+                .map(move |&duration| Stay::new(0, to, duration))
         });
         Sojourns::new(&model, stays).unwrap()
     };

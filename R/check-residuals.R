@@ -1,0 +1,83 @@
+#' Residuals, fitted values and replicates of the stays
+#'
+#' @param object A fit from [mr_fit()].
+#' @param type A string. For `residuals()`: `"coxsnell"` for the cumulative hazard that each stay met
+#'   while in view, which is a censored exponential sample if the model is right, or `"martingale"`
+#'   for its event less that. For `pp_check()`: the name of one of bayesplot's `ppc_` plots, without
+#'   that prefix.
+#' @param ndraws A whole number of replicates.
+#' @param ... For `pp_check()`, passed to bayesplot's plot; otherwise unused.
+#' @inheritParams mr_fit
+#'
+#' @return `residuals()` and `fitted()` give a value for each row of `as.data.frame(data)`. The fitted
+#'   value is the stay's cumulative hazard too: the number of events that it should have seen. A stay
+#'   that ended within an interval counts as ending at its middle.
+#'
+#'   `bayesplot::pp_check()` gives a ggplot of the log durations, censored or not, beside replicates
+#'   that are censored in the same way.
+#' @family checks
+#' @examples
+#' fit <- mr_fit(simulated_north, mr_pooled(), draws = 500, seed = 1)
+#' summary(residuals(fit))
+#' @examplesIf requireNamespace("bayesplot", quietly = TRUE)
+#' bayesplot::pp_check(fit)
+#' @importFrom stats residuals
+#' @export
+residuals.mr_fit <- function(object, type = "coxsnell", ...) {
+  check_choice(type, c("coxsnell", "martingale"))
+  hazards <- stats::fitted(object)
+  if (type == "coxsnell") hazards else (!is.na(fit_info(object)$data$stays$to)) - hazards
+}
+
+#' @rdname residuals.mr_fit
+#' @importFrom stats fitted
+#' @export
+fitted.mr_fit <- function(object, ...) {
+  refuse_uncertain(stay_info(object)$data, "A residual")
+  by_stay(object, map_profiles(object, function(draws, stays) {
+    stays <- list2DF(c(stays[intersect(c("from", "entry"), names(stays))],
+                       list(to = stays$to[NA_integer_ * stays$row], duration = middle_durations(stays))))
+    chunks <- split(seq_len(nrow(stays)), (seq_len(nrow(stays)) - 1) %/% 1000)
+    -unlist(lapply(chunks, function(rows) colMeans(run_core(core_log_likelihood, draws, stays[rows, ]))))
+  }, most = 400))
+}
+
+#' @rdname residuals.mr_fit
+#' @exportS3Method bayesplot::pp_check
+pp_check.mr_fit <- function(object, type = "dens_overlay", ndraws = 50, seed = NULL, ...) { # nolint: object_name.
+  info <- stay_info(object)
+  refuse_uncertain(info$data, "A predictive check", "Use {.code plot(fit, \"dates\")}.")
+  check_choice(type, sub("^ppc_", "", bayesplot::available_ppc()))
+  check_count(ndraws, max = 1000)
+  seed <- resolve_seed(seed)
+  stays <- info$data$stays
+  follow_up <- lapply(split(stays, stays$from), observation_lengths, "adjust")
+  parts <- map_profiles(object, most = ndraws, function(draws, own) {
+    plan <- take(own, rep(seq_len(nrow(own)), each = ndraws))
+    entry <- plan$entry %||% double(length(plan$from))
+    count <- sum(vapply(draws$chains, nrow, 0L))
+    plan <- list(from = plan$from, events = rep(1, length(entry)), elapsed = entry,
+                 duration = replicate_limits(plan, follow_up),
+                 draw = rep_len(as.integer(ceiling(count * seq_len(ndraws) / ndraws)), length(entry)))
+    run_core(core_simulate, draws, plan, seed + own$row[1] %|% 0L, Inf)$duration
+  })
+  rows <- unlist(lapply(parts, `[[`, "rows"))
+  replicates <- matrix(unlist(lapply(parts, `[[`, "value")), ndraws)
+  plot <- getExportedValue("bayesplot", paste0("ppc_", type))
+  plot(log10(middle_durations(stays)[rows]), log10(replicates), ...) +
+    ggplot2::labs(caption = with_unit("Base-10 logs of the durations", info$data$unit))
+}
+
+# How long each stay would have been followed: as it was if it was censored, and otherwise for a time
+# from the Kaplan-Meier estimate beyond its end. The times are spread evenly, not at random.
+replicate_limits <- function(stays, follow_up) {
+  limits <- ifelse(is.na(stays$to), stays$duration + 1e-9 * stays$duration, Inf)
+  for (state in which(lengths(follow_up) > 0)) {
+    curve <- follow_up[[state]]
+    own <- which(as.integer(stays$from) == state & !is.na(stays$to))
+    left <- c(1, curve$beyond)[findInterval(stays$duration[own], curve$values) + 1]
+    orders <- (seq_along(own) * 0.618034) %% 1
+    limits[own] <- c(curve$values, Inf)[findInterval(-left * orders, -curve$beyond, left.open = TRUE) + 1]
+  }
+  limits
+}

@@ -1,0 +1,73 @@
+#' Read dates from OxCal
+#'
+#' Reads the distributions of some events from OxCal's raw output, saved as CSV, with the columns
+#' `name`, `type`, `value` and `probability`. It takes each event's `posterior` rows, or if it has
+#' none its `likelihood`. Years are OxCal's own: AD, with negative numbers before that.
+#'
+#' The distributions are then taken as independent evidence on the dates, with the events' order
+#' imposed. Whatever else tied them together in OxCal's model is lost.
+#'
+#' @param file A string: the path of the file.
+#' @param events A character vector: the names of the events, in their true order.
+#'
+#' @return A named list with a data frame of `year` and `density` for each event, which
+#'   [mr_events()] takes as its `time`. Add exact dates with `c()`.
+#' @family data
+#' @examples
+#' file <- system.file("extdata", "simulated_oxcal.csv", package = "markovrenewal")
+#' trench <- read_oxcal(file, c("E4", "E3", "E2", "E1"))
+#' mr_events(c(trench, 1857), end = 2026, unit = "years")
+#' @export
+read_oxcal <- function(file, events) {
+  call <- environment()
+  table <- oxcal_table(file, call)
+  known <- unique(table$name[nzchar(table$name)])
+  listed <- name_some(encodeString(known, quote = "\""), most = 200)
+  if (missing(events) || !is.character(events) || length(events) == 0 || !all(events %in% known)) {
+    unknown <- if (!missing(events) && is.character(events)) setdiff(events, known)
+    cli::cli_abort(c("{.arg events} must be names in the file.",
+                     x = if (length(unknown) > 0) "It has no {name_values(unknown)}.",
+                     i = "It has {listed}."))
+  }
+  check_that(!anyDuplicated(events), events[duplicated(events)], "distinct", "events")
+  lapply(stats::setNames(nm = events), function(event) {
+    own <- table[table$name == event, ]
+    own <- own[own$type == if ("posterior" %in% own$type) "posterior" else "likelihood", ]
+    if (length(unique(own$index)) > 1 || anyDuplicated(own$year)) {
+      cli::cli_abort("The file has several distributions named {name_values(event)}.", call = call)
+    }
+    check_rows(!is.finite(own$year) | !is.finite(own$density) | own$density < 0,
+               "Each {.field value} and {.field probability} must be a number, the latter not negative.",
+               "it is not, for {name_values(event)}.", call = call, rows = own$line)
+    own <- own[order(own$year), ]
+    if (is.null(density_steps(own$year, own$density))) {
+      cli::cli_abort("The file has no distribution for {name_values(event)}.", call = call)
+    }
+    data.frame(year = own$year, density = own$density)
+  })
+}
+
+oxcal_table <- function(file, call) {
+  check_that(rlang::is_string(file) && utils::file_test("-f", file), file,
+             "the path of a file that exists", call = call)
+  bytes <- as_utf8(read_bytes(normalizePath(file), 1e8, call), NULL, call)
+  lines <- strsplit(rawToChar(bytes), "\r\n|\r|\n", useBytes = TRUE)[[1]]
+  Encoding(lines) <- "UTF-8"
+  columns <- c("name", "type", "value", "probability")
+  has_all <- Reduce(`&`, lapply(columns, grepl, utils::head(lines, 50), ignore.case = TRUE))
+  header <- match(TRUE, has_all)
+  kept <- which(seq_along(lines) >= header & !grepl("^[,;\\s\"]*$", lines, perl = TRUE))
+  table <- if (length(kept) > 1) {
+    or_unreadable(data.table::fread(text = lines[kept], header = TRUE, colClasses = "character",
+                                    fill = TRUE, data.table = FALSE, na.strings = NULL), "a table", call)
+  }
+  names(table) <- if (!is.null(table)) tolower(plain_text(names(table)))
+  if (!all(columns %in% names(table))) {
+    cli::cli_abort(c("The file must be OxCal's raw output, with the columns {.field {columns}}.",
+                     i = "In OxCal, choose View, Raw output, and save that as CSV."), call = call)
+  }
+  number <- function(text) as_numbers(plain_text(text))
+  data.frame(index = table[["index"]] %||% "", name = plain_text(table$name),
+             type = tolower(plain_text(table$type)), year = number(table$value),
+             density = number(table$probability), line = kept[-1][seq_len(nrow(table))])
+}

@@ -1,0 +1,159 @@
+#' The fit for one group, or for given covariates
+#'
+#' Takes one process out of a fit with groups or covariates.
+#'
+#' @param fit A fit from [mr_fit()], or an average from [mr_average()].
+#' @param id One of the groups, or `NA` for a new group of which nothing has been seen. `NULL`
+#'   serves for a fit without groups.
+#' @param newdata A data frame with one row of covariates. `NULL` takes those with which the
+#'   sequence ends, if `id` or the data name just one.
+#'
+#' @return A fit with only the columns `p[i,j]`, `alpha[i,j]` and `theta[i,j]`, and that group's
+#'   data and uncertain dates. Its draws still hold what the rest taught. Whatever needs all the
+#'   data, such as [mr_continue()] and [mr_evidence()], must be asked of the whole fit.
+#' @family fitting
+#' @examples
+#' regions <- c(north = simulated_north, central = simulated_central)
+#' fit <- mr_fit(regions, mr_pooled(by = "id"), draws = 500, seed = 1)
+#' mr_given(fit, "north")
+#' mr_csp(mr_given(fit, NA), "1 year", from = "high")
+#' @export
+mr_given <- function(fit, id = NULL, newdata = NULL) {
+  ids <- group_ids(fit)
+  if (is.null(ids)) {
+    check_that(is.null(id), id, "NULL, since the fit has no groups")
+  } else {
+    check_that(length(id) == 1, id, "one of the data's ids, or NA for a new group")
+  }
+  check_that(is.null(newdata) || (is.data.frame(newdata) && nrow(newdata) == 1), newdata,
+             "a data frame with one row")
+  tell_unused(newdata, fit_variables(fit))
+  one <- one_group(fit, if (is.null(ids)) 1 else match_groups(id, ids), newdata)
+  check_that(!any(vapply(fits_in(one), function(part) isTRUE(fit_info(part)$given$at_mean), NA)), newdata,
+             paste("given, with the covariates", name_values(fit_variables(fit))))
+  one
+}
+
+# The fits that an average, a fit or a process holds.
+fits_in <- function(x) {
+  Filter(function(part) inherits(part, "mr_fit"), if (inherits(x, "mr_average")) x$parts else list(x))
+}
+
+fit_variables <- function(x) {
+  unique(unlist(lapply(fits_in(x), function(fit) design_variables(open_designs(fit_info(fit))))))
+}
+
+# The designs of the covariates that have yet to be given.
+open_designs <- function(info) {
+  if (is.null(info$given)) info$resolved$designs
+}
+
+tell_unused <- function(newdata, used) {
+  unused <- setdiff(names(newdata), used)
+  if (length(unused) > 0) {
+    tell_user("Nothing in the fit uses ", name_values(unused), " of `newdata`.", class = "unused")
+  }
+}
+
+# The fit of one group, at some `covariates`: by default those with which its one sequence ends, and
+# otherwise or for `NA` their means. `siblings` such fits share the time of one forecast.
+one_group <- function(fit, group, covariates = NULL, siblings = 1, call = caller_env()) {
+  if (inherits(fit, "mr_average")) {
+    fit$parts <- lapply(fit$parts, one_group, group, covariates, siblings, call)
+    return(fit)
+  }
+  whole <- if (inherits(fit, "mr_fit")) fit_info(fit)
+  if (!is_pooled(whole$prior) || !is.null(whole$given)) {
+    return(fit)
+  }
+  info <- group_info(whole, group)
+  designs <- whole$resolved$designs
+  if (is.null(covariates) && nrow(info$data$final) == 1) {
+    covariates <- covariates_of(info$data, info$data$final)
+  }
+  is_given <- length(designs) > 0 && is.data.frame(covariates)
+  info$given <- list(id = whole$resolved$ids[group], siblings = siblings,
+                     covariates = if (is_given) covariates[intersect(names(covariates), design_variables(designs))],
+                     at_mean = length(designs) > 0 && !is_given)
+  own <- fit_columns(info)
+  dates <- count_columns(whole) - sum(shown_dates(whole)) + cumsum(shown_dates(whole))
+  dates <- dates[shown_dates(whole) & whole$data$dates$id %in% info$data$final$id]
+  terms <- if (is_given) design_rows(designs, list2DF(lapply(covariates, unlabelled)), call = call)
+  info$chained <- if (length(info$chained) > 0) seq_len(nrow(own))
+  extract <- given_draws(whole)
+  new_fit(lapply(fit, function(chain) {
+    structure(cbind(extract(chain, group, terms), .subset(chain, TRUE, dates, drop = FALSE)),
+              dimnames = list(NULL, own$term), mcpar = attr(chain, "mcpar"), class = "mcmc")
+  }), info)
+}
+
+# What a fit carries, with the data of one group alone.
+group_info <- function(info, group) {
+  if (is.null(info$resolved$ids)) {
+    return(info)
+  }
+  info$limits <- info$limits %||% data_limits(info)
+  data <- info$data
+  for (name in c("stays", "final")) {
+    info$data[[name]] <- list2DF(take(data[[name]], group_of(info, data[[name]]) %in% group))
+  }
+  if (has_uncertain_dates(data)) {
+    info$data$dates <- list2DF(take(data$dates, data$dates$id %in% info$data$final$id))
+  }
+  info
+}
+
+# A function that gives the model's columns from a chain: for a group, and for one row of the `terms`
+# of each part, as from `design_rows()`.
+given_draws <- function(info) {
+  transitions <- info$model$transitions
+  size <- max(transitions$theta)
+  effects <- effect_columns(info)
+  first <- count_columns(info) - sum(shown_dates(info)) - length(effects$term)
+  owners <- effect_owners(transitions)
+  function(chain, group, terms) {
+    table <- .subset(chain, TRUE, (group - 1) * size + seq_len(size), drop = FALSE)
+    for (part in names(terms)) {
+      columns <- transitions[[c(scale = "theta", shape = "alpha", destination = "p")[[part]]]]
+      own <- which(effects$parameter == part)
+      # The weight of each effect in each transition's log.
+      weights <- outer(effects$position[own], owners[[part]], `==`) * c(terms[[part]])
+      shifts <- .subset(chain, TRUE, first + own, drop = FALSE) %*% replace(weights, is.na(weights), 0)
+      logs <- log(table[, columns[!is.na(columns)], drop = FALSE]) + shifts[, !is.na(columns), drop = FALSE]
+      values <- exp(pmin(pmax(logs, -690), 690))
+      if (part == "destination") {
+        from <- transitions$from[!is.na(columns)]
+        values <- pmax(values / (values %*% outer(from, from, `==`)), 1e-300)
+      }
+      table[, columns[!is.na(columns)]] <- values
+    }
+    table
+  }
+}
+
+# For each set of stays that share a group and covariates: their `rows` in the data, and the `value`
+# of `job` for the draws that they follow and those stays. At most `most` draws are used.
+map_profiles <- function(fit, job, most = Inf) {
+  info <- fit_info(fit)
+  stays <- info$data$stays
+  rows <- which(is_informative(stays, info$model))
+  if (is.null(group_ids(fit)) && length(open_designs(info)) == 0) {
+    return(list(list(rows = rows, value = job(core_draws(fit), list2DF(take(stays, rows))))))
+  }
+  terms <- design_rows(open_designs(info), covariates_of(info$data, stays[rows, ]), stays$row[rows])
+  group <- group_of(info, stays)[rows]
+  sets <- split(seq_along(rows), data.table::frankv(list(group, profile_codes(terms, length(rows))), ties.method = "dense"))
+  kept <- evenly_spaced(nrow(fit[[1]]), ceiling(most / length(fit)))
+  table <- do.call(rbind, lapply(fit, function(chain) .subset(chain, kept, TRUE, drop = FALSE)))
+  extract <- given_draws(info)
+  lapply(with_progress(sets, "Stay by stay"), function(i) {
+    own <- sets[[i]]
+    draws <- extract(table, group[own[1]], lapply(terms, function(part) part[own[1], ]))
+    list(rows = rows[own], value = job(list(model = info$model, chains = list(draws)), list2DF(take(stays, rows[own]))))
+  })
+}
+
+# One vector over all the stays from such a list of vectors; `fill` is for stays that say nothing.
+by_stay <- function(fit, parts, fill = 0) {
+  replace(rep(fill, stats::nobs(fit)), unlist(lapply(parts, `[[`, "rows")), unlist(lapply(parts, `[[`, "value")))
+}

@@ -1,0 +1,61 @@
+# What the core needs to build a pooled posterior.
+
+# With `by`, one more group without data follows the data's own, and stands for a new one. The
+# learning data's groups come last.
+pooled_target <- function(info, call = caller_env()) {
+  resolved <- info$resolved
+  shown <- length(resolved$ids) + 1L
+  own <- info$data$stays
+  own$group <- group_of(info, own)
+  lent <- resolved$learning
+  lent$group <- lent$group + shown
+  sources <- list(if (!info$prior_only) target_part(info, info$data, own, call),
+                  if (nrow(lent) > 0) target_part(info, info$prior$learning, lent, call))
+  sources <- Filter(Negate(is.null), sources)
+  stays <- stack_rows(c(list(target_stays(own[0, ])), lapply(sources, `[[`, "stays")))
+  terms <- lapply(stats::setNames(nm = names(resolved$designs)), function(part) {
+    blank <- matrix(0, 0, length(resolved$designs[[part]]$centre))
+    do.call(rbind, c(list(blank), lapply(sources, function(source) source$terms[[part]])))
+  })
+  stays$profile <- profile_codes(terms, nrow(stays))
+  first <- match(seq_len(max(0, stays$profile)), stays$profile)
+  covariates <- lapply(stats::setNames(nm = formula_parts), function(part) {
+    to_terms <- resolved$designs[[part]]$to_terms %||% matrix(0, 0, 0)
+    values <- if (length(to_terms) > 0) terms[[part]][first, , drop = FALSE] %*% to_terms else to_terms
+    list(values = as.double(t(values)), to_terms = as.double(t(to_terms)))
+  })
+  list(model = info$model, prior = resolved, stays = stays, shown = as.double(shown),
+       groups = as.double(max(shown, lent$group)), covariates = covariates,
+       profiles = as.double(length(first)), events = target_events(sources),
+       shown_dates = as.double(sum(shown_dates(info))))
+}
+
+target_stays <- function(stays) {
+  c(stays[c("from", "to", "duration", "group")],
+    list(entry = stays$entry %||% double(nrow(stays)), upper = stays$upper %||% stays$duration))
+}
+
+# The `stays` of one data set, their covariates' `terms`, and its uncertain `events`.
+target_part <- function(info, data, stays, call) {
+  # A stay that says nothing may lack its covariates.
+  used <- which(is_informative(stays, info$model))
+  terms <- design_rows(info$resolved$designs, covariates_of(data, stays[used, ]), stays$case[used], call)
+  ratio <- suppressMessages(unit_ratio(data$unit, info$data$unit, "learning"))
+  list(stays = target_stays(stays),
+       terms = lapply(terms, function(own) own[match(seq_len(nrow(stays)), used, 1), , drop = FALSE]),
+       events = if (has_uncertain_dates(data)) scale_dates(core_events(data), ratio))
+}
+
+target_events <- function(sources) {
+  events <- list(mean = double(), sd = double(), start = double(), edges = list(), masses = list(),
+                 stay = integer())
+  before <- 0L
+  for (source in sources) {
+    if (!is.null(source$events)) {
+      source$events$stay <- source$events$stay + before
+      events <- Map(c, events, source$events[names(events)])
+    }
+    before <- before + length(source$stays$from)
+  }
+  events
+}

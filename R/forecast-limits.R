@@ -1,0 +1,40 @@
+# Where a forecast goes beyond what the data show.
+
+# The states that are `stuck`, and for each state how long it was `followed`, if many stays outlast that.
+data_limits <- function(info) {
+  if (!is.null(info$limits)) {
+    return(info$limits) # One group's data cannot tell, so it keeps those of the whole fit.
+  }
+  stays <- info$data$stays
+  followed <- rep(Inf, length(info$model$states))
+  censored <- tabulate(stays$from[is.na(stays$to) & is_informative(stays, info$model)], length(followed))
+  for (state in which(censored >= 5)) {
+    own <- take(stays, as.integer(stays$from) == state)
+    if (min(1, product_limit(own$duration, !is.na(own$to))$beyond) > 0.1) {
+      followed[state] <- max(own$duration)
+    }
+  }
+  list(stuck = if (!isTRUE(info$allowed_given)) stuck_states(info), followed = followed)
+}
+
+# `reach` is the longest that a stay may have lasted within the forecast, in any of `states`.
+tell_limits <- function(basis, reach, states = basis$model$states) {
+  if (isTRUE(basis$at_mean)) {
+    tell_user("This is for the mean of the covariates.", class = "at_mean",
+              hint = "Give them with `predict(newdata = )` or `mr_given()`.")
+  }
+  stuck <- intersect(basis$limits$stuck, states)
+  if (length(stuck) > 0) {
+    tell_user("This forecast lets ", name_states(stuck), " be left, which the data never show; the ",
+              "prior decides how soon.", class = "unseen",
+              hint = "If a state absorbs, refit with a row of FALSE for it in `allowed`.")
+  }
+  followed <- basis$limits$followed
+  beyond <- which(reach > 2 * followed & basis$model$states %in% setdiff(states, stuck))
+  if (length(beyond) > 0) {
+    tell_user("This forecast rests on times far beyond the follow-up: no stay in ",
+              name_states(basis$model$states[beyond]), " was watched for over ",
+              format_time(max(followed[beyond]), basis$unit), ".", class = "beyond",
+              hint = "There the family decides, not the data. Try another, or `mr_average()`.")
+  }
+}

@@ -1,0 +1,51 @@
+# A fit with covariates against a hand-written Stan model of the same posterior, on one core, and
+# its growth with the subjects. Stan's compilation and warm-up are not counted, and it starts at the
+# posterior mean.
+
+library(markovrenewal)
+source("bench/harness.R")
+options(mc.cores = 1)
+model <- compile_stan("bench/covariates.stan")
+
+data <- mr_from_mstate(shared_table("data", "multistate", "ebmt3.csv"))
+run_ours <- function() mr_fit(data, family = "lognormal", formula = ~ tcd + age, seed = 1)
+fit <- run_ours()
+stays <- subset(as.data.frame(data), duration > 0)
+x <- sqrt(nrow(stays)) * qr.Q(qr(scale(stats::model.matrix(~ tcd + age, stays)[, -1])))
+key <- paste(stays$tcd, stays$age)
+kind <- match(paste(stays$from, stays$to), c("1 2", "1 3", "2 3", "1 NA", "2 NA"))
+profile <- match(key, unique(key))
+inputs <- list(
+  width = ncol(x), profiles = max(profile), x = x[!duplicated(key), ], n = tabulate(kind),
+  log_time = log(stays$duration)[order(kind)], profile = profile[order(kind)],
+  to_second = tabulate(profile[kind == 1]), to_third = tabulate(profile[kind == 2]),
+  centre = attr(fit, "markovrenewal")$resolved$time[1],
+  sd_per_spread = log(log(4) / log(4 / 3)) / (2 * stats::qnorm(0.75))
+)
+logs <- colMeans(log(as.matrix(fit)[, 3:8]))
+start <- list(mu = 6, a = 0, s = c(2, 0.5), time = logs[4:6], spread = logs[1:3], odds = 0,
+              on_scale = matrix(0, ncol(x), 3), on_odds = double(ncol(x)))
+kept <- c("time", "spread", "odds", "on_scale", "on_odds")
+run <- suppressWarnings(rstan::sampling(model, inputs, kept, chains = 4, warmup = 500, iter = 1500,
+                                        init = rep(list(start), 4), seed = 1, refresh = 0))
+times <- as.matrix(run, "time")
+stopifnot(abs(colMeans(times) - logs[4:6]) < 0.15 * apply(times, 2, stats::sd))
+rate <- least_ess(as.array(run, kept)) / sum(rstan::get_elapsed_time(run)[, "sample"])
+ours <- posterior::as_draws_array(fit)[, , grep("[", coda::varnames(fit), fixed = TRUE)]
+record("Stan's least effective draws per second on ebmt3, with covariates", rate)
+record("Effective draws per second over Stan's on ebmt3, with covariates",
+       least_ess(ours) / typical_seconds(run_ours, 3) / rate, ">= 10")
+
+set.seed(1)
+costs <- vapply(c(2000, 20000), function(size) {
+  table <- data.frame(age = stats::rnorm(size), arm = stats::rbinom(size, 1, 0.5))
+  to <- 2 + stats::rbinom(size, 1, stats::plogis(table$age))
+  time <- stats::rweibull(size, 1.3, to * exp(0.3 * table$age - 0.2 * table$arm))
+  cohort <- mr_sojourns(1, ifelse(time < 5, to, NA), pmin(time, 5), data = table)
+  fit <- function(data) mr_fit(data, allowed = outer(1:3 == 1, 1:3 > 1, `&`), formula = ~ age + arm, draws = 300)
+  c(time = seconds(quietly(fit(cohort))), memory = peak_bytes(fit, cohort))
+}, double(2))
+for (cost in c("time", "memory")) {
+  record(paste("Growth in", cost, "from 2,000 to 20,000 subjects with covariates"),
+         costs[cost, 2] / costs[cost, 1], "<= 10")
+}

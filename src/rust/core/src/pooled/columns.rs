@@ -1,0 +1,216 @@
+//! A point of the posterior as a row of a fit's table, and the cells that such a row tells of.
+//!
+//! The table holds the model's columns for each group that is shown, at the mean of the covariates.
+//! Then come the shared median time and spread; the sd of each batch of effects; with several
+//! groups, each one's own median time and spread; the covariates' effects; and the unknown dates.
+
+use super::covariates::{DESTINATION, SCALE, SHAPE};
+use super::design::Level;
+use super::field::Field;
+use super::layout::Helmert;
+use super::posterior::Posterior;
+use super::processes::effect;
+use super::spread::SpreadTable;
+use crate::numerics::logs::{normalise, LOG_LIMIT};
+use crate::numerics::vector::{dot, exp};
+
+pub struct Columns<'a> {
+    posterior: &'a Posterior<'a>,
+    table: &'static SpreadTable,
+    helmert: Helmert,
+    /// Room for one group's probabilities.
+    shares: Vec<f64>,
+}
+
+fn bounded(log: f64) -> f64 {
+    exp(log.clamp(-LOG_LIMIT, LOG_LIMIT))
+}
+
+impl<'a> Columns<'a> {
+    pub fn new(posterior: &'a Posterior<'a>) -> Self {
+        Self {
+            posterior,
+            table: SpreadTable::of(posterior.problem.model.family),
+            helmert: Helmert::new(posterior.layout.destinations.len()),
+            shares: vec![0.0; posterior.layout.probabilities],
+        }
+    }
+
+    /// Appends all but the dates. The field must be at the point.
+    pub fn write(&mut self, field: &Field, point: &[f64], values: &mut Vec<f64>) {
+        let Posterior {
+            problem, batches, ..
+        } = self.posterior;
+        (0..problem.shown).for_each(|group| self.write_group(group, &field.cells, values));
+        let of_laws = |level: Level| {
+            let each = batches.iter().zip(field.effects());
+            each.filter(move |(batch, _)| batch.level == level && batch.quantity < 2)
+                .map(|(_, effects)| effects)
+        };
+        let centres = [problem.prior.time.mean, problem.prior.spread.mean];
+        let shared = || {
+            of_laws(Level::Shared)
+                .zip(centres)
+                .map(|(effects, centre)| centre + effects[0])
+        };
+        let free_sds = batches.iter().filter(|batch| batch.has_free_sd()).count();
+        values.extend(
+            shared()
+                .chain(point[..free_sds].iter().copied())
+                .map(bounded),
+        );
+        for (effects, shared) in of_laws(Level::Group)
+            .zip(shared())
+            .filter(|_| problem.shown > 1)
+        {
+            values.extend(
+                effects[..problem.shown]
+                    .iter()
+                    .map(|effect| bounded(shared + effect)),
+            );
+        }
+        self.write_effects(&field.cells, values);
+    }
+
+    fn write_group(&mut self, group: usize, cells: &[f64], values: &mut Vec<f64>) {
+        let (model, layout) = (&self.posterior.problem.model, &self.posterior.layout);
+        for (k, row) in layout.rows.iter().enumerate() {
+            let shares = &mut self.shares[row.probabilities()];
+            self.helmert
+                .expand(&cells[layout.row_cells(group, k)], shares);
+            normalise(shares);
+        }
+        let first = values.len();
+        values.resize(first + model.columns, 0.0);
+        for (transition, link) in model.transitions.iter().zip(&layout.links) {
+            if let Some((column, own)) = transition.probability_column.zip(layout.probability(link))
+            {
+                values[first + column] = self.shares[own].max(1e-300);
+            }
+            let cell = group * layout.laws + link.law;
+            let [(log_shape, _), (log_median, _)] = self
+                .table
+                .at(cells[layout.spreads()].get(cell).copied().unwrap_or(0.0));
+            transition
+                .shape_column
+                .iter()
+                .for_each(|&column| values[first + column] = exp(log_shape));
+            values[first + transition.scale_column] =
+                bounded(cells[cell] - self.own_mean(cell, cells) - log_median);
+        }
+    }
+
+    /// What a cell of a median holds because of the mean of its own covariates.
+    fn own_mean(&self, cell: usize, cells: &[f64]) -> f64 {
+        let Posterior {
+            layout, centred, ..
+        } = self.posterior;
+        effect(
+            &cells[layout.coefficients(SCALE)],
+            cell % layout.laws,
+            centred.means.of(cell),
+        )
+    }
+
+    /// By law and then by term; for odds by row, then by destination against the first state.
+    fn write_effects(&mut self, cells: &[f64], values: &mut Vec<f64>) {
+        let Posterior {
+            problem, layout, ..
+        } = self.posterior;
+        let mut in_terms = |part: usize, effects: &[f64]| {
+            let own = &problem.covariates[part];
+            values.extend(own.to_terms.chunks(own.width).map(|row| dot(row, effects)));
+        };
+        for part in [SCALE, SHAPE]
+            .into_iter()
+            .filter(|&part| layout.widths[part] > 0)
+        {
+            cells[layout.coefficients(part)]
+                .chunks(layout.widths[part])
+                .for_each(|effects| in_terms(part, effects));
+        }
+        let (width, on_odds) = (
+            layout.widths[DESTINATION],
+            &cells[layout.coefficients(DESTINATION)],
+        );
+        for row in layout.rows.iter().filter(|_| width > 0) {
+            let size = row.destinations.len();
+            let expand = |covariate: usize| {
+                let contrasts: Vec<f64> = (0..size - 1)
+                    .map(|k| on_odds[(row.first_contrast + k) * width + covariate])
+                    .collect();
+                let mut logs = vec![0.0; size];
+                self.helmert.expand(&contrasts, &mut logs);
+                logs
+            };
+            let logs: Vec<Vec<f64>> = (0..width).map(expand).collect();
+            let mut places: Vec<usize> = (0..size).collect();
+            places.sort_by_key(|&place| row.destinations[place]);
+            for &place in &places[1..] {
+                in_terms(
+                    DESTINATION,
+                    &logs
+                        .iter()
+                        .map(|logs| logs[place] - logs[places[0]])
+                        .collect::<Vec<_>>(),
+                );
+            }
+        }
+    }
+
+    /// Overwrites the cells of which a row tells, but for its NaNs.
+    pub fn read_cells(&mut self, given: &[f64], cells: &mut [f64]) {
+        let Posterior {
+            problem, layout, ..
+        } = self.posterior;
+        for (group, values) in given
+            .chunks_exact(problem.model.columns)
+            .take(problem.shown)
+            .enumerate()
+        {
+            let known = |column: Option<usize>| {
+                column
+                    .map(|column| values[column])
+                    .filter(|value| !value.is_nan())
+            };
+            self.shares.fill(f64::NAN);
+            for (transition, link) in problem.model.transitions.iter().zip(&layout.links) {
+                if let Some((share, own)) =
+                    known(transition.probability_column).zip(layout.probability(link))
+                {
+                    self.shares[own] = share.ln();
+                }
+                let cell = group * layout.laws + link.law;
+                if let Some(shape) = known(transition.shape_column) {
+                    cells[layout.spreads().start + cell] = self.table.log_spread(shape);
+                }
+                if let Some(scale) = known(Some(transition.scale_column)) {
+                    let log_spread = cells[layout.spreads()].get(cell).copied().unwrap_or(0.0);
+                    cells[cell] =
+                        scale.ln() + self.table.at(log_spread)[1].0 + self.own_mean(cell, cells);
+                }
+            }
+            for (k, row) in layout
+                .rows
+                .iter()
+                .enumerate()
+                .filter(|(_, row)| !self.shares[row.first_probability].is_nan())
+            {
+                self.helmert.contrast(
+                    &self.shares[row.probabilities()],
+                    &mut cells[layout.row_cells(group, k)],
+                );
+            }
+        }
+    }
+
+    /// The free sds that a row holds, if it is a whole one.
+    pub fn read_sds<'b>(&self, given: &'b [f64]) -> impl Iterator<Item = &'b f64> {
+        let Posterior {
+            problem, layout, ..
+        } = self.posterior;
+        given
+            .iter()
+            .skip(problem.shown * problem.model.columns + 1 + usize::from(layout.has_spread))
+    }
+}

@@ -1,0 +1,158 @@
+//! Rough values and precisions of the cells, straight from the stays.
+
+use super::covariates::{Centred, DESTINATION, SCALE, SHAPE};
+use super::design::Batch;
+use super::estimator::StandIn;
+use super::layout::{Helmert, Layout};
+use super::problem::Problem;
+use crate::numerics::logs::normalise;
+use crate::numerics::vector::mean;
+
+/// The precision with which a cell without data is observed.
+const UNSEEN: f64 = 1e-100;
+/// About what one time tells of a log spread, in any family.
+const SPREAD_INFORMATION: f64 = 1.5;
+/// The variance of the log of an exponential time.
+const LOG_VARIANCE: f64 = 1.6;
+
+pub struct Guesser<'a> {
+    pub problem: &'a Problem,
+    pub layout: &'a Layout,
+    pub centred: &'a Centred,
+}
+
+impl Guesser<'_> {
+    /// A stand-in from the moments of the log times. The censored stays of each state end by the
+    /// exit that `takers` names for it, or else are left out.
+    pub fn stand_in(&self, takers: &[Option<usize>], means: &[f64], batches: &[Batch]) -> StandIn {
+        let (layout, model) = (self.layout, &self.problem.model);
+        let mut logs = vec![Vec::new(); layout.times().len()];
+        let mut counts = vec![0.5; layout.groups * layout.probabilities];
+        for own in self
+            .problem
+            .observations
+            .iter()
+            .filter(|own| own.stay.upper > 0.0)
+        {
+            let (stay, log_time) = (
+                own.stay,
+                (0.5 * own.stay.duration + 0.5 * own.stay.upper).ln(),
+            );
+            let (position, log_time) = match stay.to {
+                Some(to) => (model.position(stay.from, to), log_time),
+                None => (
+                    takers[stay.from].and_then(|taker| model.exits(stay.from).nth(taker)),
+                    log_time + 1.0,
+                ),
+            };
+            if let Some(link) = position.map(|position| &layout.links[position]) {
+                logs[own.group * layout.laws + link.law].push(log_time);
+                layout
+                    .probability(link)
+                    .iter()
+                    .for_each(|k| counts[own.group * layout.probabilities + k] += 1.0);
+            }
+        }
+        let mut values = means.to_vec();
+        // One more time, as varied as an exponential one, keeps tied times from having no spread.
+        let (mut squares, mut degrees) = (LOG_VARIANCE, 1.0);
+        for (logs, value) in logs
+            .iter()
+            .zip(&mut values)
+            .filter(|(logs, _)| !logs.is_empty())
+        {
+            *value = mean(logs);
+            squares += logs.iter().map(|log| (log - *value).powi(2)).sum::<f64>();
+            degrees += (logs.len() - 1) as f64;
+        }
+        values[layout.spreads()].fill(0.5 * (squares / degrees / LOG_VARIANCE).ln());
+        let helmert = Helmert::new(layout.destinations.len());
+        for (own, contrasts) in layout.all_rows() {
+            let logs: Vec<f64> = counts[own].iter().map(|count: &f64| count.ln()).collect();
+            helmert.contrast(&logs, &mut values[contrasts]);
+        }
+        let log_sd = |batch: &Batch| {
+            if batch.has_free_sd() {
+                batch.scale.max(0.5)
+            } else {
+                batch.scale
+            }
+            .ln()
+        };
+        StandIn {
+            precisions: self.precisions(&values),
+            cells: values.clone(),
+            values,
+            log_sds: batches.iter().map(log_sd).collect(),
+            effects: Vec::new(),
+        }
+    }
+
+    /// Roughly the Fisher information of each cell.
+    pub fn precisions(&self, cells: &[f64]) -> Vec<f64> {
+        let (
+            layout,
+            Problem {
+                model,
+                covariates,
+                observations,
+                ..
+            },
+        ) = (self.layout, self.problem);
+        let mut precisions = vec![0.0; cells.len()];
+        let mut exits = vec![0.0; layout.groups * layout.rows.len()];
+        for own in observations {
+            let Some(position) = own.stay.to.and_then(|to| model.position(own.stay.from, to))
+            else {
+                continue;
+            };
+            let link = &layout.links[position];
+            let cell = own.group * layout.laws + link.law;
+            let log_spread = cells[layout.spreads()]
+                .get(cell)
+                .map_or(0.0, |log| log.clamp(-7.0, 4.0));
+            let sharpness = (-2.0 * log_spread).exp();
+            precisions[cell] += sharpness;
+            precisions[layout.spreads()]
+                .get_mut(cell)
+                .into_iter()
+                .for_each(|own| *own += SPREAD_INFORMATION);
+            let mut inform = |part: usize, k: usize, amount: f64| {
+                precisions[layout.coefficients(part).start + link.law * layout.widths[part] + k] +=
+                    amount;
+            };
+            for (k, (x, mean)) in covariates[SCALE]
+                .of(own.profile)
+                .iter()
+                .zip(self.centred.means.of(cell))
+                .enumerate()
+            {
+                inform(SCALE, k, sharpness * (x - mean).powi(2));
+            }
+            for (k, x) in covariates[SHAPE].of(own.profile).iter().enumerate() {
+                inform(SHAPE, k, SPREAD_INFORMATION * x * x);
+            }
+            link.place
+                .iter()
+                .for_each(|(row, _)| exits[own.group * layout.rows.len() + row] += 1.0);
+        }
+        let helmert = Helmert::new(layout.destinations.len());
+        for ((own, contrasts), total) in layout.all_rows().into_iter().zip(exits) {
+            let mut expected = vec![0.0; own.len()];
+            helmert.expand(&cells[contrasts.clone()], &mut expected);
+            normalise(&mut expected);
+            expected.iter_mut().for_each(|share| *share *= total);
+            helmert.precisions(&expected, &mut precisions[contrasts]);
+        }
+        for (k, cell) in layout.coefficients(DESTINATION).enumerate() {
+            let of_contrast = precisions[layout.odds()]
+                .iter()
+                .skip(k / layout.widths[DESTINATION]);
+            precisions[cell] = of_contrast.step_by(layout.contrasts).sum();
+        }
+        precisions
+            .iter()
+            .map(|precision| precision.max(UNSEEN))
+            .collect()
+    }
+}

@@ -1,0 +1,21 @@
+//! All that a pooled fit is given.
+
+use super::chronology::Event;
+use super::covariates::Covariates;
+use super::prior::Prior;
+use super::record::Observation;
+use crate::model::Model;
+
+pub struct Problem {
+    pub model: Model,
+    pub prior: Prior,
+    pub observations: Vec<Observation>,
+    pub groups: usize,
+    /// So many of the first groups get columns; the others only lend their strength.
+    pub shown: usize,
+    /// On the scale, the shape and the destination.
+    pub covariates: [Covariates; 3],
+    /// Those of the sequences with uncertain dates, and how many of the unknown ones get columns.
+    pub events: Vec<Event>,
+    pub shown_dates: usize,
+}
