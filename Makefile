@@ -31,7 +31,7 @@ build: setup-run
 document: setup-test
 	./configure
 	cd src && R CMD SHLIB -o markovrenewal.so entrypoint.c
-	Rscript tools/document.R
+	Rscript -e 'roxygen2::roxygenise(load_code = function(path) pkgload::load_all(path, compile = FALSE)$$env)'
 
 lint: setup-test build
 	cargo fmt $(CARGO) --all --check

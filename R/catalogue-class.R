@@ -6,7 +6,8 @@
 #'
 #' @param x An `mr_catalogue`.
 #' @param n A whole number: how many events to print.
-#' @param ... Unused.
+#' @param ... For `rbind()`, catalogues. Their rows keep their order, and columns that some lack
+#'   are filled with `NA`.
 #'
 #' @return `print()` returns `x`, invisibly.
 #' @family catalogues
@@ -29,6 +30,7 @@ new_catalogue <- function(events, facts) {
 as_catalogue <- function(catalogue, call = caller_env()) {
   check_that(is.data.frame(catalogue), catalogue, "a data frame, such as `read_catalogue()` gives",
              call = call)
+  catalogue <- frame_as_table(catalogue, list(call = call))$table
   roles <- names(role_names)
   read_before <- is_dated(catalogue[["time"]]) &&
     all(c(catalogue_columns, "time_precision") %in% names(catalogue))
@@ -85,6 +87,14 @@ print.mr_catalogue <- function(x, n = 6, ...) {
   print_note("Columns used: ", paste(names(facts$columns), "=",
                                      encodeString(facts$columns, quote = "\""), collapse = ", "))
   lapply(facts$notes, print_note)
+  types <- magnitude_types(events)
+  if (length(types) > 1) {
+    print_note("Magnitude types are mixed: ", name_some(paste(names(types), format_count(types))))
+  }
+  others <- sum(is_other_event(events))
+  if (others > 0) {
+    print_note("Withdrawn or not earthquakes, and never selected: ", format_count(others))
+  }
   absent <- vapply(events[catalogue_columns], function(column) sum(is.na(column)), 0)
   if (any(absent > 0)) {
     print_note("Missing: ", toString(paste(names(absent), format_count(absent))[absent > 0]))
@@ -102,8 +112,40 @@ print.mr_catalogue <- function(x, n = 6, ...) {
   invisible(x)
 }
 
-# Whether each event is marked as something other than an earthquake.
-is_other_event <- function(catalogue) {
-  type <- catalogue[["event_type"]]
-  if (is.null(type)) logical(nrow(catalogue)) else is_earthquake(type) %in% FALSE
+#' @rdname mr_catalogue
+#' @export
+rbind.mr_catalogue <- function(...) {
+  parts <- Filter(Negate(is.null), list(...))
+  if (all(vapply(parts, inherits, NA, "mr_catalogue"))) join_catalogues(parts) else
+    rbind.mr_result(...)
+}
+
+join_catalogues <- function(parts) {
+  if (length(parts) == 1) {
+    return(parts[[1]])
+  }
+  facts <- lapply(unname(parts), about)
+  tables <- lapply(parts, function(part) as.list(as.data.frame(part)))
+  for (name in unique(unlist(lapply(tables, names)))) {
+    has <- which(vapply(tables, function(table) !is.null(table[[name]]), NA))
+    kinds <- lapply(tables[has], function(table) oldClass(table[[name]]))
+    for (i in has[length(unique(kinds)) > 1]) {
+      tables[[i]][[name]] <- as.character(tables[[i]][[name]])
+    }
+  }
+  events <- stack_rows(tables, fill = TRUE)
+  source <- rep(seq_along(parts), vapply(parts, nrow, 0L))
+  event <- data.table::frankv(events[catalogue_columns[1:4]], ties.method = "dense")
+  repeated <- sum(source != source[match(event, event)] & !is.na(events$time))
+  if (repeated > 0) {
+    cli::cli_inform(c("Kept {repeated} event{?s} that an earlier catalogue has too.",
+                      i = "{.fn decluster} and {.fn mr_quakes} count each once."))
+  }
+  columns <- unlist(lapply(facts, `[[`, "columns"))
+  new_catalogue(events, list(
+    format = name_some(unique(vapply(facts, `[[`, "", "format"))),
+    columns = columns[!duplicated(paste(names(columns), columns))],
+    notes = c(paste("Joined from", length(parts), "catalogues"),
+              unique(unlist(lapply(facts, `[[`, "notes"))))
+  ))
 }

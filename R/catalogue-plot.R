@@ -115,6 +115,7 @@ point_layers <- function(x, y, class, size, view) {
 
 map_layers <- function(events, polygons, view) {
   events <- events[!is.na(events$longitude + events$latitude), ]
+  polygons <- c(polygons, unlist(lapply(polygons, `[[`, "holes"), recursive = FALSE))
   west <- western_edge(c(events$longitude, unlist(lapply(polygons, `[[`, "x"))))
   onto_map <- function(x, anchor = x) x - 360 * floor((anchor - west) / 360)
   outlines <- do.call(rbind, Map(function(polygon, number) {

@@ -4,8 +4,8 @@
 role_names <- lapply(list(
   time = c("time", "datetime origintime timestring timestamp eventtime dateandtime isotime otime utc
             origindatetime eventdatetime tempoorigine dataora fechahora"),
-  date = "date origindate eventdate data datum fecha tarih",
-  clock = "clock timeofday orario uhrzeit zeit saat",
+  date = "date origindate eventdate data datum fecha tarih yyyymmdd yyymmdd",
+  clock = "clock timeofday orario uhrzeit zeit saat hhmmss hhmmsss hhmmssss",
   year = c("year yr yyyy yy anno ano annee jahr", "decimalyear decyear"),
   month = "month mo mon mese mes mois monat",
   day = "day da dy dd giorno dia jour tag",
@@ -13,11 +13,13 @@ role_names <- lapply(list(
   minute = "minute minutes mi min mn minu minuto minuti",
   second = "second seconds se sec ss sc secondo secondi segundo seconde sekunde",
   magnitude = c("magnitude", "mag mwdef prefmag preferredmagnitude magnitudo magnitud magvalue",
-                "m mw ml mb ms md mj mjma mww magnitudemw magnitudeml magmw magml momentmagnitude"),
+                "m mw ml mb ms md mj mjma mww magnitudemw magnitudeml magmw magml momentmagnitude
+                 maw"),
   latitude = c("latitude", "lat latdef latitudine latitud breite enlem latn latituden"),
-  longitude = c("longitude", "lon long lng londef longitudine longitud boylam lone longitudee"),
+  longitude = c("longitude", "lon long lng londef longitudine longitud boylam lone longitudee
+                longtitude"),
   depth = c("depth", "dep depdef depthm focaldepth profondit profondita profundidad tiefe"),
-  event_type = c("eventtype etype evtype", "type")
+  event_type = c("eventtype etype evtype", "type et")
 ), strsplit, "\\s+")
 
 clock_parts <- c("hour", "minute", "second")
@@ -37,6 +39,8 @@ spell_out_parts <- function(keys) {
   row <- sub(" (y|yy|yyyy|year) (m|mm|month) (d|dd|day) ", " year month day ", row)
   row <- sub(" (d|dd|day) (m|mm|month) (y|yy|yyyy|year) ", " day month year ", row)
   row <- sub(" (day|year|date) (h|hh|hr|hour) (m|mm|min|minute) ", " \\1 hour minute ", row)
+  row <- sub(" anno me gi ", " year month day ", row, fixed = TRUE)
+  row <- sub(" day or mi ", " day hour minute ", row, fixed = TRUE)
   row <- sub(" minute s ", " minute second ", row, fixed = TRUE)
   strsplit(row, " ", fixed = TRUE)[[1]][-1]
 }
@@ -117,7 +121,7 @@ assign_roles <- function(table, reading) {
   # In some catalogues "type" is the kind of magnitude.
   if (is.null(reading$columns[["event_type"]])) {
     found$event_type <- Filter(function(position) {
-      column_key(names(table)[position]) != "type" ||
+      !column_key(names(table)[position]) %in% c("type", "et") ||
         !all(is.na(is_earthquake(unique(table[[position]]))))
     }, found$event_type)
   }
@@ -138,15 +142,11 @@ assign_roles <- function(table, reading) {
   unlist(found)
 }
 
-# Whether each kind of event is an earthquake: `NA` if the word is not known.
-is_earthquake <- function(type) {
-  kinds <- unique(type)
-  words <- trimws(gsub("[^a-z]+", " ", tolower(plain_text(as.character(kinds)))))
-  other <- paste0(
-    "blast|explosion|quarry|mining|collapse|burst|slide|avalanche|eruption|sonic|boom|crash|",
-    "ice ?quake|meteor|thunder|noise|nuclear|anthropogenic|induced|fluid|reservoir|road cut|",
-    "not existing|not an? |other event|atmospheric|hydroacoustic|^(qb|ex|nt|ls|[ks][mhnxri])$"
-  )
-  natural <- "earthquake|terremoto|^(eq|[ksfdlr]e)$"
-  ifelse(grepl(other, words), FALSE, ifelse(grepl(natural, words), TRUE, NA))[match(type, kinds)]
+warn_of_lone_coordinate <- function(roles, reading) {
+  lacking <- setdiff(c("latitude", "longitude"), names(roles))
+  if (length(lacking) == 1 && !lacking %in% names(reading$columns)) {
+    cli::cli_warn(c("Found no column for the {lacking}, so no event has an epicentre.",
+                    i = "Name it with {.code columns = c({lacking} = )}, or give NA for none."),
+                  class = "markovrenewal_epicentre")
+  }
 }

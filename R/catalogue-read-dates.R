@@ -3,14 +3,14 @@
 # The fields of a column of dates, which may be text, decimal years or counts from an epoch.
 split_dates <- function(column, name, reading) {
   if (!is.null(reading$epoch)) {
-    epoch <- epochs[[reading$epoch]]
+    epoch <- reading$epoch
     moments <- round((read_numbers(column, name, reading) - epoch[2]) * epoch[1], 3)
     check_rows(!is.na(moments) & abs(moments) > 1e12, "Times must fall before the year 10000.",
                "too large a count.", "Check {.arg epoch}.", reading$call)
     parts <- as.POSIXlt(.POSIXct(moments, tz = "UTC"))
     return(list(year = parts$year + 1900, month = parts$mon + 1, day = parts$mday,
                 hour = parts$hour, minute = parts$min, second = parts$sec,
-                offset = rep(if (reading$epoch == "spreadsheet") NA else 0, length(moments))))
+                offset = rep(epoch[3], length(moments))))
   }
   text <- moments_as_text(column)
   first <- first_values(text)
@@ -23,7 +23,8 @@ split_dates <- function(column, name, reading) {
     counts <- !is.na(numbers) & !grepl("^(1[0-9]|2[01])[0-9]{6}([0-9]{4}$|[0-9]{6}\\b|$)", text)
     check_rows(counts, "Column {name_values(name)} holds plain numbers, not dates.",
                "{quote_start(text[counts])}.",
-               "Say what they count with {.arg epoch}: {.or {.val {names(epochs)}}}.", reading$call)
+               "Say what they count with {.arg epoch}: {.or {.val {names(epochs)}}}. For seconds
+                since another date, give that, as in {.val 1900-01-01}.", reading$call)
   }
   order_day_and_month(split_stamps(text, name, reading), text, name, reading)
 }
@@ -83,8 +84,10 @@ order_day_and_month <- function(fields, text, name, reading) {
 month_start <- function(year, month) {
   months <- 12 * year + month - 1
   distinct <- unique(months)
-  starts <- as.Date(sprintf("%04d-%02d-01", distinct %/% 12, distinct %% 12 + 1), "%Y-%m-%d")
-  as.double(starts)[match(months, distinct)]
+  # The calendar repeats every 400 years, which takes this beyond the years that R can parse.
+  starts <- as.Date(sprintf("%d-%02d-01", 2000 + distinct %/% 12 %% 400, distinct %% 12 + 1),
+                    "%Y-%m-%d")
+  (as.double(starts) + 146097 * (distinct %/% 4800 - 5))[match(months, distinct)]
 }
 
 # A list of each `moment` on the file's own clock, and its `precision`.
@@ -103,7 +106,10 @@ fields_to_times <- function(fields, columns, reading) {
   if (any(fraction > 0, na.rm = TRUE)) {
     fields$year <- whole_years(fields, known)
   }
-  start <- check_calendar(fields, columns, reading$call)
+  is_ancient <- ancient_years(fields$year)
+  before_christ <- is_ancient & fields$year < 0 & !0 %in% fields$year[is_ancient]
+  fields$year <- fields$year + before_christ
+  start <- check_calendar(fields, is_ancient, columns, reading$call)
   moment <- 86400 * (start + fields$day - 1) + 3600 * fields$hour + 60 * fields$minute +
     fields$second
 
@@ -113,6 +119,7 @@ fields_to_times <- function(fields, columns, reading) {
   known[decimal] <- if (all(round(fraction[decimal] * 100, 6) %% 1 == 0)) 2L else 3L
   known[is.na(moment)] <- NA
   list(moment = moment,
+       notes = if (any(before_christ)) "Negative years taken as BC; R shows 1 BC as the year 0",
        precision = structure(known, levels = time_parts, class = c("ordered", "factor")))
 }
 
@@ -124,15 +131,30 @@ whole_years <- function(fields, known) {
   floor(fields$year) - (decimal & whole & known > 1 & fields$month == 12)
 }
 
+# Which years below 100 are meant as they stand, and are no 19xx and no code for a missing one.
+ancient_years <- function(year) {
+  if (!any(year < 100, na.rm = TRUE)) {
+    return(FALSE)
+  }
+  rows <- seq_along(year)
+  later <- which(year >= 1000)
+  rising <- length(later) < 2 || year[later[1]] <= year[later[length(later)]]
+  at_old_end <- if (rising) rows < min(later, Inf) else rows > max(later)
+  is_bc <- year < 0 & year > -9999 & !year %in% c(-1, -9, -99, -999)
+  has_old <- any(is_bc | (year >= 200 & year < 1500), na.rm = TRUE)
+  (is_bc | (has_old & at_old_end & year >= -99 & year < 100)) %in% TRUE
+}
+
 # Stop unless every date and clock exists; returns `month_start()` of each.
-check_calendar <- function(fields, columns, call) {
+check_calendar <- function(fields, is_ancient, columns, call) {
   stop_where <- function(broken, rule, hint = NULL) {
     rows <- which(broken)
     rows <- rows[!is.na(fields$year[rows])]
     written <- do.call(paste, unname(lapply(take(columns, rows), moments_as_text)))
     check_rows(nzchar(written), rule, "{quote_start(written)}.", hint, call, rows)
   }
-  stop_where(fields$year < 100 | fields$year > 9998, "Years must be written in full, like 2001.")
+  stop_where((fields$year < 100 & !is_ancient) | fields$year > 9998,
+             "Years must be written in full, like 2001.")
   rule <- "Every date must exist in the calendar."
   hint <- "Correct it, or check {.arg date_order}, {.arg columns} and {.arg na}."
   stop_where(!fields$month %in% 1:12 | !fields$day %in% 1:31, rule, hint)

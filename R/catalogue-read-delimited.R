@@ -6,21 +6,40 @@ read_delimited <- function(bytes, lines, reading) {
   accept_header(header, reading)
   path <- tempfile()
   on.exit(unlink(path))
+  # The ISC repeats these three fields for each magnitude.
+  repeats <- identical(utils::tail(column_key(header$names), 3), c("author", "type", "mag"))
   counts <- core_copy_body(bytes, lines[seq_len(header$row)], header$separator,
-                           length(header$names), enc2utf8(path))
+                           length(header$names), repeats, enc2utf8(path))
   if (counts$lines == 0) {
     cli::cli_abort("The catalogue holds no events: there is only a header.", call = reading$call)
   }
+  if (counts$shortened > 0) {
+    cli::cli_inform("Took the first magnitude of several, in {counts$shortened} row{?s}.")
+  }
+  if (repeats) {
+    header$names[length(header$names) - 1] <- "magnitude_type"
+  }
   body <- parse_body(path, header, counts, reading)
-  width <- max(which(nzchar(header$names)))
-  spare <- unlist(body[-seq_along(header$names)], use.names = FALSE)
-  all_rows <- nrow(body) %in% c(counts$lines, counts$rows)
-  if (!all_rows || length(body) < width || !all(spare %in% c(NA, ""))) {
-    stop_for_ragged_rows(path, header, reading$call)
+  ragged <- if (!is_whole(body, header, counts)) ragged_rows(path, header, reading)
+  if (length(ragged) > 0) {
+    writeLines(readLines(path)[-ragged], path, useBytes = TRUE)
+    counts <- list(rows = counts$rows - length(ragged), utc_stamps = 0)
+    body <- parse_body(path, header, counts, reading)
+    if (!is_whole(body, header, counts)) ragged_rows(path, header, reading)
   }
   names <- c(header$names, character(length(body)))[seq_along(body)]
   list(table = type_other_columns(name_body(lapply(body, undouble_quotes), names), reading),
-       format = header$format %||% "a delimited table")
+       format = header$format %||% "a delimited table",
+       skipped = if (length(ragged) > 0) {
+         data.frame(row = ragged, problem = "Every row must have the header's fields.")
+       })
+}
+
+# Whether the parser kept every row and field.
+is_whole <- function(body, header, counts) {
+  spare <- unlist(body[-seq_along(header$names)], use.names = FALSE)
+  nrow(body) %in% c(counts$lines, counts$rows) &&
+    length(body) >= max(which(nzchar(header$names))) && all(spare %in% c(NA, ""))
 }
 
 # What `locate_header()` gives for the best separator, with that `separator`.
@@ -45,7 +64,7 @@ split_line <- function(line, separator) {
   if (separator == " " && length(fields) > 1 && fields[1] == "#") {
     fields <- c(paste0("#", fields[2]), fields[-(1:2)])
   }
-  if (length(fields) > 0) fields else ""
+  if (length(fields) > 0) utils::head(fields, 5000) else ""
 }
 
 parse_body <- function(path, header, counts, reading) {
@@ -81,17 +100,23 @@ undouble_quotes <- function(column) {
   column
 }
 
-stop_for_ragged_rows <- function(path, header, call) {
+# The rows that have more or fewer fields than the header, if they may be skipped.
+ragged_rows <- function(path, header, reading) {
   counts <- suppressWarnings(utils::count.fields(
     path, if (header$separator == " ") "" else header$separator, quote = "\"", comment.char = ""
   ))
   ragged <- which(counts != length(header$names) | is.na(counts))
+  is_few <- length(ragged) > 0 && length(ragged) <= most_bad * length(counts) && !anyNA(counts)
+  if (is_few && reading$skips) {
+    return(ragged)
+  }
   lines <- readLines(path, max(ragged[1], 1, na.rm = TRUE), encoding = "UTF-8")
   cli::cli_abort(c(
     "Every row must have the header's {length(header$names)} fields.",
     x = if (length(lines) %in% ragged) {
       "{name_rows(ragged)}: more or fewer, as in {quote_start(lines[ragged[1]])}."
     },
-    i = "The file may be cut short, or hold a note, an open quote or a separator inside a value."
-  ), call = call)
+    i = "The file may be cut short, or hold a note, an open quote or a separator inside a value.",
+    i = if (is_few) skipping_hint
+  ), call = reading$call)
 }

@@ -20,24 +20,49 @@ read_file <- function(file, sheet, encoding, max_bytes, reading) {
     cli::cli_abort(c("The file is empty.",
                      i = "Services send an empty file when no event matches."), call = call)
   }
-  if (grepl("^\\s*<[?!A-Za-z]", lines[1])) {
+  if (grepl("^\\s*<(?!pre>)[?!a-z]", lines[1], ignore.case = TRUE, perl = TRUE)) {
     return(read_quakeml(bytes, call))
   }
   if (grepl("^\\s*(\\[\\s*)?\\{\\s*(\"|$)", lines[1])) {
-    cli::cli_abort(c("The file is JSON, which is not read.",
-                     i = "Download the events as CSV, FDSN text or QuakeML."), call = call)
+    return(read_geojson(bytes, reading))
   }
+  refuse_bulletins(lines, call)
   read_delimited(bytes, lines, reading)
+}
+
+# Formats that spread an event over several lines.
+refuse_bulletins <- function(lines, call) {
+  signs <- c(
+    NDK = "^CENTROID: +-?[0-9]",
+    ISF = "^DATA_TYPE +[A-Z:]+ +(IMS1|ISF)|^ +Date +Time +Err +RMS +Latitude",
+    Nordic = "^ [0-9]{4} [ 0-9]{4}.[ 0-9]{4} [ 0-9.]{4}.[LRD].{57}1 *$"
+  )
+  format <- names(Filter(function(sign) any(grepl(sign, lines, perl = TRUE)), signs))
+  if (length(format) > 0) {
+    cli::cli_abort(c(
+      "The file is in the {format[1]} format, which is not read.",
+      i = "Convert it to QuakeML, as with ObsPy's
+           {.code read_events(file).write(\"events.xml\", \"QUAKEML\")}."
+    ), call = call)
+  }
 }
 
 starts_with <- function(bytes, mark) {
   identical(utils::head(bytes, length(mark)), as.raw(mark))
 }
 
+# R's strings, and its searches of raw vectors, end here.
+longest_text <- 2^31 - 1
+
 check_file_size <- function(size, max_bytes, what, call) {
-  if (size > max_bytes) {
-    cli::cli_abort(c("{what} {format_bytes(size)}; the limit is {format_bytes(max_bytes)}.",
-                     i = "Raise it with {.arg max_bytes}."), call = call)
+  limit <- min(max_bytes, longest_text)
+  if (size > limit) {
+    cli::cli_abort(c(
+      "{what} {format_bytes(size)}; the limit is {format_bytes(limit)}.",
+      i = if (size <= longest_text) "Raise it with {.arg max_bytes}." else
+        "R can hold no text over 2.1 GB, whatever {.arg max_bytes}. Split the file, and give all its
+         parts as {.arg file}."
+    ), call = call)
   }
 }
 
@@ -60,21 +85,16 @@ read_bytes <- function(path, max_bytes, call) {
   if (!starts_with(bytes, c(0x1f, 0x8b))) {
     return(bytes)
   }
-  connection <- gzfile(path, "rb")
-  on.exit(close(connection))
-  chunks <- list()
-  repeat {
-    chunk <- tryCatch(readBin(connection, "raw", 2^22), warning = identity, error = identity)
-    if (!is.raw(chunk) || length(chunk) == 0) break
-    chunks[[length(chunks) + 1]] <- chunk
-    check_file_size(sum(lengths(chunks)), max_bytes, "The file unpacks to at least", call)
+  unpacked <- tempfile()
+  on.exit(unlink(unpacked))
+  size <- tryCatch(core_gunzip(bytes, min(max_bytes, longest_text), enc2utf8(unpacked)),
+                   error = identity)
+  if (inherits(size, "error")) {
+    cli::cli_abort(c("The gzip file is damaged or cut short.", x = "{conditionMessage(size)}"),
+                   call = call)
   }
-  # R reads a cut archive without complaint. A whole one ends with the size of its last member.
-  stated <- sum(as.integer(utils::tail(bytes, 4)) * 256^(0:3))
-  if (!is.raw(chunk) || size < 20 || stated > sum(lengths(chunks))) {
-    cli::cli_abort("The gzip file is damaged or cut short.", call = call)
-  }
-  c(raw(), unlist(chunks))
+  check_file_size(size, max_bytes, "The file unpacks to at least", call)
+  readBin(unpacked, "raw", size)
 }
 
 is_encoding <- function(x) {
@@ -105,6 +125,7 @@ as_utf8 <- function(bytes, encoding, call) {
   if (from != "UTF-8") {
     # With `sub`, a byte that does not convert becomes one that UTF-8 never holds.
     bytes <- iconv(list(bytes), from, "UTF-8", sub = rawToChar(as.raw(0xff)), toRaw = TRUE)[[1]]
+    check_file_size(length(bytes), Inf, "As UTF-8 the file takes", call)
   }
   controls <- as.integer(utils::head(bytes, 4096)) %in% c(0:8, 14:25, 28:31)
   if (sum(controls) > 0.03 * length(controls)) {

@@ -55,11 +55,23 @@ read_numbers <- function(column, name, reading, tidy = identity) {
   if (length(absent) > 0) replace(values, absent, NA) else values
 }
 
+# Degrees with minutes, and perhaps seconds, as decimal ones. Signs and hemispheres stay.
+as_decimal_degrees <- function(text) {
+  part <- "([0-5]?[0-9](?:[.,][0-9]+)?)"
+  pattern <- paste0("^([-+NSEW]?) *([0-9]{1,3})(?:[\u00b0\u00ba:] *| +)", part,
+                    "(?:(?:['\u2032\u2019:] *| +)", part, " *(?:[\"\u2033\u201d]|'')?|",
+                    " *['\u2032\u2019]?) *([NSEW]?)$")
+  found <- grep(pattern, text, perl = TRUE)
+  field <- function(number) sub(pattern, paste0("\\", number), text[found], perl = TRUE)
+  degrees <- as_numbers(field(2)) + as_numbers(field(3)) / 60 + (as_numbers(field(4)) %|% 0) / 3600
+  replace(text, found, sprintf("%s%.10f%s", field(1), degrees, field(5)))
+}
+
 # Signed degrees, whether the hemisphere is in the values, the header or a column of its own.
 read_degrees <- function(table, position, sides, reading) {
   name <- names(table)[position]
   degrees <- read_numbers(table[[position]], name, reading, function(text) {
-    text <- gsub("[\u00b0\u00ba]", "", toupper(text))
+    text <- gsub("[\u00b0\u00ba]", "", as_decimal_degrees(toupper(text)))
     lettered <- sprintf("^(?:%s *([0-9.,]+)|([0-9.,]+) *%s)$", sides, sides)
     sub(lettered[2], "-\\1\\2", sub(lettered[1], "\\1\\2", text, perl = TRUE), perl = TRUE)
   })
@@ -82,6 +94,7 @@ read_measure <- function(table, roles, role, reading) {
   }
   column <- table[[roles[[role]]]]
   name <- names(table)[roles[[role]]]
+  reading$na <- c(reading$na, as.character(reading$own_na[[role]]))
   sides <- list(latitude = c("N", "S"), longitude = c("E", "W"))[[role]]
   values <- if (role == "depth") {
     read_depths(column, name, reading)
@@ -92,17 +105,30 @@ read_measure <- function(table, roles, role, reading) {
   }
   limits <- measures[[role]]
   absurd <- which(values < limits[1] | values > limits[2])
+  remedy <- "If the column is the wrong one, set {.arg columns}."
+  if (role == "depth" && any(values[absurd] > limits[2])) {
+    remedy <- "For metres, set {.code depth_unit = \"m\"}."
+  }
   check_rows(
     absurd > 0,
     "The {role}, in column {name_values(name)}, must be from {limits[1]} to {limits[2]}.",
     "{quote_start(column[absurd])}.",
-    paste("If that stands for a missing value, list it in {.arg na}.", if (role == "depth") {
-      "For metres, set {.code depth_unit = \"m\"}."
-    } else {
-      "If the column is the wrong one, set {.arg columns}."
-    }), reading$call, absurd
+    paste("If that stands for a missing value, list it in {.arg na}.", remedy), reading$call, absurd
   )
+  warn_of_codes(values, role)
   values
+}
+
+# No earthquake is known to have been so large or so deep.
+warn_of_codes <- function(values, role) {
+  rows <- which(values >= c(magnitude = 9.8, depth = 800)[role])
+  if (length(rows) > 0) {
+    cli::cli_warn(c(
+      "A {role} of {values[rows[1]]} is beyond any on record: {name_rows(rows, 'row')}.",
+      i = "If it stands for a missing value, read the file with
+           {.code na = list({role} = {values[rows[1]]})}."
+    ))
+  }
 }
 
 read_depths <- function(column, name, reading) {
@@ -119,5 +145,17 @@ read_depths <- function(column, name, reading) {
     # No depth is known to the millimetre, so in metres 19,727 has a thousands mark.
     if (unit == "m") sub("^(-?[1-9][0-9]{0,2})[, ]([0-9]{3})\\b", "\\1\\2", text) else text
   })
-  if (unit == "m") depths / 1000 else depths
+  below_ground(if (unit == "m") depths / 1000 else depths, name)
+}
+
+# Some agencies give heights. A code such as -999 is no sign of that.
+below_ground <- function(depths, name) {
+  aloft <- unique(depths[which(depths < measures$depth[1])])
+  are_heights <- !all(grepl("^-9+\\.?9*$", aloft)) && mean(depths <= 0, na.rm = TRUE) > 0.5 &&
+    max(depths, na.rm = TRUE) <= 10
+  if (!are_heights) {
+    return(depths)
+  }
+  cli::cli_inform("Column {name_values(name)} counts depths as negative, so their sign is changed.")
+  0 - depths
 }

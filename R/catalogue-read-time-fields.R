@@ -1,7 +1,16 @@
 # From the columns that tell the time to its fields, year to second.
 
-# The seconds in one count, and the count at the start of 1970.
-epochs <- list(unix = c(1, 0), unix_ms = c(1e-3, 0), spreadsheet = c(86400, 25569))
+# The seconds in one count, the count at the start of 1970, and the offset from UTC if it is known.
+epochs <- list(unix = c(1, 0, 0), unix_ms = c(1e-3, 0, 0), spreadsheet = c(86400, 25569, NA))
+
+resolve_epoch <- function(epoch, call) {
+  text <- if (length(epoch) == 1 && is.atomic(epoch)) as.character(epoch) else ""
+  start <- as.Date(sub("^([0-9]{4})$", "\\1-01-01", text), "%Y-%m-%d")
+  check_that(text %in% names(epochs) || (!is.na(start) && nchar(text) %in% c(4, 10)), epoch,
+             paste("one of", name_values(names(epochs)), "or a date such as \"1900-01-01\""),
+             call = call)
+  epochs[[text]] %||% c(1, -86400 * as.double(start), 0)
+}
 
 # Any vector as text: date-times on their own clock, and a spreadsheet's times of day as clocks.
 moments_as_text <- function(column) {
@@ -49,7 +58,7 @@ read_times <- function(table, roles, reading) {
   moment[local] <- local_to_utc(times$moment[local], reading$tz, local, reading$call)
   zone <- if (length(local) > 0) paste("Times taken as", reading$tz %||% "UTC")
   precision <- pmin(times$precision, stated_precision(table) %||% times$precision, na.rm = TRUE)
-  list(moment = moment, precision = precision, notes = c(fields$notes, zone))
+  list(moment = moment, precision = precision, notes = c(fields$notes, times$notes, zone))
 }
 
 # The `time_precision` of a catalogue that was read before and has its dates filled out, or `NULL`.

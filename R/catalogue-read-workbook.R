@@ -18,8 +18,9 @@ read_workbook <- function(bytes, sheet, max_bytes, reading) {
     }
   }
   header <- choose_sheet(path, sheet, reading)
+  refuse_stray_cell(header, call)
   accept_header(header, reading)
-  cells <- read_sheet(path, header$sheet, Inf, call)
+  cells <- read_sheet(path, header$sheet, c(NA, NA), call)
   lines <- do.call(paste, c(asplit(cells, 2), sep = "\r"))
   filled <- rowSums(cells != "")
   filler <- filled == 0 | lines %in% lines[seq_len(header$row)] |
@@ -42,8 +43,11 @@ choose_sheet <- function(path, sheet, reading) {
     sheets <- sheets[position]
   }
   headers <- lapply(sheets, function(sheet) {
-    cells <- read_sheet(path, sheet, header_reach, call)
-    if (length(cells) > 0) c(locate_header(lapply(asplit(cells, 1), c), reading), sheet = sheet)
+    stray <- stray_cell(or_unreadable(filled_cells(path, sheet), "a workbook", call))
+    cells <- read_sheet(path, sheet, c(header_reach, if (is.null(stray)) NA else 100), call)
+    if (length(cells) > 0) {
+      c(locate_header(lapply(asplit(cells, 1), c), reading), sheet = sheet, stray = stray)
+    }
   })
   headers <- Filter(Negate(is.null), headers)
   if (length(headers) == 0) {
@@ -59,19 +63,36 @@ choose_sheet <- function(path, sheet, reading) {
   c(complete, headers[which.max(vapply(headers, `[[`, 0, "score"))])[[1]]
 }
 
-# A sheet as a character matrix, with "" for an empty cell.
-read_sheet <- function(path, sheet, rows, call) {
-  # A range from A1 keeps empty leading rows and columns, so that two reads line up.
-  range <- readxl::cell_limits(c(1, 1), c(if (is.finite(rows)) rows else NA, NA))
-  columns <- or_unreadable(readxl::read_excel(
-    path, sheet, range, col_names = FALSE, col_types = "list", progress = FALSE,
-    .name_repair = "minimal"
-  ), "a workbook", call)
-  matrix(as.character(unlist(lapply(columns, cells_as_text))), nrow(columns))
+refuse_stray_cell <- function(header, call) {
+  if (!is.null(header[["stray"]])) {
+    cli::cli_abort(c(
+      "Cell {header$stray} of sheet {name_values(header$sheet)} lies far beyond the table.",
+      i = "Delete it, or save the table alone as CSV."
+    ), call = call)
+  }
 }
 
-cells_as_text <- function(cells) {
+# A sheet up to a last row and column, as a character matrix with "" for an empty cell.
+read_sheet <- function(path, sheet, corner, call) {
+  read <- function(types) {
+    # A range from A1 keeps empty leading rows and columns, so that two reads line up.
+    or_unreadable(readxl::read_excel(
+      path, sheet, readxl::cell_limits(c(1, 1), corner), col_names = FALSE, col_types = types,
+      progress = FALSE, .name_repair = "minimal"
+    ), "a workbook", call)
+  }
+  columns <- read("list")
+  serials <- if (says_1904(path)) suppressWarnings(read("numeric"))
+  text <- lapply(seq_along(columns), function(i) cells_as_text(columns[[i]], serials[[i]]))
+  matrix(as.character(unlist(text)), nrow(columns))
+}
+
+# `serials`: the cells as days since 1904, if the dates are to be taken from those.
+cells_as_text <- function(cells, serials) {
   dated <- vapply(cells, is.object, NA)
+  if (!is.null(serials)) {
+    cells[dated] <- round(86400 * (serials[dated] - 24107), 3)
+  }
   number <- vapply(cells, is.double, NA) & !dated
   text <- character(length(cells))
   text[number] <- as_label(as.double(unlist(cells[number])))

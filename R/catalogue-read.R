@@ -5,22 +5,24 @@
 #' mean two things, the error names the argument that settles it.
 #'
 #' @section Formats:
-#' USGS ComCat CSV, FDSN text, QuakeML, CPTI15, ISC-GEM, OpenQuake hmtk, CSEP and ZMAP, and any
-#' other delimited table or Excel workbook with a time and a magnitude. Each may be gzipped.
-#' Titles, comments, empty rows and the repeated headers of joined downloads are passed over.
+#' USGS ComCat CSV, FDSN text, QuakeML, GeoJSON, CPTI15 and CPTI04, ISC and ISC-GEM, SCEDC,
+#' OpenQuake hmtk, CSEP and ZMAP, and any other delimited table or Excel workbook with a time and a
+#' magnitude. Each may be gzipped. Titles, comments, empty rows and the repeated headers of joined
+#' downloads are passed over. NDK, ISF, Nordic and QuakeML-RT files are refused by name.
 #'
-#' QuakeML gives each event's preferred origin and magnitude. It needs the xml2 package, and a
-#' document with a `DOCTYPE` is refused, so no entity is ever fetched or expanded. Workbooks need
-#' the readxl package.
+#' QuakeML gives each event's preferred origin and magnitude. A document with a `DOCTYPE` is
+#' refused, so no entity is ever fetched or expanded. Workbooks need the readxl package, and GeoJSON
+#' needs jsonlite.
 #'
 #' @section Times:
 #' A time may be in one column, in a date and a clock, or in columns from year to second. Years
 #' are written in full. A blank or zero month or day is taken as the first, and a blank clock as
 #' 0; `time_precision` records it. Hour 24, minute 60 and seconds from 60 to 98 carry over. Dates
 #' are taken as written, in the Gregorian calendar: a leap day that only the Julian calendar has,
-#' such as 1400-02-29, becomes 1 March.
+#' such as 1400-02-29, becomes 1 March. In a column of years, -464 is 464 BC, unless there is a year
+#' 0. A year below 100 is ancient only at the old end of a catalogue that has others before 1500.
 #'
-#' @param file A string, the path of a file; or a data frame.
+#' @param file A character vector, the paths of one or more files; or a data frame, or sf points.
 #' @param columns A named vector or list that says which column, by name or position, plays which
 #'   role, such as `c(magnitude = "MwIns")`. `NA` says that none does. The roles are `time`,
 #'   `date`, `clock`, `year`, `month`, `day`, `hour`, `minute`, `second`, `magnitude`, `latitude`,
@@ -32,15 +34,19 @@
 #' @param tz A string: the time zone of times that state no offset, as a name in [OlsonNames()] or
 #'   an offset such as `"+05:30"`. By default UTC, whatever the machine's zone.
 #' @param epoch A string, for times that are plain counts: `"unix"` (seconds since 1970),
-#'   `"unix_ms"` (milliseconds) or `"spreadsheet"` (days since 1899-12-30).
+#'   `"unix_ms"` (milliseconds), `"spreadsheet"` (days since 1899-12-30), or the date from which
+#'   they count seconds, such as `"1900-01-01"`.
 #' @param depth_unit A string, `"km"` or `"m"`: the unit of the file's depths. By default the
-#'   one in the header, or else km.
+#'   one in the header, or else km. Depths that are given as negative heights are turned round.
 #' @param na A vector of further values that stand for a missing one, such as `-999`. Blanks,
-#'   dashes, `NA`, `NaN`, `n/a`, `null` and spreadsheet errors always do.
+#'   dashes, `NA`, `NaN`, `n/a`, `null` and spreadsheet errors always do. A list such as
+#'   `list(magnitude = 9.9)` gives them for the magnitude, latitude, longitude or depth alone.
 #' @param encoding A string from [iconvlist()]. By default the one that the file marks or declares,
 #'   or else UTF-8; lines that are not UTF-8 are read as Windows-1252, with a message.
 #' @param max_bytes A number: the largest file to read, before or after unpacking. The default is
-#'   1 GB, about five million ComCat rows.
+#'   1 GB, about five million ComCat rows. R's own limit of 2.1 GB holds above that.
+#' @param bad_rows A string: `"error"`, or `"skip"` to leave out the rows that cannot be read. A
+#'   warning then names them, and the result's attribute `skipped` lists each with its problem.
 #'
 #' @return A data frame of class [mr_catalogue], oldest event first: `time` (POSIXct, UTC),
 #'   `magnitude`, `latitude`, `longitude`, `depth` (km), `time_precision` (an ordered factor from
@@ -57,33 +63,71 @@
 #' @export
 read_catalogue <- function(file, columns = NULL, sheet = NULL, date_order = NULL, tz = NULL,
                            epoch = NULL, depth_unit = NULL, na = NULL, encoding = NULL,
-                           max_bytes = 1e9) {
+                           max_bytes = 1e9, bad_rows = "error") {
+  check_choice(bad_rows, c("error", "skip"))
   reading <- new_reading(columns, date_order, tz, epoch, depth_unit, na)
+  reading$skips <- bad_rows == "skip"
+  read <- function(file) read_source(file, sheet, encoding, max_bytes, reading)
+  parts <- if (is.character(file) && length(file) > 1) read_each(file, read) else list(read(file))
+  catalogue <- join_catalogues(lapply(parts, `[[`, "catalogue"))
+  structure(take_events(catalogue, order(catalogue$time, method = "radix")),
+            skipped = do.call(rbind, lapply(parts, `[[`, "skipped")))
+}
+
+# What `catalogue_of_rows()` gives for one file or data frame.
+read_source <- function(file, sheet, encoding, max_bytes, reading) {
   found <- if (is.data.frame(file)) {
-    list(table = file, format = "a data frame")
+    frame_as_table(file, reading)
   } else {
     read_file(file, sheet, encoding, max_bytes, reading)
   }
-  catalogue <- table_to_catalogue(found$table, reading, found$format)
-  if (anyNA(catalogue$time)) {
+  part <- catalogue_of_rows(found, reading)
+  time <- as.double(part$catalogue$time)
+  if (anyNA(time)) {
     cli::cli_warn("Some events have no time, and come last:
-                  {name_rows(which(is.na(catalogue$time)), 'row')}.")
+                  {name_rows(part$rows[is.na(time)], 'row')}.")
   }
-  take_events(catalogue, order(catalogue$time, method = "radix"))
+  future <- which(time > as.double(Sys.time()) + 86400)
+  if (length(future) > 0) {
+    cli::cli_warn(c(
+      "Some events lie in the future, up to {format(max(part$catalogue$time[future]), '%Y')}:
+       {name_rows(part$rows[future], 'row')}.",
+      i = if (!is.null(reading$epoch)) "Try an earlier start, as in {.code epoch = \"1900-01-01\"}."
+    ))
+  }
+  part
+}
+
+# `read` of each file, with the file's name before all that it says.
+read_each <- function(files, read) {
+  lapply(files, function(file) {
+    named <- function(condition) {
+      condition$message[1] <- paste0("In ", name_values(basename(file)), ": ", condition$message[1])
+      condition
+    }
+    run <- rlang::try_fetch(holding_notices(read(file)), error = function(error) stop(named(error)))
+    lapply(lapply(run$notices, named), signal_again)
+    if (!is.null(run$value$skipped)) {
+      run$value$skipped$file <- file
+    }
+    run$value
+  })
 }
 
 # The user's choices on how to read a table, checked.
 new_reading <- function(columns = NULL, date_order = NULL, tz = NULL, epoch = NULL,
                         depth_unit = NULL, na = NULL, call = caller_env()) {
   check_choice(date_order %||% "dmy", c("dmy", "mdy"), "date_order", call)
-  check_choice(epoch %||% "unix", names(epochs), "epoch", call)
   check_choice(depth_unit %||% "km", c("km", "m"), "depth_unit", call)
-  check_that(is.null(na) || is.character(na) || is.numeric(na), na, "strings or numbers",
-             call = call)
+  by_role <- if (is.list(na) && all(rlang::names2(na) %in% names(measures))) na
+  is_plain <- function(x) is.null(x) || is.character(x) || is.numeric(x)
+  check_that(all(vapply(by_role %||% list(na), is_plain, NA)), na,
+             "strings or numbers, or a list of them such as `list(magnitude = 9.9)`", call = call)
   check_that(is.null(tz) || (rlang::is_string(tz) && (!is.na(fixed_offset(tz)) || is_zone(tz))),
              tz, "a name in `OlsonNames()` or an offset such as \"+05:30\"", call = call)
-  list(columns = check_columns(columns, call), date_order = date_order, tz = tz, epoch = epoch,
-       depth_unit = depth_unit, na = as.character(na), call = call)
+  list(columns = check_columns(columns, call), date_order = date_order, tz = tz,
+       epoch = if (!is.null(epoch)) resolve_epoch(epoch, call), depth_unit = depth_unit,
+       na = as.character(if (is.null(by_role)) na), own_na = by_role, call = call)
 }
 
 # A catalogue from a table, its rows in the same order.
@@ -94,6 +138,7 @@ table_to_catalogue <- function(table, reading, format) {
   table <- as.list(table)
   roles <- assign_roles(table, reading)
   times <- read_times(table, roles, reading)
+  warn_of_lone_coordinate(roles, reading)
   events <- list(time = .POSIXct(times$moment, tz = "UTC"))
   for (role in names(measures)) {
     events[[role]] <- read_measure(table, roles, role, reading)

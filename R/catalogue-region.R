@@ -3,8 +3,12 @@
 # Degrees, about a tenth of a millimetre: a point this close to an edge is on it.
 edge_slack <- 1e-9
 
-# A region as a list of polygons, each a list of `x` and `y` with no jump at the antimeridian.
-as_polygons <- function(region, call = caller_env()) {
+# A region as a list of polygons. With `by`, those that it names have a `zone`.
+as_polygons <- function(region, by = NULL, call = caller_env()) {
+  is_projected_box <- inherits(region, "bbox") && isFALSE(sf::st_is_longlat(region))
+  if (is_projected_box || rlang::inherits_any(region, c("sf", "sfc", "sfg"))) {
+    return(sf_polygons(region, by, call))
+  }
   if (is.matrix(region)) {
     region <- as.data.frame(region)
   }
@@ -20,18 +24,27 @@ as_polygons <- function(region, call = caller_env()) {
   x <- which(keys %in% c("x", unlist(role_names$longitude)))
   y <- which(keys %in% c("y", unlist(role_names$latitude)))
   if (all(is.list(region), length(x) == 1, length(y) == 1)) {
-    groups <- as.list(region)[keys %in% c("polygon", "zone", "group", "region", "name")]
-    return(split_polygons(region[[x]], region[[y]], groups, call))
+    return(table_polygons(region, x, y, by, call))
   }
   if (!rlang::is_bare_list(region) || length(region) == 0) {
     cli::cli_abort(c(
-      "{.arg region} must be a box, a polygon or a list of them.",
+      "{.arg region} must be a box, a polygon, a list of them, or sf polygons.",
       x = "It is {describe(region)}.",
       i = "A box is {.code c(west = 9, east = 13, south = 43, north = 45)}. A polygon is a data
            frame of {.field longitude} and {.field latitude}."
     ), call = call)
   }
-  unlist(lapply(unname(region), as_polygons, call), recursive = FALSE)
+  list_polygons(region, by, call)
+}
+
+# Each element is a zone, under its name or else its number.
+list_polygons <- function(regions, by, call) {
+  zones <- ifelse(nzchar(rlang::names2(regions)), rlang::names2(regions), seq_along(regions))
+  parts <- Map(function(region, zone) {
+    polygons <- as_polygons(region, if (!isTRUE(by)) by, call)
+    if (isTRUE(by) || identical(by, "name")) lapply(polygons, replace, "zone", zone) else polygons
+  }, regions, as.character(zones))
+  unlist(unname(parts), recursive = FALSE)
 }
 
 box_polygon <- function(box, call) {
@@ -43,21 +56,6 @@ box_polygon <- function(box, call) {
   )
   east <- if (box[2] < box[1]) box[1] + (box[2] - box[1]) %% 360 else box[2]
   list(x = c(box[1], east, east, box[1]), y = box[c(3, 3, 4, 4)])
-}
-
-split_polygons <- function(x, y, groups, call) {
-  check_that(is.numeric(x) && is.numeric(y) && length(x) == length(y) && !all(is.na(x)), x,
-             "given by as many numeric longitudes as latitudes", "region", call)
-  gap <- is.na(x) & is.na(y)
-  check_rows(!gap & !(abs(x) <= 360 & abs(y) <= 90) %in% TRUE,
-             "The vertices of {.arg region} must be longitudes and latitudes in degrees.",
-             "missing or out of range.", call = call)
-  # A label that differs at every vertex names the vertices, not polygons.
-  groups <- Filter(function(group) length(group) == length(x) && anyDuplicated(group), groups)
-  label <- do.call(paste, c(unname(groups), list(cumsum(gap))))
-  lapply(unname(split(which(!gap), label[!gap])), function(rows) {
-    unwrap_polygon(x[rows], y[rows], call)
-  })
 }
 
 # A polygon whose edges each go the shorter way round the Earth.
@@ -89,18 +87,28 @@ in_region <- function(longitude, latitude, polygons) {
   }
   inside <- ifelse(is.na(longitude + latitude), NA, FALSE)
   for (polygon in polygons) {
-    west <- min(polygon$x) - edge_slack
-    x <- longitude - 360 * floor((longitude - west) / 360)
-    near <- which(!inside & x <= max(polygon$x) + edge_slack &
-                    latitude >= min(polygon$y) - edge_slack &
-                    latitude <= max(polygon$y) + edge_slack)
-    inside[near] <- in_polygon(x[near], latitude[near], polygon)
+    open <- which(!inside)
+    inside[open] <- place_in_polygon(longitude[open], latitude[open], polygon) > 0
   }
   inside
 }
 
-# The even-odd rule, with edges included.
-in_polygon <- function(x, y, polygon) {
+# For each point, 0 if it is outside, 1 if it is on an edge, and 2 if it is inside.
+place_in_polygon <- function(longitude, latitude, polygon) {
+  places <- integer(length(longitude))
+  near <- which(latitude >= min(polygon$y) - edge_slack & latitude <= max(polygon$y) + edge_slack)
+  x <- longitude[near] - 360 * floor((longitude[near] - min(polygon$x) + edge_slack) / 360)
+  within <- x <= max(polygon$x) + edge_slack
+  near <- near[within]
+  places[near] <- place_in_ring(x[within], latitude[near], polygon)
+  for (hole in polygon$holes) {
+    places[near] <- pmin(places[near], 2L - place_in_polygon(longitude[near], latitude[near], hole))
+  }
+  places
+}
+
+# By the even-odd rule.
+place_in_ring <- function(x, y, polygon) {
   odd <- on_edge <- logical(length(x))
   following <- c(seq_along(polygon$x)[-1], 1)
   for (vertex in seq_along(following)) {
@@ -114,5 +122,5 @@ in_polygon <- function(x, y, polygon) {
       (abs(side) <= edge_slack * sqrt(diff(xs)^2 + diff(ys)^2) &
          x[level] >= min(xs) - edge_slack & x[level] <= max(xs) + edge_slack)
   }
-  odd | on_edge
+  ifelse(on_edge, 1L, 2L * odd)
 }

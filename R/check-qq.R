@@ -95,9 +95,9 @@ plot.mr_qq <- function(x, log = TRUE, ...) {
   unfitted <- x[shown & !transition %in% transition_index(points), ]
   log_axes <- list(ggplot2::scale_x_log10(labels = label_numbers),
                    ggplot2::scale_y_log10(labels = label_numbers))
-  too_few <- ggplot2::geom_label(
+  too_few <- ggplot2::geom_text(
     ggplot2::aes(label = paste0("too few\n(n = ", .data$n, ")")), unfitted, x = -Inf, y = Inf,
-    hjust = -0.1, vjust = 1.1, inherit.aes = FALSE, size = 2.8, colour = "grey30", label.size = NA
+    hjust = -0.1, vjust = 1.1, inherit.aes = FALSE, size = 2.8, colour = "grey30"
   )
   ggplot2::ggplot(points, ggplot2::aes(.data$fitted, .data$observed)) +
     ggplot2::geom_abline(colour = "grey60") +

@@ -71,11 +71,12 @@ pp_check.mr_fit <- function(object, type = "dens_overlay", ndraws = 50, seed = N
 # How long each stay would have been followed: as it was if it was censored, and otherwise for a time
 # from the Kaplan-Meier estimate beyond its end. The times are spread evenly, not at random.
 replicate_limits <- function(stays, follow_up) {
-  limits <- ifelse(is.na(stays$to), stays$duration + 1e-9 * stays$duration, Inf)
+  followed <- stays$duration - (stays$entry %||% 0)
+  limits <- ifelse(is.na(stays$to), followed + 1e-9 * followed, Inf)
   for (state in which(lengths(follow_up) > 0)) {
     curve <- follow_up[[state]]
     own <- which(as.integer(stays$from) == state & !is.na(stays$to))
-    left <- c(1, curve$beyond)[findInterval(stays$duration[own], curve$values) + 1]
+    left <- c(1, curve$beyond)[findInterval(followed[own], curve$values) + 1]
     orders <- (seq_along(own) * 0.618034) %% 1
     limits[own] <- c(curve$values, Inf)[findInterval(-left * orders, -curve$beyond, left.open = TRUE) + 1]
   }

@@ -45,7 +45,8 @@ mr_evidence <- function(fit) {
 #' laws. Printing says when this is so.
 #'
 #' @param ... Fits from [mr_fit()], or one list of them. Names label the rows.
-#' @param loo `TRUE` to add leave-one-out scores, which needs the loo package and exact dates.
+#' @param loo `TRUE` to add leave-one-out scores, which need exact dates. They are those of
+#'   `loo::loo(fit, r_eff = 1)`.
 #'
 #' @return A data frame with a row for each fit, the best evidence first:
 #'   * `name`, `model`, `family`: the fit.
@@ -55,7 +56,8 @@ mr_evidence <- function(fit) {
 #'   * `vague_laws`: the number of laws with a vague prior.
 #'   * `elpd_loo`, `elpd_diff`, `se_diff`: the leave-one-out log score, its difference from the best
 #'     score, and the standard error of that difference.
-#'   * `high_pareto_k`: the number of stays whose score is unreliable, with Pareto k above 0.7.
+#'   * `high_pareto_k`: the number of stays whose score is unreliable, with Pareto k above 0.7,
+#'     or above `1 - 1 / log10(draws)` if that is less.
 #' @inheritSection mr_backtest Parallel work
 #' @family comparison
 #' @examples
@@ -64,7 +66,7 @@ mr_evidence <- function(fit) {
 #' poisson <- mr_fit(simulated_north, prior, "renewal", "exponential", draws = 500, seed = 1)
 #' mr_compare(full, poisson)
 #' @export
-mr_compare <- function(..., loo = rlang::is_installed("loo")) {
+mr_compare <- function(..., loo = TRUE) {
   check_flag(loo)
   fits <- named_fits(list(...), as.list(substitute(list(...)))[-1], function(fit, arg, call) {
     whole_info(fit, arg, call)
@@ -73,9 +75,6 @@ mr_compare <- function(..., loo = rlang::is_installed("loo")) {
   check_same_data(fits, "compared")
   if (has_uncertain_dates(fit_info(fits[[1]])$data) && missing(loo)) {
     loo <- FALSE
-  }
-  if (loo) {
-    rlang::check_installed("loo", "for leave-one-out scores.")
   }
   scores <- map_jobs(fits, score_fit, loo = loo)
   table <- data.frame(name = names(fits), stack_rows(lapply(scores, `[[`, "row")))
@@ -133,11 +132,13 @@ score_fit <- function(fit, loo) {
   if (!loo) {
     return(list(row = row))
   }
-  # The table reports what loo would warn of.
-  scores <- suppressWarnings(loo::loo(fit, cores = 1))
-  pointwise <- double(stats::nobs(fit))
-  pointwise[is_informative(info$data$stays, info$model)] <- scores$pointwise[, "elpd_loo"]
-  list(row = row, loo = list(pointwise = pointwise, high = sum(loo::pareto_k_values(scores) > 0.7)))
+  values <- mr_log_lik(fit)
+  informative <- which(is_informative(info$data$stays, info$model))
+  scores <- run_core(core_leave_one_out, list(values), informative)
+  # loo's threshold is lower than 0.7 for fewer than 2,200 draws.
+  high <- sum(scores$pareto_k > min(0.7, 1 - 1 / log10(nrow(values))))
+  list(row = row,
+       loo = list(pointwise = replace(double(ncol(values)), informative, scores$score), high = high))
 }
 
 loo_columns <- function(scores) {

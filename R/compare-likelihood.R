@@ -28,7 +28,9 @@ mr_log_lik <- function(fit) {
   draws <- coda::niter(fit) * length(fit)
   check_memory(as.double(nrow(data$stays)) * draws, "The pointwise log-likelihood",
                "Thin the fit with `window(fit, thin = )`")
-  parts <- map_profiles(fit, function(draws, stays) run_core(core_log_likelihood, draws, stays))
+  parts <- map_profiles(fit, function(own, stays) {
+    run_core(core_log_likelihood, own, stays, core_blank_table(draws, length(stays$from)))
+  })
   if (length(parts) == 1 && length(parts[[1]]$rows) == nrow(data$stays)) {
     return(parts[[1]]$value)
   }

@@ -8,6 +8,8 @@ run_core <- function(routine, ..., task = "Computing", cores = getOption("mc.cor
                      progress = getOption("markovrenewal.progress", TRUE), call = caller_env()) {
   list(...) # An error in the arguments is not the core's.
   check_count(cores, call = call)
+  session <- list(cores = as.double(cores), max_bytes = as.double(memory_cap(call)))
+  shows_progress <- isTRUE(progress) && !messages_suppressed()
   bar <- NULL
   on.exit(if (!is.null(bar)) cli::cli_progress_done(bar))
   held <- NULL
@@ -18,7 +20,7 @@ run_core <- function(routine, ..., task = "Computing", cores = getOption("mc.cor
   report <- function(done) {
     # Sleeping makes R look for an interrupt, and this is the only place where it may.
     allowInterrupts(Sys.sleep(0))
-    if (isTRUE(progress)) {
+    if (shows_progress) {
       bar <<- bar %||% cli::cli_progress_bar(task, total = 1000, current = FALSE,
                                              .auto_close = FALSE, .envir = globalenv())
       cli::cli_progress_update(id = bar, set = min(999, floor(1000 * done)))
@@ -28,13 +30,23 @@ run_core <- function(routine, ..., task = "Computing", cores = getOption("mc.cor
   poll <- function(done) tryCatch(report(done), interrupt = hold, error = hold)
 
   result <- tryCatch(
-    suspendInterrupts(routine(..., session = list(cores = as.double(cores), poll = poll))),
+    suspendInterrupts(routine(..., session = c(session, poll = poll))),
     error = identity
   )
   if (inherits(result, "error")) {
     raise_core_failure(conditionMessage(result), held, call)
   }
   result
+}
+
+# The core calls `poll` out of reach of the caller's handlers, so they cannot hide its bar.
+messages_suppressed <- function() {
+  for (frame in seq_len(sys.nframe())) {
+    if (identical(sys.function(frame), suppressMessages)) {
+      return(TRUE)
+    }
+  }
+  FALSE
 }
 
 # Raise what stopped the core.

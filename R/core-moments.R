@@ -16,7 +16,7 @@ as_moment <- function(x, dated, arg = rlang::caller_arg(x), call = caller_env())
   if (is.character(x)) {
     return(parse_iso_moment(x, arg, call))
   }
-  check_that(is_dated(x), x, "a Date, a POSIXct or a string such as \"2002-12-31\"", arg, call)
+  check_that(is_dated(x), x, "a Date, a POSIXct or a string such as \"2003-01-01\"", arg, call)
   if (inherits(x, "Date")) as.double(x) * 86400 else as.double(as.POSIXct(x))
 }
 
@@ -29,7 +29,7 @@ parse_iso_moment <- function(x, arg, call) {
   unread <- !is.na(x) & (!iso | is.na(moments))
   if (any(unread)) {
     cli::cli_abort(c(
-      "{.arg {arg}} must be written like \"2002-12-31\" or \"2002-12-31 18:30:00\", in UTC.",
+      "{.arg {arg}} must be written like \"2003-01-01\" or \"2003-01-01 18:30:00\", in UTC.",
       x = "{name_values(x[unread])} could not be read."
     ), call = call)
   }

@@ -16,7 +16,7 @@
 #'   and dates from [read_oxcal()]. Dates give durations in days unless `unit` says otherwise.
 #' @param state A vector or factor: the state that each event enters. `NULL` is one state for all.
 #' @param end When observation ended, which censors the last stay: a number, or for dated events a
-#'   `Date`, a `POSIXct` or a string such as `"2002-12-31"` (00:00 UTC). Give one value, one per
+#'   `Date`, a `POSIXct` or a string such as `"2003-01-01"` (00:00 UTC). Give one value, one per
 #'   `id` (named by it), or one per event. With `NULL` or `NA` a sequence ends at its last event.
 #'   Later events are left out, with a message.
 #' @param id A vector that tells sequences (subjects, regions) apart, or `NULL` for one sequence.
@@ -79,7 +79,7 @@ build_events <- function(time, state, id = NULL, end = NULL, states = NULL, unit
     order_uncertain_events(c(events, dating), by_rows, call)
   } else {
     events <- take(events, order(id, events$time, method = "radix"))
-    resolve_tied_events(drop_late_events(events, call), ties, call)
+    resolve_tied_events(drop_late_events(events, clock$dated, call), ties, call)
   }
   data <- events_to_data(events, states, clock, call)
   data$stays <- resolve_zero_stays(data$stays, ties, call)
@@ -151,7 +151,7 @@ end_of_each_event <- function(end, id, dated, call) {
   end[sequence]
 }
 
-drop_late_events <- function(events, call) {
+drop_late_events <- function(events, dated, call) {
   late <- events$time > events$end & !is.na(events$end)
   if (!any(late)) {
     return(events)
@@ -161,7 +161,21 @@ drop_late_events <- function(events, call) {
              "the first event is later.", call = call, rows = events$row)
   cli::cli_inform("Left out {sum(late)} event{?s} after {.arg end}
                   ({name_rows(sort(events$row[late]), 'row')}).")
+  if (dated) {
+    warn_of_last_day(events$time[late], events$end[late], events$row[late])
+  }
   take(events, !late)
+}
+
+# A date as `end` means the start of that day, which is easily taken for the whole of it.
+warn_of_last_day <- function(moments, end, rows) {
+  missed <- end %% 86400 == 0 & moments < end + 86400
+  if (any(missed)) {
+    cli::cli_warn(c(
+      "{.arg end} is the start of its day, which leaves out {name_rows(rows[missed], 'row')}.",
+      i = "To keep that day, set {.code end = \"{as.Date(show_moment(moments[missed][1], TRUE)) + 1}\"}."
+    ))
+  }
 }
 
 # With a number for `ties` they are kept, to become stays of length 0.

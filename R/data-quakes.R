@@ -5,15 +5,16 @@
 #' shocks: see [decluster()].
 #'
 #' A message says what was left out and why. Besides events outside the selection, that is any
-#' whose `event_type` marks it as no natural earthquake (a quarry blast, an explosion, an induced
-#' event), and any that lacks a value that the selection needs. Of events at one instant the
-#' largest is kept, with a warning. There is also a warning if a selected event is dated only to
-#' the month or year. To keep events of every type, delete the column `event_type`.
+#' whose `event_type` marks it as no natural earthquake (a blast, an induced event, a duplicate),
+#' any whose `status` is deleted or rejected, and any that lacks a value that the selection needs.
+#' To keep such events, delete those columns. Of events at one instant the largest is kept, with a
+#' warning. There are warnings too for events within 20 seconds and a degree of each other, and for
+#' those dated only to the month or year.
 #'
 #' @inheritParams decluster
 #' @param breaks An increasing numeric vector: the lower bound of each magnitude class. A class
 #'   holds its lower bound, to within 1e-6, and the last has no upper one.
-#' @param start,end Each a `Date`, a `POSIXct` or a string such as `"2002-12-31"` (00:00 UTC): the
+#' @param start,end Each a `Date`, a `POSIXct` or a string such as `"2003-01-01"` (00:00 UTC): the
 #'   period to use, both ends included. The sequence starts at its first event. `end` also
 #'   censors the last stay; without it, the sequence ends at its last event.
 #' @param region Where the epicentres must lie, edges included; `NULL` for anywhere. One of:
@@ -21,12 +22,18 @@
 #'     exceeds `east`, it crosses the antimeridian;
 #'   * a polygon, a data frame or matrix with the columns `longitude` and `latitude` (or `lon` and
 #'     `lat`; in that order if unnamed). Edges are straight in these coordinates and go the shorter
-#'     way round the Earth. A column `polygon`, `zone` or `group` tells several polygons apart;
+#'     way round the Earth. Several polygons are told apart by a column that labels them, or by
+#'     rings that close; a ring inside the one before it is a hole;
+#'   * sf polygons or multipolygons, with their holes, in any projection;
 #'   * a list of boxes and polygons, for their union.
 #' @param unit A string: the unit of the durations, from `"seconds"` to `"years"`.
 #' @param coarse A string: what to do with events dated only to the month or year. `"warn"` takes them
 #'   to be at its start, with a warning. `"uncertain"` lets the fit place them anywhere within it, as
 #'   `resolution` does in [mr_events()]; none of them then counts as simultaneous with another.
+#' @param by For a sequence in each zone, ready for `mr_pooled(by = "id")`: a string, the column of
+#'   `region` (or else of the catalogue) that names the zones; or `TRUE`, for each polygon, or each
+#'   element of a list under its name. An event in several zones goes to the first, with a warning.
+#' @param depth Two numbers: the least and the greatest depth in km, both included.
 #'
 #' @return An [mr_data] object with one state for each of `breaks`, even if no event is in it.
 #'   `c(4.5, 4.9, 5.3)` gives the states `"M4.5-4.9"`, `"M4.9-5.3"` and `"M5.3+"`. Its element
@@ -42,26 +49,36 @@
 #' north$left_out
 #' @export
 mr_quakes <- function(catalogue, breaks, start = NULL, end = NULL, region = NULL, unit = "days",
-                      coarse = "warn") {
+                      coarse = "warn", by = NULL, depth = NULL) {
   check_choice(coarse, c("warn", "uncertain"))
   check_breaks(breaks)
   period <- c(one_moment(start, -Inf), one_moment(end, Inf))
   check_that(period[1] < period[2], format(end), "later than `start`", "end")
   unit <- standard_unit(unit)
   seconds_in(unit, "measure the time between earthquakes")
-  polygons <- if (!is.null(region)) as_polygons(region)
+  check_that(is.null(depth) || (is.numeric(depth) && length(depth) == 2 && depth[1] <= depth[2]),
+             depth, "the least and the greatest depth in km, such as `c(0, 40)`")
   catalogue <- as_catalogue(catalogue)
+  places <- place_events(catalogue, region, by)
 
   class <- magnitude_class(catalogue$magnitude, breaks)
   precision <- as.character(catalogue$time_precision)
   step <- ifelse(coarse == "uncertain" & precision %in% c("year", "month"), precision, "exact")
-  reason <- reason_left_out(catalogue, class, period, polygons, step == "exact")
+  reason <- reason_left_out(catalogue, class, period, places, depth, step == "exact")
   left_out <- report_left_out(reason)
   rows <- which(is.na(reason))
   warn_of_doubtful_events(catalogue, rows, which(reason == "simultaneous"), step)
+  report_zones(places, rows)
   warn_of_late_end(catalogue$time, period[2])
-  data <- build_events(catalogue$time[rows], class[rows], end = unname(end), states = levels(class),
-                       unit = unit, resolution = if (coarse == "uncertain") step[rows], rows = rows)
+  late <- which(reason == "after the end" & catalogue$time < period[2] + 86400)
+  if (length(late) > 0) {
+    unbounded <- reason_left_out(catalogue, class, c(-Inf, Inf), places, depth, FALSE)
+    late <- late[is.na(unbounded[late])]
+    warn_of_last_day(as.double(catalogue$time[late]), period[2], late)
+  }
+  zone <- if (!is.null(by)) as.character(places$zone[rows])
+  data <- build_events(catalogue$time[rows], class[rows], zone, unname(end), levels(class), unit,
+                       resolution = if (coarse == "uncertain") step[rows], rows = rows)
   data <- with_covariates(data, NULL)
   data[c("left_out", "ordered")] <- list(left_out, TRUE)
   data
@@ -96,24 +113,26 @@ magnitude_class <- function(magnitude, breaks) {
 }
 
 # A factor of the first reason to leave each event out, `NA` for those that are kept.
-reason_left_out <- function(catalogue, class, period, polygons, exact) {
+reason_left_out <- function(catalogue, class, period, places, depth, exact) {
   time <- as.double(catalogue$time)
-  inside <- in_region(catalogue$longitude, catalogue$latitude, polygons)
+  deep <- if (!is.null(depth)) catalogue$depth < depth[1] | catalogue$depth > depth[2]
   # Gaps in the data come last, so that they count only where they may have cost an event.
   tests <- list(
     "before the start" = time < period[1], "after the end" = time > period[2],
-    "outside the region" = !inside,
+    "outside the region" = !places$inside, "outside the depths" = deep,
     "below the lowest class" = is.na(class) & !is.na(catalogue$magnitude),
-    "not an earthquake" = is_other_event(catalogue), "no time" = is.na(time),
-    "no epicentre" = is.na(inside), "no magnitude" = is.na(catalogue$magnitude)
+    "withdrawn" = is_withdrawn(catalogue), "not an earthquake" = is_other_event(catalogue),
+    "no time" = is.na(time), "no epicentre" = is.na(places$inside), "no depth" = is.na(deep),
+    "no zone" = is.na(places$zone), "no magnitude" = is.na(catalogue$magnitude)
   )
   codes <- rep(NA_integer_, length(time))
   for (code in rev(seq_along(tests))) {
-    codes[which(tests[[code]])] <- code
+    codes[which(tests[[code]] %||% FALSE)] <- code
   }
   kept <- which(is.na(codes) & exact)
-  kept <- kept[order(time[kept], -catalogue$magnitude[kept], method = "radix")]
-  codes[kept[-1][diff(time[kept]) == 0]] <- length(tests) + 1L
+  zone <- as.integer(places$zone %||% integer(length(time)))
+  kept <- kept[order(zone[kept], time[kept], -catalogue$magnitude[kept], method = "radix")]
+  codes[kept[-1][diff(time[kept]) == 0 & diff(zone[kept]) == 0]] <- length(tests) + 1L
   state_factor(codes, c(names(tests), "simultaneous"))
 }
 
@@ -122,7 +141,7 @@ report_left_out <- function(reason, call = caller_env()) {
   rows <- split(seq_along(reason), reason)
   lines <- paste0(names(rows), ": ", format_count(lengths(rows)))
   # Nobody asked for the later reasons, so their rows are worth a look.
-  unasked <- seq_along(rows) >= match("not an earthquake", names(rows))
+  unasked <- seq_along(rows) >= match("withdrawn", names(rows))
   lines[unasked] <- paste0(lines[unasked], " (", vapply(rows[unasked], name_rows, "", "row"), ")")
   applies <- lengths(rows) > 0
   lines <- rlang::set_names(lines[applies], rep("*", sum(applies)))
@@ -135,39 +154,4 @@ report_left_out <- function(reason, call = caller_env()) {
                       events. Left out:", lines))
   }
   data.frame(reason = names(rows)[applies], events = unname(lengths(rows)[applies]))
-}
-
-warn_of_doubtful_events <- function(catalogue, rows, tied, step) {
-  if (length(tied) > 0) {
-    cli::cli_warn(c(
-      "Kept only the largest of events at one instant, and dropped {name_rows(tied, 'row')}.",
-      i = "They may be duplicates, or lack a time of day."
-    ))
-  }
-  coarse <- rows[which(catalogue$time_precision[rows] < "day" & step[rows] == "exact")]
-  if (length(coarse) > 0) {
-    cli::cli_warn(c(
-      "Some events are dated only to the month or year: {name_rows(coarse, 'row')}.",
-      i = "Allow for that with {.code coarse = \"uncertain\"}, or avoid them with a later {.arg start}."
-    ))
-  }
-  types <- unique(catalogue[["event_type"]][rows])
-  unknown <- types[is.na(is_earthquake(types)) & !is_missing_text(as.character(types)) &
-                     !grepl("^(not.reported|unknown|uk)$", types, ignore.case = TRUE)]
-  if (length(unknown) > 0) {
-    cli::cli_warn("Took events of the unknown type {quote_start(unknown)} for earthquakes.")
-  }
-}
-
-# Warn if the catalogue seems to stop long before `end`, which would invent a quiet spell.
-warn_of_late_end <- function(times, end) {
-  latest <- utils::tail(sort(as.double(times)), 50)
-  last <- latest[length(latest)]
-  if (length(latest) >= 20 && is.finite(end) && end - last > 3 * max(diff(latest))) {
-    cli::cli_warn(c(
-      "The catalogue's last event, on {as.Date(show_moment(last, TRUE))}, is long before
-       {.arg end}.",
-      i = "The time between counts as quiet. {.arg end} must be when the catalogue stops recording."
-    ))
-  }
 }

@@ -2,13 +2,21 @@
 # nolint start
 core_is_utf8 <- function(bytes) .Call(wrap__core_is_utf8, bytes)
 
-core_copy_body <- function(bytes, above, separator, width, path) .Call(wrap__core_copy_body, bytes, above, separator, width, path)
+core_copy_body <- function(bytes, above, separator, width, drops_extra, path) .Call(wrap__core_copy_body, bytes, above, separator, width, drops_extra, path)
+
+core_gunzip <- function(bytes, most, path) .Call(wrap__core_gunzip, bytes, most, path)
+
+core_read_quakeml <- function(bytes) .Call(wrap__core_read_quakeml, bytes)
 
 core_split_stamps <- function(texts) .Call(wrap__core_split_stamps, texts)
 
-core_decluster <- function(time, magnitude, latitude, longitude, sizes, session) .Call(wrap__core_decluster, time, magnitude, latitude, longitude, sizes, session)
+core_decluster <- function(events, windows, session) .Call(wrap__core_decluster, events, windows, session)
+
+core_blank_table <- function(rows, columns) .Call(wrap__core_blank_table, rows, columns)
 
 core_convergence <- function(chains, columns, session) .Call(wrap__core_convergence, chains, columns, session)
+
+core_leave_one_out <- function(chains, columns, session) .Call(wrap__core_leave_one_out, chains, columns, session)
 
 core_column_summary <- function(chains, columns, level, session) .Call(wrap__core_column_summary, chains, columns, level, session)
 
@@ -44,7 +52,7 @@ core_predictive_quantiles <- function(draws, transitions, orders, session) .Call
 
 core_predictive_probabilities <- function(draws, transition, times, session) .Call(wrap__core_predictive_probabilities, draws, transition, times, session)
 
-core_log_likelihood <- function(draws, stays, session) .Call(wrap__core_log_likelihood, draws, stays, session)
+core_log_likelihood <- function(draws, stays, table, session) .Call(wrap__core_log_likelihood, draws, stays, table, session)
 
 core_simulate <- function(draws, plan, seed, max_stays, session) .Call(wrap__core_simulate, draws, plan, seed, max_stays, session)
 

@@ -127,15 +127,16 @@ run_chains <- function(info, draws, warmup, thin, chains, starts = list(), resum
   counts <- list(draws = draws, warmup = warmup, thin = thin, chains = chains,
                  resumed_at = resumed_at, seed = info$seed, columns = count_columns(info))
   counts <- lapply(counts, as.double)
-  run <- c(counts, list(sampler = info$sampler, starts = starts))
+  target <- posterior_target(info)
+  tables <- lapply(seq_len(chains), function(chain) core_blank_table(counts$draws, counts$columns))
+  run <- c(counts, list(sampler = info$sampler, starts = starts, tables = tables))
   attributes <- list(
     dimnames = list(NULL, fit_columns(info)$term),
     mcpar = c(resumed_at + warmup + counts$thin * c(1, draws), thin),
     class = "mcmc"
   )
   routine <- if (is_pooled(info$prior)) core_sample_pooled else core_sample
-  result <- run_core(routine, posterior_target(info), run, attributes, task = "Sampling", ...,
-                     call = call)
+  result <- run_core(routine, target, run, attributes, task = "Sampling", ..., call = call)
   if (is_pooled(info$prior)) {
     info$chained <- seq_len(result$chained * counts$columns)
     info$divergences <- result$divergences

@@ -42,7 +42,7 @@ mr_counts <- function(fit, horizon, from = NULL, elapsed = NULL, or_above = FALS
          label = cells$label, used = draws_used(result))
   })
   new_result(table[names(table) != "used"], "mr_counts", unit = basis$unit, or_above = or_above,
-             draws = min(table$used))
+             draws = min(table$used), start = start_date(basis, from, elapsed))
 }
 
 # Each distribution starts at a count of 0.
@@ -85,7 +85,7 @@ plot.mr_counts <- function(x, ...) {
   panels <- paste0(if (nlevels(origins) > 1) paste0(origins, ": "), "within ", within)
   table$panel <- factor(panels, unique(panels))
   if (facts$or_above) {
-    levels(table$to) <- paste(levels(table$to), "or above")
+    levels(table$to) <- or_above_labels(levels(table$to))
   }
   whole <- function(limits) unique(round(pretty(limits)))
   ggplot2::ggplot(table, ggplot2::aes(.data$count, .data$probability, fill = .data$to)) +
@@ -93,7 +93,7 @@ plot.mr_counts <- function(x, ...) {
     ggplot2::facet_grid(panel ~ to, scales = "free_x", labeller = label_states()) +
     ggplot2::scale_x_continuous(breaks = whole) +
     scale_safe(NULL, levels(table$to)) +
-    ggplot2::labs(x = "Number of events", y = "Probability",
+    ggplot2::labs(x = paste0("Number of events", from_start(facts)), y = "Probability",
                   subtitle = if (nlevels(origins) == 1) levels(origins)) +
     caption_with_key(facts) +
     theme_markovrenewal()

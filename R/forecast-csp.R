@@ -39,7 +39,8 @@ mr_csp <- function(fit, horizon, from = NULL, elapsed = NULL, level = 0.9) {
   table <- for_each_origin(origins, function(origin) {
     csp_table(basis, origin, horizons, level, call)
   })
-  new_result(table, "mr_csp", unit = basis$unit, level = level)
+  new_result(table, "mr_csp", unit = basis$unit, level = level,
+             axis = horizon_axis(horizon, horizons, basis), start = start_date(basis, from, elapsed))
 }
 
 csp_table <- function(basis, origin, horizons, level, call) {
@@ -72,8 +73,7 @@ plot.mr_csp <- function(x, ...) {
   medians <- ggplot2::geom_line(ggplot2::aes(.data$horizon, .data$median), linetype = "dashed")
   caption <- paste0("Posterior mean", if (curved) " (solid), median (dashed)", " and ",
                     interval_title(facts$level))
-  plot_curves(x, "horizon", "mean", facts, c(with_unit("Horizon", facts$unit),
-                                             "Cross-state probability")) +
+  plot_horizons(x, "mean", facts, "Cross-state probability") +
     (if (curved) medians) +
     caption_with_key(facts, caption)
 }

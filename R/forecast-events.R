@@ -20,9 +20,10 @@ forecast_quantities <- c(
 #' out, with a message.
 #'
 #' @inheritParams mr_csp
-#' @param draws A whole number of evenly spaced posterior draws to use. `NULL` uses all of them,
-#'   unless that would take more than a few seconds; then it uses at least 200. Printing says how
-#'   many.
+#' @param draws A whole number of evenly spaced posterior draws to use. `NULL` uses at least 200, and
+#'   weights them so that they agree with all the draws on the very next event. It takes more until
+#'   each mean probability has a standard error of 0.001 beside that of all the draws, or a few
+#'   seconds are spent. The intervals are those of the draws used; printing says how many.
 #'
 #' @return A data frame with a row for each origin, state and horizon: `to`, `horizon`, and the
 #'   posterior means of
@@ -62,7 +63,8 @@ mr_forecast <- function(fit, horizon, from = NULL, elapsed = NULL, level = 0.9, 
       lapply(take(with_intervals(result["time_in"], "mean"), grid$rows), `*`, grid$cells$horizon))
   })
   new_result(table[names(table) != "used"], "mr_forecast", unit = basis$unit, level = level,
-             draws = min(table$used), ordered = basis$ordered)
+             draws = min(table$used), ordered = basis$ordered,
+             axis = horizon_axis(horizon, horizons, basis), start = start_date(basis, from, elapsed))
 }
 
 # The `request` that the core solves on grids, the `cells` (states by horizons) that the user asked
@@ -134,7 +136,10 @@ plot.mr_forecast <- function(x, what = "probability", ...) {
   x <- number_long_states(x)
   facts <- about(x)
   table <- as.data.frame(x)
-  plot_curves(cbind(table, estimate_columns(table, what)), "horizon", "centre", facts,
-              c(with_unit("Horizon", facts$unit), forecast_quantities[[what]])) +
+  if (what == "or_above") {
+    levels(table$to) <- or_above_labels(levels(table$to))
+  }
+  title <- with_unit(forecast_quantities[[what]], if (what == "time_in") facts$unit)
+  plot_horizons(cbind(table, estimate_columns(table, what)), "centre", facts, title) +
     caption_with_key(facts, "Posterior mean and ", interval_title(facts$level))
 }

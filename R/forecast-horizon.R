@@ -66,3 +66,24 @@ typical_times <- function(basis, count) {
   upper <- stats::median(run_core(core_predictive_quantiles, basis$draws, positions, orders))
   signif(upper, 2) * seq_len(count) / count
 }
+
+# The unit in which the horizons were asked for, or `NULL` if it is the data's.
+horizon_axis <- function(horizon, horizons, basis) {
+  if (inherits(horizon, "difftime") && !is.null(basis$unit)) {
+    return(standard_unit(units(horizon)))
+  }
+  if (!is.character(horizon) && !is_dated(horizon)) {
+    return(NULL)
+  }
+  longest <- which.max(horizons$horizon)
+  unit <- sub("^[0-9. ]*([a-z]+?)s? *$", "\\1s", tolower(horizons$label[longest]), perl = TRUE)
+  years <- horizons$horizon[longest] * unit_seconds[[basis$unit]] / unit_seconds[["years"]]
+  if (unit %in% names(unit_seconds)) unit else if (years > 2) "years"
+}
+
+# The date on which a forecast starts, if it does so where dated data end.
+start_date <- function(basis, from, elapsed) {
+  if (is.null(from) && is.null(elapsed) && !is.null(basis$now) && !is.null(basis$final)) {
+    format(show_moment(basis$now, TRUE), "%Y-%m-%d")
+  }
+}

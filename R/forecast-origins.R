@@ -68,8 +68,12 @@ resolve_origins <- function(basis, from, elapsed, call = caller_env()) {
 
 # One table from a function's table for each origin.
 for_each_origin <- function(origins, table_for) {
+  call <- caller_env()
   stack_rows(lapply(seq_len(nrow(origins)), function(i) {
-    table_for(c(take(origins, i), list(spells = attr(origins, "spells"))))
+    table <- table_for(c(take(origins, i), list(spells = attr(origins, "spells"))))
+    check_memory(2 * nrow(origins) * length(table) * max(lengths(table)), "The forecast",
+                 "Ask for fewer horizons or states in `from`", call)
+    table
   }))
 }
 

@@ -6,9 +6,9 @@
 check_rows <- function(broken, rule, found, hint = NULL, call = caller_env(),
                        rows = seq_along(broken)) {
   if (any(broken)) {
-    where <- name_rows(sort(unique(rows[broken])))
-    cli::cli_abort(c(rule, x = paste0(where, ": ", found), i = hint),
-                   call = call, .envir = parent.frame())
+    rows <- sort(unique(rows[broken]))
+    cli::cli_abort(c(rule, x = paste0(name_rows(rows), ": ", found), i = hint), rows = rows,
+                   class = "markovrenewal_rows", call = call, .envir = parent.frame())
   }
 }
 

@@ -36,6 +36,10 @@ relay_notices <- function(by_job, noun) {
     notice <- same[[1]]
     notice$message <- paste0("At ", length(same), " of ", length(by_job), " ", noun,
                              ", as at the first of them: ", notice$message)
-    if (inherits(notice, "warning")) warning(notice) else message(notice)
+    signal_again(notice)
   }
+}
+
+signal_again <- function(notice) {
+  if (inherits(notice, "warning")) warning(notice) else message(notice)
 }

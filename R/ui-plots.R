@@ -50,6 +50,24 @@ plot_curves <- function(table, x, y, facts, titles) {
     ggplot2::theme(strip.text.y = ggplot2::element_text(angle = 0))
 }
 
+# Such curves against the horizon, in the unit that it was asked for in.
+plot_horizons <- function(table, y, facts, title) {
+  table <- as.data.frame(table)
+  unit <- facts$axis %||% facts$unit
+  table$horizon <- table$horizon * unit_ratio(facts$unit, unit, "horizon")
+  plot_curves(table, "horizon", y, facts,
+              c(with_unit(paste0("Horizon", from_start(facts)), unit), title))
+}
+
+from_start <- function(facts) {
+  if (!is.null(facts$start)) paste(" from", facts$start)
+}
+
+# "M4.5-4.9" and all above it are "M4.5 or above".
+or_above_labels <- function(states) {
+  paste(sub("^(M-?[0-9.]+)(\\+|-[0-9.]+| to -?[0-9.]+)$", "\\1", states), "or above")
+}
+
 # A panel of curves for each group, or with one horizon a line of intervals for each.
 plot_group_curves <- function(table, x, y, origins, titles, keys) {
   labels <- as.character(key_labels(table, keys))

@@ -4,7 +4,16 @@
 \alias{decluster}
 \title{Keep the main shocks of a catalogue}
 \usage{
-decluster(catalogue, distance = NULL, days = NULL, foreshocks = 1)
+decluster(
+  catalogue,
+  distance = NULL,
+  days = NULL,
+  foreshocks = 1,
+  windows = "gardner_knopoff",
+  max_days = NULL,
+  hypocentral = FALSE,
+  label = FALSE
+)
 }
 \arguments{
 \item{catalogue}{A data frame from \code{\link[=read_catalogue]{read_catalogue()}}, or one that it could read.}
@@ -16,10 +25,20 @@ epicentres are needed.}
 
 \item{foreshocks}{A number from 0 to 1: the window before a main shock, as a fraction of the one
 after it. With 0, only aftershocks are removed.}
+
+\item{windows}{A string: \code{"gardner_knopoff"}, \code{"uhrhammer"} or \code{"gruenthal"}.}
+
+\item{max_days}{A number of days or a difftime: a cap on the windows of time.}
+
+\item{hypocentral}{\code{TRUE} to count the difference in depth too, where both events have one.}
+
+\item{label}{\code{TRUE} to keep every event, and mark its cluster.}
 }
 \value{
 An \link{mr_catalogue} of the events that remain, oldest first. The column \code{cluster_size}
-counts each main shock and the events that it removed; it is \code{NA} for events not judged.
+counts each main shock and the events that it removed; it is \code{NA} for events not judged. With
+\code{label}, \code{main_shock} says which events would remain, and \code{cluster} numbers the clusters in the
+order of their main shocks.
 }
 \description{
 The model describes main shocks, and most catalogues also list foreshocks and aftershocks.
@@ -30,12 +49,12 @@ still there removes the smaller events within its window of distance and time.
 The default windows are the usual fit to those of Gardner and Knopoff. For magnitude \eqn{M}
 they are \eqn{10^{0.1238 M + 0.983}} km, and \eqn{10^{0.5409 M - 0.547}} days below 6.5 or
 \eqn{10^{0.032 M + 2.7389}} days from there on. Distances are between epicentres, on a sphere of
-radius 6371 km.
+radius 6371 km. The other windows are as van Stiphout and others give them.
 
 Decluster before you select a region, since a main shock outside it can have aftershocks inside.
 Events that lack a time, a magnitude or an epicentre cannot be judged, and are kept with a
-message. They remove no others, and nor do events that are not earthquakes. An event dated only
-to the month or year counts as on its first day.
+message. They remove no others, and nor do events that are withdrawn or not earthquakes. An event
+dated only to the month or year counts as on its first day.
 }
 \examples{
 file <- system.file("extdata", "simulated_catalogue.csv", package = "markovrenewal")
@@ -47,6 +66,8 @@ nrow(decluster(quakes, distance = 30, days = 90))
 Gardner, J. K. and Knopoff, L. (1974). Is the sequence of earthquakes in Southern
 California, with aftershocks removed, Poissonian? \emph{Bulletin of the Seismological Society of
 America} 64, 1363-1367.
+
+van Stiphout, T., Zhuang, J. and Marsan, D. (2012). Seismicity declustering. \emph{CORSSA}.
 }
 \seealso{
 Other catalogues: 

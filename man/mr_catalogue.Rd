@@ -3,16 +3,20 @@
 \name{mr_catalogue}
 \alias{mr_catalogue}
 \alias{print.mr_catalogue}
+\alias{rbind.mr_catalogue}
 \title{Earthquake catalogues}
 \usage{
 \method{print}{mr_catalogue}(x, n = 6, ...)
+
+\method{rbind}{mr_catalogue}(...)
 }
 \arguments{
 \item{x}{An \code{mr_catalogue}.}
 
 \item{n}{A whole number: how many events to print.}
 
-\item{...}{Unused.}
+\item{...}{For \code{rbind()}, catalogues. Their rows keep their order, and columns that some lack
+are filled with \code{NA}.}
 }
 \value{
 \code{print()} returns \code{x}, invisibly.

@@ -4,12 +4,13 @@
 \alias{mr_compare}
 \title{Compare fits to the same data}
 \usage{
-mr_compare(..., loo = rlang::is_installed("loo"))
+mr_compare(..., loo = TRUE)
 }
 \arguments{
 \item{...}{Fits from \code{\link[=mr_fit]{mr_fit()}}, or one list of them. Names label the rows.}
 
-\item{loo}{\code{TRUE} to add leave-one-out scores, which needs the loo package and exact dates.}
+\item{loo}{\code{TRUE} to add leave-one-out scores, which need exact dates. They are those of
+\code{loo::loo(fit, r_eff = 1)}.}
 }
 \value{
 A data frame with a row for each fit, the best evidence first:
@@ -21,7 +22,8 @@ A data frame with a row for each fit, the best evidence first:
 \item \code{vague_laws}: the number of laws with a vague prior.
 \item \code{elpd_loo}, \code{elpd_diff}, \code{se_diff}: the leave-one-out log score, its difference from the best
 score, and the standard error of that difference.
-\item \code{high_pareto_k}: the number of stays whose score is unreliable, with Pareto k above 0.7.
+\item \code{high_pareto_k}: the number of stays whose score is unreliable, with Pareto k above 0.7,
+or above \code{1 - 1 / log10(draws)} if that is less.
 }
 }
 \description{

@@ -32,9 +32,10 @@ is uncertain, each draw has its own, and the result shows their mean.}
 \item{or_above}{\code{TRUE} to count the events of each kind and of all later states together, that
 is, of that magnitude class or above.}
 
-\item{draws}{A whole number of evenly spaced posterior draws to use. \code{NULL} uses all of them,
-unless that would take more than a few seconds; then it uses at least 200. Printing says how
-many.}
+\item{draws}{A whole number of evenly spaced posterior draws to use. \code{NULL} uses at least 200, and
+weights them so that they agree with all the draws on the very next event. It takes more until
+each mean probability has a standard error of 0.001 beside that of all the draws, or a few
+seconds are spent. The intervals are those of the draws used; printing says how many.}
 }
 \value{
 A data frame of \code{to}, \code{horizon}, \code{count} and its \code{probability}. \code{from}, \code{elapsed} and

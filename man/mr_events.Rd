@@ -26,7 +26,7 @@ and dates from \code{\link[=read_oxcal]{read_oxcal()}}. Dates give durations in 
 \item{id}{A vector that tells sequences (subjects, regions) apart, or \code{NULL} for one sequence.}
 
 \item{end}{When observation ended, which censors the last stay: a number, or for dated events a
-\code{Date}, a \code{POSIXct} or a string such as \code{"2002-12-31"} (00:00 UTC). Give one value, one per
+\code{Date}, a \code{POSIXct} or a string such as \code{"2003-01-01"} (00:00 UTC). Give one value, one per
 \code{id} (named by it), or one per event. With \code{NULL} or \code{NA} a sequence ends at its last event.
 Later events are left out, with a message.}
 

@@ -11,7 +11,9 @@ mr_quakes(
   end = NULL,
   region = NULL,
   unit = "days",
-  coarse = "warn"
+  coarse = "warn",
+  by = NULL,
+  depth = NULL
 )
 }
 \arguments{
@@ -20,7 +22,7 @@ mr_quakes(
 \item{breaks}{An increasing numeric vector: the lower bound of each magnitude class. A class
 holds its lower bound, to within 1e-6, and the last has no upper one.}
 
-\item{start, end}{Each a \code{Date}, a \code{POSIXct} or a string such as \code{"2002-12-31"} (00:00 UTC): the
+\item{start, end}{Each a \code{Date}, a \code{POSIXct} or a string such as \code{"2003-01-01"} (00:00 UTC): the
 period to use, both ends included. The sequence starts at its first event. \code{end} also
 censors the last stay; without it, the sequence ends at its last event.}
 
@@ -30,7 +32,9 @@ censors the last stay; without it, the sequence ends at its last event.}
 exceeds \code{east}, it crosses the antimeridian;
 \item a polygon, a data frame or matrix with the columns \code{longitude} and \code{latitude} (or \code{lon} and
 \code{lat}; in that order if unnamed). Edges are straight in these coordinates and go the shorter
-way round the Earth. A column \code{polygon}, \code{zone} or \code{group} tells several polygons apart;
+way round the Earth. Several polygons are told apart by a column that labels them, or by
+rings that close; a ring inside the one before it is a hole;
+\item sf polygons or multipolygons, with their holes, in any projection;
 \item a list of boxes and polygons, for their union.
 }}
 
@@ -39,6 +43,12 @@ way round the Earth. A column \code{polygon}, \code{zone} or \code{group} tells 
 \item{coarse}{A string: what to do with events dated only to the month or year. \code{"warn"} takes them
 to be at its start, with a warning. \code{"uncertain"} lets the fit place them anywhere within it, as
 \code{resolution} does in \code{\link[=mr_events]{mr_events()}}; none of them then counts as simultaneous with another.}
+
+\item{by}{For a sequence in each zone, ready for \code{mr_pooled(by = "id")}: a string, the column of
+\code{region} (or else of the catalogue) that names the zones; or \code{TRUE}, for each polygon, or each
+element of a list under its name. An event in several zones goes to the first, with a warning.}
+
+\item{depth}{Two numbers: the least and the greatest depth in km, both included.}
 }
 \value{
 An \link{mr_data} object with one state for each of \code{breaks}, even if no event is in it.
@@ -52,10 +62,11 @@ shocks: see \code{\link[=decluster]{decluster()}}.
 }
 \details{
 A message says what was left out and why. Besides events outside the selection, that is any
-whose \code{event_type} marks it as no natural earthquake (a quarry blast, an explosion, an induced
-event), and any that lacks a value that the selection needs. Of events at one instant the
-largest is kept, with a warning. There is also a warning if a selected event is dated only to
-the month or year. To keep events of every type, delete the column \code{event_type}.
+whose \code{event_type} marks it as no natural earthquake (a blast, an induced event, a duplicate),
+any whose \code{status} is deleted or rejected, and any that lacks a value that the selection needs.
+To keep such events, delete those columns. Of events at one instant the largest is kept, with a
+warning. There are warnings too for events within 20 seconds and a degree of each other, and for
+those dated only to the month or year.
 }
 \examples{
 file <- system.file("extdata", "simulated_catalogue.csv", package = "markovrenewal")

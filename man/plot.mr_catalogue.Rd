@@ -18,7 +18,9 @@ a few round numbers.}
 exceeds \code{east}, it crosses the antimeridian;
 \item a polygon, a data frame or matrix with the columns \code{longitude} and \code{latitude} (or \code{lon} and
 \code{lat}; in that order if unnamed). Edges are straight in these coordinates and go the shorter
-way round the Earth. A column \code{polygon}, \code{zone} or \code{group} tells several polygons apart;
+way round the Earth. Several polygons are told apart by a column that labels them, or by
+rings that close; a ring inside the one before it is a hole;
+\item sf polygons or multipolygons, with their holes, in any projection;
 \item a list of boxes and polygons, for their union.
 }}
 

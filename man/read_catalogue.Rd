@@ -14,11 +14,12 @@ read_catalogue(
   depth_unit = NULL,
   na = NULL,
   encoding = NULL,
-  max_bytes = 1e+09
+  max_bytes = 1e+09,
+  bad_rows = "error"
 )
 }
 \arguments{
-\item{file}{A string, the path of a file; or a data frame.}
+\item{file}{A character vector, the paths of one or more files; or a data frame, or sf points.}
 
 \item{columns}{A named vector or list that says which column, by name or position, plays which
 role, such as \code{c(magnitude = "MwIns")}. \code{NA} says that none does. The roles are \code{time},
@@ -35,19 +36,24 @@ the other dates in the column must settle it.}
 an offset such as \code{"+05:30"}. By default UTC, whatever the machine's zone.}
 
 \item{epoch}{A string, for times that are plain counts: \code{"unix"} (seconds since 1970),
-\code{"unix_ms"} (milliseconds) or \code{"spreadsheet"} (days since 1899-12-30).}
+\code{"unix_ms"} (milliseconds), \code{"spreadsheet"} (days since 1899-12-30), or the date from which
+they count seconds, such as \code{"1900-01-01"}.}
 
 \item{depth_unit}{A string, \code{"km"} or \code{"m"}: the unit of the file's depths. By default the
-one in the header, or else km.}
+one in the header, or else km. Depths that are given as negative heights are turned round.}
 
 \item{na}{A vector of further values that stand for a missing one, such as \code{-999}. Blanks,
-dashes, \code{NA}, \code{NaN}, \code{n/a}, \code{null} and spreadsheet errors always do.}
+dashes, \code{NA}, \code{NaN}, \code{n/a}, \code{null} and spreadsheet errors always do. A list such as
+\code{list(magnitude = 9.9)} gives them for the magnitude, latitude, longitude or depth alone.}
 
 \item{encoding}{A string from \code{\link[=iconvlist]{iconvlist()}}. By default the one that the file marks or declares,
 or else UTF-8; lines that are not UTF-8 are read as Windows-1252, with a message.}
 
 \item{max_bytes}{A number: the largest file to read, before or after unpacking. The default is
-1 GB, about five million ComCat rows.}
+1 GB, about five million ComCat rows. R's own limit of 2.1 GB holds above that.}
+
+\item{bad_rows}{A string: \code{"error"}, or \code{"skip"} to leave out the rows that cannot be read. A
+warning then names them, and the result's attribute \code{skipped} lists each with its problem.}
 }
 \value{
 A data frame of class \link{mr_catalogue}, oldest event first: \code{time} (POSIXct, UTC),
@@ -62,13 +68,14 @@ mean two things, the error names the argument that settles it.
 }
 \section{Formats}{
 
-USGS ComCat CSV, FDSN text, QuakeML, CPTI15, ISC-GEM, OpenQuake hmtk, CSEP and ZMAP, and any
-other delimited table or Excel workbook with a time and a magnitude. Each may be gzipped.
-Titles, comments, empty rows and the repeated headers of joined downloads are passed over.
+USGS ComCat CSV, FDSN text, QuakeML, GeoJSON, CPTI15 and CPTI04, ISC and ISC-GEM, SCEDC,
+OpenQuake hmtk, CSEP and ZMAP, and any other delimited table or Excel workbook with a time and a
+magnitude. Each may be gzipped. Titles, comments, empty rows and the repeated headers of joined
+downloads are passed over. NDK, ISF, Nordic and QuakeML-RT files are refused by name.
 
-QuakeML gives each event's preferred origin and magnitude. It needs the xml2 package, and a
-document with a \code{DOCTYPE} is refused, so no entity is ever fetched or expanded. Workbooks need
-the readxl package.
+QuakeML gives each event's preferred origin and magnitude. A document with a \code{DOCTYPE} is
+refused, so no entity is ever fetched or expanded. Workbooks need the readxl package, and GeoJSON
+needs jsonlite.
 }
 
 \section{Times}{
@@ -77,7 +84,8 @@ A time may be in one column, in a date and a clock, or in columns from year to s
 are written in full. A blank or zero month or day is taken as the first, and a blank clock as
 0; \code{time_precision} records it. Hour 24, minute 60 and seconds from 60 to 98 carry over. Dates
 are taken as written, in the Gregorian calendar: a leap day that only the Julian calendar has,
-such as 1400-02-29, becomes 1 March.
+such as 1400-02-29, becomes 1 March. In a column of years, -464 is 464 BC, unless there is a year
+0. A year below 100 is ancient only at the old end of a catalogue that has others before 1500.
 }
 
 \examples{

@@ -5,7 +5,12 @@ set -e
 
 if [ -f rust/vendor.tar.xz ]; then
   trap 'rm -rf vendor .cargo' EXIT
-  xz -dc rust/vendor.tar.xz | tar -xf -
+  # macOS has no xz, but its tar reads the format.
+  if command -v xz >/dev/null; then
+    xz -dc rust/vendor.tar.xz | tar -xf -
+  else
+    tar -xf rust/vendor.tar.xz
+  fi
   mkdir -p .cargo
   cp rust/vendor-config.toml .cargo/config.toml
   CARGO_HOME="$(pwd)/.cargo"

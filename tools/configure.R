@@ -40,13 +40,23 @@ on_arm <- R.version$arch == "aarch64"
 tool_folders <- vapply(c("cargo", "rustc"), find_tool, "")
 kept_target <- Sys.getenv("MARKOVRENEWAL_TARGET_DIR")
 
+triple <- if (on_arm) "aarch64-pc-windows-gnullvm" else "x86_64-pc-windows-gnu"
+
+if (windows) {
+  arguments <- c("--print", "target-libdir", "--target", triple)
+  folder <- system2(file.path(tool_folders[["rustc"]], "rustc"), arguments, stdout = TRUE)
+  if (!isTRUE(dir.exists(folder))) {
+    give_up(paste0("Rust lacks the target that R needs. Run `rustup target add ", triple, "`."))
+  }
+}
+
 values <- c(
   CARGO = file.path(tool_folders[["cargo"]], "cargo"),
   RUSTC = file.path(tool_folders[["rustc"]], "rustc"),
   TARGET_DIR = if (nzchar(kept_target)) kept_target else "rust/target",
   # Contributors name a folder to keep, so that rebuilding takes seconds.
   DISCARDED = if (nzchar(kept_target)) "" else "rust/target",
-  TRIPLE = if (on_arm) "aarch64-pc-windows-gnullvm" else "x86_64-pc-windows-gnu",
+  TRIPLE = triple,
   SYSTEM_LIBS = if (Sys.info()[["sysname"]] == "Linux") "-lpthread -ldl -lm" else ""
 )
 

@@ -76,7 +76,7 @@ quakeml_magnitude <- function(id, value) {
 
 read_column <- function(header, values, ...) {
   lines <- c(paste0("time;mag;", header), paste0("2001-01-01;5;", values))
-  read_lines_as_catalogue(lines, ...)
+  suppressWarnings(read_lines_as_catalogue(lines, ...), classes = "markovrenewal_epicentre")
 }
 
 pick <- function(...) {

@@ -66,3 +66,36 @@ test_that("wrong arguments are named", {
   expect_error(decluster(events, days = NA_real_), "`days` must be")
   expect_error(decluster(events, foreshocks = 2), "`foreshocks` must be")
 })
+
+test_that("each published window reaches as far as its table says, and the days can be capped", {
+  # Kilometres and days at magnitudes 5 and 7, from OpenQuake's own functions.
+  reach <- list(uhrhammer = rbind(c(20.0, 27.2), c(99.9, 322.1)),
+                gruenthal = rbind(c(56.6, 219.0), c(85.5, 929.0)))
+  remains <- function(magnitude, km, days, ...) {
+    pair <- data.frame(time = utc("2001-01-01") + c(0, 86400 * days), mag = c(magnitude, 3),
+                       lat = c(0, km / 6371 * 180 / pi), lon = 0)
+    nrow(decluster(pair, ...))
+  }
+  for (windows in names(reach)) {
+    for (i in 1:2) {
+      sizes <- reach[[windows]][i, ]
+      found <- apply(rbind(c(0.99, 0.99), c(1.01, 0.99), c(0.99, 1.01)), 1, function(by) {
+        remains(c(5, 7)[i], by[1] * sizes[1], by[2] * sizes[2], windows = windows)
+      })
+      expect_equal(found, c(1, 2, 2))
+    }
+  }
+  expect_equal(c(remains(7, 1, 99, max_days = 100), remains(7, 1, 101, max_days = 100)), 1:2)
+})
+
+test_that("labels keep every event, and agree with what is otherwise dropped", {
+  events <- read_catalogue(simulated_catalogue_file())
+  labelled <- decluster(events, label = TRUE)
+  mains <- decluster(events)
+  expect_equal(labelled$time, events$time)
+  expect_equal(labelled$time[labelled$main_shock], mains$time)
+  judged <- !is.na(mains$cluster_size)
+  expect_equal(tabulate(labelled$cluster), mains$cluster_size[judged])
+  expect_equal(c(tapply(labelled$magnitude, labelled$cluster, max)), mains$magnitude[judged],
+               ignore_attr = TRUE)
+})

@@ -1,5 +1,3 @@
-skip_if_not_installed("xml2")
-
 choices <- paste0(
   quakeml_origin("a", "2001-01-01T00:00:00Z"),
   quakeml_origin("b", "2002-02-02T00:00:00Z", metres = 12500),

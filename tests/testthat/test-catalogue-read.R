@@ -1,5 +1,4 @@
 test_that("agencies' files give their known counts, spans and largest magnitudes", {
-  skip_if_not_installed("xml2")
   known <- read.csv(header = FALSE, strip.white = TRUE, text = "
     comcat_global_week.csv, USGS ComCat, 289, 2023-03-24 00:30:20, 2023-03-31 10:33:54, 6.3
     csep_california.csv, CSEP, 337, 1986-01-06 19:52:42, 1986-12-29 16:05:14, 6.4
@@ -52,7 +51,6 @@ test_that("a random catalogue in a random delimited form reads back the same", {
 })
 
 test_that("a random catalogue reads back the same from ZMAP, QuakeML and a workbook", {
-  skip_if_not_installed("xml2")
   skip_if_not_installed("readxl")
   skip_if_not_installed("openxlsx")
   withr::local_seed(2)

@@ -44,3 +44,16 @@ test_that("other data are refused, and a vague prior is pointed out", {
   expect_output(print(mr_compare(list(a = fit, b = mr_fit(simulated_north)), loo = FALSE)),
                 "of b leans on a vague prior")
 })
+
+test_that("leave-one-out scores and their tails are loo's, with its threshold", {
+  skip_if_not_installed("loo")
+  for (draws in c(3, 50, 500)) {
+    fit <- quietly(example_fit(draws = draws))
+    peer <- suppressWarnings(loo::loo(fit, r_eff = 1))
+    own <- run_core(core_leave_one_out, list(mr_log_lik(fit)), seq_len(nobs(fit)))
+    expect_equal(own$score, unname(peer$pointwise[, "elpd_loo"]))
+    expect_equal(own$pareto_k, loo::pareto_k_values(peer))
+    expect_equal(mr_compare(fit)$high_pareto_k,
+                 sum(own$pareto_k > min(0.7, 1 - 1 / log10(4 * draws))))
+  }
+})

@@ -4,7 +4,7 @@ test_that("an interrupt stops long work and leaves R usable", {
   skip_on_cran()
   session <- callr::r_session$new()
   withr::defer(session$close())
-  session$run(function() library(markovrenewal))
+  session$run(package_loader())
   endless <- list(
     function() mr_fit(simulated_north, draws = 1000, thin = 1e6),
     function() mr_fit(simulated_north, draws = 1000, thin = 1e6, sampler = "gibbs"),
@@ -33,15 +33,16 @@ test_that("a time limit stops long work with R's own error", {
 test_that("a long run shows progress, unless silenced", {
   withr::local_options(cli.progress_show_after = 0, markovrenewal.progress = TRUE)
   # Outside a terminal, cli redraws a bar every three seconds.
-  run <- function(...) {
+  run <- function(..., around = identity) {
     withr::defer(setTimeLimit())
     utils::capture.output(type = "message", try(silent = TRUE, {
       setTimeLimit(elapsed = 3.5, transient = TRUE)
-      example_fit(thin = 1e6, ...)
+      around(example_fit(thin = 1e6, ...))
     }))
   }
   expect_match(run(), "Sampling", all = FALSE)
   expect_length(run(progress = FALSE), 0)
+  expect_length(run(around = suppressMessages), 0)
 })
 
 test_that("damaged objects give errors, not crashes", {

@@ -10,7 +10,10 @@ test_that("a future plan moves the work to other processes and changes no result
     list(backtest, mr_compare(fits, loo = FALSE), runif(1))
   }
   alone <- work()
-  previous <- future::plan(future::multisession, workers = 2)
+  cluster <- parallel::makeCluster(2)
+  withr::defer(parallel::stopCluster(cluster))
+  parallel::clusterCall(cluster, package_loader())
+  previous <- future::plan(future::cluster, workers = cluster)
   withr::defer(future::plan(previous))
   expect_identical(work(), alone)
   workers <- unlist(map_jobs(1:2, function(i) Sys.getpid()))

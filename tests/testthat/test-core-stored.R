@@ -23,6 +23,9 @@ test_that("a saved fit forecasts in a new R process", {
   fit <- example_fit()
   file <- withr::local_tempfile()
   saveRDS(fit, file)
-  elsewhere <- callr::r(function(file) markovrenewal::mr_csp(readRDS(file), "1 year"), list(file))
+  elsewhere <- callr::r(function(file, load) {
+    load()
+    mr_csp(readRDS(file), "1 year")
+  }, list(file, package_loader()))
   expect_identical(elsewhere, mr_csp(fit, "1 year"))
 })

@@ -147,3 +147,27 @@ test_that("'or above' is printed only for ordered states", {
   expect_output(print(mr_forecast(example_fit(), 30)), "or above")
   expect_no_match(capture_output(print(mr_forecast(illness_death(), 1))), "or above")
 })
+
+test_that("the default draws, once weighted, give the probabilities of all the draws", {
+  fit <- example_fit(draws = 1000)
+  horizons <- seq(73, 3650, length.out = 50)
+  few <- mr_forecast(fit, horizons)
+  all <- mr_forecast(fit, horizons, draws = 4000)
+  plain <- mr_forecast(fit, horizons, draws = about(few)$draws)
+  error <- function(forecast) {
+    max(abs((forecast[c("probability", "or_above")] - all[c("probability", "or_above")])))
+  }
+  expect_lt(about(few)$draws, 2000)
+  expect_lt(error(few), 0.003)
+  expect_lt(error(few), error(plain))
+})
+
+test_that("a plot keeps the unit that was asked for, and says where it starts", {
+  fit <- example_fit()
+  plot <- plot(mr_forecast(fit, paste(1:10, "years")), "or_above")
+  expect_equal(plot$labels$x, "Horizon from 2002-12-31 (years)")
+  expect_equal(range(plot$data$horizon), c(1, 10), tolerance = 1e-3)
+  expect_match(levels(plot$data$to), "or above$")
+  expect_equal(plot(mr_csp(fit, 1:3, elapsed = 0))$labels$x, "Horizon (days)")
+  expect_equal(or_above_labels(c("M4.5-4.9", "M5.3+")), c("M4.5 or above", "M5.3 or above"))
+})

@@ -3,6 +3,7 @@
 use crate::convert::{self, field};
 use crate::session::watch;
 use extendr_api::prelude::*;
+use markovrenewal_core::leave_one_out::leave_out;
 use markovrenewal_core::numerics::convergence::rhat_and_size;
 use markovrenewal_core::run::Run;
 use markovrenewal_core::summary::Summary;
@@ -13,24 +14,21 @@ pub struct Chains {
 }
 
 impl Chains {
-    /// The tables are left unwritten, so that each page is first touched by the thread that fills it.
     pub fn new(run: &List) -> Result<Self, Error> {
         let count = |name: &str| field::<f64>(run, name).map(|count| count as usize);
         let starts = field::<List>(run, "starts")?
             .values()
             .map(Vec::<f64>::try_from);
-        let (draws, columns) = (count("draws")?, count("columns")?);
-        let allocate = |_| Robj::from(RMatrix::<f64>::new(draws, columns));
         Ok(Self {
             run: Run {
-                draws,
+                draws: count("draws")?,
                 warmup: count("warmup")?,
                 thin: count("thin")?,
                 seed: convert::seed(field(run, "seed")?),
                 resumed_at: count("resumed_at")? as u64,
                 starts: starts.collect::<Result<_, _>>()?,
             },
-            tables: (0..count("chains")?).map(allocate).collect(),
+            tables: field::<List>(run, "tables")?.values().collect(),
         })
     }
 
@@ -48,6 +46,13 @@ impl Chains {
         }
         Ok(List::from_values(self.tables))
     }
+}
+
+// A table for the core to fill. R jumps over Rust's frames when it cannot allocate, so this routine
+// owns nothing else. It is left unwritten, so that the thread that fills a page touches it first.
+#[extendr]
+fn core_blank_table(rows: f64, columns: f64) -> Robj {
+    RMatrix::<f64>::new(rows as usize, columns as usize).into()
 }
 
 /// `work` of the draws in each of some columns of a list of matrices.
@@ -69,6 +74,7 @@ fn map_columns<T: Send>(
         ));
     }
     let (rows, columns) = (first.nrows(), convert::indices(columns, first.ncols())?);
+    convert::room_for(rows * tables.len(), 24)?;
     watch(session, |monitor| {
         monitor.map(columns, |column| {
             let parts: Vec<&[f64]> = tables
@@ -90,6 +96,16 @@ fn core_convergence(chains: List, columns: Robj, session: List) -> Result<List, 
     Ok(list!(rhat = rhat, ess = ess))
 }
 
+// From one matrix of log-likelihoods, in a list.
+#[extendr]
+fn core_leave_one_out(chains: List, columns: Robj, session: List) -> Result<List, Error> {
+    let rows = map_columns(&chains, &columns, &session, |draws| leave_out(&draws))?;
+    Ok(list!(
+        score = convert::column(&rows, |row| Some(row.log_score)),
+        pareto_k = convert::column(&rows, |row| Some(row.shape))
+    ))
+}
+
 #[extendr]
 fn core_column_summary(
     chains: List,
@@ -105,6 +121,8 @@ fn core_column_summary(
 
 extendr_module! {
     mod chains;
+    fn core_blank_table;
     fn core_convergence;
+    fn core_leave_one_out;
     fn core_column_summary;
 }

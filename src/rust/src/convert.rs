@@ -3,6 +3,7 @@
 use extendr_api::prelude::*;
 use markovrenewal_core::forecast::Origin;
 use markovrenewal_core::law::{Family, FAMILIES};
+use markovrenewal_core::memory::probe;
 use markovrenewal_core::model::{Hypothesis, Model};
 use markovrenewal_core::process::Draws;
 use markovrenewal_core::sojourns::Stay;
@@ -11,6 +12,19 @@ use markovrenewal_core::summary::Summary;
 /// A core error as one that extendr raises in R.
 pub fn failure(error: markovrenewal_core::error::Error) -> Error {
     Error::Other(error.to_string())
+}
+
+/// Fails unless the system can supply so many doubles for each of `count` things.
+pub fn room_for(count: usize, doubles: usize) -> Result<(), Error> {
+    probe(count as f64 * doubles as f64).map_err(failure)
+}
+
+/// The most ways out of any state.
+pub fn most_exits(model: &Model) -> usize {
+    (0..model.states)
+        .map(|state| model.exits(state).len())
+        .max()
+        .unwrap_or(0)
 }
 
 /// The element of `list` with exactly this name.
@@ -94,6 +108,7 @@ pub fn model(model: &List) -> Result<Model, Error> {
 
 /// From a data frame of `from`, `to` and `duration`, and perhaps `entry` and `upper`.
 pub fn stays(stays: &List, model: &Model) -> Result<Vec<Stay>, Error> {
+    room_for(numbers(stays, "duration")?.len(), 24)?;
     let from = indices(&element(stays, "from")?, model.states)?;
     let to = optional_indices(&element(stays, "to")?, model.states)?;
     let columns = from.into_iter().zip(to).zip(numbers(stays, "duration")?);
@@ -125,6 +140,11 @@ pub fn draws(draws: &List) -> Result<Draws<'static>, Error> {
         .map(own_columns)
         .collect::<Result<_, _>>()?;
     let plain = Draws::new(model, chains).map_err(failure)?;
+    // No routine holds more than a state's exits, or a few figures of each state, for every draw.
+    room_for(
+        plain.count(),
+        (20 * most_exits(&plain.model)).max(8 * plain.model.states),
+    )?;
     let Ok(names) = field::<Vec<String>>(draws, "families") else {
         return Ok(plain);
     };

@@ -35,6 +35,9 @@ fn problem(target: &List) -> Result<Problem, Error> {
         .iter()
         .filter_map(|event| event.stay)
         .for_each(|stay| observations[stay].is_dated = true);
+    // A few copies of the likelihood's terms, and of the sampler's own state.
+    convert::room_for(observations.len(), 100 * convert::most_exits(&model))?;
+    convert::room_for(groups, 500 * model.columns)?;
     let parts: List = field(target, "covariates")?;
     let part = |name: &str| covariates(&field(&parts, name)?, profiles);
     Ok(Problem {

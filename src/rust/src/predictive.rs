@@ -56,11 +56,16 @@ fn core_predictive_probabilities(
     })
 }
 
+// Fills a blank `table`.
 #[extendr]
-fn core_log_likelihood(draws: List, stays: List, session: List) -> Result<Robj, Error> {
+fn core_log_likelihood(
+    draws: List,
+    stays: List,
+    mut table: Robj,
+    session: List,
+) -> Result<Robj, Error> {
     let draws = convert::draws(&draws)?;
     let stays = convert::stays(&stays, &draws.model)?;
-    let mut table = Robj::from(RMatrix::<f64>::new(draws.count(), stays.len()));
     let cells = table.as_real_slice_mut().unwrap_or_default();
     watch(&session, |monitor| {
         draws.log_likelihood(&stays, cells, monitor)
@@ -79,6 +84,7 @@ fn core_simulate(
     session: List,
 ) -> Result<List, Error> {
     let draws = convert::draws(&draws)?;
+    convert::room_for(numbers(&plan, "events")?.len(), 12)?;
     let from = indices(&convert::element(&plan, "from")?, draws.model.states)?;
     let chosen = convert::element(&plan, "draw")
         .map_or(Ok(Vec::new()), |own| indices(&own, draws.count()))?;

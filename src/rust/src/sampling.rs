@@ -16,6 +16,7 @@ fn problem(problem: &List) -> Result<impl FnOnce() -> error::Result<Posterior> +
     let model = convert::model(&field(problem, "model")?)?;
     let priors = priors(&field(problem, "prior")?, &model)?;
     let stays = convert::stays(&field(problem, "stays")?, &model)?;
+    convert::room_for(stays.len(), 16 * convert::most_exits(&model))?;
     Ok(move || Posterior::new(&model, &priors, &Sojourns::new(&model, stays)?))
 }
 

@@ -9,7 +9,7 @@ use std::time::Duration;
 
 const POLL_EVERY: Duration = Duration::from_millis(50);
 
-/// Runs `work` under the `session` that `run_core()` makes in R: a number of `cores`, and a
+/// Runs `work` under the `session` that `run_core()` makes in R: a number of `cores`, `max_bytes`, and a
 /// function `poll` that takes the fraction done and answers whether to go on.
 pub fn watch<T: Send>(
     session: &List,
@@ -18,13 +18,17 @@ pub fn watch<T: Send>(
     let cores: f64 = field(session, "cores")?;
     let poll: Function = field(session, "poll")?;
     let available = std::thread::available_parallelism().map_or(1, usize::from);
-    let monitor = &Monitor::with_threads(available.min(cores as usize));
+    let monitor =
+        &Monitor::with_threads(available.min(cores as usize)).capped(field(session, "max_bytes")?);
     let (finished, waiting) = channel::<()>();
     std::thread::scope(|scope| {
-        let worker = scope.spawn(move || {
+        let worker = std::thread::Builder::new().spawn_scoped(scope, move || {
             let _hang_up_when_done = finished;
             work(monitor)
         });
+        let worker = worker.map_err(|_| {
+            Error::Other("The system refused a thread. Memory may be short.".into())
+        })?;
         while waiting.recv_timeout(POLL_EVERY) == Err(RecvTimeoutError::Timeout) {
             let answer = poll.call(pairlist!(monitor.fraction_done()));
             if answer.ok().and_then(|go_on| go_on.as_bool()) != Some(true) {

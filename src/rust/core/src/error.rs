@@ -12,7 +12,13 @@ pub enum Error {
     Numerical(&'static str),
     /// A forecast needs a finer grid than is allowed.
     HorizonTooLong,
+    /// The system cannot supply so many bytes.
+    OutOfMemory(f64),
+    /// So many bytes are more than the user allows.
+    OverCap(f64),
 }
+
+const LESS: &str = "Use fewer draws, horizons or data";
 
 pub type Result<T> = std::result::Result<T, Error>;
 
@@ -25,6 +31,9 @@ impl fmt::Display for Error {
                 out,
                 "The data or the prior are too extreme to compute {what} in double precision."
             ),
+            Self::OutOfMemory(bytes) => write!(out, "This needs about {:.2} GB more memory than it has, which the system refused. {LESS}.", bytes / 1e9),
+            Self::OverCap(bytes) => write!(out, "This would take about {:.2} GB of memory, which is over the cap. {LESS}, \
+                 or raise the cap with `options(markovrenewal.max_bytes = )`.", bytes / 1e9),
             Self::HorizonTooLong => write!(
                 out,
                 "The longest `horizon` spans too many events to forecast accurately. \

@@ -5,6 +5,8 @@ pub mod catalogue;
 pub mod error;
 pub mod forecast;
 pub mod law;
+pub mod leave_one_out;
+pub mod memory;
 pub mod model;
 pub mod monitor;
 pub mod numerics;

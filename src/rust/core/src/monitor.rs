@@ -1,6 +1,7 @@
 //! Threads, progress and cancellation for long computations.
 
 use crate::error::{Error, Result};
+use crate::memory::probe;
 use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering::Relaxed};
 use std::sync::{Mutex, PoisonError};
 
@@ -8,6 +9,7 @@ use std::sync::{Mutex, PoisonError};
 #[derive(Debug, Default)]
 pub struct Monitor {
     threads: usize,
+    max_bytes: Option<f64>,
     cancelled: AtomicBool,
     planned: AtomicUsize,
     done: AtomicUsize,
@@ -19,6 +21,26 @@ impl Monitor {
             threads,
             ..Self::default()
         }
+    }
+
+    pub fn capped(self, max_bytes: f64) -> Self {
+        Self {
+            max_bytes: Some(max_bytes),
+            ..self
+        }
+    }
+
+    /// Fails unless so many doubles are within the cap, and can be had.
+    pub fn afford(&self, doubles: f64) -> Result<()> {
+        if self.max_bytes.is_some_and(|cap| 8.0 * doubles > cap) {
+            return Err(Error::OverCap(8.0 * doubles));
+        }
+        probe(doubles)
+    }
+
+    /// The same, for what each thread holds at once.
+    pub fn afford_each(&self, doubles: f64) -> Result<()> {
+        self.afford(doubles * self.threads.max(1) as f64)
     }
 
     pub fn cancel(&self) {

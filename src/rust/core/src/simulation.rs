@@ -2,6 +2,7 @@
 
 use crate::error::{Error, Result};
 use crate::forecast::after_spell;
+use crate::memory::make_room;
 use crate::monitor::Monitor;
 use crate::process::Draws;
 use crate::random::{pick, stream};
@@ -66,6 +67,7 @@ impl Draws<'_> {
                 let to = (duration <= left).then_some(exit.to);
                 let mut stay = Stay::new(from, to, elapsed + duration.min(left));
                 stay.entry = std::mem::take(&mut elapsed);
+                make_room(&mut stays)?;
                 stays.push((sequence, stay));
                 (from, events, left) = (exit.to, events + 1.0, left - duration);
             }

@@ -17,14 +17,45 @@ pub struct Quake {
     pub latitude: f64,
     /// Degrees east.
     pub longitude: f64,
+    /// Kilometres. Where it is NaN, distances are between epicentres.
+    pub depth: f64,
 }
 
-/// How far a main shock reaches. A size that is not fixed is the usual fit to the table of
-/// Gardner and Knopoff (1974).
+/// A published rule for the size of a window, in the form of van Stiphout et al. (2012).
+#[derive(Clone, Copy, Debug)]
+pub enum Fit {
+    GardnerKnopoff,
+    Uhrhammer,
+    Gruenthal,
+}
+
+impl Fit {
+    fn km(self, magnitude: f64) -> f64 {
+        match self {
+            Self::GardnerKnopoff => 10f64.powf(0.1238 * magnitude + 0.983),
+            Self::Uhrhammer => (0.804 * magnitude - 1.024).exp(),
+            Self::Gruenthal => (1.77 + (0.037 + 1.02 * magnitude).max(0.0).sqrt()).exp(),
+        }
+    }
+
+    fn days(self, magnitude: f64) -> f64 {
+        match (self, magnitude < 6.5) {
+            (Self::GardnerKnopoff, true) => 10f64.powf(0.5409 * magnitude - 0.547),
+            (Self::GardnerKnopoff, false) => 10f64.powf(0.032 * magnitude + 2.7389),
+            (Self::Uhrhammer, _) => (1.235 * magnitude - 2.87).exp(),
+            (Self::Gruenthal, true) => ((0.62 + 17.32 * magnitude).max(0.0).sqrt() - 3.95).exp(),
+            (Self::Gruenthal, false) => 10f64.powf(0.024 * magnitude + 2.8),
+        }
+    }
+}
+
+/// How far a main shock reaches. A size that is not fixed comes from the `fit`.
 #[derive(Clone, Copy, Debug)]
 pub struct Windows {
+    pub fit: Fit,
     pub km: Option<f64>,
     pub days: Option<f64>,
+    pub max_days: Option<f64>,
     /// The window before the main shock, as a fraction of the one after it.
     pub foreshocks: f64,
 }
@@ -32,18 +63,14 @@ pub struct Windows {
 impl Windows {
     /// The angle at the Earth's centre, in radians.
     fn angle(&self, magnitude: f64) -> f64 {
-        let fitted = || 10f64.powf(0.1238 * magnitude + 0.983);
-        (self.km.unwrap_or_else(fitted) / EARTH_RADIUS_KM).min(PI)
+        (self.km.unwrap_or_else(|| self.fit.km(magnitude)) / EARTH_RADIUS_KM).min(PI)
     }
 
     /// The seconds before and after the main shock.
     fn span(&self, magnitude: f64) -> (f64, f64) {
-        let fitted = || match magnitude < 6.5 {
-            true => 10f64.powf(0.5409 * magnitude - 0.547),
-            false => 10f64.powf(0.032 * magnitude + 2.7389),
-        };
+        let days = self.days.unwrap_or_else(|| self.fit.days(magnitude));
         // Kept finite, since no foreshocks times an endless window must be 0.
-        let after = (self.days.unwrap_or_else(fitted) * SECONDS_PER_DAY).min(f64::MAX);
+        let after = (days.min(self.max_days.unwrap_or(days)) * SECONDS_PER_DAY).min(f64::MAX);
         (self.foreshocks * after, after)
     }
 }
@@ -52,6 +79,7 @@ impl Windows {
 struct Point {
     time: f64,
     place: [f64; 3],
+    depth: f64,
     event: usize,
 }
 
@@ -79,6 +107,7 @@ impl Bands {
             bands.points[band].push(Point {
                 time: quake.time,
                 place: place(quake),
+                depth: quake.depth,
                 event,
             });
         }
@@ -98,7 +127,7 @@ impl Bands {
         let reach = (2.0 * (angle / 2.0).sin() + 1e-12).powi(2);
         let (before, after) = windows.span(main.magnitude);
         let (first, last) = (main.time - before, main.time + after);
-        let (centre, latitude) = (place(main), main.latitude.to_radians());
+        let (centre, latitude, depth) = (place(main), main.latitude.to_radians(), main.depth);
         self.points[self.band_at(latitude - angle)..=self.band_at(latitude + angle)]
             .iter()
             .flat_map(move |band| {
@@ -108,7 +137,8 @@ impl Bands {
             })
             .filter(move |point| {
                 let squares = (0..3).map(|axis| (point.place[axis] - centre[axis]).powi(2));
-                squares.sum::<f64>() <= reach
+                squares.sum::<f64>() + ((point.depth - depth) / EARTH_RADIUS_KM).powi(2).max(0.0)
+                    <= reach
             })
             .map(|point| point.event)
     }
@@ -154,6 +184,8 @@ mod tests {
     use super::*;
 
     const FITTED: Windows = Windows {
+        fit: Fit::GardnerKnopoff,
+        max_days: None,
         km: None,
         days: None,
         foreshocks: 1.0,
@@ -165,6 +197,7 @@ mod tests {
             magnitude,
             latitude,
             longitude,
+            depth: f64::NAN,
         }
     }
 

@@ -13,6 +13,41 @@ pub struct Body {
     pub utc_stamps: usize,
     /// The fields that start like 007, which lose something as numbers.
     pub zero_padded: usize,
+    /// The rows that lost fields which `Shape` says to drop.
+    pub shortened: usize,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub struct Shape {
+    pub separator: char,
+    /// The number of fields in the header.
+    pub width: usize,
+    /// Whether a row may go on with more of the last fields, which are dropped.
+    pub drops_extra: bool,
+}
+
+/// A parser takes minutes over a row of millions of fields, so rows end this far beyond the header.
+const SPARE_FIELDS: usize = 1000;
+
+impl Shape {
+    /// A line up to the last field that is kept, and whether anything is in the rest.
+    fn shorten<'a>(&self, line: &'a str) -> (&'a str, bool) {
+        let kept = self.width + if self.drops_extra { 0 } else { SPARE_FIELDS };
+        if line.len() < kept {
+            return (line, false);
+        }
+        let (mut quoted, mut last) = (false, ' ');
+        let mut ends = line.char_indices().filter(|&(_, c)| {
+            quoted ^= c == '"';
+            let is_padding = std::mem::replace(&mut last, c) == ' ' && c == ' ';
+            c == self.separator && !quoted && !is_padding
+        });
+        let (head, rest) = line.split_at(ends.nth(kept - 1).map_or(line.len(), |(at, _)| at));
+        (
+            head,
+            !rest.chars().all(|c| c == self.separator || is_blank(c)),
+        )
+    }
 }
 
 impl Body {
@@ -37,19 +72,23 @@ fn is_iso(stamp: &[u8]) -> bool {
 /// Copies the lines of a table, each ended by a line feed.
 ///
 /// `above` holds the lines over the table, titles and header. They are left out wherever they
-/// stand, since joined downloads repeat them. So are empty rows, code fences, and `#` comments
-/// that have fewer than `width` fields.
+/// stand, since joined downloads repeat them. So are empty rows, code fences, lone HTML tags, and
+/// notes: lines with too few fields that start with `#` or follow a line `STOP`.
 pub fn copy_body(
     text: &str,
     above: &[&str],
-    separator: char,
-    width: usize,
+    shape: Shape,
     out: &mut impl Write,
 ) -> io::Result<Body> {
+    let Shape {
+        separator, width, ..
+    } = shape;
     let above: Vec<&str> = above.iter().map(|line| trim(line)).collect();
     let repeated: HashSet<&str> = above.iter().copied().collect();
     let longest = above.iter().map(|line| line.len()).max().unwrap_or(0);
-    let is_filler = |line: &str| {
+    let mut stopped = false;
+    let mut is_filler = |line: &str| {
+        stopped |= line == "STOP";
         let comment = || match separator {
             ' ' => line.starts_with("# ") || line.split_whitespace().count() != width,
             _ => line.split(separator).count() < width,
@@ -57,7 +96,8 @@ pub fn copy_body(
         line.chars()
             .all(|c| c == separator || c == '"' || is_blank(c))
             || line.starts_with("```")
-            || (line.starts_with('#') && comment())
+            || is_tag(line)
+            || ((stopped || line.starts_with('#')) && comment())
             || (line.len() <= longest && repeated.contains(line))
     };
     let (mut body, mut quoted) = (Body::default(), false);
@@ -69,7 +109,15 @@ pub fn copy_body(
         let top = above.first().filter(|top| top.len() > 5);
         let line = top.and_then(|top| line.strip_suffix(top)).unwrap_or(line);
         let line = line.trim_matches('\u{feff}');
-        if separator == ' ' {
+        let (line, has_more) = if quoted {
+            (line, false)
+        } else {
+            shape.shorten(line)
+        };
+        body.shortened += usize::from(has_more && shape.drops_extra);
+        if has_more && !shape.drops_extra {
+            writeln!(out, "{line}{separator}...")?;
+        } else if separator == ' ' {
             writeln!(out, "{}", line.trim().replace('\t', " "))?;
         } else {
             writeln!(out, "{line}")?;
@@ -81,6 +129,17 @@ pub fn copy_body(
     }
     out.flush()?;
     Ok(body)
+}
+
+fn is_tag(line: &str) -> bool {
+    let name = line
+        .strip_prefix('<')
+        .and_then(|rest| rest.strip_suffix('>'));
+    name.is_some_and(|name| {
+        name.trim_start_matches('/')
+            .bytes()
+            .all(|c| c.is_ascii_alphabetic())
+    })
 }
 
 /// Byte-order marks and the DOS end-of-file mark count as blank.
@@ -104,9 +163,15 @@ fn ends_in_quotes(line: &str, separator: char, quoted: bool) -> bool {
 mod tests {
     use super::*;
 
+    const PAIRS: Shape = Shape {
+        separator: ',',
+        width: 2,
+        drops_extra: false,
+    };
+
     fn body(text: &str) -> (String, usize) {
         let mut out = Vec::new();
-        let size = copy_body(text, &["time,mag"], ',', 2, &mut out).unwrap();
+        let size = copy_body(text, &["time,mag"], PAIRS, &mut out).unwrap();
         (String::from_utf8(out).unwrap(), size.rows)
     }
 
@@ -119,7 +184,7 @@ mod tests {
     #[test]
     fn fields_that_need_care_are_counted() {
         let text = "2001-03-04T05:06:07.8Z,0.5\n2001-03-04 05:06:07Z, \"007\"\n2001-03-04Z,AZ";
-        let body = copy_body(text, &[], ',', 2, &mut io::sink()).unwrap();
+        let body = copy_body(text, &[], PAIRS, &mut io::sink()).unwrap();
         assert_eq!((body.utc_stamps, body.zero_padded), (1, 1));
     }
 

@@ -1,9 +1,13 @@
 //! Earthquake catalogues, before they become stays.
 
 mod decluster;
+mod gzip;
 mod lines;
+mod quakeml;
 mod stamp;
 
-pub use decluster::{decluster, Quake, Windows};
-pub use lines::{copy_body, Body};
+pub use decluster::{decluster, Fit, Quake, Windows};
+pub use gzip::gunzip;
+pub use lines::{copy_body, Body, Shape};
+pub use quakeml::{read_quakeml, Event};
 pub use stamp::Stamp;

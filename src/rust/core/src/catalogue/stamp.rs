@@ -96,10 +96,14 @@ impl Stamp {
         } else {
             self.hour = Some(text.short()?);
             if let Some(mark) = text.one_of(b":.hH") {
+                // Fortran pads with spaces, as in 03: 5:10.
+                let padding: &[u8] = if mark == b':' { b" " } else { b"" };
+                text.skip(padding);
                 self.minute = Some(text.short()?);
                 let marks = [mark, b'm', b'M'];
                 // 5.30 could be a decimal number of hours.
                 if text.one_of(&marks).is_some() {
+                    text.skip(padding);
                     self.second = Some(text.seconds()?);
                     text.word("s");
                 } else if mark == b'.' {

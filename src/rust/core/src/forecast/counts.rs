@@ -6,7 +6,7 @@
 use super::grid::{read_between, Grid};
 use super::lattice::Lattice;
 use super::renewal::{Question, Renewal};
-use super::request::{mean_of, Request, Turnout};
+use super::request::{Answers, Request, Turnout};
 use crate::error::{Error, Result};
 use crate::monitor::Monitor;
 use crate::numerics::fourier::{add_product, Spectrum, Transform};
@@ -36,24 +36,18 @@ impl Draws<'_> {
             or_above,
             planner: Mutex::new(FftPlanner::new()),
         };
-        let mut probabilities = Vec::new();
-        let turnout = self.ask(
-            &question,
-            request,
-            MAX_HORIZONS,
-            monitor,
-            |group, answers| {
-                let (mean, width) = (mean_of(answers.iter()), states * group.len());
-                let column = |first: usize| trimmed(mean[first..].iter().step_by(width));
-                let by_state = |h| {
-                    (0..states)
-                        .map(|state| column(state * group.len() + h))
-                        .collect()
-                };
-                probabilities.extend((0..group.len()).map(by_state));
-                Ok(())
-            },
-        )?;
+        let gather = |group: &[f64], answers: &Answers| {
+            let (mean, width) = (answers.mean(), states * group.len());
+            let column = |first: usize| trimmed(mean[first..].iter().step_by(width));
+            let by_state = |h| {
+                (0..states)
+                    .map(|state| column(state * group.len() + h))
+                    .collect()
+            };
+            Ok((0..group.len()).map(by_state).collect())
+        };
+        let (probabilities, turnout) =
+            self.ask(&question, request, MAX_HORIZONS, monitor, gather)?;
         Ok(Counts {
             probabilities,
             turnout,

@@ -35,6 +35,8 @@ impl<'a> Grid<'a> {
         ticks: &[Ticks; 2],
         monitor: &'a Monitor,
     ) -> Result<Self> {
+        // The lattices, their copy by destination, and the transforms that counts take of them.
+        monitor.afford_each(8.0 * (process.len() * process.len() * ticks[0].steps()) as f64)?;
         let first: Vec<_> = first
             .iter()
             .map(|exit| Lattice::new(exit.to, exit.probability, exit.law, &ticks[0]))

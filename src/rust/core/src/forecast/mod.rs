@@ -1,5 +1,6 @@
 //! Forecasts: of the very next event, of all events within a horizon, and of the long run.
 
+mod controls;
 mod counts;
 mod grid;
 mod lattice;

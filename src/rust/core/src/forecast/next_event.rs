@@ -43,6 +43,7 @@ impl Draws<'_> {
         level: f64,
         monitor: &Monitor,
     ) -> Result<Vec<Summary>> {
+        afford_rows(self.model.exits(origin.state).len(), horizons, monitor)?;
         if !origin.spells.is_empty() {
             return self.cross_state_by_draw(origin, horizons, level, monitor);
         }
@@ -93,6 +94,7 @@ impl Draws<'_> {
         level: f64,
         monitor: &Monitor,
     ) -> Result<Vec<Summary>> {
+        afford_rows(pairs.len(), horizons, monitor)?;
         monitor.plan(pairs.len());
         let by_pair = monitor.map(pairs, |pair| {
             let laws = pair.map(|position| -> (Vec<_>, Vec<_>) {
@@ -129,6 +131,7 @@ impl Draws<'_> {
         level: f64,
         monitor: &Monitor,
     ) -> Result<Vec<Summary>> {
+        afford_rows(self.model.exits(state).len(), times, monitor)?;
         let by_exit = self.of_state(state);
         monitor.plan(times.len());
         let by_time = monitor.map(times, |&time| {
@@ -202,4 +205,9 @@ impl Draws<'_> {
             cross_state: own,
         })
     }
+}
+
+/// A summary for each time and series, with the task that makes it and its row in the caller's table.
+fn afford_rows(series: usize, times: &[f64], monitor: &Monitor) -> Result<()> {
+    monitor.afford(32.0 * series as f64 * times.len() as f64)
 }

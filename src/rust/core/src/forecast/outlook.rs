@@ -1,9 +1,10 @@
 //! The chance of each kind of event within a horizon, their number, and the state at its end.
 
-use super::renewal::{Question, Renewal, TOLERANCE};
-use super::request::{Request, Turnout};
+use super::renewal::{Question, Renewal};
+use super::request::{Answers, Request, Turnout};
 use crate::error::Result;
 use crate::monitor::Monitor;
+use crate::numerics::logs::largest;
 use crate::process::Draws;
 use crate::summary::Summary;
 
@@ -28,24 +29,32 @@ pub struct Forecast {
 
 impl Draws<'_> {
     pub fn forecast(&self, request: &Request, level: f64, monitor: &Monitor) -> Result<Forecast> {
-        let (states, mut rows) = (self.model.states, Vec::new());
-        let most = MAX_ROWS.div_ceil(states);
-        let turnout = self.ask(
+        let states = self.model.states;
+        let gather = |group: &[f64], answers: &Answers| {
+            let order = (0..group.len())
+                .flat_map(|h| (0..states).map(move |state| state * group.len() + h));
+            let means = answers.mean();
+            let summary = |i: usize| {
+                let values: Vec<f64> = answers.values.iter().map(|own| own[i]).collect();
+                // Rounding must not carry a mean of ones beyond 1.
+                let mean = means[i].min(largest(&values));
+                Summary {
+                    mean,
+                    ..Summary::of(values, level)
+                }
+            };
+            monitor.map(order, |row| {
+                Ok(std::array::from_fn(|quantity| {
+                    summary(row * QUANTITIES + quantity)
+                }))
+            })
+        };
+        let (rows, turnout) = self.ask(
             &Outlook { states },
             request,
-            most,
+            MAX_ROWS.div_ceil(states),
             monitor,
-            |group, answers| {
-                let order = (0..group.len())
-                    .flat_map(|h| (0..states).map(move |state| state * group.len() + h));
-                let summary = |i: usize| Summary::of(answers.iter().map(|a| a[i]).collect(), level);
-                rows.extend(monitor.map(order, |row| {
-                    Ok(std::array::from_fn(|quantity| {
-                        summary(row * QUANTITIES + quantity)
-                    }))
-                })?);
-                Ok(())
-            },
+            gather,
         )?;
         Ok(Forecast { rows, turnout })
     }
@@ -62,11 +71,8 @@ impl Question for Outlook {
         states * states * steps * ((0.5 * states + 0.5) * steps + 8.0 * states + 200.0)
     }
 
-    fn tolerance(&self, index: usize, value: f64) -> f64 {
-        match index % QUANTITIES {
-            COUNT => TOLERANCE * (2.0 + 0.025 * value),
-            _ => TOLERANCE,
-        }
+    fn is_probability(&self, index: usize) -> bool {
+        index % QUANTITIES != COUNT
     }
 
     /// The part that is due to what follows the first event.

@@ -14,7 +14,7 @@ pub const FIRST_STEPS: usize = 24;
 const DOUBLINGS: usize = 9;
 const MAX_STEPS: usize = FIRST_STEPS << DOUBLINGS;
 /// Two successive grids must agree this well on every probability,
-pub const TOLERANCE: f64 = 2e-3;
+const TOLERANCE: f64 = 2e-3;
 /// and to this share of it, down to the least that is resolved.
 const RELATIVE_TOLERANCE: f64 = 8e-3;
 const LEAST_RESOLVED: f64 = 1e-6;
@@ -32,9 +32,19 @@ pub trait Question: Sync {
         part
     }
 
+    /// The others are counts.
+    fn is_probability(&self, _index: usize) -> bool {
+        true
+    }
+
     /// How far two grids may differ on the value at this index.
-    fn tolerance(&self, _index: usize, _value: f64) -> f64 {
+    fn tolerance(&self, index: usize, value: f64) -> f64 {
         TOLERANCE
+            * if self.is_probability(index) {
+                1.0
+            } else {
+                2.0 + 0.025 * value
+            }
     }
 }
 

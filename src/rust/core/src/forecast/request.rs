@@ -1,5 +1,6 @@
 //! Puts a question about some horizons to as many draws of a fit as can be afforded.
 
+use super::controls::{Balance, Controls};
 use super::origin::Origin;
 use super::renewal::{Answer, Question, Renewal, Span, FIRST_STEPS};
 use crate::error::{Error, Result};
@@ -8,11 +9,15 @@ use crate::numerics::vector::add_scaled;
 use crate::process::Draws;
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 
-/// Multiplications: a few seconds' worth, and the most that is ever attempted.
+/// Multiplications: what nobody notices, a few seconds' worth, and the most that is ever attempted.
+const SLIGHT_WORK: f64 = 7e8;
 const USUAL_WORK: f64 = 3e10;
 const MAX_WORK: f64 = 1e12;
 const PILOT_DRAWS: usize = 8;
 const LEAST_DRAWS: usize = 200;
+const FIRST_DRAWS: usize = 400;
+/// The standard error of a probability, beside that from all the draws, at which no more are used.
+const GOOD_ENOUGH: f64 = 1e-3;
 /// Horizons share a grid with one up to this many times longer.
 const HORIZON_RATIO: f64 = 4.0;
 
@@ -20,7 +25,7 @@ pub struct Request<'a> {
     pub origin: Origin<'a>,
     /// Falling.
     pub horizons: &'a [f64],
-    /// A number of draws. Without it, every draw is used unless that would be slow.
+    /// A number of draws. Without it, as many are used as accuracy needs and time allows.
     pub wanted: Option<usize>,
     /// How many requests share the usual time.
     pub siblings: f64,
@@ -33,76 +38,160 @@ pub struct Turnout {
     pub left_out: usize,
 }
 
+/// Some draws' answers for a run of horizons, and the weight of each in a mean.
+pub struct Answers {
+    pub values: Vec<Vec<f64>>,
+    pub weights: Vec<f64>,
+}
+
+impl Answers {
+    fn plain(values: Vec<Vec<f64>>) -> Self {
+        Self {
+            weights: vec![1.0 / values.len() as f64; values.len()],
+            values,
+        }
+    }
+
+    /// The shorter ones go on with zeros.
+    pub fn mean(&self) -> Vec<f64> {
+        let mut mean = Vec::new();
+        for (values, &weight) in self.values.iter().zip(&self.weights) {
+            mean.resize(mean.len().max(values.len()), 0.0);
+            add_scaled(&mut mean, weight, values);
+        }
+        mean
+    }
+
+    /// The greatest standard error among the probabilities.
+    fn error(&self, question: &impl Question, balance: &Balance, all: usize) -> f64 {
+        let at = |index: usize| {
+            self.values
+                .iter()
+                .map(|own| own.get(index).copied().unwrap_or(0.0))
+                .collect()
+        };
+        let indices = (0..self.values[0].len()).filter(|&index| question.is_probability(index));
+        indices
+            .map(|index| balance.error(at(index), all))
+            .fold(0.0, f64::max)
+    }
+}
+
 impl Draws<'_> {
-    /// Hands `gather` each run of at most `most` horizons, with every draw's answer for it.
-    pub(super) fn ask(
+    /// What `gather` makes of the answers for each run of at most `most` horizons.
+    pub(super) fn ask<T>(
         &self,
         question: &impl Question,
         request: &Request,
         most: usize,
         monitor: &Monitor,
-        mut gather: impl FnMut(&[f64], Vec<Vec<f64>>) -> Result<()>,
-    ) -> Result<Turnout> {
+        gather: impl Fn(&[f64], &Answers) -> Result<Vec<T>>,
+    ) -> Result<(Vec<T>, Turnout)> {
         let groups = grouped(request.horizons, most);
         let least = request.wanted.unwrap_or(LEAST_DRAWS).min(self.count());
-        // Heavy tails give a few draws with events beyond counting, which must not veto the rest.
-        let solve_all =
-            |count: usize, spare: usize, span: &Span, typical: &[f64]| -> Result<Vec<Answer>> {
-                let failures = AtomicUsize::new(0);
-                let answers = monitor.map(self.spaced(count), |draw| {
-                    monitor.advance(1)?;
-                    let own = span
-                        .origin
-                        .of_draw(draw)
-                        .map(|origin| Span::new(origin, span.horizons));
-                    match Renewal::new(self.process(draw), own.as_ref().unwrap_or(span), monitor)
-                        .solve(question, typical)
-                    {
-                        Err(Error::HorizonTooLong) if failures.fetch_add(1, Relaxed) < spare => {
-                            Ok(None)
-                        }
-                        answer => answer.map(Some),
-                    }
-                })?;
-                Ok(answers.into_iter().flatten().collect())
-            };
-        check_work((least * groups.len()) as f64 * question.work(2 * FIRST_STEPS, 0))?;
+        let (per_draw, typicals) = self.pilot(question, request, &groups, least, monitor)?;
+        let within = |count: usize| request.wanted.unwrap_or(count).clamp(least, self.count());
+        let limit = within((USUAL_WORK / request.siblings / per_draw) as usize);
+        let slight = (SLIGHT_WORK / request.siblings.sqrt() / per_draw) as usize;
+        let mut used = within(slight.max(FIRST_DRAWS)).min(limit);
+        let controls =
+            (request.wanted.is_none() && used < self.count()).then(|| Controls::new(self, request));
+        let widest = typicals.iter().map(Vec::len).max().unwrap_or(0);
+        loop {
+            monitor.afford(
+                (used * (widest + 30) + 8 * typicals.iter().map(Vec::len).sum::<usize>()) as f64,
+            )?;
+            monitor.plan(used * groups.len());
+            let (mut gathered, mut left_out, mut error) = (Vec::new(), 0, 0.0f64);
+            for (group, typical) in groups.iter().zip(&typicals) {
+                let span = Span::new(request.origin, group);
+                let solved = self.solve(question, &span, typical, [used, used / 100], monitor)?;
+                left_out = left_out.max(used - solved.len());
+                let (chosen, values): (Vec<_>, Vec<_>) = solved
+                    .into_iter()
+                    .map(|(draw, answer)| (draw, answer.values))
+                    .unzip();
+                let mut answers = Answers::plain(values);
+                if let Some(controls) = controls.as_ref().filter(|_| used < self.count()) {
+                    let balance = controls.balance(&chosen);
+                    error = error.max(answers.error(question, &balance, self.count()));
+                    answers.weights = balance.weights;
+                }
+                gathered.extend(gather(group, &answers)?);
+            }
+            // Starting again is worth it only for many more draws.
+            if error <= GOOD_ENOUGH || 2 * limit < 3 * used {
+                return Ok((
+                    gathered,
+                    Turnout {
+                        used: used - left_out,
+                        left_out,
+                    },
+                ));
+            }
+            used = limit.min((1.5 * used as f64 * (error / GOOD_ENOUGH).powi(2)) as usize);
+        }
+    }
 
+    /// The work that a draw takes, and a typical answer for each group of horizons.
+    fn pilot(
+        &self,
+        question: &impl Question,
+        request: &Request,
+        groups: &[&[f64]],
+        least: usize,
+        monitor: &Monitor,
+    ) -> Result<(f64, Vec<Vec<f64>>)> {
+        check_work((least * groups.len()) as f64 * question.work(2 * FIRST_STEPS, 0))?;
+        monitor.afford(64.0 * (self.model.states * request.horizons.len()) as f64)?;
         monitor.plan(usize::MAX);
         let (mut per_draw, mut typicals) = (0.0, Vec::new());
-        for group in &groups {
+        for group in groups {
             let span = &Span::new(request.origin, group);
-            let pilot =
-                |typical: &[f64]| solve_all(PILOT_DRAWS, usize::from(least >= 100), span, typical);
-            let mut answers = pilot(&[])?;
-            let typical = mean_of(answers.iter().map(|answer| &answer.values));
+            let counts = [PILOT_DRAWS, usize::from(least >= 100)];
+            let mut solved = self.solve(question, span, &[], counts, monitor)?;
+            let typical = Answers::plain(
+                solved
+                    .iter()
+                    .map(|(_, answer)| answer.values.clone())
+                    .collect(),
+            )
+            .mean();
             if self.count() > PILOT_DRAWS {
-                answers = pilot(&typical)?;
+                solved = self.solve(question, span, &typical, counts, monitor)?;
             }
-            per_draw += 1.5 * answers.iter().map(|a| a.work).sum::<f64>() / answers.len() as f64;
+            per_draw += 1.5 * solved.iter().map(|(_, answer)| answer.work).sum::<f64>()
+                / solved.len() as f64;
             check_work(least as f64 * per_draw)?;
             typicals.push(typical);
         }
-        let affordable = (USUAL_WORK / request.siblings / per_draw) as usize;
-        let used = request
-            .wanted
-            .unwrap_or(affordable)
-            .clamp(least, self.count());
+        Ok((per_draw, typicals))
+    }
 
-        monitor.plan(used * groups.len());
-        let mut left_out = 0;
-        for (group, typical) in groups.iter().zip(&typicals) {
-            let answers = solve_all(used, used / 100, &Span::new(request.origin, group), typical)?;
-            left_out = left_out.max(used - answers.len());
-            gather(
-                group,
-                answers.into_iter().map(|answer| answer.values).collect(),
-            )?;
-        }
-        Ok(Turnout {
-            used: used - left_out,
-            left_out,
-        })
+    /// The answers of `count` evenly spaced draws. Heavy tails give a few with events beyond
+    /// counting, and up to `spare` of those are left out so as not to veto the rest.
+    fn solve(
+        &self,
+        question: &impl Question,
+        span: &Span,
+        typical: &[f64],
+        [count, spare]: [usize; 2],
+        monitor: &Monitor,
+    ) -> Result<Vec<(usize, Answer)>> {
+        let failures = AtomicUsize::new(0);
+        let answers = monitor.map(self.spaced(count), |draw| {
+            monitor.advance(1)?;
+            let own = span
+                .origin
+                .of_draw(draw)
+                .map(|origin| Span::new(origin, span.horizons));
+            let renewal = Renewal::new(self.process(draw), own.as_ref().unwrap_or(span), monitor);
+            match renewal.solve(question, typical) {
+                Err(Error::HorizonTooLong) if failures.fetch_add(1, Relaxed) < spare => Ok(None),
+                answer => answer.map(|answer| Some((draw, answer))),
+            }
+        })?;
+        Ok(answers.into_iter().flatten().collect())
     }
 }
 
@@ -115,16 +204,6 @@ fn check_work(work: f64) -> Result<()> {
          or use `mr_csp()` or `mr_long_run()`."
             .into(),
     ))
-}
-
-/// The mean of answers, of which the shorter ones go on with zeros.
-pub(super) fn mean_of<'a>(answers: impl ExactSizeIterator<Item = &'a Vec<f64>>) -> Vec<f64> {
-    let (share, mut mean) = (1.0 / answers.len() as f64, Vec::new());
-    for values in answers {
-        mean.resize(mean.len().max(values.len()), 0.0);
-        add_scaled(&mut mean, share, values);
-    }
-    mean
 }
 
 fn grouped(mut horizons: &[f64], most: usize) -> Vec<&[f64]> {

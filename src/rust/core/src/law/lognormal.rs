@@ -54,11 +54,12 @@ impl Formulas for LogNormal {
 
     #[inline(always)]
     fn log_survival(&self, sd: f64, z: f64) -> Slopes {
-        let (value, hazard) = normal::log_above_and_hazard(z / sd);
+        let inverse = 1.0 / sd;
+        let (value, hazard) = normal::log_above_and_hazard(z * inverse);
         Slopes {
             value,
-            by_time: -hazard / sd,
-            by_shape: hazard * (z / sd),
+            by_time: -hazard * inverse,
+            by_shape: hazard * (z * inverse),
         }
     }
 }

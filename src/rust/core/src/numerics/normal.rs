@@ -45,16 +45,12 @@ const MILLS: [f64; 24] = [
 pub fn upper_mills(x: f64) -> f64 {
     let inverse = 1.0 / (x + 5.0);
     let t = 1.0 - 10.0 * inverse;
-    let mut sums = [0.0; 2];
-    let mut k = MILLS.len();
-    while k > 0 {
-        k -= 2;
-        sums = [
-            sums[0] * (t * t) + MILLS[k],
-            sums[1] * (t * t) + MILLS[k + 1],
-        ];
+    // Four short chains of products run side by side, where one long one would wait on itself.
+    let (square, mut sums) = (t * t, [0.0; 4]);
+    for k in (0..MILLS.len() / 4).rev() {
+        sums = std::array::from_fn(|j| sums[j] * (square * square) + MILLS[4 * k + j]);
     }
-    (sums[0] + t * sums[1]) * inverse
+    ((sums[0] + t * sums[1]) + square * (sums[2] + t * sums[3])) * inverse
 }
 
 pub fn mills(x: f64) -> f64 {

@@ -65,6 +65,7 @@ fn over_dates(
         stream(&[seed]),
         monitor,
     )?;
+    monitor.afford((2 * size * (PILOT_DRAWS + 2 * size)) as f64)?;
     let mut pilot = vec![Vec::new(); size];
     for step in 0..WARMUP + PILOT_DRAWS {
         walker.step()?;

@@ -1,7 +1,7 @@
 //! The log-likelihood of the stays as a function of the cells, with its gradient.
 
 use super::processes::{lower_to_top, make_shares, Processes};
-use super::record::{Place, Record};
+use super::record::{Open, Place, Record};
 use crate::law::{Family, Terms};
 use crate::numerics::logs::log_add;
 use crate::numerics::vector::{dot, exp_all, ln_all, sum};
@@ -13,7 +13,10 @@ pub struct Likelihood<'a> {
     pub processes: Processes<'a>,
     exact: Terms,
     censored: Terms,
-    /// The censored stays that are expected to take each branch, and the total of each stay's.
+    /// The censored stays with one branch, and with several.
+    plain: Vec<Open>,
+    mixed: Vec<Open>,
+    /// How many of the latter are expected to take each branch, and the total of each one's weights.
     shares: Vec<f64>,
     totals: Vec<f64>,
     /// The stays that are expected to take each probability.
@@ -24,13 +27,20 @@ pub struct Likelihood<'a> {
 
 impl<'a> Likelihood<'a> {
     pub fn new(family: &'static Family, record: Record, processes: Processes<'a>) -> Self {
+        let (plain, mixed): (Vec<Open>, Vec<Open>) = record
+            .open
+            .iter()
+            .cloned()
+            .partition(|open| open.branches.len() == 1);
         Self {
             family,
             processes,
             exact: Terms::new(record.log_times.len()),
             censored: Terms::new(record.branches.len()),
-            shares: vec![0.0; record.branches.len()],
-            totals: vec![0.0; record.open.len()],
+            shares: vec![0.0; record.branches.len() - plain.len()],
+            totals: vec![0.0; mixed.len()],
+            plain,
+            mixed,
             counts: record.counts.clone(),
             by_law: vec![[0.0; 2]; record.laws.len()],
             record,
@@ -130,41 +140,43 @@ impl<'a> Likelihood<'a> {
             );
         }
         self.family.formulas.log_survivals(terms);
-        for ((share, value), branch) in self
-            .shares
-            .iter_mut()
-            .zip(&terms.values)
-            .zip(&record.branches)
-        {
-            *share = value + now.log_probabilities[branch.probability];
+        let log_weight =
+            |k: usize| terms.values[k] + now.log_probabilities[record.branches[k].probability];
+        let mut credit = |k: usize, share: f64| {
+            // A branch without a share may have slopes that overflow.
+            if share != 0.0 {
+                let slopes = &mut self.by_law[record.branches[k].slot];
+                *slopes = [
+                    slopes[0] - share * terms.by_time[k],
+                    slopes[1] + share * terms.by_shape[k],
+                ];
+                self.counts[record.branches[k].probability] += share;
+            }
+        };
+        let mut value = 0.0;
+        for open in &self.plain {
+            value += open.count * log_weight(open.branches.start);
+            credit(open.branches.start, open.count);
         }
-        let tops = record
-            .open
-            .iter()
-            .map(|open| open.count * lower_to_top(&mut self.shares[open.branches.clone()]));
-        let value: f64 = tops.sum();
+        each_mixture(&self.mixed, &mut self.shares, |_, open, shares| {
+            shares
+                .iter_mut()
+                .zip(open.branches.start..)
+                .for_each(|(share, k)| *share = log_weight(k));
+            value += open.count * lower_to_top(shares);
+        });
         exp_all(&mut self.shares);
-        for (open, total) in record.open.iter().zip(&mut self.totals) {
-            *total = make_shares(&mut self.shares[open.branches.clone()], open.count);
-        }
+        each_mixture(&self.mixed, &mut self.shares, |at, open, shares| {
+            self.totals[at] = make_shares(shares, open.count);
+            shares
+                .iter()
+                .zip(open.branches.start..)
+                .for_each(|(&share, k)| credit(k, share));
+        });
         ln_all(&mut self.totals);
-        // A branch without a share may have slopes that overflow.
-        for (k, branch) in record
-            .branches
-            .iter()
-            .enumerate()
-            .filter(|(k, _)| self.shares[*k] != 0.0)
-        {
-            let (share, slopes) = (self.shares[k], &mut self.by_law[branch.slot]);
-            *slopes = [
-                slopes[0] - share * terms.by_time[k],
-                slopes[1] + share * terms.by_shape[k],
-            ];
-            self.counts[branch.probability] += share;
-        }
         value
-            + record
-                .open
+            + self
+                .mixed
                 .iter()
                 .zip(&self.totals)
                 .map(|(open, log)| open.count * log)
@@ -196,5 +208,25 @@ impl<'a> Likelihood<'a> {
             }
         }
         value
+    }
+}
+
+/// Gives each stay its own stretch of `shares`. Most have two branches, for which loops then unroll.
+#[inline(always)]
+fn each_mixture(
+    mixed: &[Open],
+    shares: &mut [f64],
+    mut work: impl FnMut(usize, &Open, &mut [f64]),
+) {
+    if shares.len() == 2 * mixed.len() {
+        for (at, (open, own)) in mixed.iter().zip(shares.chunks_exact_mut(2)).enumerate() {
+            work(at, open, own);
+        }
+        return;
+    }
+    let mut first = 0;
+    for (at, open) in mixed.iter().enumerate() {
+        work(at, open, &mut shares[first..][..open.branches.len()]);
+        first += open.branches.len();
     }
 }

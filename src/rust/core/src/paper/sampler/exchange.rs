@@ -15,6 +15,16 @@ use statrs::function::gamma::ln_gamma;
 /// Changes `assigned` and the shapes. The scales and probabilities must be drawn afresh afterwards.
 pub fn exchange(block: &Block, assigned: &mut [Vec<f64>], state: &mut State, rng: &mut Stream) {
     let (stays, destinations) = (block.open.len(), block.laws.len());
+    // Where every law has events enough to hold it in place, exchanges are seldom of use.
+    let fewest = block
+        .laws
+        .iter()
+        .map(|law| law.events)
+        .fold(f64::INFINITY, f64::min);
+    let events: f64 = block.laws.iter().map(|law| law.events).sum();
+    if fewest >= 4.0 && events >= 2.0 * stays as f64 && !rng.random_bool(0.05) {
+        return;
+    }
     for attempt in 0..(stays / 4).clamp(1, destinations) {
         // A pair is picked in proportion to its stays, whose number no move changes.
         let mut left = rng.random_range(0..stays);

@@ -1,0 +1,121 @@
+# From a table of vertices, or from sf, to polygons. A polygon is a ring of `x` and `y` with no jump
+# at the antimeridian, and may have `holes`, which are rings too, and a `zone`.
+
+# `by`: the column that names the zones, if any.
+table_polygons <- function(table, x, y, by, call) {
+  others <- as.list(table)[-c(x, y)]
+  x <- table[[x]]
+  y <- table[[y]]
+  check_that(is.numeric(x) && is.numeric(y) && length(x) == length(y) && !all(is.na(x)), x,
+             "given by as many numeric longitudes as latitudes", "region", call)
+  gap <- is.na(x) & is.na(y)
+  check_vertices(x, y, gap, call)
+  others <- Filter(function(column) is.atomic(column) && length(column) == length(x), others)
+  groups <- grouping_columns(take(others, !gap), x[!gap], y[!gap], by)
+  label <- do.call(paste, c(unname(groups), list(cumsum(gap)[!gap])))
+  zones <- if (rlang::is_string(by)) groups[[by]] else if (length(groups) > 0) rev(groups)[[1]]
+  parts <- lapply(split(seq_along(label), factor(label, unique(label))), function(own) {
+    rings <- lapply(closed_rings(x[!gap][own], y[!gap][own]), function(rows) {
+      unwrap_polygon(x[!gap][own][rows], y[!gap][own][rows], call)
+    })
+    lapply(with_holes(rings, says = is.null(others[["L1"]])), c, zone = as_zone(zones[own[1]]))
+  })
+  unlist(unname(parts), recursive = FALSE)
+}
+
+as_zone <- function(value) {
+  if (length(value) > 0) as_label(value)
+}
+
+check_vertices <- function(x, y, gap, call) {
+  check_rows(!gap & !(abs(x) <= 360 & abs(y) <= 90) %in% TRUE,
+             "The vertices of {.arg region} must be longitudes and latitudes in degrees.",
+             "missing or out of range.", call = call)
+}
+
+# The columns that tell polygons apart, the one that best names them last.
+grouping_columns <- function(columns, x, y, by) {
+  keys <- column_key(names(columns))
+  # A label that differs at every vertex names the vertices, not polygons.
+  named <- keys %in% c("polygon", "zone", "group", "region", "name") &
+    vapply(columns, anyDuplicated, 0) > 0
+  # sf::st_coordinates() numbers the rings L1, then the polygons and the features.
+  named <- named | (keys %in% c("l2", "l3")) | names(columns) %in% by
+  is_closed <- x[1] == x[length(x)] && y[1] == y[length(y)] && length(closed_rings(x, y)) == 1
+  if (any(named) || is_closed) {
+    return(columns[named])
+  }
+  in_runs <- vapply(columns, function(column) {
+    runs <- rle(match(column, unique(column)))$lengths
+    length(runs) > 1 && all(runs >= 3)
+  }, NA) & !keys %in% c("z", "m", "elevation", "height", unlist(role_names$depth))
+  if (any(in_runs)) {
+    cli::cli_inform("Told the polygons of {.arg region} apart by
+                    {name_values(names(columns)[in_runs])}.")
+  }
+  rev(columns[in_runs])
+}
+
+# The rows of each ring. One ends where it returns to its first vertex.
+closed_rings <- function(x, y) {
+  vertex <- complex(real = x, imaginary = y)
+  rings <- list()
+  rest <- seq_along(vertex)
+  while (length(rest) > 0) {
+    distinct <- cumsum(!duplicated(vertex[rest]))
+    returns <- which(vertex[rest] == vertex[rest[1]] & distinct >= 3)
+    own <- seq_len(c(returns, length(rest))[1])
+    # What follows without three vertices of its own is a last loop, or a way back, of this ring.
+    if (length(setdiff(vertex[rest[-own]], vertex[rest[1]])) < 3) {
+      own <- seq_along(rest)
+    }
+    rings[[length(rings) + 1]] <- rest[own]
+    rest <- rest[-own]
+    rest <- rest[cumsum(vertex[rest] != vertex[rings[[length(rings)]][1]]) > 0 |
+                   sum(vertex[rest] == vertex[rest[1]]) > 1]
+  }
+  rings
+}
+
+# Polygons from rings, where one that lies inside the polygon before it is a hole.
+with_holes <- function(rings, says) {
+  polygons <- rings[1]
+  for (ring in rings[-1]) {
+    last <- length(polygons)
+    places <- place_in_polygon(ring$x, ring$y, polygons[[last]])
+    if (all(places > 0) && any(places == 2)) {
+      polygons[[last]]$holes <- c(polygons[[last]]$holes, list(ring))
+    } else {
+      polygons[[last + 1]] <- ring
+    }
+  }
+  if (says && length(polygons) < length(rings)) {
+    cli::cli_inform(c("Took a ring of {.arg region} that lies inside another for a hole.",
+                      i = "If it is a polygon of its own, say so in a column {.field polygon}."))
+  }
+  polygons
+}
+
+sf_polygons <- function(region, by, call) {
+  rlang::check_installed("sf", "to use an sf region.", call = call)
+  geometry <- if (inherits(region, "bbox")) sf::st_as_sfc(region) else sf::st_geometry(region)
+  filled <- !sf::st_is_empty(geometry)
+  check_rows(filled & !sf::st_geometry_type(geometry) %in% c("POLYGON", "MULTIPOLYGON"),
+             "{.arg region} must hold polygons.", "another geometry.", call = call)
+  check_that(any(filled), region, "more than empty geometries", call = call)
+  # An edge that is straight on a projected map is curved in degrees.
+  if (isFALSE(sf::st_is_longlat(geometry))) {
+    geometry <- sf::st_segmentize(geometry, max(diff(sf::st_bbox(geometry), lag = 2)) / 500)
+  }
+  zones <- if (rlang::is_string(by)) as.list(region)[[by]] else seq_along(geometry)
+  parts <- Map(function(shape, row) {
+    lapply(if (inherits(shape, "POLYGON")) list(shape) else unclass(shape), function(rings) {
+      rings <- lapply(unclass(rings), function(ring) {
+        check_vertices(ring[, 1], ring[, 2], FALSE, call)
+        unwrap_polygon(ring[, 1], ring[, 2], call)
+      })
+      c(rings[[1]], list(holes = rings[-1]), zone = as_zone(zones[row]))
+    })
+  }, in_degrees(geometry[filled]), which(filled))
+  unlist(unname(parts), recursive = FALSE)
+}

@@ -1,0 +1,51 @@
+# The sequence that each earthquake belongs to.
+
+# A list of whether each event is `inside` the region and, with `by`, its `zone` as a factor and
+# whether it is `shared` with a later one.
+place_events <- function(catalogue, region, by, call = caller_env()) {
+  check_that(is.null(by) || rlang::is_string(by) || (isTRUE(by) && !is.null(region)), by,
+             "the name of a column, TRUE for each polygon of `region`, or NULL", call = call)
+  polygons <- if (!is.null(region)) as_polygons(region, by, call)
+  within <- function(own) in_region(catalogue$longitude, catalogue$latitude, own)
+  if (is.null(by)) {
+    return(list(inside = within(polygons)))
+  }
+  zones <- polygon_zones(polygons, by)
+  if (is.null(zones)) {
+    check_that(is.atomic(catalogue[[by]]) && !is.null(catalogue[[by]]), by,
+               "the name of a column of `region` or of the catalogue", call = call)
+    zone <- as_label(catalogue[[by]])
+    return(list(inside = within(polygons),
+                zone = factor(replace(zone, is.na(catalogue[[by]]), NA), exclude = c(NA, ""))))
+  }
+  check_that(!anyNA(zones), by, "a column of `region` with no missing value", call = call)
+  codes <- rep(NA_integer_, nrow(catalogue))
+  shared <- logical(nrow(catalogue))
+  for (code in rev(seq_along(unique(zones)))) {
+    own <- which(within(polygons[zones == unique(zones)[code]]))
+    shared[own] <- !is.na(codes[own])
+    codes[own] <- code
+  }
+  list(inside = replace(!is.na(codes), is.na(catalogue$longitude + catalogue$latitude), NA),
+       zone = state_factor(codes, unique(zones)), shared = shared)
+}
+
+# The zone of each polygon, or `NULL` if `by` names none of them.
+polygon_zones <- function(polygons, by) {
+  zones <- lapply(polygons, `[[`, "zone")
+  if (isTRUE(by) || (length(zones) > 0 && all(lengths(zones) > 0))) {
+    unlist(Map(`%||%`, zones, as.character(seq_along(zones))))
+  }
+}
+
+# `rows` are the events that are kept.
+report_zones <- function(places, rows) {
+  shared <- intersect(rows, which(places$shared %||% FALSE))
+  if (length(shared) > 0) {
+    cli::cli_warn("Gave events that lie in several zones to the first: {name_rows(shared, 'row')}.")
+  }
+  empty <- setdiff(levels(places$zone), places$zone[rows])
+  if (length(empty) > 0) {
+    cli::cli_inform("No event is left in {name_values(empty)}, so there is no sequence either.")
+  }
+}
