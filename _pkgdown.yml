@@ -22,4 +22,5 @@ reference:
 articles:
   - title: Manual
     navbar: ~
-    contents: [markovrenewal, catalogues, pooling, priors, forecasting, multistate, accuracy]
+    contents: [catalogues, faults, multistate, pooling, forecasting, notices, markovrenewal, priors,
+               accuracy]

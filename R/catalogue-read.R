@@ -119,7 +119,7 @@ new_reading <- function(columns = NULL, date_order = NULL, tz = NULL, epoch = NU
                         depth_unit = NULL, na = NULL, call = caller_env()) {
   check_choice(date_order %||% "dmy", c("dmy", "mdy"), "date_order", call)
   check_choice(depth_unit %||% "km", c("km", "m"), "depth_unit", call)
-  by_role <- if (is.list(na) && all(rlang::names2(na) %in% names(measures))) na
+  by_role <- if (is.list(na) && length(na) > 0 && all(rlang::names2(na) %in% names(measures))) na
   is_plain <- function(x) is.null(x) || is.character(x) || is.numeric(x)
   check_that(all(vapply(by_role %||% list(na), is_plain, NA)), na,
              "strings or numbers, or a list of them such as `list(magnitude = 9.9)`", call = call)

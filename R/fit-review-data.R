@@ -31,7 +31,7 @@ warn_no_events <- function(data) {
             class = "no_events")
 }
 
-# On simulated and real sequences the paper's prior loses to the pooled one up to about this size.
+# Five events for each parameter is a rule of thumb. Learning times count among them.
 tell_few_events <- function(info) {
   laws <- take(info$resolved$table, !duplicated(info$model$transitions$law))
   lent <- sum(laws$m[laws$source != "vague"])

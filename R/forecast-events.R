@@ -40,7 +40,7 @@ forecast_quantities <- c(
 #' @examples
 #' fit <- mr_fit(simulated_north, mr_pooled(), draws = 500, seed = 1)
 #' mr_forecast(fit, c("1 year", "10 years"))
-#' plot(mr_forecast(fit, seq(0, 3600, by = 100), draws = 400), what = "or_above")
+#' plot(mr_forecast(fit, paste(0:20 / 2, "years")), what = "or_above")
 #' @export
 mr_forecast <- function(fit, horizon, from = NULL, elapsed = NULL, level = 0.9, draws = NULL) {
   if (!is.null(group_ids(fit))) {

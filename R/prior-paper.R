@@ -4,7 +4,7 @@
 #' transition in a similar sequence, and each row of probabilities from their counts. The prior is
 #' settled when it meets the data in [mr_fit()], and [mr_hyperparameters()] then shows it.
 #' `vignette("priors")` gives the rules and the reasons. It serves Weibull and exponential times.
-#' With under about twenty events for each transition, [mr_pooled()] forecasts better.
+#' On small data sets [mr_pooled()] forecasts better, and a fit says so.
 #'
 #' @param learning An [mr_data] object, or `NULL` for the paper's noninformative prior. Its states
 #'   are matched to those of the data by label, and its unit is converted. Its censored stays are

@@ -11,13 +11,20 @@ kinds <- c("small", "small", "large", "small", "large", "large", "small", "small
 data <- mr_events(as.Date("2001-01-01") + days, kinds, end = "2003-01-01")
 learning <- mr_sojourns(from = rep("small", 4), to = rep(c("small", "large"), c(3, 1)),
                         duration = c(1, 3, 9, 4), unit = "weeks")
-prior <- mr_prior(learning, expert = mr_expert(90, from = "large", to = "small"))
-fit <- mr_fit(data, prior, draws = 20, chains = 2, seed = 1)
-results <- list(
-  stays = as.data.frame(data), hyperparameters = mr_hyperparameters(fit),
-  csp = mr_csp(fit, "1 year")$mean, medians = summary(fit)$median, evidence = mr_evidence(fit),
-  check = mr_check(fit)$probability
+prior <- mr_pooled(learning, typical = c(20, 400))
+cohort <- mr_sojourns("well", rep(c("ill", "dead", NA), 4), 2:13, entry = rep(0:1, 6),
+                      upper = replace(2:13, 1, 4), data = data.frame(age = 50 + (1:12 * 7) %% 12))
+trench <- mr_events(c(610, 905, 960, 1330), sd = c(70, 45, 50, 0), end = 2026, unit = "years")
+small_fit <- function(...) mr_fit(..., draws = 20, chains = 2, seed = 1)
+fits <- list(
+  paper = small_fit(data, mr_prior(learning)), pooled = small_fit(data, prior),
+  groups = small_fit(c(one = data, other = data), mr_pooled(by = "id")),
+  covariates = small_fit(cohort, formula = ~age, allowed = outer(cohort$states == "well",
+                                                                 cohort$states != "well", `&`)),
+  dates = small_fit(trench, family = "bpt")
 )
-for (name in c("data", "prior", "fit", "results")) {
+fits$average <- mr_average(fits$dates, small_fit(trench), weights = c(0.7, 0.3))
+results <- list(stays = as.data.frame(data), csp = lapply(fits, function(fit) mr_csp(fit, 9)$mean))
+for (name in c("data", "prior", "fits", "results")) {
   saveRDS(get(name), file.path(folder, paste0(name, ".rds")))
 }

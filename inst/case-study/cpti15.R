@@ -98,8 +98,8 @@ say("The data favour the ", best, " model, with posterior probability ",
     round(-comparison$log_bayes_factor[comparison$name == "full"], 1), ".")
 
 section("Forecasts of the full model, scored from each year's end since 1900")
-say("With so few events for each transition, forecasts should come from the pooled prior: on 14 ",
-    "Italian zones without learning data it gains 0.55 nats per event over the paper's.")
+say("With so few events for each transition, forecasts should come from the pooled prior: see ",
+    "vignette(\"pooling\").")
 origins <- paste0(1900:2001, "-12-31")
 scores <- lapply(list(paper = prior, pooled = mr_pooled(central)), function(prior) {
   mr_score(mr_backtest(north, prior, origins, "1 year", draws = 500, seed = 1))
