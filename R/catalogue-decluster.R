@@ -62,7 +62,8 @@ decluster <- function(catalogue, distance = NULL, days = NULL, foreshocks = 1,
   judged <- events_to_judge(events, is_other_event(catalogue))
   events$depth <- if (hypocentral) catalogue$depth else rep(NA_real_, nrow(catalogue))
   sizes <- list(km = distance, days = days, max_days = max_days, foreshocks = foreshocks)
-  mains <- run_core(core_decluster, take(events, judged), c(lapply(sizes, as.double), fit = windows),
+  mains <- run_core(core_decluster, take(events, judged),
+                    c(lapply(sizes, as.double), fit = windows),
                     task = "Declustering")
   keep_main_shocks(catalogue, judged, mains, label, describe_windows(sizes, windows, hypocentral))
 }

@@ -9,12 +9,15 @@ observed_incidence <- function(stays) {
     times <- sort(unique(own$duration[seen]))
     at_risk <- findInterval(times, sort(own$entry %||% double(nrow(own))), left.open = TRUE) -
       findInterval(times, sort(own$duration), left.open = TRUE)
-    ended <- function(rows) tabulate(match(own$duration[rows], times), length(times)) / pmax(1, at_risk)
+    ended <- function(rows) {
+      tabulate(match(own$duration[rows], times), length(times)) / pmax(1, at_risk)
+    }
     staying <- c(1, cumprod(1 - ended(seen)))[seq_along(times)]
     stack_rows(lapply(sort(unique(own$to[seen])), function(to) {
       share <- cumsum(staying * ended(own$to %in% to))
       kept <- evenly_spaced(length(times), 500)
-      list(from = own$from[1], to = state_factor(to, levels(own$to)), time = c(0, times[kept], max(own$duration)),
+      list(from = own$from[1], to = state_factor(to, levels(own$to)),
+           time = c(0, times[kept], max(own$duration)),
            share = c(0, share[kept], share[length(share)]))
     }))
   }))
@@ -22,14 +25,16 @@ observed_incidence <- function(stays) {
 
 # The times at which to draw each state's fitted incidence.
 incidence_times <- function(stays) {
-  lapply(split(middle_durations(stays), stays$from), function(own) max(own, 0) * seq(0, 1, length.out = 30)^2)
+  lapply(split(middle_durations(stays), stays$from),
+         function(own) max(own, 0) * seq(0, 1, length.out = 30)^2)
 }
 
 # The fitted incidence of the states of some stays, each row with their number as its `weight`.
 fitted_incidence <- function(draws, stays, times, level) {
   stack_rows(lapply(split(stays$from, stays$from, drop = TRUE), function(from) {
     horizons <- list2DF(list(horizon = times[[as.integer(from[1])]], label = character(30)))
-    rows <- csp_table(list(draws = draws, model = draws$model), list(state = from[1], elapsed = 0), horizons, level, NULL)
+    rows <- csp_table(list(draws = draws, model = draws$model), list(state = from[1], elapsed = 0),
+                      horizons, level, NULL)
     c(rows[c("from", "to", "horizon", "mean", "lower", "upper")], weight = length(from))
   }))
 }
@@ -55,8 +60,10 @@ plot_incidence <- function(observed, fitted, facts) {
     ggplot2::geom_step(ggplot2::aes(.data$time, .data$share), observed, linewidth = 0.35) +
     ggplot2::facet_wrap("from", scales = "free_x", labeller = label_states()) +
     scale_safe("Next state", levels(observed$to)) +
-    ggplot2::labs(x = with_unit("Time in the state", facts$unit), y = "Share of stays that have ended so") +
-    caption_with_key(facts, "Steps: the Aalen-Johansen estimate", if (!is.null(fitted)) "; curves: the fit") +
+    ggplot2::labs(x = with_unit("Time in the state", facts$unit),
+                  y = "Share of stays that have ended so") +
+    caption_with_key(facts, "Steps: the Aalen-Johansen estimate",
+                     if (!is.null(fitted)) "; curves: the fit") +
     theme_markovrenewal()
 }
 
@@ -64,23 +71,28 @@ plot_incidence <- function(observed, fitted, facts) {
 #' @export
 plot.mr_data <- function(x, ...) {
   if (nrow(x$final) > 30 && !has_uncertain_dates(x)) {
-    observed <- number_long_states(new_result(observed_incidence(x$stays), "mr_incidence", unit = x$unit))
+    observed <- number_long_states(new_result(observed_incidence(x$stays), "mr_incidence",
+                                              unit = x$unit))
     return(plot_incidence(as.data.frame(observed), NULL, about(observed)))
   }
   x <- with_clock(x)
   stays <- x$stays
   seen <- !is.na(stays$to)
   first <- !duplicated(stays$id)
-  events <- stack_rows(list(list(id = stays$id[first], state = stays$from[first], time = stays$start[first]),
-                            list(id = stays$id[seen], state = stays$to[seen], time = stays$stop[seen])))
+  events <- stack_rows(list(list(id = stays$id[first], state = stays$from[first],
+                                 time = stays$start[first]),
+                            list(id = stays$id[seen], state = stays$to[seen],
+                                 time = stays$stop[seen])))
   as_line <- function(id) factor(as_label(id), as_label(x$final$id))
   moment <- function(time) show_moment(time, x$dated)
   ggplot2::ggplot(mapping = ggplot2::aes(y = as_line(.data$id))) +
-    ggplot2::geom_linerange(ggplot2::aes(xmin = moment(.data$start), xmax = moment(.data$stop)), stays, colour = "grey70") +
-    ggplot2::geom_point(ggplot2::aes(moment(.data$time), colour = .data$state), events, shape = "|", size = 5) +
+    ggplot2::geom_linerange(ggplot2::aes(xmin = moment(.data$start), xmax = moment(.data$stop)),
+                            stays, colour = "grey70") +
+    ggplot2::geom_point(ggplot2::aes(moment(.data$time), colour = .data$state), events, shape = "|",
+                        size = 5) +
     scale_row_labels() +
     scale_safe("Event", x$states) +
     ggplot2::labs(x = if (x$dated) "Date" else with_unit("Time", x$unit), y = NULL,
-                  caption = if (has_uncertain_dates(x)) "Uncertain dates are drawn at their centres") +
+                  caption = if (has_uncertain_dates(x)) "Uncertain dates are at their centres") +
     theme_markovrenewal()
 }

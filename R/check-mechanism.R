@@ -21,8 +21,8 @@ mechanism_titles <- c(time_predictable = "Time-predictable", slip_predictable = 
 #'
 #'   `summary()` gives a row for each pair: `p`, `alpha` and `theta`, the posterior probabilities
 #'   that the numerator's parameter is the smaller (a tie counts half), and `departs`, the share of
-#'   horizons at which a band excludes the reference. The bands are wider than the plotted intervals:
-#'   they hold for all pairs and horizons together with a probability of about `level`.
+#'   horizons at which a band excludes the reference. The bands are wider than the plotted
+#'   intervals: they hold for all pairs and horizons together with a probability of about `level`.
 #' @family checks
 #' @examples
 #' fit <- mr_fit(simulated_north, draws = 250, seed = 1)
@@ -123,8 +123,10 @@ print.mr_mechanism <- function(x, ...) {
     cat("\n")
   }
   print_note("p, alpha, theta: the probability that the transition's is the smaller. departs: the ",
-             "share of horizons that exclude the reference, allowing for the number of comparisons. ",
-             "By chance alone, some ratio departs in about ", 100 * (1 - about(x)$level), "% of fits.")
+             "share of horizons that exclude the reference, allowing for the number of ",
+             "comparisons. ",
+             "By chance alone, some ratio departs in about ", 100 * (1 - about(x)$level),
+             "% of fits.")
   invisible(x)
 }
 

@@ -11,7 +11,8 @@ print.mr_check <- function(x, ...) {
                interval = format_interval(rows$seen_lower, rows$seen_upper),
                rows[c("n_lower", "n_upper")])
   }
-  shown$outliers <- with(shown, ifelse(n > 0, sprintf("%.1f%%", 100 * (n_lower + n_upper) / n), "-"))
+  share <- (shown$n_lower + shown$n_upper) / shown$n
+  shown$outliers <- ifelse(shown$n > 0, sprintf("%.1f%%", 100 * share), "-")
   names(shown) <- sub("^n_", "", sub("interval", interval_title(facts$level), names(shown)))
   title <- paste(facts$type, "predictive check of the holding times")
   cat(with_unit(title, facts$unit), "\n\n", sep = "")
@@ -40,7 +41,7 @@ print.mr_check <- function(x, ...) {
 #'   `"incidence"` for the fit over the Aalen-Johansen estimate of how each state's stays end.
 #' @param ... Unused.
 #' @export
-plot.mr_check <- function(x, what = "times", ...) {
+plot.mr_check <- function(x, ..., what = "times") {
   check_choice(what, c("times", "incidence"))
   x <- number_long_states(x)
   facts <- about(x)
@@ -80,7 +81,8 @@ plot_check_probabilities <- function(times, facts) {
   orders <- c(0.001, 0.025, 0.16, 0.5, 0.84, 0.975, 0.999)
   ggplot2::ggplot(times, ggplot2::aes(y = .data$label)) +
     scale_row_labels() +
-    ggplot2::annotate("rect", xmin = -reach, xmax = reach, ymin = -Inf, ymax = Inf, fill = "grey88") +
+    ggplot2::annotate("rect", xmin = -reach, xmax = reach, ymin = -Inf, ymax = Inf,
+                      fill = "grey88") +
     observed_layers(times, "score") +
     ggplot2::scale_x_continuous(breaks = stats::qnorm(orders), labels = orders) +
     ggplot2::labs(x = "Predictive probability of a shorter stay", y = NULL) +

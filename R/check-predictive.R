@@ -4,8 +4,8 @@
 #' in the tails. If the model is right, a share `1 - level` are flagged.
 #'
 #' Printing ends in a verdict on three things, each at a level of 1%:
-#' * **Laws.** Neyman's smooth test of each transition's predictive probabilities, if it has at least
-#'   five. It names the way in which the times depart from the law.
+#' * **Laws.** Neyman's smooth test of each transition's predictive probabilities, if it has at
+#'   least five. It names the way in which the times depart from the law.
 #' * **Trend.** A change in the rate or in the shares of the states, in any sequence of at least 30
 #'   stays. It goes by ranks, so clustering is not taken for change.
 #' * **Dependence.** A link between the lengths of successive stays, given at least 20 pairs.
@@ -41,7 +41,8 @@
 #' @export
 mr_check <- function(fit, level = 0.95, type = "posterior", censoring = "auto") {
   info <- stay_info(fit)
-  refuse_uncertain(info$data, "A predictive check", "Use {.code plot(fit, \"dates\")} and {.fn mr_compare}.")
+  refuse_uncertain(info$data, "A predictive check",
+                   "Use {.code plot(fit, \"dates\")} and {.fn mr_compare}.")
   check_probability(level)
   check_choice(type, c("posterior", "prior"))
   check_choice(censoring, c("auto", "adjust", "ignore"))
@@ -59,11 +60,13 @@ mr_check <- function(fit, level = 0.95, type = "posterior", censoring = "auto") 
     list(probabilities = stay_probabilities(draws, own, follow_up, if (varied) 40 else Inf),
          incidence = fitted_incidence(draws, own, grid, level))
   })
-  probabilities <- by_stay(fit, lapply(parts, function(part) list(rows = part$rows, value = part$value$probabilities)), NA_real_)
+  by_part <- lapply(parts, function(part) list(rows = part$rows, value = part$value$probabilities))
+  probabilities <- by_stay(fit, by_part, NA_real_)
 
   observed <- stays[!is.na(probabilities), ]
   times <- data.frame(observed[c("id", "row")], time = show_moment(observed$stop, data$dated),
-                      observed[c("from", "to", "duration")], probability = probabilities[!is.na(probabilities)])
+                      observed[c("from", "to", "duration")],
+                      probability = probabilities[!is.na(probabilities)])
   times$tail <- pmin(times$probability, 1 - times$probability)
   side <- 1 + (times$probability < orders[["lower"]]) + 2 * (times$probability > orders[["upper"]])
   times$outlier <- factor(side, 1:3, c("no", "lower", "upper"))
@@ -74,7 +77,8 @@ mr_check <- function(fit, level = 0.95, type = "posterior", censoring = "auto") 
     times, "mr_check", transitions = tally, verdict = check_verdict(info, tally), varied = varied,
     observed = observed_incidence(stays[is_informative(stays, info$model), ]),
     fitted = mean_incidence(lapply(parts, function(part) part$value$incidence)),
-    level = level, unit = data$unit, adjusted = unname(!vapply(follow_up[transitions$from], is.null, NA)),
+    level = level, unit = data$unit,
+    adjusted = unname(!vapply(follow_up[transitions$from], is.null, NA)),
     type = if (fit_info(fit)$prior_only) "Prior" else "Posterior"
   )
 }
@@ -143,7 +147,8 @@ tally_checks <- function(fit, follow_up, orders, counts, varied) {
   n <- as.integer(rowSums(counts))
   data.frame(
     transitions[c("from", "to")], n = n, t(quantiles[1:3, , drop = FALSE]),
-    mean = ifelse(means$mean_exists & !varied, means$mean, NA_real_), t(quantiles[4:6, , drop = FALSE]),
+    mean = ifelse(means$mean_exists & !varied, means$mean, NA_real_),
+    t(quantiles[4:6, , drop = FALSE]),
     n_lower = unname(counts[, "lower"]), n_upper = unname(counts[, "upper"]),
     percent = ifelse(n > 0, 100 * (n - unname(counts[, "no"])) / n, NA_real_),
     row.names = NULL

@@ -23,7 +23,8 @@
 mr_qq <- function(data, family = NULL) {
   check_stored(data, "mr_data")
   refuse_uncertain(data, "A QQ plot", "Compare families with {.fn mr_compare}.")
-  check_that(!has_partial_view(data), data, "without delayed entry or interval censoring, for a QQ plot")
+  check_that(!has_partial_view(data), data,
+             "without delayed entry or interval censoring, for a QQ plot")
   family <- unique(family %||% names(qq_families))
   check_that(is.character(family) && length(family) > 0 && all(family %in% names(qq_families)),
              family, paste("among", name_values(names(qq_families))))

@@ -1,17 +1,17 @@
 #' Residuals, fitted values and replicates of the stays
 #'
 #' @param object A fit from [mr_fit()].
-#' @param type A string. For `residuals()`: `"coxsnell"` for the cumulative hazard that each stay met
-#'   while in view, which is a censored exponential sample if the model is right, or `"martingale"`
-#'   for its event less that. For `pp_check()`: the name of one of bayesplot's `ppc_` plots, without
-#'   that prefix.
+#' @param type A string. For `residuals()`: `"coxsnell"` for the cumulative hazard that each stay
+#'   met while in view, which is a censored exponential sample if the model is right, or
+#'   `"martingale"` for its event less that. For `pp_check()`: the name of one of bayesplot's `ppc_`
+#'   plots, without that prefix.
 #' @param ndraws A whole number of replicates.
 #' @param ... For `pp_check()`, passed to bayesplot's plot; otherwise unused.
 #' @inheritParams mr_fit
 #'
-#' @return `residuals()` and `fitted()` give a value for each row of `as.data.frame(data)`. The fitted
-#'   value is the stay's cumulative hazard too: the number of events that it should have seen. A stay
-#'   that ended within an interval counts as ending at its middle.
+#' @return `residuals()` and `fitted()` give a value for each row of `as.data.frame(data)`. The
+#'   fitted value is the stay's cumulative hazard too: the number of events that it should have
+#'   seen. A stay that ended within an interval counts as ending at its middle.
 #'
 #'   `bayesplot::pp_check()` gives a ggplot of the log durations, censored or not, beside replicates
 #'   that are censored in the same way.
@@ -36,15 +36,18 @@ fitted.mr_fit <- function(object, ...) {
   refuse_uncertain(stay_info(object)$data, "A residual")
   by_stay(object, map_profiles(object, function(draws, stays) {
     stays <- list2DF(c(stays[intersect(c("from", "entry"), names(stays))],
-                       list(to = stays$to[NA_integer_ * stays$row], duration = middle_durations(stays))))
+                       list(to = stays$to[NA_integer_ * stays$row],
+                            duration = middle_durations(stays))))
     chunks <- split(seq_len(nrow(stays)), (seq_len(nrow(stays)) - 1) %/% 1000)
-    -unlist(lapply(chunks, function(rows) colMeans(run_core(core_log_likelihood, draws, stays[rows, ]))))
+    -unlist(lapply(chunks,
+                   function(rows) colMeans(log_likelihoods(draws, stays[rows, ]))))
   }, most = 400))
 }
 
 #' @rdname residuals.mr_fit
 #' @exportS3Method bayesplot::pp_check
-pp_check.mr_fit <- function(object, type = "dens_overlay", ndraws = 50, seed = NULL, ...) { # nolint: object_name.
+pp_check.mr_fit <- function(object, type = "dens_overlay", # nolint: object_name.
+                            ndraws = 50, seed = NULL, ...) {
   info <- stay_info(object)
   refuse_uncertain(info$data, "A predictive check", "Use {.code plot(fit, \"dates\")}.")
   check_choice(type, sub("^ppc_", "", bayesplot::available_ppc()))
@@ -58,7 +61,8 @@ pp_check.mr_fit <- function(object, type = "dens_overlay", ndraws = 50, seed = N
     count <- sum(vapply(draws$chains, nrow, 0L))
     plan <- list(from = plan$from, events = rep(1, length(entry)), elapsed = entry,
                  duration = replicate_limits(plan, follow_up),
-                 draw = rep_len(as.integer(ceiling(count * seq_len(ndraws) / ndraws)), length(entry)))
+                 draw = rep_len(as.integer(ceiling(count * seq_len(ndraws) / ndraws)),
+                                length(entry)))
     run_core(core_simulate, draws, plan, seed + own$row[1] %|% 0L, Inf)$duration
   })
   rows <- unlist(lapply(parts, `[[`, "rows"))
@@ -68,8 +72,8 @@ pp_check.mr_fit <- function(object, type = "dens_overlay", ndraws = 50, seed = N
     ggplot2::labs(caption = with_unit("Base-10 logs of the durations", info$data$unit))
 }
 
-# How long each stay would have been followed: as it was if it was censored, and otherwise for a time
-# from the Kaplan-Meier estimate beyond its end. The times are spread evenly, not at random.
+# How long each stay would have been followed: as it was if it was censored, and otherwise for a
+# time from the Kaplan-Meier estimate beyond its end. The times are spread evenly, not at random.
 replicate_limits <- function(stays, follow_up) {
   followed <- stays$duration - (stays$entry %||% 0)
   limits <- ifelse(is.na(stays$to), followed + 1e-9 * followed, Inf)
@@ -78,7 +82,8 @@ replicate_limits <- function(stays, follow_up) {
     own <- which(as.integer(stays$from) == state & !is.na(stays$to))
     left <- c(1, curve$beyond)[findInterval(followed[own], curve$values) + 1]
     orders <- (seq_along(own) * 0.618034) %% 1
-    limits[own] <- c(curve$values, Inf)[findInterval(-left * orders, -curve$beyond, left.open = TRUE) + 1]
+    limits[own] <- c(curve$values,
+                     Inf)[findInterval(-left * orders, -curve$beyond, left.open = TRUE) + 1]
   }
   limits
 }

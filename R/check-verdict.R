@@ -43,7 +43,8 @@ dependence_score <- function(stays, group) {
   before <- rank_scores(stays$duration, code(state, stays$to)) * !is.na(stays$to)
   after <- -hazard_scores(stays$duration, !is.na(stays$to), state)
   later <- seq_along(state)[-1]
-  later <- later[which(stays$id[later] == stays$id[later - 1] & stays$from[later] == stays$to[later - 1])]
+  later <- later[which(stays$id[later] == stays$id[later - 1] &
+                         stays$from[later] == stays$to[later - 1])]
   if (length(later) < 20) {
     return(NA_real_)
   }
@@ -61,16 +62,19 @@ check_verdict <- function(info, laws) {
   stays <- data$stays[is_informative(data$stays, info$model), ]
   # Stays that share covariates are alike without any link, so those are compared with each other.
   terms <- design_rows(open_designs(info), covariates_of(data, stays))
-  alike <- data.table::frankv(list(group_of(info, stays), profile_codes(terms, nrow(stays))), ties.method = "dense")
+  alike <- data.table::frankv(list(group_of(info, stays), profile_codes(terms, nrow(stays))),
+                              ties.method = "dense")
   is_fair <- !has_partial_view(data) && (length(terms) == 0 || max(alike) <= nrow(stays) / 10)
   z <- if (is_fair) dependence_score(stays, alike) else NA_real_
   verdict <- function(check, tested, fails, fault, sound) {
     list(check = check, passed = if (tested) !fails else NA,
-         finding = if (!tested) "Too few stays that can be compared." else if (fails) fault else sound)
+         finding = if (!tested) "Too few stays that can be compared." else if (fails) fault else
+           sound)
   }
   stack_rows(list(
     verdict("laws", any(!is.na(laws$p_value)), length(failed) > 0,
-            paste0(paste0(laws$from[failed], " -> ", laws$to[failed], ": ", laws$verdict[failed], ".", collapse = " "),
+            paste0(paste0(laws$from[failed], " -> ", laws$to[failed], ": ", laws$verdict[failed],
+                          ".", collapse = " "),
                    " Compare other families with `mr_compare()`."),
             "No transition's times depart from its law."),
     verdict("trend", length(long_sequences(data)) > 0, !is.null(change),
@@ -88,7 +92,8 @@ print_verdict <- function(verdict) {
   outcome <- if (any(!verdict$passed, na.rm = TRUE)) "the model does not fit" else
     if (all(is.na(verdict$passed))) "too few stays to check the model" else "no fault found"
   cat("\nVerdict: ", outcome, ".\n", sep = "")
-  lines <- paste0(capitalised(verdict$check), ifelse(verdict$passed %in% FALSE, " (FAILS)", ""), ": ",
+  lines <- paste0(capitalised(verdict$check), ifelse(verdict$passed %in% FALSE, " (FAILS)", ""),
+                  ": ",
                   verdict$finding)
   cat(strwrap(lines, min(getOption("width"), 100), indent = 2, exdent = 4), sep = "\n")
 }

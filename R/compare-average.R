@@ -84,7 +84,8 @@ average_basis <- function(average) {
   basis$model <- new_model(basis$model$states, allowed_by(basis$model))
   terms <- model_columns(basis$model)$term
   rows <- Map(function(own, size) {
-    ceiling((seq_len(size) - 0.5) * sum(vapply(own$draws$chains, function(x) NROW(rbind(x)), 0L)) / size)
+    ceiling((seq_len(size) - 0.5) * sum(vapply(own$draws$chains, function(x) NROW(rbind(x)), 0L)) /
+              size)
   }, bases, sizes)
   tables <- Map(function(own, rows) {
     draws <- do.call(rbind, lapply(own$draws$chains, function(chain) rbind(unclass(chain))))

@@ -7,10 +7,10 @@
 #' independent runs. Learning data count as part of the prior. With uncertain dates it comes from
 #' importance sampling, which serves for one sequence but is refused for many.
 #'
-#' Under the paper's prior, with up to four censored stays in a state, or in a model whose holding times do not depend on the
-#' next state, it comes from quadrature and is exact to about eight digits. Otherwise it is
-#' estimated by importance sampling over the posterior's modes, or by sequential Monte Carlo where
-#' that would be inefficient, using the fit's seed.
+#' Under the paper's prior, with up to four censored stays in a state, or in a model whose holding
+#' times do not depend on the next state, it comes from quadrature and is exact to about eight
+#' digits. Otherwise it is estimated by importance sampling over the posterior's modes, or by
+#' sequential Monte Carlo where that would be inefficient, using the fit's seed.
 #'
 #' @inheritParams mr_hyperparameters
 #'
@@ -40,9 +40,9 @@ mr_evidence <- function(fit) {
 #' Bayes factors weigh each model together with its prior. Leave-one-out scores weigh how well each
 #' predicts a stay from the others, and depend much less on the prior.
 #'
-#' Under the paper's prior, a law with fewer than two learning times and no expert has a vague prior, whose width
-#' (`t_range` and `alpha_max`) enters the evidence directly and favours the model with fewer such
-#' laws. Printing says when this is so.
+#' Under the paper's prior, a law with fewer than two learning times and no expert has a vague
+#' prior, whose width (`t_range` and `alpha_max`) enters the evidence directly and favours the model
+#' with fewer such laws. Printing says when this is so.
 #'
 #' @param ... Fits from [mr_fit()], or one list of them. Names label the rows.
 #' @param loo `TRUE` to add leave-one-out scores, which need exact dates. They are those of
@@ -138,7 +138,8 @@ score_fit <- function(fit, loo) {
   # loo's threshold is lower than 0.7 for fewer than 2,200 draws.
   high <- sum(scores$pareto_k > min(0.7, 1 - 1 / log10(nrow(values))))
   list(row = row,
-       loo = list(pointwise = replace(double(ncol(values)), informative, scores$score), high = high))
+       loo = list(pointwise = replace(double(ncol(values)), informative, scores$score),
+                  high = high))
 }
 
 loo_columns <- function(scores) {

@@ -12,8 +12,8 @@
 #' @return `mr_log_lik()` gives a matrix with a row for each draw and a column for each stay.
 #'   `logLik()` gives the greatest log-likelihood that the model allows, whatever the prior and the
 #'   draws, as `AIC()` needs; groups count as separate models. `nobs()` gives the number
-#'   of stays, censored ones included. `loo::loo()` and `loo::waic()` give their usual objects, without the stays that
-#'   carry no information (censored in an absorbing state, or at once).
+#'   of stays, censored ones included. `loo::loo()` and `loo::waic()` give their usual objects,
+#'   without the stays that carry no information (censored in an absorbing state, or at once).
 #' @family comparison
 #' @examples
 #' fit <- mr_fit(simulated_north, mr_pooled(), draws = 500, seed = 1)
@@ -28,9 +28,7 @@ mr_log_lik <- function(fit) {
   draws <- coda::niter(fit) * length(fit)
   check_memory(as.double(nrow(data$stays)) * draws, "The pointwise log-likelihood",
                "Thin the fit with `window(fit, thin = )`")
-  parts <- map_profiles(fit, function(own, stays) {
-    run_core(core_log_likelihood, own, stays, core_blank_table(draws, length(stays$from)))
-  })
+  parts <- map_profiles(fit, log_likelihoods)
   if (length(parts) == 1 && length(parts[[1]]$rows) == nrow(data$stays)) {
     return(parts[[1]]$value)
   }
@@ -39,6 +37,11 @@ mr_log_lik <- function(fit) {
     table[, part$rows] <- part$value
   }
   table
+}
+
+log_likelihoods <- function(draws, stays) {
+  count <- sum(vapply(draws$chains, function(chain) nrow(chain) %||% 1L, 0L))
+  run_core(core_log_likelihood, draws, stays, core_blank_table(count, length(stays$from)))
 }
 
 #' @rdname mr_log_lik
@@ -51,15 +54,18 @@ logLik.mr_fit <- function(object, ...) {
   infos <- if (is.null(ids)) list(info) else lapply(seq_along(ids), group_info, info = info)
   lone <- Reduce(`|`, lapply(infos, has_lone_time))
   if (any(lone)) {
-    warn_user("The likelihood has no maximum, since ", name_transitions(info$model$transitions, lone),
+    warn_user("The likelihood has no maximum, since ",
+              name_transitions(info$model$transitions, lone),
               " has only one distinct time. This value is a local one, and AIC is not reliable.",
               hint = "Use `mr_compare()`.", class = "likelihood")
   }
   prior <- mr_pooled(by = if (!is.null(ids)) info$prior$by)
-  info[c("prior", "resolved", "prior_only")] <- list(prior, resolve_pooled(prior, info$data, info$model), FALSE)
+  info[c("prior", "prior_only")] <- list(prior, FALSE)
+  info$resolved <- resolve_pooled(prior, info$data, info$model)
   info$resolved$designs <- designs
   structure(run_core(core_max_log_likelihood, pooled_target(info)),
-            df = sum(model_columns(info$model)$free) * length(infos) + length(effect_columns(info)$term),
+            df = sum(model_columns(info$model)$free) * length(infos) +
+              length(effect_columns(info)$term),
             nobs = stats::nobs(object), class = "logLik")
 }
 

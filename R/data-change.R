@@ -24,7 +24,8 @@ find_change <- function(data) {
   # Completeness often improves in steps, so what is left is tested again.
   while (latest$p_value < change_level) {
     rows <- rows[-seq_len(latest$after)]
-    latest <- if (length(rows) >= least_for_trend) test_change(take(stays, rows)) else list(p_value = 1)
+    latest <- if (length(rows) >= least_for_trend) test_change(take(stays, rows)) else
+      list(p_value = 1)
   }
   list(what = change$what, id = stays$id[when], when = stays$start[when], factor = factor,
        steady = stays$start[rows[1]], others = sum(p_values < change_level) - 1)
@@ -36,7 +37,8 @@ long_sequences <- function(data) {
   seen <- which(!has_partial_view(data) & !is.na(stays$to) & !stays$id %in% data$dates$id)
   sequence <- match(stays$id[seen], data$final$id)
   long <- tabulate(sequence)[sequence] >= least_for_trend
-  sequences <- if (nrow(data$final) == 1 && any(long)) list(seen) else split(seen[long], sequence[long])
+  sequences <- if (nrow(data$final) == 1 && any(long)) list(seen) else
+    split(seen[long], sequence[long])
   from <- as.integer(stays$from)
   to <- as.integer(stays$to)
   Filter(function(rows) all(from[rows[-1]] == to[rows[-length(rows)]]), sequences)
@@ -55,9 +57,11 @@ test_change <- function(stays) {
                 4 * length(to) / min(counts[state], length(to) - counts[state]))
   })
   tests <- c(list(rate), shares)
-  p_values <- vapply(tests, `[[`, 0, "p_value") * c(1 + (length(shares) > 0), rep(2 * length(shares), length(shares)))
+  p_values <- vapply(tests, `[[`, 0, "p_value") *
+    c(1 + (length(shares) > 0), rep(2 * length(shares), length(shares)))
   best <- which.min(p_values)
-  list(what = if (best == 1) "rate" else "shares", after = tests[[best]]$after, p_value = p_values[best])
+  list(what = if (best == 1) "rate" else "shares", after = tests[[best]]$after,
+       p_value = p_values[best])
 }
 
 # The split that best separates scores of mean 0, at least `margin` from either end, with Miller and
@@ -75,7 +79,8 @@ scan_scores <- function(scores, margin) {
 # "The rate of events changed around 1960-03-02: it rose 4.9-fold."
 describe_change <- function(change, data) {
   where <- if (nrow(data$final) > 1) {
-    paste0(" in ", name_values(change$id), if (change$others > 0) paste0(" (and ", change$others, " more)"))
+    paste0(" in ", name_values(change$id),
+           if (change$others > 0) paste0(" (and ", change$others, " more)"))
   }
   around <- paste0(where, " around ", change_moment(change$when, data))
   if (change$what == "shares") {
@@ -92,6 +97,7 @@ change_moment <- function(moment, data) {
 change_remedy <- function(change, data) {
   steady <- change_moment(change$steady, data)
   paste0("The model takes both to be constant. An incomplete catalogue does this: try ",
-         if (data$dated) paste0("`start = \"", steady, "\"`") else paste("the events from", steady, "on"),
+         if (data$dated) paste0("`start = \"", steady, "\"`") else
+           paste("the events from", steady, "on"),
          ".")
 }

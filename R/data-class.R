@@ -95,12 +95,14 @@ print.mr_data <- function(x, ...) {
     cat("Covariates: ", name_some(names(x$covariates), most = 12), "\n", sep = "")
   }
   counts <- c("uncertain dates" = if (has_uncertain_dates(x)) sum(is_uncertain(x$dates)),
-              "late entries" = sum(x$stays$entry > 0), "ends within an interval" = sum(x$stays$upper > x$stays$duration))
+              "late entries" = sum(x$stays$entry > 0),
+              "ends within an interval" = sum(x$stays$upper > x$stays$duration))
   if (any(counts > 0)) {
     cat("With ", name_some(paste(counts, names(counts))[counts > 0]), "\n", sep = "")
   }
   if (nrow(x$final) == 1) {
-    cat("Ends in state ", as.character(x$final$state), ", after ", if (has_uncertain_dates(x)) "about ",
+    cat("Ends in state ", as.character(x$final$state), ", after ",
+        if (has_uncertain_dates(x)) "about ",
         paste(c(format(x$final$elapsed, digits = 4), x$unit), collapse = " "), "\n", sep = "")
   }
   invisible(x)
@@ -130,7 +132,8 @@ print.mr_data_summary <- function(x, ...) {
   cat("Observed transitions\n")
   print_by_transition(x, x$n)
   cat("\n", with_unit("Median times", about(x)$unit),
-      if (isTRUE(about(x)$rough)) ", roughly: between the centres of what is uncertain", "\n", sep = "")
+      if (isTRUE(about(x)$rough)) ", roughly: between the centres of what is uncertain", "\n",
+      sep = "")
   print_by_transition(x, format_figures(x$median))
   if (any(about(x)$censored > 0)) {
     cat("\nCensored stays, by state\n")

@@ -65,24 +65,28 @@ mr_from_mstate <- function(data, states = NULL, unit = NULL, ties = "error", lat
   stays <- mstate_stays(rows)
   late <- !duplicated(stays$id) & stays$start > 0
   if (any(late) && is.null(late_start)) {
-    warn_user(name_rows(sort(stays$row[late])), ": a subject's first `Tstart` is above 0. Its stay is ",
+    warn_user(name_rows(sort(stays$row[late])),
+              ": a subject's first `Tstart` is above 0. Its stay is ",
               "taken to begin then, which biases the fit if it only came into view then.",
               hint = "Say which with `late_start = \"fresh\"` or `late_start = \"delayed\"`.",
               class = "late_start")
   }
   entry <- stays$start * (late & identical(late_start, "delayed"))
   result <- build_sojourns(stays$from, replace(stays$to, !stays$happened, NA),
-                           stays$stop - stays$start + entry, stays$id, states, unit, ties, stays$row, entry)
+                           stays$stop - stays$start + entry, stays$id, states, unit, ties,
+                           stays$row, entry)
   result$allowed <- unname(unclass(table(rows$from, rows$to)) > 0)
   layout <- c("id", "from", "to", "trans", "Tstart", "Tstop", "time", "status")
   with_covariates(result, other_columns(data, layout), nrow(data))
 }
 
-# The columns `from` and `to`, under the names in mstate's `trans` unless `states` are their numbers.
+# The columns `from` and `to`, under the names in mstate's `trans` unless `states` are their
+# numbers.
 mstate_ends <- function(data, states) {
   names <- rownames(attr(data, "trans"))
   lapply(list(from = data[["from"]], to = data[["to"]]), function(end) {
-    by_name <- !is.null(names) && is.numeric(end) && all(end %in% seq_along(names)) && all(states %in% names)
+    by_name <- !is.null(names) && is.numeric(end) && all(end %in% seq_along(names)) &&
+      all(states %in% names)
     if (by_name) factor(names[end], names) else unlabelled(end)
   })
 }

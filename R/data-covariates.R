@@ -34,7 +34,8 @@ with_covariates <- function(data, covariates, size, call = caller_env()) {
     data$stays$case <- data$final$case <- NULL
     return(data)
   }
-  check_that(nrow(covariates) == size, covariates, paste("a table of", size, "rows, like the other arguments"),
+  check_that(nrow(covariates) == size, covariates,
+             paste("a table of", size, "rows, like the other arguments"),
              "data", call)
   data$covariates <- covariates
   data
@@ -42,5 +43,6 @@ with_covariates <- function(data, covariates, size, call = caller_env()) {
 
 # The covariates of some stays or ends.
 covariates_of <- function(data, rows) {
-  if (is.null(data$covariates)) list2DF(list(), nrow(rows)) else list2DF(take(data$covariates, rows$case))
+  if (is.null(data$covariates)) list2DF(list(), nrow(rows)) else
+    list2DF(take(data$covariates, rows$case))
 }

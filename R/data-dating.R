@@ -6,13 +6,15 @@ order_tolerance <- 4
 
 # A `mean` for each event, and the `edges` and `masses` of those that come as distributions.
 split_distributions <- function(time, call) {
-  is_table <- vapply(time, function(x) is.data.frame(x) && is.numeric(x$year) && is.numeric(x$density), NA)
+  is_date <- function(x) is.data.frame(x) && is.numeric(x$year) && is.numeric(x$density)
+  is_table <- vapply(time, is_date, NA)
   check_rows(!is_table & !vapply(time, is_number, NA),
              "A list for {.arg time} must hold single numbers, and dates from {.fn read_oxcal}.",
              "it is neither.", call = call)
   steps <- lapply(time, function(x) if (is.data.frame(x)) density_steps(x$year, x$density))
   check_rows(is_table & lengths(steps) == 0,
-             "A date needs rising years, with densities that are finite, not negative and not all 0.",
+             "A date needs rising years, with densities that are finite, not negative and not all
+              0.",
              "it has not.", call = call)
   mean_of <- function(x, own) {
     if (is.null(own)) x else stats::weighted.mean(own$edges[-1] - diff(own$edges) / 2, own$masses)
@@ -125,7 +127,7 @@ contradictions <- function(events) {
   earliest <- events$least - order_tolerance * events$sd
   latest <- events$most + order_tolerance * events$sd
   # No pair further apart than these can overlap unless the pairs between do too.
-  suspects <- which(cummax(events$least) >= rev(cummin(rev(events$most)))[c(seq_along(at_odds)[-1], NA)])
+  suspects <- which(cummax(events$least) >= c(rev(cummin(rev(events$most)))[-1], NA))
   for (k in suspects) {
     for (i in which(events$least[seq_len(k)] >= events$most[k + 1])) {
       gap <- events$least[i] - events$most[k + 1]
@@ -142,7 +144,8 @@ central_dates <- function(events) {
   size <- length(events$mean)
   reach <- order_tolerance * events$sd
   end <- events$end[1]
-  if (!is.unsorted(c(events$mean, if (!is.na(end) && events$most[size] + reach[size] > events$least[size]) end),
+  if (!is.unsorted(c(events$mean,
+                     if (!is.na(end) && events$most[size] + reach[size] > events$least[size]) end),
                    strictly = TRUE)) {
     return(events$mean)
   }
@@ -184,7 +187,8 @@ core_events <- function(data) {
   open <- unique(sequence)[data$final$elapsed[unique(sequence)] > 0]
   ends <- data$final$moment[open] / moments_per_unit(data)
   blank <- vector("list", length(open))
-  events <- Map(c, dates[c("mean", "sd", "start", "edges", "masses")], list(ends, 0 * ends, ends, blank, blank))
+  events <- Map(c, dates[c("mean", "sd", "start", "edges", "masses")],
+                list(ends, 0 * ends, ends, blank, blank))
   sequence <- c(sequence, open)
   events <- take(events, order(sequence))
   sequence <- sort(sequence)

@@ -9,20 +9,21 @@
 #' oldest or newest first; dates that contradict it by over 4 sd are an error. Times with only a
 #' `resolution` may come in any order, and are sorted by the middles of their steps.
 #'
-#' For a 95% range from `a` to `b`, give `(a + b) / 2` with an `sd` of `(b - a) / 4`. For an age before
-#' 1950 (cal BP), give `1950 - age`. Years BC are negative. `vignette("faults")` has more.
+#' For a 95% range from `a` to `b`, give `(a + b) / 2` with an `sd` of `(b - a) / 4`. For an age
+#' before 1950 (cal BP), give `1950 - age`. Years BC are negative. `vignette("faults")` has more.
 #'
-#' @param time A numeric, `Date` or `POSIXct` vector, in any order if it is exact; or a list of numbers
-#'   and dates from [read_oxcal()]. Dates give durations in days unless `unit` says otherwise.
+#' @param time A numeric, `Date` or `POSIXct` vector, in any order if it is exact; or a list of
+#'   numbers and dates from [read_oxcal()]. Dates give durations in days unless `unit` says
+#'   otherwise.
 #' @param state A vector or factor: the state that each event enters. `NULL` is one state for all.
 #' @param end When observation ended, which censors the last stay: a number, or for dated events a
 #'   `Date`, a `POSIXct` or a string such as `"2003-01-01"` (00:00 UTC). Give one value, one per
 #'   `id` (named by it), or one per event. With `NULL` or `NA` a sequence ends at its last event.
 #'   Later events are left out, with a message.
 #' @param id A vector that tells sequences (subjects, regions) apart, or `NULL` for one sequence.
-#' @param ties What to do with events of one sequence at one instant: `"error"`, `"drop"` to keep the
-#'   one that is listed first, or a positive number to keep them all in the order listed, with that
-#'   time between them.
+#' @param ties What to do with events of one sequence at one instant: `"error"`, `"drop"` to keep
+#'   the one that is listed first, or a positive number to keep them all in the order listed, with
+#'   that time between them.
 #' @param sd A numeric or difftime vector: the sd of a normal error in each time, 0 if it is exact.
 #' @param resolution The step to which the times were rounded down, for all or for each: numbers, a
 #'   difftime, or `"year"`, `"month"`, `"day"` and `"exact"`.
@@ -173,7 +174,8 @@ warn_of_last_day <- function(moments, end, rows) {
   if (any(missed)) {
     cli::cli_warn(c(
       "{.arg end} is the start of its day, which leaves out {name_rows(rows[missed], 'row')}.",
-      i = "To keep that day, set {.code end = \"{as.Date(show_moment(moments[missed][1], TRUE)) + 1}\"}."
+      i = "To keep that day, set {.code end = \"{as.Date(show_moment(moments[missed][1], TRUE)) +
+           1}\"}."
     ))
   }
 }
@@ -197,7 +199,8 @@ resolve_tied_events <- function(events, ties, call) {
     if (any(exact & c(FALSE, diff(as.integer(events$state)) != 0))) {
       "Keep them in the order listed, with a short time between, as in {.code ties = 0.5}."
     } else {
-      "They may be duplicates: keep the first with {.code ties = \"drop\"}. If they are real, give them
+      "They may be duplicates: keep the first with {.code ties = \"drop\"}. If they are real, give
+       them
        a short time between, as in {.code ties = 0.5}."
     },
     call = call, rows = events$row

@@ -14,7 +14,8 @@ is_rounding_error <- function(stays) {
 }
 
 warn_rounded_ties <- function(rows) {
-  warn_user("Dropped ", name_rows(sort(rows), "row"), " as ties: the time between the events is only ",
+  warn_user("Dropped ", name_rows(sort(rows), "row"),
+            " as ties: the time between the events is only ",
             "rounding error.", hint = "To keep them, give them a length, as in `ties = 0.5`.",
             class = "rounding")
 }
@@ -34,7 +35,8 @@ warn_broken_paths <- function(stays) {
     return(warn_user(
       name_rows(sort(split)), ": a censored stay of the same id and state comes just before. Each ",
       "piece of a split stay is taken for a fresh one, which biases the fit.",
-      hint = "Join the pieces of each stay, or give separate subjects their own `id`.", class = "path"
+      hint = "Join the pieces of each stay, or give separate subjects their own `id`.",
+      class = "path"
     ))
   }
   ended <- neighbours(order(sequence, is.na(stays$to)))

@@ -22,29 +22,31 @@ read_oxcal <- function(file, events) {
   call <- environment()
   table <- oxcal_table(file, call)
   known <- unique(table$name[nzchar(table$name)])
-  listed <- name_some(encodeString(known, quote = "\""), most = 200)
-  if (missing(events) || !is.character(events) || length(events) == 0 || !all(events %in% known)) {
-    unknown <- if (!missing(events) && is.character(events)) setdiff(events, known)
+  events <- if (!missing(events) && is.character(events)) events
+  unknown <- setdiff(events, known)
+  if (length(events) == 0 || length(unknown) > 0) {
     cli::cli_abort(c("{.arg events} must be names in the file.",
                      x = if (length(unknown) > 0) "It has no {name_values(unknown)}.",
-                     i = "It has {listed}."))
+                     i = "It has {name_some(encodeString(known, quote = '\"'), most = 200)}."))
   }
   check_that(!anyDuplicated(events), events[duplicated(events)], "distinct", "events")
-  lapply(stats::setNames(nm = events), function(event) {
-    own <- table[table$name == event, ]
-    own <- own[own$type == if ("posterior" %in% own$type) "posterior" else "likelihood", ]
-    if (length(unique(own$index)) > 1 || anyDuplicated(own$year)) {
-      cli::cli_abort("The file has several distributions named {name_values(event)}.", call = call)
-    }
-    check_rows(!is.finite(own$year) | !is.finite(own$density) | own$density < 0,
-               "Each {.field value} and {.field probability} must be a number, the latter not negative.",
-               "it is not, for {name_values(event)}.", call = call, rows = own$line)
-    own <- own[order(own$year), ]
-    if (is.null(density_steps(own$year, own$density))) {
-      cli::cli_abort("The file has no distribution for {name_values(event)}.", call = call)
-    }
-    data.frame(year = own$year, density = own$density)
-  })
+  lapply(stats::setNames(nm = events), oxcal_date, table, call)
+}
+
+oxcal_date <- function(event, table, call) {
+  own <- table[table$name == event, ]
+  own <- own[own$type == if ("posterior" %in% own$type) "posterior" else "likelihood", ]
+  if (length(unique(own$index)) > 1 || anyDuplicated(own$year)) {
+    cli::cli_abort("The file has several distributions named {name_values(event)}.", call = call)
+  }
+  check_rows(!is.finite(own$year) | !is.finite(own$density) | own$density < 0,
+             "Each {.field value} and {.field probability} must be a number, the latter not
+              negative.", "it is not, for {name_values(event)}.", call = call, rows = own$line)
+  own <- own[order(own$year), ]
+  if (is.null(density_steps(own$year, own$density))) {
+    cli::cli_abort("The file has no distribution for {name_values(event)}.", call = call)
+  }
+  data.frame(year = own$year, density = own$density)
 }
 
 oxcal_table <- function(file, call) {
@@ -59,7 +61,8 @@ oxcal_table <- function(file, call) {
   kept <- which(seq_along(lines) >= header & !grepl("^[,;\\s\"]*$", lines, perl = TRUE))
   table <- if (length(kept) > 1) {
     or_unreadable(data.table::fread(text = lines[kept], header = TRUE, colClasses = "character",
-                                    fill = TRUE, data.table = FALSE, na.strings = NULL), "a table", call)
+                                    fill = TRUE, data.table = FALSE, na.strings = NULL), "a table",
+                  call)
   }
   names(table) <- if (!is.null(table)) tolower(plain_text(names(table)))
   if (!all(columns %in% names(table))) {

@@ -27,9 +27,10 @@
 #'   * sf polygons or multipolygons, with their holes, in any projection;
 #'   * a list of boxes and polygons, for their union.
 #' @param unit A string: the unit of the durations, from `"seconds"` to `"years"`.
-#' @param coarse A string: what to do with events dated only to the month or year. `"warn"` takes them
-#'   to be at its start, with a warning. `"uncertain"` lets the fit place them anywhere within it, as
-#'   `resolution` does in [mr_events()]; none of them then counts as simultaneous with another.
+#' @param coarse A string: what to do with events dated only to the month or year. `"warn"` takes
+#'   them to be at its start, with a warning. `"uncertain"` lets the fit place them anywhere within
+#'   it, as `resolution` does in [mr_events()]; none of them then counts as simultaneous with
+#'   another.
 #' @param by For a sequence in each zone, ready for `mr_pooled(by = "id")`: a string, the column of
 #'   `region` (or else of the catalogue) that names the zones; or `TRUE`, for each polygon, or each
 #'   element of a list under its name. An event in several zones goes to the first, with a warning.

@@ -5,9 +5,9 @@
 #'
 #' @section The survival package's layout:
 #' A `Surv()` object takes the place of `to` and `duration`, as in
-#' `mr_sojourns(Surv(start, stop, event), id = id, data = rows)`. Rows that continue a censored one are
-#' joined to it. Without `from`, every subject starts in the state `"(s0)"`. A first `start` above 0 is
-#' delayed entry.
+#' `mr_sojourns(Surv(start, stop, event), id = id, data = rows)`. Rows that continue a censored one
+#' are joined to it. Without `from`, every subject starts in the state `"(s0)"`. A first `start`
+#' above 0 is delayed entry.
 #'
 #' @param from A vector or factor: the state of each stay, or one for all.
 #' @param to A vector or factor: the state that came next, or `NA` for a stay that was still going
@@ -51,10 +51,12 @@ mr_sojourns <- function(from, to, duration, id = NULL, states = NULL, unit = NUL
   is_surv <- vapply(given, inherits, NA, "Surv")
   size <- NROW(given[is_surv][1][[1]] %||% given$duration)
   if (any(is_surv)) {
-    others <- setdiff(names(Filter(Negate(is.null), given[!is_surv])), c("from", "id", "covariates"))
+    others <- setdiff(names(Filter(Negate(is.null), given[!is_surv])),
+                      c("from", "id", "covariates"))
     check_that(length(others) == 0, given[is_surv][[1]],
                paste0("plain times, or else a Surv() without `", others[1], "`"), "duration")
-    given <- c(surv_to_stays(given[is_surv][[1]], given[!is_surv]$from, given$id, given$covariates, environment()),
+    given <- c(surv_to_stays(given[is_surv][[1]], given[!is_surv]$from, given$id, given$covariates,
+                             environment()),
                given["covariates"])
   }
   stays <- build_sojourns(given$from, given$to, given$duration, given$id, states, unit, ties,
@@ -101,7 +103,8 @@ build_sojourns <- function(from, to, duration, id, states, unit, ties, rows = se
   data
 }
 
-# The stays with the columns `entry` and `upper`, if any came into view late or ended in an interval.
+# The stays with the columns `entry` and `upper`, if any came into view late or ended in an
+# interval.
 with_partial_view <- function(stays, entry, upper, call) {
   times <- function(x, arg) {
     check_that((is.numeric(x) || all(is.na(x))) && length(x) %in% c(1, nrow(stays)), x,
@@ -112,15 +115,19 @@ with_partial_view <- function(stays, entry, upper, call) {
     check_rows(broken, rule, "it is not so.", hint, call = call, rows = stays$row)
   }
   entry <- times(entry %||% 0, "entry")
-  refuse(is.na(entry) | entry < 0, "Every {.arg entry} must be 0 or more.", "A stay seen from its start has 0.")
+  refuse(is.na(entry) | entry < 0, "Every {.arg entry} must be 0 or more.",
+         "A stay seen from its start has 0.")
   refuse(entry > stays$duration, "No {.arg entry} can be past its {.arg duration}.",
          "Both count from the start of the stay.")
   upper <- times(upper %||% NA, "upper")
   ended <- !is.na(stays$to)
-  refuse(!is.na(upper) & upper < stays$duration, "No {.arg upper} can be below its {.arg duration}.")
-  refuse(!ended & is.finite(upper) & upper > stays$duration, "A stay that ended by {.arg upper} needs its next state.",
+  refuse(!is.na(upper) & upper < stays$duration,
+         "No {.arg upper} can be below its {.arg duration}.")
+  refuse(!ended & is.finite(upper) & upper > stays$duration,
+         "A stay that ended by {.arg upper} needs its next state.",
          "A censored stay has an {.arg upper} of NA.")
-  refuse(ended & upper %in% Inf, "A stay with a next state needs a finite {.arg upper}, or NA if its end is exact.")
+  refuse(ended & upper %in% Inf,
+         "A stay with a next state needs a finite {.arg upper}, or NA if its end is exact.")
   upper <- ifelse(ended & !is.na(upper), upper, stays$duration)
   stays$entry <- if (any(entry > 0)) entry
   stays$upper <- if (any(upper > stays$duration)) upper
@@ -133,7 +140,8 @@ has_partial_view <- function(data) {
 
 # A stay that ended within an interval counts as ending at its middle.
 middle_durations <- function(stays) {
-  if (is.null(stays$upper)) stays$duration else stays$duration / 2 + pmax(stays$upper, stays$duration) / 2
+  if (is.null(stays$upper)) stays$duration else stays$duration / 2 +
+    pmax(stays$upper, stays$duration) / 2
 }
 
 sequence_ids <- function(id, n, call) {

@@ -5,7 +5,8 @@
 surv_to_stays <- function(surv, from, id, covariates, call) {
   type <- attr(surv, "type")
   check_that(type %in% c("right", "counting", "mright", "mcounting"), type,
-             "right-censored or counting; give interval-censored stays with `upper`", "Surv()", call)
+             "right-censored or counting; give interval-censored stays with `upper`", "Surv()",
+             call)
   times <- unclass(surv)
   size <- nrow(times)
   check_lengths(Surv = seq_len(size), id = id, from = if (length(from) != 1) from, call = call)
@@ -13,7 +14,8 @@ surv_to_stays <- function(surv, from, id, covariates, call) {
   ends <- attr(surv, "states") %||% "event"
   rows <- list(
     id = id %||% seq_len(size), start = if (ncol(times) == 3) times[, 1] else double(size),
-    stop = times[, ncol(times) - 1], to = c(NA, ends)[times[, ncol(times)] + 1], row = seq_len(size),
+    stop = times[, ncol(times) - 1], to = c(NA, ends)[times[, ncol(times)] + 1],
+    row = seq_len(size),
     from = rep_len(as.character(from %||% NA), size)
   )
   rows <- take(rows, order(match(rows$id, unique(rows$id)), rows$start))
@@ -24,12 +26,14 @@ surv_to_stays <- function(surv, from, id, covariates, call) {
   opens <- first | !is.na(before$to)
   closes <- c(opens[-1], TRUE)
   warn_changing_covariates(covariates, rows$row, opens)
-  initial <- levels(from) %||% if (is.null(from)) "(s0)" else sort(unique(as_label(from)), method = "radix")
+  initial <- levels(from) %||%
+    if (is.null(from)) "(s0)" else sort(unique(as_label(from)), method = "radix")
   states <- union(initial, ends)
   entered <- if (is.null(from)) ifelse(first, "(s0)", before$to) else rows$from
   entry <- ifelse(first, rows$start, 0)[opens]
   if (any(entry > 0)) {
-    tell_user("Took a first `start` above 0 as delayed entry into a stay that began at 0.", class = "late_start")
+    tell_user("Took a first `start` above 0 as delayed entry into a stay that began at 0.",
+              class = "late_start")
   }
   list(from = factor(entered[opens], states), to = factor(rows$to[closes], states),
        duration = rows$stop[closes] - rows$start[opens] + entry, id = rows$id[opens], entry = entry,
@@ -42,7 +46,8 @@ warn_changing_covariates <- function(covariates, rows, opens) {
     any(column[rows] != column[rows[opens]][cumsum(opens)], na.rm = TRUE)
   }, NA)
   if (any(changes)) {
-    tell_user("Joined rows within which ", name_values(names(covariates)[changes]), " changes. A stay ",
+    tell_user("Joined rows within which ", name_values(names(covariates)[changes]),
+              " changes. A stay ",
               "has the covariates that it began with.", class = "covariates")
   }
 }

@@ -1,18 +1,19 @@
 #' Fit a Markov renewal model
 #'
 #' From state \eqn{i} the process moves to state \eqn{j} with probability `p[i,j]`, after a time
-#' whose law has the parameters `alpha[i,j]` and `theta[i,j]`: by default a Weibull's shape and scale,
-#' as in [dweibull()]. A fit that has not converged says so with a warning.
+#' whose law has the parameters `alpha[i,j]` and `theta[i,j]`: by default a Weibull's shape and
+#' scale, as in [dweibull()]. A fit that has not converged says so with a warning.
 #'
 #' @inheritSection mr_process Families
 #' @section Samplers:
 #' The pooled prior has the no-U-turn sampler, which first searches for the posterior's modes.
-#' With uncertain dates, plain Hamiltonian steps take turns with the dates. Printing counts its divergent steps, and many of them bring a warning.
+#' With uncertain dates, plain Hamiltonian steps take turns with the dates. Printing counts its
+#' divergent steps, and many of them bring a warning.
 #'
-#' The paper's prior has two. `"collapsed"` integrates out the scales and the unseen states that follow censored stays. With
-#' up to four censored stays in a state, as in any single sequence, its draws are exact and
-#' independent, so warm-up, thinning and starting values make no difference to their distribution.
-#' With more, it finds the posterior's modes and jumps between them.
+#' The paper's prior has two. `"collapsed"` integrates out the scales and the unseen states that
+#' follow censored stays. With up to four censored stays in a state, as in any single sequence, its
+#' draws are exact and independent, so warm-up, thinning and starting values make no difference to
+#' their distribution. With more, it finds the posterior's modes and jumps between them.
 #'
 #' `"gibbs"` is Proposition A.1 of the paper, with a slice step for each shape. It mixes more
 #' slowly, and under heavy censoring it can stay in the wrong mode.
@@ -34,8 +35,8 @@
 #' @param family A string: the family of the holding times. An exponential `"renewal"` model is a
 #'   Poisson process.
 #' @param allowed A logical matrix, origins by row, of the transitions that can happen, or mstate's
-#'   transition matrix. A row of `FALSE` makes a state absorbing. `NULL` allows all, or those of the layout that the data were
-#'   converted from.
+#'   transition matrix. A row of `FALSE` makes a state absorbing. `NULL` allows all, or those of the
+#'   layout that the data were converted from.
 #' @param draws A whole number: the draws kept per chain. Together they may take 2 GB unless you
 #'   raise `options(markovrenewal.max_bytes = )`.
 #' @param warmup A whole number of iterations to discard first. `NULL` is 500 for the collapsed
@@ -64,9 +65,9 @@
 #'   each group's `typical[g]` and `spread[g]`. [mr_given()] takes one group out.
 #'
 #'   With covariates, `p`, `alpha` and `theta` are those at their means. The effects on their logs
-#'   follow, per unit, as in `scale[age,1,2]`, `shape[age,1,2]` and `destination[age,1,3]`; the last is
-#'   against the first state that can follow. Uncertain dates come last, as `date[k]` for the k-th event,
-#'   on the data's clock; for dated data that is in their unit since 1970.
+#'   follow, per unit, as in `scale[age,1,2]`, `shape[age,1,2]` and `destination[age,1,3]`; the last
+#'   is against the first state that can follow. Uncertain dates come last, as `date[k]` for the
+#'   k-th event, on the data's clock; for dated data that is in their unit since 1970.
 #' @family fitting
 #' @references Epifani, I., Ladelli, L. and Pievatolo, A. (2013). Bayesian estimation for a
 #'   parametric Markov Renewal model applied to seismic data. \doi{10.48550/arXiv.1301.6494}.

@@ -72,12 +72,14 @@ effect_columns <- function(info) {
   }))
   c(list(term = sprintf("%s[%s,%d,%d]", columns$parameter, gsub("[][,]", "_", columns$covariate),
                         transitions$from[columns$position], transitions$to[columns$position]),
-         parameter = columns$parameter), as.list(columns)[intersect(c("position", "covariate"), names(columns))])
+         parameter = columns$parameter),
+    as.list(columns)[intersect(c("position", "covariate"), names(columns))])
 }
 
 # Which of the data's dates have a column.
 shown_dates <- function(info) {
-  if (has_uncertain_dates(info$data)) is_uncertain(info$data$dates) & !info$prior_only else logical()
+  if (has_uncertain_dates(info$data)) is_uncertain(info$data$dates) &
+    !info$prior_only else logical()
 }
 
 # How many columns a fit has, without listing them.
@@ -88,6 +90,7 @@ count_columns <- function(info) {
   }
   groups <- length(info$resolved$ids)
   centres <- 1 + has_shape(info$model)
-  own + centres + length(pooled_sds(info)) + (groups > 0) * (groups * own + (groups + 1) * centres) +
+  own + centres + length(pooled_sds(info)) + (groups > 0) *
+    (groups * own + (groups + 1) * centres) +
     length(effect_columns(info)$term) + sum(shown_dates(info))
 }

@@ -48,15 +48,19 @@ plot_dates <- function(fit, call = caller_env()) {
   uncertain <- which(shown_dates(info))
   columns <- which(fit_columns(info)$kind == "date")
   curves <- stack_rows(Map(function(event, column) {
-    date_curves(take(dates, event), c(draws_array(fit, column)) * moments_per_unit(info$data), event)
+    date_curves(take(dates, event), c(draws_array(fit, column)) * moments_per_unit(info$data),
+                event)
   }, uncertain, columns))
   curves$date <- show_moment(curves$date, info$data$dated)
-  exact <- data.frame(date = show_moment(dates$mean, info$data$dated), event = seq_along(dates$id))[-uncertain, ]
-  mapping <- ggplot2::aes(.data$date, ymin = .data$event, ymax = .data$event + .data$height, fill = .data$source,
+  exact <- data.frame(date = show_moment(dates$mean, info$data$dated),
+                      event = seq_along(dates$id))[-uncertain, ]
+  mapping <- ggplot2::aes(.data$date, ymin = .data$event, ymax = .data$event + .data$height,
+                          fill = .data$source,
                           colour = .data$source, group = interaction(.data$source, .data$event))
   ggplot2::ggplot(curves) +
     ggplot2::geom_ribbon(mapping, alpha = 0.35, linewidth = 0.3) +
-    ggplot2::geom_segment(ggplot2::aes(.data$date, .data$event, xend = .data$date, yend = .data$event + 0.9), exact) +
+    ggplot2::geom_segment(ggplot2::aes(.data$date, .data$event, xend = .data$date,
+                                       yend = .data$event + 0.9), exact) +
     scale_safe(NULL, c("Dating", "Posterior")) +
     ggplot2::scale_y_continuous(breaks = seq_along(dates$id)) +
     ggplot2::labs(x = if (info$data$dated) "Date" else with_unit("Date", info$data$unit),
@@ -71,9 +75,11 @@ date_curves <- function(date, draws, event) {
     scores <- seq(-3.5, 3.5, by = 0.1)
     list(x = date$mean + date$sd * scores, y = stats::dnorm(scores) / date$sd)
   } else {
-    list(x = rep(edges, each = 2), y = c(0, rep(prop.table(date$masses[[1]]) / diff(edges), each = 2), 0))
+    list(x = rep(edges, each = 2),
+         y = c(0, rep(prop.table(date$masses[[1]]) / diff(edges), each = 2), 0))
   }
-  bins <- graphics::hist(draws, seq(min(draws), max(draws) + 1e-9 * abs(max(draws)), length.out = 41), plot = FALSE)
+  bins <- graphics::hist(draws, seq(min(draws), max(draws) + 1e-9 * abs(max(draws)),
+                                    length.out = 41), plot = FALSE)
   posterior <- list(x = c(bins$breaks[1], bins$mids, bins$breaks[41]), y = c(0, bins$density, 0))
   list(event = event, date = c(dating$x, posterior$x),
        height = 0.9 * c(dating$y, posterior$y) / max(dating$y, posterior$y),

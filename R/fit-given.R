@@ -29,14 +29,16 @@ mr_given <- function(fit, id = NULL, newdata = NULL) {
              "a data frame with one row")
   tell_unused(newdata, fit_variables(fit))
   one <- one_group(fit, if (is.null(ids)) 1 else match_groups(id, ids), newdata)
-  check_that(!any(vapply(fits_in(one), function(part) isTRUE(fit_info(part)$given$at_mean), NA)), newdata,
+  check_that(!any(vapply(fits_in(one), function(part) isTRUE(fit_info(part)$given$at_mean), NA)),
+             newdata,
              paste("given, with the covariates", name_values(fit_variables(fit))))
   one
 }
 
 # The fits that an average, a fit or a process holds.
 fits_in <- function(x) {
-  Filter(function(part) inherits(part, "mr_fit"), if (inherits(x, "mr_average")) x$parts else list(x))
+  Filter(function(part) inherits(part, "mr_fit"),
+         if (inherits(x, "mr_average")) x$parts else list(x))
 }
 
 fit_variables <- function(x) {
@@ -66,14 +68,19 @@ one_group <- function(fit, group, covariates = NULL, siblings = 1, call = caller
   if (!is_pooled(whole$prior) || !is.null(whole$given)) {
     return(fit)
   }
+  narrowed_fit(fit, whole, group, covariates, siblings, call)
+}
+
+narrowed_fit <- function(fit, whole, group, covariates, siblings, call) {
   info <- group_info(whole, group)
   designs <- whole$resolved$designs
   if (is.null(covariates) && nrow(info$data$final) == 1) {
     covariates <- covariates_of(info$data, info$data$final)
   }
   is_given <- length(designs) > 0 && is.data.frame(covariates)
+  used <- intersect(names(covariates), design_variables(designs))
   info$given <- list(id = whole$resolved$ids[group], siblings = siblings,
-                     covariates = if (is_given) covariates[intersect(names(covariates), design_variables(designs))],
+                     covariates = if (is_given) covariates[used],
                      at_mean = length(designs) > 0 && !is_given)
   own <- fit_columns(info)
   dates <- count_columns(whole) - sum(shown_dates(whole)) + cumsum(shown_dates(whole))
@@ -103,8 +110,8 @@ group_info <- function(info, group) {
   info
 }
 
-# A function that gives the model's columns from a chain: for a group, and for one row of the `terms`
-# of each part, as from `design_rows()`.
+# A function that gives the model's columns from a chain: for a group, and for one row of the
+# `terms` of each part, as from `design_rows()`.
 given_draws <- function(info) {
   transitions <- info$model$transitions
   size <- max(transitions$theta)
@@ -118,8 +125,10 @@ given_draws <- function(info) {
       own <- which(effects$parameter == part)
       # The weight of each effect in each transition's log.
       weights <- outer(effects$position[own], owners[[part]], `==`) * c(terms[[part]])
-      shifts <- .subset(chain, TRUE, first + own, drop = FALSE) %*% replace(weights, is.na(weights), 0)
-      logs <- log(table[, columns[!is.na(columns)], drop = FALSE]) + shifts[, !is.na(columns), drop = FALSE]
+      shifts <- .subset(chain, TRUE, first + own, drop = FALSE) %*% replace(weights, is.na(weights),
+                                                                            0)
+      logs <- log(table[, columns[!is.na(columns)], drop = FALSE]) +
+        shifts[, !is.na(columns), drop = FALSE]
       values <- exp(pmin(pmax(logs, -690), 690))
       if (part == "destination") {
         from <- transitions$from[!is.na(columns)]
@@ -142,18 +151,21 @@ map_profiles <- function(fit, job, most = Inf) {
   }
   terms <- design_rows(open_designs(info), covariates_of(info$data, stays[rows, ]), stays$row[rows])
   group <- group_of(info, stays)[rows]
-  sets <- split(seq_along(rows), data.table::frankv(list(group, profile_codes(terms, length(rows))), ties.method = "dense"))
+  sets <- split(seq_along(rows), data.table::frankv(list(group, profile_codes(terms, length(rows))),
+                                                    ties.method = "dense"))
   kept <- evenly_spaced(nrow(fit[[1]]), ceiling(most / length(fit)))
   table <- do.call(rbind, lapply(fit, function(chain) .subset(chain, kept, TRUE, drop = FALSE)))
   extract <- given_draws(info)
   lapply(with_progress(sets, "Stay by stay"), function(i) {
     own <- sets[[i]]
     draws <- extract(table, group[own[1]], lapply(terms, function(part) part[own[1], ]))
-    list(rows = rows[own], value = job(list(model = info$model, chains = list(draws)), list2DF(take(stays, rows[own]))))
+    list(rows = rows[own], value = job(list(model = info$model, chains = list(draws)),
+                                       list2DF(take(stays, rows[own]))))
   })
 }
 
 # One vector over all the stays from such a list of vectors; `fill` is for stays that say nothing.
 by_stay <- function(fit, parts, fill = 0) {
-  replace(rep(fill, stats::nobs(fit)), unlist(lapply(parts, `[[`, "rows")), unlist(lapply(parts, `[[`, "value")))
+  replace(rep(fill, stats::nobs(fit)), unlist(lapply(parts, `[[`, "rows")),
+          unlist(lapply(parts, `[[`, "value")))
 }

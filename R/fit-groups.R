@@ -59,11 +59,12 @@ map_groups <- function(fit, groups, job, covariates = function(i) NULL, call = c
   lapply(runs, `[[`, "value")
 }
 
-# One result from several, each with its row of the `keys` in the first columns, or else the last. So
-# too for the tables among their facts.
+# One result from several, each with its row of the `keys` in the first columns, or else the last.
+# So too for the tables among their facts.
 stack_groups <- function(results, keys, first = TRUE) {
   stacked <- function(tables) {
-    own <- stack_rows(lapply(tables, function(table) as.list(table)[!names(table) %in% names(keys)]))
+    own <- stack_rows(lapply(tables,
+                             function(table) as.list(table)[!names(table) %in% names(keys)]))
     labels <- take(keys, rep(seq_along(tables), vapply(tables, nrow, 0L)))
     list2DF(if (first) c(labels, own) else c(own, labels))
   }
@@ -109,7 +110,8 @@ is_by_group <- function(result) {
 key_labels <- function(table, keys) {
   parts <- lapply(keys, function(key) {
     values <- table[[key]]
-    text <- ifelse(is.na(values), "(new)", as_label(if (is.numeric(values) && key != "id") signif(values, 6) else values))
+    text <- ifelse(is.na(values), "(new)",
+                   as_label(if (is.numeric(values) && key != "id") signif(values, 6) else values))
     if (key == "id") text else paste(key, text)
   })
   labels <- do.call(paste, c(parts, sep = ", "))

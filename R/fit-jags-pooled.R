@@ -14,8 +14,10 @@ jags_formulas <- list(
 
 jags_pooled <- function(data, prior, model, resolved, call = caller_env()) {
   check_choice(model$family, names(jags_formulas), "family", call)
-  if (any(vapply(list(data, prior$learning), function(x) has_uncertain_dates(x) || has_partial_view(x), NA))) {
-    cli::cli_abort("{.fn mr_jags} writes no uncertain dates, delayed entry or interval censoring.", call = call)
+  is_inexact <- function(x) has_uncertain_dates(x) || has_partial_view(x)
+  if (is_inexact(data) || is_inexact(prior$learning)) {
+    cli::cli_abort("{.fn mr_jags} writes no uncertain dates, delayed entry or interval censoring.",
+                   call = call)
   }
   info <- list(data = data, prior = prior, model = model, resolved = resolved, prior_only = FALSE)
   target <- pooled_target(info)
@@ -40,7 +42,8 @@ jags_pooled <- function(data, prior, model, resolved, call = caller_env()) {
 jags_effects <- function(info, quantity, groups, own, shared) {
   sds <- grep(paste0("_", quantity, "_"), pooled_sds(info), value = TRUE)
   levels <- sub(".*_", "", sds)
-  indices <- list(transition = own, group = c(g = groups, shared), both = c(g = groups, own))[levels]
+  indices <- list(transition = own, group = c(g = groups, shared),
+                  both = c(g = groups, own))[levels]
   effects <- paste0(quantity, "_", levels, recycle0 = TRUE)
   code <- unlist(Map(function(sd, level, effect, ranges) {
     counters <- letters[seq_along(ranges) + 9]
@@ -52,7 +55,8 @@ jags_effects <- function(info, quantity, groups, own, shared) {
   terms <- sprintf(" + %s * %s[%s]", sds, effects, vapply(lapply(indices, names), toString, ""))
   inits <- c(rep(list(0.2), length(sds)), lapply(indices, function(ranges) array(0, ranges)))
   list(sum = paste(terms, collapse = ""),
-       parts = list(list(size = length(code), code = code, inits = stats::setNames(inits, c(sds, effects)))))
+       parts = list(list(size = length(code), code = code,
+                         inits = stats::setNames(inits, c(sds, effects)))))
 }
 
 jags_pooled_laws <- function(info, laws, groups) {
@@ -73,7 +77,8 @@ jags_pooled_laws <- function(info, laws, groups) {
       paste0("  own_median[g, i] <- log_typical", effects$time$sum),
       paste0("  own_spread[g, i] <- log_spread", effects$spread$sum),
       "  shape[g, i] <- exp(interp.lin(own_spread[g, i], log_spreads, log_alpha))",
-      "  log_scale[g, i] <- own_median[g, i] - interp.lin(own_spread[g, i], log_spreads, log_median)",
+      "  log_scale[g, i] <- own_median[g, i] -",
+      "    interp.lin(own_spread[g, i], log_spreads, log_median)",
       "}"
     ), c(list(log_spreads = log_spreads), table))
   )

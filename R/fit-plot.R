@@ -2,9 +2,9 @@
 #'
 #' @param x A fit from [mr_fit()].
 #' @param type A string: `"intervals"` for medians with credible intervals, `"trace"` for each
-#'   chain's path, `"density"` for each chain's distribution, `"groups"` to compare the typical times
-#'   and spreads of the groups, or `"dates"` for each uncertain event's dating beside its posterior.
-#'   `NULL` is `"groups"` if there are any, and else `"intervals"`.
+#'   chain's path, `"density"` for each chain's distribution, `"groups"` to compare the typical
+#'   times and spreads of the groups, or `"dates"` for each uncertain event's dating beside its
+#'   posterior. `NULL` is `"groups"` if there are any, and else `"intervals"`.
 #' @param parameters A character vector of `"p"`, `"alpha"` and `"theta"`, or of columns such as
 #'   `"alpha[1,2]"`. `NULL` is those three, or with groups what all of them share.
 #' @inheritParams summary.mr_fit

@@ -66,9 +66,11 @@ tell_unseen <- function(info) {
   }
   exits <- stratum_sums(counts, as.integer(transitions$from))
   entries <- stratum_sums(counts, as.integer(transitions$to))
-  unseen <- counts == 0 & exits > 0 & ifelse(entries > 0, exits * entries / sum(counts) >= 5, exits >= 40)
+  unseen <- counts == 0 & exits > 0 &
+    ifelse(entries > 0, exits * entries / sum(counts) >= 5, exits >= 40)
   if (any(unseen)) {
-    tell_user("Never seen in the data: ", name_transitions(transitions, unseen), ".", class = "unseen",
+    tell_user("Never seen in the data: ", name_transitions(transitions, unseen), ".",
+              class = "unseen",
               hint = hint("If a transition cannot happen, forbid it in `allowed`."))
   }
 }
@@ -76,7 +78,8 @@ tell_unseen <- function(info) {
 # Rounding hides the shortest stays, which are those that tell most of the shape.
 warn_coarse_times <- function(data) {
   stays <- data$stays
-  exact <- !is.na(stays$to) & middle_durations(stays) == stays$duration & !stays$id %in% data$dates$id
+  exact <- !is.na(stays$to) & middle_durations(stays) == stays$duration &
+    !stays$id %in% data$dates$id
   durations <- stays$duration[exact]
   shortest <- durations[durations < 1.15 * min(durations, Inf)]
   if (length(shortest) < max(4, 0.1 * length(durations))) {
@@ -87,9 +90,11 @@ warn_coarse_times <- function(data) {
   steps <- durations[durations < 6.5 * step] / step
   tied <- length(unique(signif(shortest, 9))) <= min(4, length(shortest) / 2)
   if (tied && all(abs(steps - round(steps)) < 0.08 + 0.04 * steps)) {
-    warn_user("The times are coarse: they come in steps of ", format_time(step, data$unit), ", and ",
+    warn_user("The times are coarse: they come in steps of ", format_time(step, data$unit),
+              ", and ",
               round(100 * length(shortest) / length(durations)), "% of the stays last just one. ",
               "That makes them look more regular than they are.",
-              hint = "Give the step as `resolution` in `mr_events()`, or `upper` in `mr_sojourns()`.", class = "coarse")
+              hint = "Give `resolution` in `mr_events()`, or `upper` in `mr_sojourns()`.",
+              class = "coarse")
   }
 }

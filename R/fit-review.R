@@ -54,7 +54,8 @@ warn_shape_bounds <- function(fit) {
   }
   prior <- info$resolved$table
   shapes <- matrix(draws_array(fit, info$model$transitions$alpha, 250), ncol = nrow(prior))
-  top <- colMeans(shapes > rep(prior$alpha0 + 0.9 * (prior$alpha1 - prior$alpha0), each = nrow(shapes)))
+  top <- colMeans(shapes > rep(prior$alpha0 + 0.9 * (prior$alpha1 - prior$alpha0),
+                               each = nrow(shapes)))
   # The prior puts up to 0.19 in the top tenth of its range; the rest allows for noise.
   high <- prior$n >= 2 & top > 0.2 + 1.6 / sqrt(nrow(shapes))
   if (any(high)) {
@@ -66,7 +67,8 @@ warn_shape_bounds <- function(fit) {
   # Left to the data, a shape has a standard error of 0.78 alpha / sqrt(n).
   low <- prior$n >= 10 & colMeans(shapes) - prior$alpha0 < 0.7 * prior$alpha0 / sqrt(prior$n)
   if (any(low)) {
-    warn_user("The shape of ", name_transitions(prior, low), " piles up at the least that the prior ",
+    warn_user("The shape of ", name_transitions(prior, low),
+              " piles up at the least that the prior ",
               "allows (", format_figures(prior$alpha0[low][1]), ").", class = "floor",
               hint = "These times cluster more than that: use `mr_pooled()`, which has no floor.")
   }

@@ -44,7 +44,8 @@ plural_titles <- function(family, unit) {
 print_fit_header <- function(fit) {
   info <- fit_info(fit)
   model <- info$model
-  method <- if (length(info$chained) == 0) "independent" else paste("by the", sub("(nuts|hmc)", "\\U\\1", info$sampler, perl = TRUE), "sampler")
+  method <- if (length(info$chained) == 0) "independent" else
+    paste("by the", sub("(nuts|hmc)", "\\U\\1", info$sampler, perl = TRUE), "sampler")
   cat(if (info$prior_only) "Prior" else "Posterior", " of a Markov renewal model with ",
       family_record(model$family)$title, " times\n",
       "Model: ", model$hypothesis, " (", hypotheses[[model$hypothesis]], ")\n",
@@ -58,7 +59,8 @@ print_fit_header <- function(fit) {
 describe_covariates <- function(info) {
   given <- info$given$covariates
   if (is.null(given)) {
-    paste0(name_some(design_variables(info$resolved$designs), 12), "; the tables are at their means")
+    paste0(name_some(design_variables(info$resolved$designs), 12),
+           "; the tables are at their means")
   } else {
     as.character(key_labels(given, names(given)))
   }

@@ -2,11 +2,11 @@
 #'
 #' The paper's tables: transition probabilities, shapes, scales and mean holding times.
 #'
-#' Under the paper's prior, given its shape, a scale has a mean only if the shape exceeds \eqn{1/(m + N)}, and a variance
-#' only if it exceeds \eqn{2/(m + N)}. With very few times the posterior reaches below these
-#' bounds; the mean or sd of the draws is then meaningless, and is flagged. Medians and intervals
-#' are always valid. Under the pooled prior, a mean is flagged if the sd is ten times as large, and
-#' an sd if it is twice the mean.
+#' Under the paper's prior, given its shape, a scale has a mean only if the shape exceeds \eqn{1/(m
+#' + N)}, and a variance only if it exceeds \eqn{2/(m + N)}. With very few times the posterior
+#' reaches below these bounds; the mean or sd of the draws is then meaningless, and is flagged.
+#' Medians and intervals are always valid. Under the pooled prior, a mean is flagged if the sd is
+#' ten times as large, and an sd if it is twice the mean.
 #'
 #' @param object,x A fit from [mr_fit()].
 #' @param level A number: the probability of the central credible intervals.
@@ -17,19 +17,19 @@
 #'   `"mean_time"`), `from`, `to`, `mean`, `sd`, `median`, `lower` and `upper`; `rising`, the
 #'   probability that the shape exceeds 1, so that the hazard rises; and `mean_exists` and
 #'   `sd_exists`. `rising` is `NA` except for Weibull and gamma shapes with at least two times. A
-#'   pooled fit has rows for its own columns too, which print as the factors by which transitions and groups differ. With
-#'   groups there is a column `id`, which is `NA` for a new group and for what all share. With
-#'   covariates there are rows of `"time_ratio"`, `"shape_ratio"` and `"odds_ratio"` for each
-#'   `covariate`, per unit; the other rows are at the covariates' means.
+#'   pooled fit has rows for its own columns too, which print as the factors by which transitions
+#'   and groups differ. With groups there is a column `id`, which is `NA` for a new group and for
+#'   what all share. With covariates there are rows of `"time_ratio"`, `"shape_ratio"` and
+#'   `"odds_ratio"` for each `covariate`, per unit; the other rows are at the covariates' means.
 #'
 #'   `tidy()` gives a row for each column of the fit, with broom's names: `term`, `estimate` (the
 #'   mean), `std.error` (the sd), `conf.low` and `conf.high`, then `parameter`, `from`, `to`,
-#'   `median`, `mean_exists` and `sd_exists`. Where a mean does not exist, use the median. Effects are on the log
-#'   scale here.
+#'   `median`, `mean_exists` and `sd_exists`. Where a mean does not exist, use the median. Effects
+#'   are on the log scale here.
 #'
-#'   `glance()` gives one row: the fit's `model`, `family` and `prior`; its numbers of stays (`nobs`),
-#'   `events` and `draws`; its greatest `rhat` and least `ess`; and its `logLik`, `AIC` and `BIC`, which
-#'   are `NA` with uncertain dates.
+#'   `glance()` gives one row: the fit's `model`, `family` and `prior`; its numbers of stays
+#'   (`nobs`), `events` and `draws`; its greatest `rhat` and least `ess`; and its `logLik`, `AIC`
+#'   and `BIC`, which are `NA` with uncertain dates.
 #' @family fitting
 #' @examples
 #' fit <- mr_fit(simulated_north, mr_pooled(), draws = 500, seed = 1)
@@ -54,7 +54,8 @@ summary.mr_fit <- function(object, level = 0.95, ...) {
   if (length(open_designs(info)) > 0) {
     tables <- c(tables, list(summarise_effects(object, level)))
   }
-  new_result(stack_rows(tables, fill = TRUE), "mr_fit_summary", level = level, unit = info$data$unit,
+  new_result(stack_rows(tables, fill = TRUE), "mr_fit_summary", level = level,
+             unit = info$data$unit,
              family = info$model$family, keys = if (!is.null(ids)) "id",
              header = utils::capture.output(print_fit_header(object)))
 }
@@ -140,7 +141,8 @@ tidy.mr_fit <- function(x, conf.level = 0.95, ...) { # nolint: object_name.
                       conf.low = rows$lower, conf.high = rows$upper,
                       columns[c("parameter", "from", "to")], median = rows$median)
   flagged <- if (is_pooled(info$prior)) {
-    flag_heavy_tails(cbind(rows, parameter = ifelse(columns$kind %in% c("effect", "date"), "p", columns$parameter)))
+    flag_heavy_tails(cbind(rows, parameter = ifelse(columns$kind %in% c("effect", "date"), "p",
+                                                    columns$parameter)))
   } else {
     summarise_transitions(x, conf.level)[seq_len(nrow(columns)), ]
   }

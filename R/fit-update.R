@@ -20,9 +20,11 @@ update.mr_fit <- function(object, formula, ...) {
   unknown <- setdiff(rlang::names2(changes), names(formals(mr_fit)))
   check_that(length(unknown) == 0, unknown, "named arguments of `mr_fit()`", "...")
   arguments <- list(
-    data = info$data, prior = if (!isTRUE(info$prior_chosen)) info$prior, model = info$model$hypothesis,
+    data = info$data, prior = if (!isTRUE(info$prior_chosen)) info$prior,
+    model = info$model$hypothesis,
     family = info$model$family, allowed = if (!isFALSE(info$allowed_given)) allowed_by(info$model),
-    draws = coda::niter(object), thin = coda::thin(object), chains = length(object), seed = info$seed,
+    draws = coda::niter(object), thin = coda::thin(object), chains = length(object),
+    seed = info$seed,
     prior_only = info$prior_only, formula = info$formula,
     sampler = if (info$sampler == "gibbs" && is.null(changes$prior)) "gibbs" else "collapsed"
   )
@@ -44,7 +46,8 @@ updated_formula <- function(old, new) {
     new <- Map(function(own, part) updated_formula(old[[part]] %||% ~1, own), new, names(new))
     return(utils::modifyList(old, new))
   }
-  if (rlang::is_formula(new)) structure(stats::update(old, new), .Environment = environment(new)) else new
+  if (rlang::is_formula(new)) structure(stats::update(old, new),
+                                        .Environment = environment(new)) else new
 }
 
 #' @rdname update.mr_fit

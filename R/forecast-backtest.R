@@ -42,8 +42,10 @@ mr_backtest <- function(data, prior = NULL, origins, horizon, ..., learning = "c
   check_choice(learning, c("cut", "whole"))
   check_probability(level)
   refuse_uncertain(data, "A backtest")
-  refuse_uncertain(if (learning == "cut") prior$learning, "Cutting the learning data", "Say {.code learning = \"whole\"}.")
-  check_that(!has_partial_view(data), data, "without delayed entry or interval censoring, for a backtest")
+  refuse_uncertain(if (learning == "cut") prior$learning, "Cutting the learning data",
+                   "Say {.code learning = \"whole\"}.")
+  check_that(!has_partial_view(data), data,
+             "without delayed entry or interval censoring, for a backtest")
   cut <- learning == "cut" && can_cut(prior$learning, data)
   data <- with_clock(data)
   moments <- origin_moments(origins, data)
@@ -73,13 +75,16 @@ mr_backtest <- function(data, prior = NULL, origins, horizon, ..., learning = "c
 
 # Whether learning data are on the data's own clock, with a message if they are not.
 can_cut <- function(learning, data) {
-  clock <- function(x) if (x$dated) "dates" else if (!is.null(x$final[["moment"]])) c("numbers", x$unit)
+  clock <- function(x) {
+    if (x$dated) "dates" else if (!is.null(x$final[["moment"]])) c("numbers", x$unit)
+  }
   if (is.null(learning) || (!is.null(clock(data)) && identical(clock(learning), clock(data)))) {
     return(!is.null(learning))
   }
-  tell_user("The learning data are used whole at every origin: they are not on the data's clock, so ",
+  tell_user("The learning data are used whole at every origin: they are not on the data's ",
+            "clock, so ",
             "any later events in them could not be cut.", class = "later",
-            hint = "Make both from dates, or from times in one unit. Or say `learning = \"whole\"`.")
+            hint = "Make both from dates or in one unit, or say `learning = \"whole\"`.")
   FALSE
 }
 

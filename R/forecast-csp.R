@@ -13,8 +13,8 @@
 #' @param from A vector of last states. `NULL` is where the data end, or for several sequences every
 #'   state that can be left.
 #' @param elapsed Numbers, a difftime or steps: the time since the last event. `NULL` is the time at
-#'   the end of the data if `from` is taken from there too, and otherwise 0. If the last event's date
-#'   is uncertain, each draw has its own, and the result shows their mean.
+#'   the end of the data if `from` is taken from there too, and otherwise 0. If the last event's
+#'   date is uncertain, each draw has its own, and the result shows their mean.
 #' @param level A number: the probability of the central credible intervals.
 #'
 #' @return A data frame of `from`, `to`, `elapsed`, `horizon` (in the data's unit), the posterior
@@ -40,7 +40,8 @@ mr_csp <- function(fit, horizon, from = NULL, elapsed = NULL, level = 0.9) {
     csp_table(basis, origin, horizons, level, call)
   })
   new_result(table, "mr_csp", unit = basis$unit, level = level,
-             axis = horizon_axis(horizon, horizons, basis), start = start_date(basis, from, elapsed))
+             axis = horizon_axis(horizon, horizons, basis),
+             start = start_date(basis, from, elapsed))
 }
 
 csp_table <- function(basis, origin, horizons, level, call) {

@@ -16,14 +16,14 @@ forecast_quantities <- c(
 #' the two are then extrapolated. Refinement goes on, up to 12,288 steps, until a small probability
 #' is right to 1% of itself, down to 1e-6. Nothing is simulated, so the intervals show the
 #' uncertainty of the parameters alone. A horizon that spans too many events for the grid is
-#' refused; [mr_long_run()] answers for those. If that is so in at most 1% of the draws, they are left
-#' out, with a message.
+#' refused; [mr_long_run()] answers for those. If that is so in at most 1% of the draws, they are
+#' left out, with a message.
 #'
 #' @inheritParams mr_csp
-#' @param draws A whole number of evenly spaced posterior draws to use. `NULL` uses at least 200, and
-#'   weights them so that they agree with all the draws on the very next event. It takes more until
-#'   each mean probability has a standard error of 0.001 beside that of all the draws, or a few
-#'   seconds are spent. The intervals are those of the draws used; printing says how many.
+#' @param draws A whole number of evenly spaced posterior draws to use. `NULL` uses at least 200,
+#'   and weights them so that they agree with all the draws on the very next event. It takes more
+#'   until each mean probability has a standard error of 0.001 beside that of all the draws, or a
+#'   few seconds are spent. The intervals are those of the draws used; printing says how many.
 #'
 #' @return A data frame with a row for each origin, state and horizon: `to`, `horizon`, and the
 #'   posterior means of
@@ -64,7 +64,8 @@ mr_forecast <- function(fit, horizon, from = NULL, elapsed = NULL, level = 0.9, 
   })
   new_result(table[names(table) != "used"], "mr_forecast", unit = basis$unit, level = level,
              draws = min(table$used), ordered = basis$ordered,
-             axis = horizon_axis(horizon, horizons, basis), start = start_date(basis, from, elapsed))
+             axis = horizon_axis(horizon, horizons, basis),
+             start = start_date(basis, from, elapsed))
 }
 
 # The `request` that the core solves on grids, the `cells` (states by horizons) that the user asked
@@ -89,7 +90,7 @@ draws_used <- function(result) {
   if (result$left_out > 0) {
     tell_user("Left out ", result$left_out, " of ", format_count(result$draws + result$left_out),
               " draws, in which the horizon spans too many events for the grid.",
-              hint = "The probabilities are off by at most that share, but mean counts may be far off.",
+              hint = "Probabilities are off by at most that share; mean counts may be far off.",
               class = "left_out")
   }
   result$draws

@@ -1,13 +1,15 @@
 # Where a forecast goes beyond what the data show.
 
-# The states that are `stuck`, and for each state how long it was `followed`, if many stays outlast that.
+# The states that are `stuck`, and for each state how long it was `followed`, if many stays outlast
+# that.
 data_limits <- function(info) {
   if (!is.null(info$limits)) {
     return(info$limits) # One group's data cannot tell, so it keeps those of the whole fit.
   }
   stays <- info$data$stays
   followed <- rep(Inf, length(info$model$states))
-  censored <- tabulate(stays$from[is.na(stays$to) & is_informative(stays, info$model)], length(followed))
+  censored <- tabulate(stays$from[is.na(stays$to) & is_informative(stays, info$model)],
+                       length(followed))
   for (state in which(censored >= 5)) {
     own <- take(stays, as.integer(stays$from) == state)
     if (min(1, product_limit(own$duration, !is.na(own$to))$beyond) > 0.1) {
@@ -25,7 +27,8 @@ tell_limits <- function(basis, reach, states = basis$model$states) {
   }
   stuck <- intersect(basis$limits$stuck, states)
   if (length(stuck) > 0) {
-    tell_user("This forecast lets ", name_states(stuck), " be left, which the data never show; the ",
+    tell_user("This forecast lets ", name_states(stuck),
+              " be left, which the data never show; the ",
               "prior decides how soon.", class = "unseen",
               hint = "If a state absorbs, refit with a row of FALSE for it in `allowed`.")
   }

@@ -1,7 +1,8 @@
 #' Long-run shares of time, and mean recurrence times
 #'
 #' A log-logistic law with a shape of 1 or less has no mean. Then the mean recurrence time is
-#' infinite, and the stays with the heaviest tail take all of the time in the end. A message says so.
+#' infinite, and the stays with the heaviest tail take all of the time in the end. A message says
+#' so.
 #'
 #' @inheritParams mr_csp
 #' @param from A label or a position: the state to start in. `NULL` is the first that can be left.

@@ -6,7 +6,8 @@
 forecast_basis <- function(fit, call = caller_env()) {
   if (inherits(fit, "mr_process")) {
     return(list(draws = fit[c("model", "chains")], model = fit$model, unit = fit$unit,
-                ordered = has_ordered_states(list(ordered = fit$ordered, states = fit$model$states))))
+                ordered = has_ordered_states(list(ordered = fit$ordered,
+                                                  states = fit$model$states))))
   }
   if (inherits(fit, "mr_average")) {
     return(average_basis(fit))

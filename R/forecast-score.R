@@ -2,8 +2,9 @@
 #'
 #' Scores each forecast by the log predictive density of the time and kind of the event that came
 #' next, and compares it with a Poisson process that knows all that the model knew: the same past,
-#' learning data, groups and covariates, under the same kind of prior. Where states allow different next states, the baseline is a Markov process, with a rate
-#' and a row of probabilities for each state.
+#' learning data, groups and covariates, under the same kind of prior. Where states allow different
+#' next states, the baseline is a Markov process, with a rate and a row of probabilities for each
+#' state.
 #'
 #' A forecast that no event followed is scored by the probability of that quiet spell. Forecasts
 #' that share their next event are not independent, so the standard error is a jackknife over
@@ -77,7 +78,8 @@ baseline_scores <- function(rows, info, priors) {
   moment <- as.double(rows$origin[1])
   info$data <- known_at(info$data, moment)
   info$prior <- prior_at(priors, moment)
-  info$resolved <- holding_notices(resolve_prior(info$prior, info$data, info$model, priors$formula))$value
+  info$resolved <- holding_notices(resolve_prior(info$prior, info$data, info$model,
+                                                 priors$formula))$value
   # Its few parameters are well determined.
   warmup <- if (is_pooled(info$prior)) usual_warmup[["nuts"]] else 0
   basis_of <- basis_by_id(run_chains(info, 2000, warmup, thin = 1, chains = 1))

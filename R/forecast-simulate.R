@@ -93,7 +93,8 @@ simulate_from <- function(basis, nsim, seed, events, duration, from, elapsed,
   if (any(plan$elapsed > 0)) {
     stays$entry <- rep_len(plan$elapsed, nsim)[stays$id] * !duplicated(stays$id)
   }
-  data <- new_data(stays, final_positions(stays), states, basis$unit, allowed = allowed_by(basis$model))
+  data <- new_data(stays, final_positions(stays), states, basis$unit,
+                   allowed = allowed_by(basis$model))
   data$ordered <- if (basis$ordered) TRUE
   data
 }

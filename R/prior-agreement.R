@@ -20,17 +20,20 @@ test_agreement <- function(stays, learning, model, tested = TRUE) {
   seen <- take(both, !is.na(both$to) & !whole[both$from])
   position <- match((seen$from - 1L) * length(whole) + seen$to, transition_index(transitions))
   law <- transitions$law[position]
-  times <- contrast_samples(rank_scores(seen$duration, law), seen$current, law, max(transitions$law))
+  times <- contrast_samples(rank_scores(seen$duration, law), seen$current, law,
+                            max(transitions$law))
   times <- take(times, transitions$law)
   unit <- ifelse(whole[from], -from, transitions$law)
   if (any(whole)) {
     scores <- hazard_scores(both$duration, !is.na(both$to), both$from)
     by_state <- take(contrast_samples(-scores, both$current, both$from, length(whole)), from)
     # Log-rank scores vary 12 times as much as Wilcoxon's.
-    times <- Map(function(own, state, ratio) ifelse(whole[from], state / ratio, own), times, by_state, c(sqrt(12), 12))
+    times <- Map(function(own, state, ratio) ifelse(whole[from], state / ratio, own), times,
+                 by_state, c(sqrt(12), 12))
   }
   times <- lapply(times, replace, !tested, NA)
-  spreads <- take(contrast_samples(spread_scores(seen, law), seen$current, law, max(transitions$law)), transitions$law)
+  spreads <- take(contrast_samples(spread_scores(seen, law), seen$current, law,
+                                   max(transitions$law)), transitions$law)
   p_values <- c(share_p_values(position, seen$current, transitions),
                 replace(two_sided(spreads$sum / sqrt(spreads$variance)), !tested | whole[from], NA),
                 two_sided(times$sum / sqrt(times$variance)))
@@ -71,7 +74,8 @@ share_p_values <- function(position, current, transitions) {
   all <- count(cell, TRUE)
   n <- count(transitions$row, current)
   m <- count(transitions$row, !current)
-  tails <- pmin(stats::phyper(own, n, m, all), stats::phyper(own - 1, n, m, all, lower.tail = FALSE))
+  tails <- pmin(stats::phyper(own, n, m, all),
+                stats::phyper(own - 1, n, m, all, lower.tail = FALSE))
   ifelse(pmin(n, m) < 2, NA, pmin(1, 2 * tails))
 }
 

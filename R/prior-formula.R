@@ -13,10 +13,12 @@ split_formula <- function(formula, model, call) {
   formula <- if (rlang::is_bare_list(formula)) Filter(Negate(is.null), formula) else formula
   valid <- rlang::is_bare_list(formula) && all(rlang::names2(formula) %in% formula_parts) &&
     !anyDuplicated(names(formula)) && all(vapply(formula, is_formula, NA))
-  check_that(valid, formula, "a formula such as `~ age`, or a list of them named scale, shape or destination",
+  check_that(valid, formula,
+             "a formula such as `~ age`, or a list of them named scale, shape or destination",
              call = call)
   acts <- function(part) length(all.vars(formula[[part]])) > 0
-  check_that(has_shape(model) || !acts("shape"), formula, "without `shape`, which exponential times lack", call = call)
+  check_that(has_shape(model) || !acts("shape"), formula,
+             "without `shape`, which exponential times lack", call = call)
   check_that(has_choice || !acts("destination"), formula,
              "without `destination`, since no state has two ways out", call = call)
   formula
@@ -32,7 +34,8 @@ resolve_formula <- function(formula, covariates, rows, model, call) {
 }
 
 new_design <- function(formula, covariates, rows, call) {
-  terms <- stats::terms(formula, data = if (length(covariates) > 0) covariates, allowDotAsName = TRUE)
+  terms <- stats::terms(formula, data = if (length(covariates) > 0) covariates,
+                        allowDotAsName = TRUE)
   check_that(is.null(attr(terms, "offset")), formula, "without offset()", call = call)
   if (length(attr(terms, "term.labels")) == 0) {
     return(NULL)
@@ -60,7 +63,8 @@ formula_constants <- function(terms, covariates, call) {
   home <- environment(terms) %||% globalenv()
   others <- setdiff(all.vars(terms), names(covariates))
   values <- mget(others, home, inherits = TRUE, ifnotfound = list(NULL))
-  lacking <- others[!vapply(values, function(x) is.atomic(x) && length(x) %in% 1:20 && length(x) != nrow(covariates), NA)]
+  is_constant <- function(x) is.atomic(x) && length(x) %in% setdiff(1:20, nrow(covariates))
+  lacking <- others[!vapply(values, is_constant, NA)]
   if (length(lacking) > 0) {
     cli::cli_abort(c(
       "The variables of {.arg formula} must be covariates of the data.",
@@ -89,14 +93,16 @@ covariate_frame <- function(design, covariates, rows, call) {
                      x = "There is no {name_values(lacking)}."), call = call)
   }
   for (name in design$variables) {
-    check_rows(is.na(covariates[[name]]), "The covariate {.field {name}} must have no missing value.",
+    check_rows(is.na(covariates[[name]]),
+               "The covariate {.field {name}} must have no missing value.",
                "NA.", "Fill those rows in, or leave them out.", call = call, rows = rows)
   }
   frame <- stats::model.frame(design$terms, covariates, na.action = stats::na.pass,
                               drop.unused.levels = is.null(design$levels))
   for (name in names(design$levels)) {
     unknown <- !as.character(frame[[name]]) %in% design$levels[[name]]
-    check_rows(unknown, "{.field {name}} must be among the fit's levels, {name_values(design$levels[[name]])}.",
+    check_rows(unknown, "{.field {name}} must be among the fit's levels,
+                         {name_values(design$levels[[name]])}.",
                "it is {name_values(frame[[name]][unknown])}.", call = call, rows = rows)
     frame[[name]] <- factor(as.character(frame[[name]]), design$levels[[name]])
   }
@@ -108,17 +114,20 @@ term_matrix <- function(design, frame, rows, call) {
   matrix <- whole[, -1, drop = FALSE]
   wrong <- !is.finite(matrix)
   check_rows(rowSums(wrong) > 0, "Every term of {.arg formula} must be finite.",
-             "{name_values(colnames(matrix)[colSums(wrong) > 0])} is not.", call = call, rows = rows)
+             "{name_values(colnames(matrix)[colSums(wrong) > 0])} is not.", call = call,
+             rows = rows)
   structure(matrix, contrasts = attr(whole, "contrasts"))
 }
 
 # For each part, the terms of some covariates less their means in the fit.
-design_rows <- function(designs, covariates, rows = seq_len(nrow(covariates)), call = caller_env()) {
+design_rows <- function(designs, covariates, rows = seq_len(nrow(covariates)),
+                        call = caller_env()) {
   lapply(designs, function(design) {
     frame <- covariate_frame(design, covariates, rows, call)
     numeric <- names(which(attr(design$terms, "dataClasses") == "numeric"))
     wrong <- numeric[!vapply(frame[numeric], is.numeric, NA)]
-    check_that(length(wrong) == 0, frame[[wrong[1]]], "numeric, as it was in the fit", wrong[1], call)
+    check_that(length(wrong) == 0, frame[[wrong[1]]], "numeric, as it was in the fit", wrong[1],
+               call)
     unname(sweep(term_matrix(design, frame, rows, call)[, , drop = FALSE], 2, design$centre))
   })
 }
@@ -126,7 +135,8 @@ design_rows <- function(designs, covariates, rows = seq_len(nrow(covariates)), c
 # For each row of such terms, a number that equal rows share.
 profile_codes <- function(terms, size) {
   columns <- unlist(lapply(terms, function(part) asplit(part, 2)), recursive = FALSE)
-  if (length(columns) == 0) rep(1L, size) else data.table::frankv(lapply(columns, c), ties.method = "dense")
+  if (length(columns) == 0) rep(1L, size) else data.table::frankv(lapply(columns, c),
+                                                                  ties.method = "dense")
 }
 
 design_variables <- function(designs) {

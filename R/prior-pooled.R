@@ -21,8 +21,8 @@ pooled_degrees <- c(time = 2, spread = 8, odds = 4)
 #' @param learning An [mr_data] object, or `NULL`. It enters as one more group (or as several, by
 #'   `by`), censored stays included, and is borrowed from as far as it agrees with
 #'   the data. States are matched by label, and the unit is converted.
-#' @param by A string: `"id"` to give each sequence a level of its own, or the name of a covariate to
-#'   give one to each of its values. `NULL` is one process in all.
+#' @param by A string: `"id"` to give each sequence a level of its own, or the name of a covariate
+#'   to give one to each of its values. `NULL` is one process in all.
 #' @param typical Two numbers in the data's unit, or a difftime: a range that holds the typical time
 #'   with probability 0.95. It concerns the centre that the transitions and groups share. `NULL` is
 #'   a fiftieth to fifty times the data's own median.
@@ -92,7 +92,8 @@ resolve_pooled <- function(prior, data, model, formula = NULL, call = caller_env
     degrees = pooled_degrees, coefficients = c(scale = 1, shape = 0.5, destination = 1.5),
     ids = if (!is.null(by)) resolve_groups(by, data, call), learning = learning,
     designs = if (!is.null(formula)) {
-      resolve_formula(formula, covariates_of(data, informative), informative$case %||% informative$row, model, call)
+      resolve_formula(formula, covariates_of(data, informative),
+                      informative$case %||% informative$row, model, call)
     }
   )
 }

@@ -79,7 +79,8 @@ plot_group_curves <- function(table, x, y, origins, titles, keys) {
     table$centre <- table[[y]]
     table$panel <- table$to
     return(plot_intervals(table) +
-             ggplot2::labs(x = titles[2], subtitle = paste0(titles[1], ": ", signif(table[[x]][1], 4))))
+             ggplot2::labs(x = titles[2],
+                           subtitle = paste0(titles[1], ": ", signif(table[[x]][1], 4))))
   }
   ggplot2::ggplot(table, ggplot2::aes(colour = .data$to, fill = .data$to)) +
     curve_layers(table, x, y) +

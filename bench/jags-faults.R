@@ -23,12 +23,16 @@ speed_over_jags <- function(rows, iterations, draws) {
     centre = attr(fit, "markovrenewal")$resolved$time[1]
   )
   inits <- list(date = dates$start, own_time = rep(inputs$centre + 2, max(fault)), sd_time = 1,
-                own_spread = rep(0.5, max(fault)), .RNG.name = "base::Mersenne-Twister", .RNG.seed = 1)
+                own_spread = rep(0.5, max(fault)), .RNG.name = "base::Mersenne-Twister",
+                .RNG.seed = 1)
   model <- rjags::jags.model("bench/faults.jags", inputs, inits, quiet = TRUE)
   stats::update(model, 1000, progress.bar = "none")
-  elapsed <- seconds(theirs <- rjags::coda.samples(model, c("alpha", "theta"), iterations, progress.bar = "none")) # nolint: object_usage.
+  elapsed <- seconds( # nolint: object_usage.
+    theirs <- rjags::coda.samples(model, c("alpha", "theta"), iterations, progress.bar = "none")
+  )
   logs <- log(as.matrix(theirs)[, max(fault) + seq_len(max(fault)), drop = FALSE])
-  ours <- log(as.matrix(fit)[, grep("^theta", coda::varnames(fit))[seq_len(max(fault))], drop = FALSE])
+  ours <- log(as.matrix(fit)[, grep("^theta", coda::varnames(fit))[seq_len(max(fault))],
+                             drop = FALSE])
   stopifnot(abs(colMeans(logs) - colMeans(ours)) < 0.3 * apply(ours, 2, stats::sd))
   our_rate(case, draws = draws, times = 3) / (least_ess(theirs) / elapsed) # nolint: object_usage.
 }
@@ -37,7 +41,8 @@ sizes <- table(faults$fault)
 one <- faults[faults$fault == names(which(sizes == 7))[1], ]
 record("Effective draws per second over JAGS's for one fault of 7 dates, for 100,000 draws",
        speed_over_jags(one, 100000, 25000), ">= 20")
-record("The same for all 126 faults, with default settings", speed_over_jags(faults, 5000, 2500), ">= 20")
+record("The same for all 126 faults, with default settings", speed_over_jags(faults, 5000, 2500),
+       ">= 20")
 
 set.seed(1)
 times <- vapply(c(100, 1000), function(events) {

@@ -11,7 +11,8 @@ if (!dir.exists(file.path(released, "markovrenewal"))) {
   sources <- tempfile()
   stopifnot(system2("git", c("clone", "--quiet", ".", sources)) == 0,
             system2("git", c("-C", sources, "checkout", "--quiet", "fc352ec")) == 0,
-            system2("R", c("CMD INSTALL -l", released, sources), env = "MARKOVRENEWAL_TARGET_DIR=") == 0)
+            system2("R", c("CMD INSTALL -l", released, sources),
+                    env = "MARKOVRENEWAL_TARGET_DIR=") == 0)
 }
 
 step_seconds <- function() {
@@ -20,7 +21,8 @@ step_seconds <- function() {
   least <- function(work, runs = 3) min(replicate(runs, system.time(work())[["elapsed"]]))
   models <- c("full", "origin", "time_predictable", "slip_predictable", "renewal")
   fits <- lapply(models, function(model) {
-    mr_fit(markovrenewal::simulated_north, mr_prior(markovrenewal::simulated_central), model, seed = 1)
+    mr_fit(markovrenewal::simulated_north, mr_prior(markovrenewal::simulated_central), model,
+           seed = 1)
   })
   process <- mr_process(matrix(0.1, 10, 10), 1.2, matrix(seq(1, 3, length.out = 100), 10))
   cohort <- simulate(process, 500, duration = 6, seed = 1)
@@ -30,13 +32,18 @@ step_seconds <- function() {
 ratios <- callr::r(step_seconds, libpath = c(released, .libPaths())) / callr::r(step_seconds)
 record("Speed of a ten-year forecast at 50 horizons over that of release 0.1.0", ratios[1], ">= 12")
 record("The same for comparing five fits", ratios[2], ">= 4")
-record("The same for a fit with the paper's prior to 500 censored subjects in 10 states", ratios[3], ">= 5")
+record("The same for a fit with the paper's prior to 500 censored subjects in 10 states", ratios[3],
+       ">= 5")
 
 errors <- vapply(list(mr_prior(simulated_central), mr_pooled()), function(prior) {
   fit <- quietly(mr_fit(simulated_north, prior, seed = 1))
-  forecast <- function(draws) Filter(is.double, as.data.frame(mr_forecast(fit, 73 * 1:50, draws = draws)))
+  forecast <- function(draws) {
+    Filter(is.double, as.data.frame(mr_forecast(fit, 73 * 1:50, draws = draws)))
+  }
   gaps <- abs(forecast(NULL) - forecast(1e4))
-  largest <- function(ends) max(gaps[outer(c("probability", "or_above", "occupancy"), ends, paste0)])
+  largest <- function(ends) {
+    max(gaps[outer(c("probability", "or_above", "occupancy"), ends, paste0)])
+  }
   c(largest(""), largest(c("_lower", "_upper")))
 }, double(2))
 record("Greatest gap between that forecast's probabilities and those of all draws, for both priors",
@@ -44,8 +51,9 @@ record("Greatest gap between that forecast's probabilities and those of all draw
 record("The same for the ends of their intervals", max(errors[2, ]))
 
 faults <- shared_table("data", "faults", "faults.csv")
-groups <- list("26 zones" = do.call(c, quietly(italian_zones(shared_path("data", "cpti15"), 7))), 
-               "126 faults" = mr_events(year, id = fault, sd = sd, end = 2026, unit = "years", data = faults))
+groups <- list("26 zones" = do.call(c, quietly(italian_zones(shared_path("data", "cpti15"), 7))),
+               "126 faults" = mr_events(year, id = fault, sd = sd, end = 2026, unit = "years",
+                                        data = faults))
 for (name in names(groups)) {
   fitting <- seconds(fit <- quietly(mr_fit(groups[[name]], mr_pooled(by = "id"), seed = 1)))
   horizon <- if (name == "26 zones") "10 years" else "50 years"

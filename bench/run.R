@@ -2,9 +2,11 @@
 # Arguments name some of them; the figures of the others are kept.
 
 table_file <- "inst/benchmarks/benchmarks.csv"
-every <- c("jags", "stan", "stan-pooled", "stan-covariates", "jags-faults", "resources", "scale", "scale-groups", "catalogue", "released",
+every <- c("jags", "stan", "stan-pooled", "stan-covariates", "jags-faults", "resources", "scale",
+           "scale-groups", "catalogue", "released",
            paste0("studies/", c("calibration", "calibration-pooled", "quantile-order",
-                                "model-choice", "forecast-skill", "coverage", "notices", "score-error", "faults")))
+                                "model-choice", "forecast-skill", "coverage", "notices",
+                                "score-error", "faults")))
 chosen <- commandArgs(trailingOnly = TRUE)
 stopifnot(all(chosen %in% every))
 

@@ -15,6 +15,7 @@ costs <- vapply(c(30, 300), function(groups) {
     efficiency = least_ess(mr_given(result, 1)) / 10000)
 }, double(3))
 for (cost in c("time", "memory")) {
-  record(paste("Growth in", cost, "from 30 to 300 groups"), costs[cost, 2] / costs[cost, 1], "<= 10")
+  record(paste("Growth in", cost, "from 30 to 300 groups"), costs[cost, 2] / costs[cost, 1],
+         "<= 10")
 }
 record("Least effective draws per draw of one of 300 groups", costs["efficiency", 2])

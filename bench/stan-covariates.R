@@ -42,7 +42,9 @@ costs <- vapply(c(2000, 20000), function(size) {
   to <- 2 + stats::rbinom(size, 1, stats::plogis(table$age))
   time <- stats::rweibull(size, 1.3, to * exp(0.3 * table$age - 0.2 * table$arm))
   cohort <- mr_sojourns(1, ifelse(time < 5, to, NA), pmin(time, 5), data = table)
-  fit <- function(data) mr_fit(data, allowed = outer(1:3 == 1, 1:3 > 1, `&`), formula = ~ age + arm, draws = 300)
+  fit <- function(data) {
+    mr_fit(data, allowed = outer(1:3 == 1, 1:3 > 1, `&`), formula = ~ age + arm, draws = 300)
+  }
   c(time = seconds(quietly(fit(cohort))), memory = peak_bytes(fit, cohort))
 }, double(2))
 for (cost in c("time", "memory")) {

@@ -5,17 +5,17 @@
 \alias{mr_check}
 \title{Predictive check of the holding times}
 \usage{
-\method{plot}{mr_check}(x, what = "times", ...)
+\method{plot}{mr_check}(x, ..., what = "times")
 
 mr_check(fit, level = 0.95, type = "posterior", censoring = "auto")
 }
 \arguments{
 \item{x}{The result of \code{mr_check()}.}
 
+\item{...}{Unused.}
+
 \item{what}{A string: \code{"times"} for each observed time against its predictive interval, or
 \code{"incidence"} for the fit over the Aalen-Johansen estimate of how each state's stays end.}
-
-\item{...}{Unused.}
 
 \item{fit}{A fit from \code{\link[=mr_fit]{mr_fit()}}.}
 
@@ -47,8 +47,8 @@ in the tails. If the model is right, a share \code{1 - level} are flagged.
 \details{
 Printing ends in a verdict on three things, each at a level of 1\%:
 \itemize{
-\item \strong{Laws.} Neyman's smooth test of each transition's predictive probabilities, if it has at least
-five. It names the way in which the times depart from the law.
+\item \strong{Laws.} Neyman's smooth test of each transition's predictive probabilities, if it has at
+least five. It names the way in which the times depart from the law.
 \item \strong{Trend.} A change in the rate or in the shares of the states, in any sequence of at least 30
 stays. It goes by ranks, so clustering is not taken for change.
 \item \strong{Dependence.} A link between the lengths of successive stays, given at least 20 pairs.

@@ -31,9 +31,9 @@ Bayes factors weigh each model together with its prior. Leave-one-out scores wei
 predicts a stay from the others, and depend much less on the prior.
 }
 \details{
-Under the paper's prior, a law with fewer than two learning times and no expert has a vague prior, whose width
-(\code{t_range} and \code{alpha_max}) enters the evidence directly and favours the model with fewer such
-laws. Printing says when this is so.
+Under the paper's prior, a law with fewer than two learning times and no expert has a vague
+prior, whose width (\code{t_range} and \code{alpha_max}) enters the evidence directly and favours the model
+with fewer such laws. Printing says when this is so.
 }
 \section{Parallel work}{
 

@@ -26,16 +26,16 @@ from the end of the data; otherwise they have their mean lengths.}
 state that can be left.}
 
 \item{elapsed}{Numbers, a difftime or steps: the time since the last event. \code{NULL} is the time at
-the end of the data if \code{from} is taken from there too, and otherwise 0. If the last event's date
-is uncertain, each draw has its own, and the result shows their mean.}
+the end of the data if \code{from} is taken from there too, and otherwise 0. If the last event's
+date is uncertain, each draw has its own, and the result shows their mean.}
 
 \item{or_above}{\code{TRUE} to count the events of each kind and of all later states together, that
 is, of that magnitude class or above.}
 
-\item{draws}{A whole number of evenly spaced posterior draws to use. \code{NULL} uses at least 200, and
-weights them so that they agree with all the draws on the very next event. It takes more until
-each mean probability has a standard error of 0.001 beside that of all the draws, or a few
-seconds are spent. The intervals are those of the draws used; printing says how many.}
+\item{draws}{A whole number of evenly spaced posterior draws to use. \code{NULL} uses at least 200,
+and weights them so that they agree with all the draws on the very next event. It takes more
+until each mean probability has a standard error of 0.001 beside that of all the draws, or a
+few seconds are spent. The intervals are those of the draws used; printing says how many.}
 }
 \value{
 A data frame of \code{to}, \code{horizon}, \code{count} and its \code{probability}. \code{from}, \code{elapsed} and

@@ -19,8 +19,8 @@ from the end of the data; otherwise they have their mean lengths.}
 state that can be left.}
 
 \item{elapsed}{Numbers, a difftime or steps: the time since the last event. \code{NULL} is the time at
-the end of the data if \code{from} is taken from there too, and otherwise 0. If the last event's date
-is uncertain, each draw has its own, and the result shows their mean.}
+the end of the data if \code{from} is taken from there too, and otherwise 0. If the last event's
+date is uncertain, each draw has its own, and the result shows their mean.}
 
 \item{level}{A number: the probability of the central credible intervals.}
 }

@@ -18,8 +18,9 @@ mr_events(
 )
 }
 \arguments{
-\item{time}{A numeric, \code{Date} or \code{POSIXct} vector, in any order if it is exact; or a list of numbers
-and dates from \code{\link[=read_oxcal]{read_oxcal()}}. Dates give durations in days unless \code{unit} says otherwise.}
+\item{time}{A numeric, \code{Date} or \code{POSIXct} vector, in any order if it is exact; or a list of
+numbers and dates from \code{\link[=read_oxcal]{read_oxcal()}}. Dates give durations in days unless \code{unit} says
+otherwise.}
 
 \item{state}{A vector or factor: the state that each event enters. \code{NULL} is one state for all.}
 
@@ -37,9 +38,9 @@ takes factor levels, or else the sorted values.}
 Dates and conversions need \code{"seconds"}, \code{"minutes"}, \code{"hours"}, \code{"days"}, \code{"weeks"},
 \code{"months"} (a twelfth of a year) or \code{"years"} (365.25 days).}
 
-\item{ties}{What to do with events of one sequence at one instant: \code{"error"}, \code{"drop"} to keep the
-one that is listed first, or a positive number to keep them all in the order listed, with that
-time between them.}
+\item{ties}{What to do with events of one sequence at one instant: \code{"error"}, \code{"drop"} to keep
+the one that is listed first, or a positive number to keep them all in the order listed, with
+that time between them.}
 
 \item{data}{A data frame in which to look up the names in the other arguments. Its other columns
 are kept as covariates, for the \code{formula} of \code{\link[=mr_fit]{mr_fit()}}.}
@@ -63,8 +64,8 @@ which then has the pooled prior. They keep the order of the rows, which must be 
 oldest or newest first; dates that contradict it by over 4 sd are an error. Times with only a
 \code{resolution} may come in any order, and are sorted by the middles of their steps.
 
-For a 95\% range from \code{a} to \code{b}, give \code{(a + b) / 2} with an \code{sd} of \code{(b - a) / 4}. For an age before
-1950 (cal BP), give \code{1950 - age}. Years BC are negative. \code{vignette("faults")} has more.
+For a 95\% range from \code{a} to \code{b}, give \code{(a + b) / 2} with an \code{sd} of \code{(b - a) / 4}. For an age
+before 1950 (cal BP), give \code{1950 - age}. Years BC are negative. \code{vignette("faults")} has more.
 }
 
 \examples{

@@ -21,10 +21,10 @@ Under the pooled prior it is estimated by bridge sampling, and its error is the 
 independent runs. Learning data count as part of the prior. With uncertain dates it comes from
 importance sampling, which serves for one sequence but is refused for many.
 
-Under the paper's prior, with up to four censored stays in a state, or in a model whose holding times do not depend on the
-next state, it comes from quadrature and is exact to about eight digits. Otherwise it is
-estimated by importance sampling over the posterior's modes, or by sequential Monte Carlo where
-that would be inefficient, using the fit's seed.
+Under the paper's prior, with up to four censored stays in a state, or in a model whose holding
+times do not depend on the next state, it comes from quadrature and is exact to about eight
+digits. Otherwise it is estimated by importance sampling over the posterior's modes, or by
+sequential Monte Carlo where that would be inefficient, using the fit's seed.
 }
 \examples{
 mr_evidence(mr_fit(simulated_north, mr_pooled(), draws = 500, seed = 1))

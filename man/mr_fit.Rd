@@ -43,8 +43,8 @@ otherwise \code{mr_pooled()}. For small data sets, choose the pooled prior.}
 Poisson process.}
 
 \item{allowed}{A logical matrix, origins by row, of the transitions that can happen, or mstate's
-transition matrix. A row of \code{FALSE} makes a state absorbing. \code{NULL} allows all, or those of the layout that the data were
-converted from.}
+transition matrix. A row of \code{FALSE} makes a state absorbing. \code{NULL} allows all, or those of the
+layout that the data were converted from.}
 
 \item{draws}{A whole number: the draws kept per chain. Together they may take 2 GB unless you
 raise \code{options(markovrenewal.max_bytes = )}.}
@@ -85,24 +85,25 @@ on their logs, from \code{sd_time_transition} to \code{sd_odds_both}. With group
 each group's \code{typical[g]} and \code{spread[g]}. \code{\link[=mr_given]{mr_given()}} takes one group out.
 
 With covariates, \code{p}, \code{alpha} and \code{theta} are those at their means. The effects on their logs
-follow, per unit, as in \code{scale[age,1,2]}, \code{shape[age,1,2]} and \code{destination[age,1,3]}; the last is
-against the first state that can follow. Uncertain dates come last, as \code{date[k]} for the k-th event,
-on the data's clock; for dated data that is in their unit since 1970.
+follow, per unit, as in \code{scale[age,1,2]}, \code{shape[age,1,2]} and \code{destination[age,1,3]}; the last
+is against the first state that can follow. Uncertain dates come last, as \code{date[k]} for the
+k-th event, on the data's clock; for dated data that is in their unit since 1970.
 }
 \description{
 From state \eqn{i} the process moves to state \eqn{j} with probability \code{p[i,j]}, after a time
-whose law has the parameters \code{alpha[i,j]} and \code{theta[i,j]}: by default a Weibull's shape and scale,
-as in \code{\link[=dweibull]{dweibull()}}. A fit that has not converged says so with a warning.
+whose law has the parameters \code{alpha[i,j]} and \code{theta[i,j]}: by default a Weibull's shape and
+scale, as in \code{\link[=dweibull]{dweibull()}}. A fit that has not converged says so with a warning.
 }
 \section{Samplers}{
 
 The pooled prior has the no-U-turn sampler, which first searches for the posterior's modes.
-With uncertain dates, plain Hamiltonian steps take turns with the dates. Printing counts its divergent steps, and many of them bring a warning.
+With uncertain dates, plain Hamiltonian steps take turns with the dates. Printing counts its
+divergent steps, and many of them bring a warning.
 
-The paper's prior has two. \code{"collapsed"} integrates out the scales and the unseen states that follow censored stays. With
-up to four censored stays in a state, as in any single sequence, its draws are exact and
-independent, so warm-up, thinning and starting values make no difference to their distribution.
-With more, it finds the posterior's modes and jumps between them.
+The paper's prior has two. \code{"collapsed"} integrates out the scales and the unseen states that
+follow censored stays. With up to four censored stays in a state, as in any single sequence, its
+draws are exact and independent, so warm-up, thinning and starting values make no difference to
+their distribution. With more, it finds the posterior's modes and jumps between them.
 
 \code{"gibbs"} is Proposition A.1 of the paper, with a slice step for each shape. It mixes more
 slowly, and under heavy censoring it can stay in the wrong mode.

@@ -29,15 +29,15 @@ from the end of the data; otherwise they have their mean lengths.}
 state that can be left.}
 
 \item{elapsed}{Numbers, a difftime or steps: the time since the last event. \code{NULL} is the time at
-the end of the data if \code{from} is taken from there too, and otherwise 0. If the last event's date
-is uncertain, each draw has its own, and the result shows their mean.}
+the end of the data if \code{from} is taken from there too, and otherwise 0. If the last event's
+date is uncertain, each draw has its own, and the result shows their mean.}
 
 \item{level}{A number: the probability of the central credible intervals.}
 
-\item{draws}{A whole number of evenly spaced posterior draws to use. \code{NULL} uses at least 200, and
-weights them so that they agree with all the draws on the very next event. It takes more until
-each mean probability has a standard error of 0.001 beside that of all the draws, or a few
-seconds are spent. The intervals are those of the draws used; printing says how many.}
+\item{draws}{A whole number of evenly spaced posterior draws to use. \code{NULL} uses at least 200,
+and weights them so that they agree with all the draws on the very next event. It takes more
+until each mean probability has a standard error of 0.001 beside that of all the draws, or a
+few seconds are spent. The intervals are those of the draws used; printing says how many.}
 
 \item{x}{A forecast.}
 
@@ -70,13 +70,13 @@ two in a row agree within 0.002 in every probability and within 0.004 plus 0.005
 the two are then extrapolated. Refinement goes on, up to 12,288 steps, until a small probability
 is right to 1\% of itself, down to 1e-6. Nothing is simulated, so the intervals show the
 uncertainty of the parameters alone. A horizon that spans too many events for the grid is
-refused; \code{\link[=mr_long_run]{mr_long_run()}} answers for those. If that is so in at most 1\% of the draws, they are left
-out, with a message.
+refused; \code{\link[=mr_long_run]{mr_long_run()}} answers for those. If that is so in at most 1\% of the draws, they are
+left out, with a message.
 }
 \examples{
 fit <- mr_fit(simulated_north, mr_pooled(), draws = 500, seed = 1)
 mr_forecast(fit, c("1 year", "10 years"))
-plot(mr_forecast(fit, seq(0, 3600, by = 100), draws = 400), what = "or_above")
+plot(mr_forecast(fit, paste(0:20 / 2, "years")), what = "or_above")
 }
 \seealso{
 Other forecasts: 

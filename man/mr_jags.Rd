@@ -26,8 +26,8 @@ otherwise \code{mr_pooled()}. For small data sets, choose the pooled prior.}
 Poisson process.}
 
 \item{allowed}{A logical matrix, origins by row, of the transitions that can happen, or mstate's
-transition matrix. A row of \code{FALSE} makes a state absorbing. \code{NULL} allows all, or those of the layout that the data were
-converted from.}
+transition matrix. A row of \code{FALSE} makes a state absorbing. \code{NULL} allows all, or those of the
+layout that the data were converted from.}
 }
 \value{
 A list of the \code{model} (a string), its \code{data} and its \code{inits}. Monitor \code{p}, \code{alpha} and

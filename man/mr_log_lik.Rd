@@ -36,8 +36,8 @@ waic.mr_fit(x, ...)
 \code{mr_log_lik()} gives a matrix with a row for each draw and a column for each stay.
 \code{logLik()} gives the greatest log-likelihood that the model allows, whatever the prior and the
 draws, as \code{AIC()} needs; groups count as separate models. \code{nobs()} gives the number
-of stays, censored ones included. \code{loo::loo()} and \code{loo::waic()} give their usual objects, without the stays that
-carry no information (censored in an absorbing state, or at once).
+of stays, censored ones included. \code{loo::loo()} and \code{loo::waic()} give their usual objects,
+without the stays that carry no information (censored in an absorbing state, or at once).
 }
 \description{
 The unit is the stay: an observed one contributes the probability of its transition times the

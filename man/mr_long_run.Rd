@@ -30,7 +30,8 @@ Each has an interval, as in \code{share_lower} and \code{share_upper}.
 }
 \description{
 A log-logistic law with a shape of 1 or less has no mean. Then the mean recurrence time is
-infinite, and the stays with the heaviest tail take all of the time in the end. A message says so.
+infinite, and the stays with the heaviest tail take all of the time in the end. A message says
+so.
 }
 \examples{
 fit <- mr_fit(simulated_north, mr_pooled(), draws = 500, seed = 1)

@@ -24,8 +24,8 @@ mechanism implies, which is 1 or the posterior mean of the ratio of probabilitie
 
 \code{summary()} gives a row for each pair: \code{p}, \code{alpha} and \code{theta}, the posterior probabilities
 that the numerator's parameter is the smaller (a tie counts half), and \code{departs}, the share of
-horizons at which a band excludes the reference. The bands are wider than the plotted intervals:
-they hold for all pairs and horizons together with a probability of about \code{level}.
+horizons at which a band excludes the reference. The bands are wider than the plotted
+intervals: they hold for all pairs and horizons together with a probability of about \code{level}.
 }
 \description{
 In a time-predictable process the wait depends only on the last event. Just after an event of

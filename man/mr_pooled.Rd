@@ -11,8 +11,8 @@ mr_pooled(learning = NULL, by = NULL, typical = NULL, spread = NULL)
 \code{by}), censored stays included, and is borrowed from as far as it agrees with
 the data. States are matched by label, and the unit is converted.}
 
-\item{by}{A string: \code{"id"} to give each sequence a level of its own, or the name of a covariate to
-give one to each of its values. \code{NULL} is one process in all.}
+\item{by}{A string: \code{"id"} to give each sequence a level of its own, or the name of a covariate
+to give one to each of its values. \code{NULL} is one process in all.}
 
 \item{typical}{Two numbers in the data's unit, or a difftime: a range that holds the typical time
 with probability 0.95. It concerns the centre that the transitions and groups share. \code{NULL} is

@@ -44,7 +44,7 @@ Follows Table 1 of the paper. Each holding-time law gets its prior from the time
 transition in a similar sequence, and each row of probabilities from their counts. The prior is
 settled when it meets the data in \code{\link[=mr_fit]{mr_fit()}}, and \code{\link[=mr_hyperparameters]{mr_hyperparameters()}} then shows it.
 \code{vignette("priors")} gives the rules and the reasons. It serves Weibull and exponential times.
-With under about twenty events for each transition, \code{\link[=mr_pooled]{mr_pooled()}} forecasts better.
+On small data sets \code{\link[=mr_pooled]{mr_pooled()}} forecasts better, and a fit says so.
 }
 \examples{
 mr_prior(simulated_central)

@@ -40,9 +40,10 @@ rings that close; a ring inside the one before it is a hole;
 
 \item{unit}{A string: the unit of the durations, from \code{"seconds"} to \code{"years"}.}
 
-\item{coarse}{A string: what to do with events dated only to the month or year. \code{"warn"} takes them
-to be at its start, with a warning. \code{"uncertain"} lets the fit place them anywhere within it, as
-\code{resolution} does in \code{\link[=mr_events]{mr_events()}}; none of them then counts as simultaneous with another.}
+\item{coarse}{A string: what to do with events dated only to the month or year. \code{"warn"} takes
+them to be at its start, with a warning. \code{"uncertain"} lets the fit place them anywhere within
+it, as \code{resolution} does in \code{\link[=mr_events]{mr_events()}}; none of them then counts as simultaneous with
+another.}
 
 \item{by}{For a sequence in each zone, ready for \code{mr_pooled(by = "id")}: a string, the column of
 \code{region} (or else of the catalogue) that names the zones; or \code{TRUE}, for each polygon, or each

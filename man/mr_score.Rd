@@ -32,8 +32,9 @@ and \code{gain} with the gain's standard error \code{se}. \code{plot()} draws th
 \description{
 Scores each forecast by the log predictive density of the time and kind of the event that came
 next, and compares it with a Poisson process that knows all that the model knew: the same past,
-learning data, groups and covariates, under the same kind of prior. Where states allow different next states, the baseline is a Markov process, with a rate
-and a row of probabilities for each state.
+learning data, groups and covariates, under the same kind of prior. Where states allow different
+next states, the baseline is a Markov process, with a rate and a row of probabilities for each
+state.
 }
 \details{
 A forecast that no event followed is scored by the probability of that quiet spell. Forecasts

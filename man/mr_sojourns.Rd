@@ -61,9 +61,9 @@ may put it in the same state again.
 \section{The survival package's layout}{
 
 A \code{Surv()} object takes the place of \code{to} and \code{duration}, as in
-\code{mr_sojourns(Surv(start, stop, event), id = id, data = rows)}. Rows that continue a censored one are
-joined to it. Without \code{from}, every subject starts in the state \code{"(s0)"}. A first \code{start} above 0 is
-delayed entry.
+\code{mr_sojourns(Surv(start, stop, event), id = id, data = rows)}. Rows that continue a censored one
+are joined to it. Without \code{from}, every subject starts in the state \code{"(s0)"}. A first \code{start}
+above 0 is delayed entry.
 }
 
 \examples{

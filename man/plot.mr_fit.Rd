@@ -10,9 +10,9 @@
 \item{x}{A fit from \code{\link[=mr_fit]{mr_fit()}}.}
 
 \item{type}{A string: \code{"intervals"} for medians with credible intervals, \code{"trace"} for each
-chain's path, \code{"density"} for each chain's distribution, \code{"groups"} to compare the typical times
-and spreads of the groups, or \code{"dates"} for each uncertain event's dating beside its posterior.
-\code{NULL} is \code{"groups"} if there are any, and else \code{"intervals"}.}
+chain's path, \code{"density"} for each chain's distribution, \code{"groups"} to compare the typical
+times and spreads of the groups, or \code{"dates"} for each uncertain event's dating beside its
+posterior. \code{NULL} is \code{"groups"} if there are any, and else \code{"intervals"}.}
 
 \item{parameters}{A character vector of \code{"p"}, \code{"alpha"} and \code{"theta"}, or of columns such as
 \code{"alpha[1,2]"}. \code{NULL} is those three, or with groups what all of them share.}

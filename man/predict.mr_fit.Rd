@@ -12,10 +12,10 @@
 \arguments{
 \item{object}{A fit from \code{\link[=mr_fit]{mr_fit()}}, or an average from \code{\link[=mr_average]{mr_average()}}.}
 
-\item{newdata}{Where to predict from: \code{NULL} for the end of the data; an \link{mr_data} object, for the
-end of each sequence that is still at risk; or a data frame with \code{from}, optionally \code{elapsed},
-and the fit's covariates. A fit with groups needs the group too, as \code{id} or under the name that
-it has in \code{by}; it is \code{NA} for a new group.}
+\item{newdata}{Where to predict from: \code{NULL} for the end of the data; an \link{mr_data} object, for
+the end of each sequence that is still at risk; or a data frame with \code{from}, optionally
+\code{elapsed}, and the fit's covariates. A fit with groups needs the group too, as \code{id} or under
+the name that it has in \code{by}; it is \code{NA} for a new group.}
 
 \item{horizon}{Numbers, a difftime, dates or steps, as in \code{\link[=mr_csp]{mr_csp()}}. \code{NULL} picks four that
 span the usual holding times.}

@@ -15,10 +15,10 @@ pp_check.mr_fit(object, type = "dens_overlay", ndraws = 50, seed = NULL, ...)
 \arguments{
 \item{object}{A fit from \code{\link[=mr_fit]{mr_fit()}}.}
 
-\item{type}{A string. For \code{residuals()}: \code{"coxsnell"} for the cumulative hazard that each stay met
-while in view, which is a censored exponential sample if the model is right, or \code{"martingale"}
-for its event less that. For \code{pp_check()}: the name of one of bayesplot's \code{ppc_} plots, without
-that prefix.}
+\item{type}{A string. For \code{residuals()}: \code{"coxsnell"} for the cumulative hazard that each stay
+met while in view, which is a censored exponential sample if the model is right, or
+\code{"martingale"} for its event less that. For \code{pp_check()}: the name of one of bayesplot's \code{ppc_}
+plots, without that prefix.}
 
 \item{...}{For \code{pp_check()}, passed to bayesplot's plot; otherwise unused.}
 
@@ -27,9 +27,9 @@ that prefix.}
 \item{seed}{A whole number, or \code{NULL} to take one from R's generator, so that \code{\link[=set.seed]{set.seed()}} works.}
 }
 \value{
-\code{residuals()} and \code{fitted()} give a value for each row of \code{as.data.frame(data)}. The fitted
-value is the stay's cumulative hazard too: the number of events that it should have seen. A stay
-that ended within an interval counts as ending at its middle.
+\code{residuals()} and \code{fitted()} give a value for each row of \code{as.data.frame(data)}. The
+fitted value is the stay's cumulative hazard too: the number of events that it should have
+seen. A stay that ended within an interval counts as ending at its middle.
 
 \code{bayesplot::pp_check()} gives a ggplot of the log durations, censored or not, beside replicates
 that are censored in the same way.

@@ -29,7 +29,8 @@ simulate_catalogue <- function(counts, first, medians, shape, quiet) {
   days <- rweibull(nrow(steps), shape, medians[steps] / log(2)^(1 / shape))
   end <- as.POSIXct("2002-12-31", tz = "UTC")
   before_end <- rev(cumsum(c(quiet, rev(days))))
-  mr_events(end - round(86400 * before_end), states[path], end = end, states = ordered(states, states))
+  mr_events(end - round(86400 * before_end), states[path], end = end,
+            states = ordered(states, states))
 }
 
 set.seed(1838)

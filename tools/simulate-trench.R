@@ -9,4 +9,5 @@ rows <- Map(function(date, name, index) {
   data.frame(index, op = "Calculate", name, z = NA, type = "posterior", value,
              probability = signif(density, 4))
 }, dates, names(dates), seq_along(dates))
-utils::write.csv(do.call(rbind, rows), "inst/extdata/simulated_oxcal.csv", row.names = FALSE, na = "")
+utils::write.csv(do.call(rbind, rows), "inst/extdata/simulated_oxcal.csv", row.names = FALSE,
+                 na = "")

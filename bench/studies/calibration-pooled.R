@@ -18,7 +18,8 @@ cases$p_value <- unlist(parallel::mclapply(seq_len(nrow(cases)), function(i) {
   design <- designs[[cases$design[i]]]
   ranks <- switch(cases$design[i], dates = dated_ranks(repeats, cases$family[i]),
                   covariates = covariate_ranks(repeats),
-                  pooled_ranks(repeats, cases$family[i], design$ends, design$groups, cases$broken[i]))
+                  pooled_ranks(repeats, cases$family[i], design$ends, design$groups,
+                               cases$broken[i]))
   signif(uniformity(ranks), 2)
 }, mc.preschedule = FALSE))
 

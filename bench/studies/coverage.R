@@ -27,7 +27,8 @@ recurrence <- rowMeans(replicate(repeats, {
 scales <- function(learning_scale) {
   rowMeans(replicate(repeats, {
     data <- simulate(mr_process(1, 1.2, 100), events = 65)
-    learning <- if (!is.na(learning_scale)) simulate(mr_process(1, 1.2, learning_scale), events = 114)
+    learning <- if (!is.na(learning_scale)) simulate(mr_process(1, 1.2, learning_scale),
+                                                     events = 114)
     vapply(list(mr_prior(learning), mr_pooled(learning)), function(prior) {
       bounds <- confint(fitted(data, prior), "theta[1,1]")
       c(bounds[1] < 100 && 100 < bounds[2], log(bounds[2] / bounds[1]))
@@ -39,7 +40,8 @@ by_learning <- lapply(c(long = 300, matching = 100, none = NA), scales)
 nothing <- mr_sojourns(rep(1, 50), rep(NA, 50), rep(12, 50), states = 1:2)
 chance <- vapply(list(mr_prior(), mr_pooled()), function(prior) {
   max(replicate(repeats, {
-    mr_csp(fitted(nothing, prior, allowed = rbind(c(FALSE, TRUE), FALSE, deparse.level = 0)), 60)$median
+    mr_csp(fitted(nothing, prior, allowed = rbind(c(FALSE, TRUE), FALSE, deparse.level = 0)),
+           60)$median
   }))
 }, 0)
 

@@ -8,7 +8,8 @@ repeats <- 200
 shares <- matrix(c(0.6, 0.3, 0.1), 3, 3, byrow = TRUE)
 varied <- mr_process(rbind(c(0.6, 0.3, 0.1), c(0.5, 0.3, 0.2), c(0.5, 0.3, 0.2)),
                      matrix(seq(0.8, 1.6, by = 0.1), 3), matrix(seq(100, 300, by = 25), 3))
-illness <- mr_process(rbind(c(0, 0.7, 0.3), c(0.4, 0, 0.6), 0), 1.2, rbind(c(1, 2, 6), c(1, 1, 3), 1))
+illness <- mr_process(rbind(c(0, 0.7, 0.3), c(0.4, 0, 0.6), 0), 1.2,
+                      rbind(c(1, 2, 6), c(1, 1, 3), 1))
 events <- function(count, alpha = 1, theta = 100, p = shares) {
   simulate(mr_process(p, alpha, theta), events = count)
 }
@@ -40,7 +41,8 @@ sound <- list(
     with(as.data.frame(cohort), list(mr_sojourns(from, to, duration, id), allowed = cohort$allowed))
   },
   function() {
-    list(do.call(c, lapply(stats::rlnorm(4, 4, 0.5), events, count = 40, alpha = 1)), mr_pooled(by = "id"))
+    list(do.call(c, lapply(stats::rlnorm(4, 4, 0.5), events, count = 40, alpha = 1)),
+         mr_pooled(by = "id"))
   }
 )
 
@@ -51,11 +53,14 @@ faults <- list(
   trend = list("The rarer share falls from 0.6 to 0.3 after 100 of 300 events", function() {
     list(from_times(stats::rexp(300), stats::rbinom(300, 1, rep(c(0.6, 0.3), c(100, 200)))))
   }),
-  laws = list("300 log-normal times, fitted as Weibull", function() list(from_times(stats::rlnorm(300)))),
+  laws = list("300 log-normal times, fitted as Weibull",
+              function() list(from_times(stats::rlnorm(300)))),
   dependence = list("200 times whose normal scores have a correlation of 0.4", function() {
-    list(from_times(stats::qexp(stats::pnorm(stats::arima.sim(list(ar = 0.4), 200, sd = sqrt(0.84))))))
+    list(from_times(stats::qexp(stats::pnorm(stats::arima.sim(list(ar = 0.4), 200,
+                                                              sd = sqrt(0.84))))))
   }),
-  few_events = list("50 events in three classes, under the paper's prior", function() list(events(50))),
+  few_events = list("50 events in three classes, under the paper's prior",
+                    function() list(events(50))),
   no_events = list("50 subjects, all censored", function() {
     list(mr_sojourns(rep(1, 50), rep(NA, 50), stats::runif(50), states = 1:2))
   }),
@@ -99,7 +104,8 @@ notices <- union(names(faults), unlist(on_sound))
 print(sapply(on_sound, function(found) vapply(notices, rate, 0, found = found)))
 table <- data.frame(
   notice = notices, sound = vapply(notices, rate, 0, found = unlist(on_sound, recursive = FALSE)),
-  fault = vapply(faults, `[[`, "", 1)[notices], found = mapply(rate, on_faults, names(faults))[seq_along(notices)]
+  fault = vapply(faults, `[[`, "", 1)[notices],
+  found = mapply(rate, on_faults, names(faults))[seq_along(notices)]
 )
 save_study(table, "notices")
 record("Greatest rate of one notice or verdict on sound data", max(table$sound), "<= 0.02")
@@ -108,7 +114,9 @@ record("Rate of any, in the worst of 8 sound settings",
 
 set.seed(1)
 record("Rate at which mr_mechanism() finds a departure in 200 Poisson events, at a level of 0.1",
-       mean(replicate(repeats, quietly(any(summary(mr_mechanism(mr_fit(events(200))))$departs > 0)))), "< 0.15")
+       mean(replicate(repeats,
+                      quietly(any(summary(mr_mechanism(mr_fit(events(200))))$departs > 0)))),
+       "< 0.15")
 record("Rate at which mr_conflict() faults 20 events of shape 0.5 and learning data like them",
        mean(replicate(repeats, quietly({
          any(mr_conflict(mr_fit(events(20, 0.5), mr_prior(events(50, 0.5)), draws = 100))$conflict)

@@ -8,10 +8,13 @@ peer_parameters <- function(family) {
   if (family == "exponential") {
     return(function(time, spread) list(alpha = 1 + 0 * time, theta = exp(time) / log(2)))
   }
-  quantile <- function(order, log_alpha) log(peer_laws[[family]]$q(order, exp(log_alpha), 1))
-  log_alphas <- switch(family, gamma = seq(14, -4.5, by = -0.02), lognormal = , bpt = seq(-7, 4.5, by = 0.02),
+  law <- peer_laws[[family]] # nolint: object_usage.
+  quantile <- function(order, log_alpha) log(law$q(order, exp(log_alpha), 1))
+  log_alphas <- switch(family, gamma = seq(14, -4.5, by = -0.02), lognormal = ,
+                       bpt = seq(-7, 4.5, by = 0.02),
                        seq(7.5, -4.5, by = -0.02))
-  spreads <- log((quantile(0.75, log_alphas) - quantile(0.25, log_alphas)) / log(log(4) / log(4 / 3)))
+  spreads <- log((quantile(0.75, log_alphas) - quantile(0.25, log_alphas)) /
+                   log(log(4) / log(4 / 3)))
   grid <- seq(-7, 4, by = 0.01)
   on_grid <- stats::approx(spreads, log_alphas, grid, rule = 2)$y
   if (family == "bpt") {
@@ -77,7 +80,10 @@ expect_weighted <- function(fit, prior_draws, log_weights) {
   weights <- prop.table(exp(log_weights - max(log_weights)))
   errors <- vapply(coda::varnames(fit), function(term) {
     # A bounded function of the log keeps heavy tails out of the comparison.
-    squash <- function(x) if (startsWith(term, "date")) x else tanh(log(x / if (startsWith(term, "theta")) 10 else 1) / 2)
+    squash <- function(x) {
+      if (startsWith(term, "date")) x else
+        tanh(log(x / if (startsWith(term, "theta")) 10 else 1) / 2)
+    }
     theirs <- squash(prior_draws[, term])
     ours <- vapply(fit, function(chain) squash(as.double(chain[, term])), double(coda::niter(fit)))
     mean <- sum(weights * theirs)

@@ -24,7 +24,8 @@ under_memory_cap <- function(code, values = list()) {
   )
   command <- c("ulimit -v 2500000; exec", shQuote(c(file.path(R.home("bin"), "Rscript"), "-e")),
                shQuote(c(script, files)))
-  output <- system2("sh", c("-c", shQuote(paste(command, collapse = " "))), TRUE, TRUE, timeout = 60)
+  output <- system2("sh", c("-c", shQuote(paste(command, collapse = " "))), TRUE, TRUE,
+                    timeout = 60)
   if (!file.exists(files[2])) {
     stop("The process ended without a result:\n", paste(output, collapse = "\n"))
   }

@@ -22,7 +22,8 @@ test_that("polygons in one table are never joined", {
 })
 
 test_that("withdrawn events and duplicates are left out, and remove nothing", {
-  expect_message(years <- selected_years(read_agency("deleted_status.csv")), "withdrawn: 1 \\(row 2")
+  expect_message(years <- selected_years(read_agency("deleted_status.csv")),
+                 "withdrawn: 1 \\(row 2")
   expect_equal(years, c(2001, 2003))
   expect_warning(rejected <- read_agency("rejected_origin.xml"), "first magnitude")
   expect_equal(rejected$status, c(NA, NA, NA, "rejected"))
@@ -100,7 +101,8 @@ test_that("bad rows can be skipped, and are then listed", {
   expect_equal(events$magnitude, 4.5)
   rows <- paste0(2001:2008, "-01-01,", 1:8)
   rows[c(2, 4, 7)] <- c("2002-01-01,2,extra", "2004-02-30,4", "2007-01-01,big")
-  expect_warning(events <- read_lines_as_catalogue(c("time,mag", rows), bad_rows = "skip"), "3 rows")
+  expect_warning(events <- read_lines_as_catalogue(c("time,mag", rows), bad_rows = "skip"),
+                 "3 rows")
   expect_equal(events$magnitude, c(1, 3, 5, 6, 8))
   expect_setequal(attr(events, "skipped")$row, c(2, 4, 7))
   expect_error(read_as_times(c("x", "y", "2001-01-01"), bad_rows = "skip"), "must hold dates")
@@ -156,6 +158,7 @@ test_that("a gzip file is refused wherever it is cut, and sizes beyond R's limit
     cut <- packed[seq_len(size)]
     expect_error(read_catalogue(catalogue_file(replace(cut, size - 0:3, as.raw(0)))), "cut short")
   }
-  expect_equal(nrow(read_catalogue(catalogue_file(c(packed, packed, raw(9))), max_bytes = 1e12)), 600)
+  expect_equal(nrow(read_catalogue(catalogue_file(c(packed, packed, raw(9))), max_bytes = 1e12)),
+               600)
   expect_error(check_file_size(3e9, 1e10, "It takes", NULL), "no text over 2.1 GB")
 })

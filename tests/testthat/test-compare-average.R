@@ -25,7 +25,8 @@ test_that("weights come from the evidence, under either prior", {
   comparison <- mr_compare(fits, loo = FALSE)
   expect_equal(weights(average)[comparison$name], setNames(comparison$probability, comparison$name))
   each <- sapply(fits, function(fit) mr_csp(fit, "1 year")$mean)
-  expect_close(predict(average, horizon = "1 year", type = "csp")$mean, c(each %*% weights(average)),
+  expect_close(predict(average, horizon = "1 year", type = "csp")$mean,
+               c(each %*% weights(average)),
                0.003)
   expect_equal(nrow(as.data.frame(simulate(average, seed = 1))), 195)
 })

@@ -43,7 +43,8 @@ test_that("logLik() is the maximum, whatever the prior and the seed", {
   stays <- as.data.frame(data)
   for (family in c("weibull", "exponential", "lognormal", "loglogistic")) {
     peer <- survival::survreg(survival::Surv(duration, !is.na(to)) ~ 1, stays, dist = family)
-    expect_equal(AIC(quietly(mr_fit(data, family = family, draws = 5))), AIC(peer), tolerance = 1e-8)
+    expect_equal(AIC(quietly(mr_fit(data, family = family, draws = 5))), AIC(peer),
+                 tolerance = 1e-8)
   }
   asthma <- mr_from_semimarkov(multistate("asthma"))
   expect_close(c(logLik(quietly(mr_fit(asthma, draws = 5)))), -1141.981, 1e-3)

@@ -19,7 +19,7 @@ test_that("probabilities, hazards, densities and quantiles are those of R's own 
     expect_relative(mr_csp(process, diff(times[4:5]), elapsed = times[4])$mean,
                     -expm1(diff(log_survival[4:5])), 1e-9)
     stays <- list(from = rep(1L, 12), to = rep(c(1L, NA), each = 6), duration = c(times, times))
-    expect_close(c(run_core(core_log_likelihood, draws, stays)), c(log_density, log_survival), 1e-9)
+    expect_close(c(log_likelihoods(draws, stays)), c(log_density, log_survival), 1e-9)
   }
 })
 

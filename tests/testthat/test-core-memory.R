@@ -12,7 +12,8 @@ test_that("work that would outgrow the memory is refused, whatever the cap", {
     )
     c(lapply(c(2e9, Inf), function(cap) {
       options(markovrenewal.max_bytes = cap)
-      vapply(attempts, function(attempt) tryCatch(class(eval(attempt)), error = conditionMessage), "")
+      vapply(attempts, function(attempt) tryCatch(class(eval(attempt)), error = conditionMessage),
+             "")
     }), rows = nrow(mr_csp(fit, 1)))
   })
   expect_match(outcomes[[1]], "memory|too long")

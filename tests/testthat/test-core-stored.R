@@ -21,7 +21,7 @@ test_that("objects saved in format 2 open whole", {
     expect_equal(coda::niter(quietly(mr_continue(fit, 5))), 25)
   }
   refit <- quietly(mr_fit(stored("data"), stored("prior"), draws = 100, seed = 1))
-  expect_equal(mr_hyperparameters(refit), mr_hyperparameters(fits$pooled))
+  expect_equal(fit_info(refit)$resolved, fit_info(fits$pooled)$resolved)
 })
 
 test_that("an object from a later format is refused with advice", {

@@ -18,7 +18,8 @@ test_that("lengths of time keep their meaning in other packages' classes", {
   withr::local_envvar(TZ = "UTC") # Or else lubridate asks the system, which may not know.
   skip_if_not_installed("lubridate")
   start <- as.POSIXct("2000-01-01", tz = "UTC")
-  lengths <- list(lubridate::ddays(2), lubridate::hours(48), lubridate::interval(start, start + 172800),
+  lengths <- list(lubridate::ddays(2), lubridate::hours(48),
+                  lubridate::interval(start, start + 172800),
                   structure(48, class = "units", units = list(numerator = "h")))
   process <- mr_process(1, 1, 1, unit = "days")
   for (two_days in lengths) {

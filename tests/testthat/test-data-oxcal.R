@@ -11,13 +11,15 @@ test_that("a file saved by a spreadsheet reads the same", {
   expected <- read_oxcal(simulated_oxcal, c("E2", "E1"))
   file <- withr::local_tempfile()
   lines <- chartr(".,", ",;", readLines(simulated_oxcal))
-  writeBin(iconv(paste(c("\ufeffMy trench", "", lines, ";;;;;;"), collapse = "\r\n"), "UTF-8", "UTF-16LE",
+  writeBin(iconv(paste(c("\ufeffMy trench", "", lines, ";;;;;;"), collapse = "\r\n"), "UTF-8",
+                 "UTF-16LE",
                  toRaw = TRUE)[[1]], file)
   expect_equal(read_oxcal(file, c("E2", "E1")), expected)
 })
 
 test_that("a wrong name lists those in the file, and a wrong file says what is wanted", {
-  expect_error(read_oxcal(simulated_oxcal, c("E1", "{E9}")), "no \"\\{E9\\}\".*\"E4\", \"E3\", \"E2\"")
+  expect_error(read_oxcal(simulated_oxcal, c("E1", "{E9}")),
+               "no \"\\{E9\\}\".*\"E4\", \"E3\", \"E2\"")
   expect_error(read_oxcal(test_path("fixtures", "rate_step.csv"), "E1"), "raw output")
   file <- withr::local_tempfile()
   writeLines(c("name,type,value,probability", "A,posterior,1,0.5", "A,posterior,2,x"), file)

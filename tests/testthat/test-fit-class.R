@@ -27,7 +27,8 @@ test_that("seconds, days and years give the same answer", {
   for (learning in list(NULL, simulated_central)) {
     answers <- lapply(c(86400, 1, 1 / 365.25), function(factor) {
       prior <- mr_prior(if (!is.null(learning)) in_unit(learning, factor))
-      fit <- despite_conflict(mr_fit(in_unit(simulated_north, factor), prior, draws = 500, seed = 1))
+      fit <- despite_conflict(mr_fit(in_unit(simulated_north, factor), prior, draws = 500,
+                                     seed = 1))
       list(coef(fit) / rep(c(1, 1, factor), each = 9), mr_csp(fit, 365 * factor)$mean,
            mr_evidence(fit) + 194 * log(factor))
     })

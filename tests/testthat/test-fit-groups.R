@@ -70,7 +70,8 @@ test_that("all that takes a fit takes one with groups", {
   expect_equal(tidy(regional)$estimate, unname(coef(regional)))
   expect_equal(unique(as.data.frame(simulate(regional, seed = 1))$id), c("north", "central"))
   expect_equal(nrow(mr_check(regional)), 194 + 282)
-  backtest <- quietly(mr_backtest(two_regions(), mr_pooled(by = "id"), c("1990-01-01", "1995-01-01"),
+  backtest <- quietly(mr_backtest(two_regions(), mr_pooled(by = "id"),
+                                  c("1990-01-01", "1995-01-01"),
                                   30, draws = 50, seed = 1))
   past <- quietly(mr_fit(known_at(two_regions(), as_moment("1990-01-01", TRUE)),
                          mr_pooled(by = "id"), draws = 50, seed = 1))

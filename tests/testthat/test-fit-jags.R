@@ -51,7 +51,8 @@ test_that("JAGS agrees on the pooled model in every family, and with groups", {
   skip_if_not_installed("rjags")
   cohort <- simulate(illness_death(), 15, duration = 4, seed = 1)
   cases <- c(lapply(names(peer_laws), function(family) list(cohort, mr_pooled(), family = family)),
-             list(list(cohort, mr_pooled(simulate(illness_death(), 4, duration = 4, seed = 2)), "origin"),
+             list(list(cohort, mr_pooled(simulate(illness_death(), 4, duration = 4, seed = 2)),
+                       "origin"),
                   list(simulate(mr_process(matrix(0.5, 2, 2), 2, 5), 3, duration = 30, seed = 1),
                        mr_pooled(by = "id"), "slip_predictable")))
   for (case in cases) {

@@ -44,7 +44,9 @@ test_that("forecasts say when the dead revive, and `allowed` ends all hints", {
 })
 
 test_that("a forecast far beyond the follow-up says so", {
-  fit <- quietly(mr_fit(simulate(illness_death(), 200, duration = 2, seed = 1), draws = 200, seed = 1))
+  fit <- quietly(mr_fit(simulate(illness_death(), 200, duration = 2, seed = 1), draws = 200,
+                        seed = 1))
   expect_silent(mr_csp(fit, 3, "well"))
-  expect_message(mr_csp(fit, 10, "well"), "beyond the follow-up.*over 2 years", class = "markovrenewal_beyond")
+  expect_message(mr_csp(fit, 10, "well"), "beyond the follow-up.*over 2 years",
+                 class = "markovrenewal_beyond")
 })

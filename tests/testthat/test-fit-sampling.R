@@ -115,7 +115,8 @@ test_that("sparse rows with many destinations cross between their modes", {
              c(0.083, 0.083, 0.533, 0.068, 0.085, 0.083, 0.067), 1:3, slack = 1e-4)
   for (destinations in c(12, 20)) {
     withr::local_seed(destinations)
-    times <- lapply(runif(destinations, 0.03, 0.2), function(scale) rweibull(sample(3:5, 1), 6, scale))
+    times <- lapply(runif(destinations, 0.03, 0.2),
+                    function(scale) rweibull(sample(3:5, 1), 6, scale))
     stays <- data.frame(from = 1, to = c(rep(1 + seq_along(times), lengths(times)), rep(NA, 50)),
                         duration = c(unlist(times), rep(1, 50)))
     expect_row(stays, function(hyper) convolved_row(hyper, times, 50, c(0.005, 2)), 1)

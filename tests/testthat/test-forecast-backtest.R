@@ -112,7 +112,8 @@ test_that("learning data on the data's clock are cut, and a message says when th
     holding_notices(mr_backtest(data, mr_prior(learning), 1950, 10, seed = 1))
   }
   early <- c(1890, 1905, 1922, 1941)
-  expect_equal(at_1950(years(c(early, 1960:1969)), data)$value$mean, at_1950(years(early), data)$value$mean)
+  expect_equal(at_1950(years(c(early, 1960:1969)), data)$value$mean,
+               at_1950(years(early), data)$value$mean)
   notices <- at_1950(mr_sojourns(1, 1, 5, unit = "years"), data)$notices
   expect_match(conditionMessage(notices[[1]]), "could not be cut")
   notices <- at_1950(NULL, mr_events(c(1900, 1911, 1930, 1970), c(1, 1, 1, 2)))$notices

@@ -12,7 +12,8 @@ test_that("printing shows each allowed transition, with 1 for a probability that
 test_that("printing says what the parameters mean in the family", {
   fault <- mr_process(1, 0.24, 4000, family = "inverse_gaussian")
   expect_identical(fault, mr_process(1, 0.24, 4000, family = "bpt"))
-  expect_output(print(fault), "Brownian passage times\nalpha is the aperiodicity and theta the mean")
+  expect_output(print(fault),
+                "Brownian passage times\nalpha is the aperiodicity and theta the mean")
   expect_output(print(mr_process(1, 1, 1, family = "lognormal")), "sd of the log.*median")
 })
 

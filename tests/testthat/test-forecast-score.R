@@ -1,9 +1,11 @@
 test_that("a Poisson model gains nothing over the baseline, whatever it was taught", {
   poisson <- function(mean, events, seed) {
-    simulate(mr_process(matrix(c(0.7, 0.3), 2, 2, byrow = TRUE), 1, mean), events = events, seed = seed)
+    simulate(mr_process(matrix(c(0.7, 0.3), 2, 2, byrow = TRUE), 1, mean), events = events,
+             seed = seed)
   }
   alone <- poisson(10, 12, 1)
-  cases <- list(list(alone, mr_prior(poisson(10, 200, 2))), list(alone, mr_pooled(poisson(10, 200, 2))),
+  cases <- list(list(alone, mr_prior(poisson(10, 200, 2))),
+                list(alone, mr_pooled(poisson(10, 200, 2))),
                 list(c(alone, poisson(1, 150, 3)), mr_pooled(by = "id")))
   for (case in cases) {
     backtest <- quietly(mr_backtest(case[[1]], case[[2]], c(40, 60, 80), 1, model = "renewal",

@@ -37,9 +37,12 @@ test_that("small clustered samples of one process seldom conflict, and never wit
 
 test_that("unequal follow-up is no conflict, but slower stays are", {
   cohort <- function(theta, duration) {
-    simulate(mr_process(rbind(0:1, 0), 1.5, theta), 150, duration = duration, seed = theta + duration)
+    simulate(mr_process(rbind(0:1, 0), 1.5, theta), 150, duration = duration,
+             seed = theta + duration)
   }
-  conflicts <- function(learning) any(quietly(mr_conflict(mr_fit(cohort(10, 6), mr_prior(learning))))$conflict)
+  conflicts <- function(learning) {
+    any(quietly(mr_conflict(mr_fit(cohort(10, 6), mr_prior(learning))))$conflict)
+  }
   expect_false(conflicts(cohort(10, 100)))
   expect_true(conflicts(cohort(25, 100)))
 })

@@ -6,14 +6,16 @@ cohort <- function(size = 400, seed = 1) {
 }
 dying <- rbind(c(FALSE, TRUE), FALSE, deparse.level = 0)
 fit_cohort <- function(table, formula, ...) {
-  data <- mr_sojourns("alive", to, months, states = c("alive", "dead"), data = table) # nolint: object_usage.
+  data <- mr_sojourns("alive", to, months, # nolint: object_usage.
+                      states = c("alive", "dead"), data = table)
   mr_fit(data, allowed = dying, formula = formula, seed = 1, ...)
 }
 
 expect_like_survreg <- function(fit, peer) {
   effects <- tidy(fit)[!is.na(tidy(fit)$covariate), ]
   errors <- sqrt(diag(stats::vcov(peer)))[effects$covariate]
-  testthat::expect_lt(max(abs(effects$median - stats::coef(peer)[effects$covariate]) / errors), 0.15)
+  testthat::expect_lt(max(abs(effects$median - stats::coef(peer)[effects$covariate]) / errors),
+                      0.15)
   testthat::expect_lt(max(abs(effects$std.error / errors - 1)), 0.1)
   testthat::expect_equal(stats::AIC(fit), stats::AIC(peer), tolerance = 1e-7)
 }
@@ -29,21 +31,27 @@ test_that("effects match survreg()'s, interval censoring included", {
   table$higher <- ifelse(is.na(table$to), NA, table$lower + 15)
   data <- mr_sojourns("alive", to, lower, upper = higher, states = c("alive", "dead"), data = table)
   fit <- mr_fit(data, allowed = dying, formula = ~ age * arm, draws = 1000, seed = 1)
-  seen <- survival::Surv(replace(table$lower, table$lower == 0, NA), table$higher, type = "interval2")
+  seen <- survival::Surv(replace(table$lower, table$lower == 0, NA), table$higher,
+                         type = "interval2")
   expect_like_survreg(fit, survival::survreg(seen ~ age * arm, table))
   one <- as.matrix(mr_given(fit, newdata = table[1, 1:2]))
   between <- function(time) pweibull(time, one[, 1], one[, 2])
-  expect_equal(mr_log_lik(fit)[, 1], log(between(table$higher[1] %|% Inf) - between(table$lower[1])))
+  expect_equal(mr_log_lik(fit)[, 1],
+               log(between(table$higher[1] %|% Inf) - between(table$lower[1])))
 })
 
 test_that("ebmt3's posterior is at the maximum likelihood estimate", {
   rows <- multistate("ebmt3")
   rows$age <- factor(rows$age, c("<=20", "20-40", ">40"))
-  fit <- expect_silent(mr_fit(mr_from_mstate(rows), family = "lognormal", formula = ~ tcd + age, seed = 1))
+  fit <- expect_silent(mr_fit(mr_from_mstate(rows), family = "lognormal", formula = ~ tcd + age,
+                              seed = 1))
   baseline <- log(as.matrix(mr_given(fit, newdata = data.frame(tcd = "No TCD", age = "<=20"))))
-  effects <- function(part, to) as.matrix(fit)[, sprintf("%s[%s,1,%d]", part, c("tcdTCD", "age20-40", "age>40"), to)]
+  effects <- function(part, to) {
+    as.matrix(fit)[, sprintf("%s[%s,1,%d]", part, c("tcdTCD", "age20-40", "age>40"), to)]
+  }
   draws <- cbind(baseline[, "p[1,3]"] - baseline[, "p[1,2]"], effects("destination", 3),
-                 baseline[, "theta[1,2]"], effects("scale", 2), baseline[, "theta[1,3]"], effects("scale", 3),
+                 baseline[, "theta[1,2]"], effects("scale", 2), baseline[, "theta[1,3]"],
+                 effects("scale", 3),
                  baseline[, c("alpha[1,2]", "alpha[1,3]")])
   expected <- reference("ebmt3_lognormal")
   first <- rows[rows$from == 1 & rows$to == 2, ]
@@ -51,14 +59,18 @@ test_that("ebmt3's posterior is at the maximum likelihood estimate", {
   ended <- cbind(first$status, rows$status[rows$from == 1 & rows$to == 3])
   log_lik <- function(v) {
     p <- cbind(plogis(-x %*% v[1:4]), plogis(x %*% v[1:4]))
-    by_end <- function(law, ...) p * law(first$Tstop, x %*% matrix(v[5:12], 4), rep(exp(v[13:14]), each = nrow(x)), ...)
-    sum(log(ifelse(rowSums(ended) > 0, rowSums(ended * by_end(dlnorm)), rowSums(by_end(plnorm, FALSE)))))
+    by_end <- function(law, ...) {
+      p * law(first$Tstop, x %*% matrix(v[5:12], 4), rep(exp(v[13:14]), each = nrow(x)), ...)
+    }
+    sum(log(ifelse(rowSums(ended) > 0, rowSums(ended * by_end(dlnorm)),
+                   rowSums(by_end(plnorm, FALSE)))))
   }
   peak <- optim(expected$estimate, log_lik, method = "BFGS",
                 control = list(fnscale = -1, reltol = 1e-14, parscale = expected$se))
   medians <- apply(draws, 2, median)
   expect_close((medians - peak$par) / expected$se, double(14), 0.2)
-  # For the law of 1 -> 3 the reference stops short of this file's maximum, so it is held to the rest.
+  # For the law of 1 -> 3 the reference stops short of this file's maximum, so it is held to the
+  # rest.
   expect_gt(peak$value, log_lik(expected$estimate) + 2)
   rest <- !grepl("[1,3]", expected$part, fixed = TRUE)
   expect_close(((medians - expected$estimate) / expected$se)[rest], double(9), 0.2)
@@ -116,27 +128,33 @@ test_that("covariates go with groups, by id or by a covariate", {
   faults$year <- ave(rweibull(180, 3, 200 / faults$slip), faults$fault, FUN = cumsum)
   data <- mr_events(year, id = fault, data = faults)
   for (by in c("id", "region")) {
-    fit <- expect_silent(mr_fit(data, mr_pooled(by = by), formula = ~ log(slip), draws = 1000, seed = 1))
+    fit <- expect_silent(mr_fit(data, mr_pooled(by = by), formula = ~ log(slip), draws = 1000,
+                                seed = 1))
     effect <- tidy(fit)[!is.na(tidy(fit)$covariate), ]
     expect_within_error((effect$median + 1) / effect$std.error)
   }
   expect_equal(predict(fit, data.frame(region = "b", slip = 2), 100, "csp")$mean,
                mr_csp(mr_given(fit, "b", data.frame(slip = 2)), 100)$mean)
   fit <- update(fit, prior = mr_pooled(by = "id"))
-  expect_equal(mr_csp(fit, 100)$mean[7], mr_csp(mr_given(fit, 7, faults[40, "slip", drop = FALSE]), 100)$mean)
+  expect_equal(mr_csp(fit, 100)$mean[7],
+               mr_csp(mr_given(fit, 7, faults[40, "slip", drop = FALSE]), 100)$mean)
 })
 
 test_that("perfect separation gives a finite fit", {
-  table <- data.frame(x = rep(0:1, each = 20), time = qexp(ppoints(40))[c(seq(1, 39, 2), seq(2, 40, 2))])
-  fit <- expect_silent(mr_fit(mr_sojourns(0, x + 1, time, seq_along(x), data = table), formula = ~x, seed = 1,
+  table <- data.frame(x = rep(0:1, each = 20),
+                      time = qexp(ppoints(40))[c(seq(1, 39, 2), seq(2, 40, 2))])
+  fit <- expect_silent(mr_fit(mr_sojourns(0, x + 1, time, seq_along(x), data = table), formula = ~x,
+                              seed = 1,
                               allowed = outer(0:2 == 0, 0:2 > 0, `&`)))
   expect_true(all(abs(confint(fit, "destination[x,1,3]") - 12) < 10))
 })
 
 test_that("bad covariates are refused with the rows or the term", {
   table <- cohort(30)
-  expect_error(fit_cohort(transform(table, age = replace(age, c(4, 9), NA)), ~age), "age.*Rows 4 and 9")
-  expect_error(fit_cohort(transform(table, twice = 2 * age), ~ age + twice), "\"twice\": constant, or")
+  expect_error(fit_cohort(transform(table, age = replace(age, c(4, 9), NA)), ~age),
+               "age.*Rows 4 and 9")
+  expect_error(fit_cohort(transform(table, twice = 2 * age), ~ age + twice),
+               "\"twice\": constant, or")
   expect_error(fit_cohort(transform(table, one = "x"), ~one), "\"one\": constant")
   expect_error(fit_cohort(table, ~weight), "no \"weight\".*\"age\"")
   expect_error(quietly(fit_cohort(table, ~ log(age - 50))), "finite.*log\\(age - 50\\)")
@@ -159,7 +177,8 @@ test_that("what survival analysts try first works", {
   fit <- fit_cohort(table, ~age, draws = 500)
   data <- fit_info(fit)$data
   found <- predict(fit, data, 12, "csp")
-  expect_equal(found[c("id", "age")], data.frame(id = which(is.na(table$to)), age = table$age[is.na(table$to)]))
+  expect_equal(found[c("id", "age")],
+               data.frame(id = which(is.na(table$to)), age = table$age[is.na(table$to)]))
   wider <- update(fit, ~ . + arm)
   expect_identical(as.matrix(wider), as.matrix(fit_cohort(table, ~ age + arm, draws = 500)))
   expect_equal(all.vars(formula(wider)), c("age", "arm"))
@@ -173,14 +192,18 @@ test_that("what survival analysts try first works", {
   expect_equal(c(nrow(data), nrow(head(data))), c(120, 6))
   check <- mr_check(fit)
   expect_output(print(check), "no fault found")
-  for (figure in list(plot(data), plot(simulated_north), plot(check), plot(check, "incidence"), plot(found),
+  for (figure in list(plot(data), plot(simulated_north), plot(check),
+                      plot(check, what = "incidence"),
+                      plot(found),
                       plot(fit, parameters = "scale"))) {
     expect_draws(figure)
   }
-  backtest <- quietly(mr_backtest(data, NULL, 30, 10, allowed = dying, formula = ~age, draws = 100, seed = 1))
+  backtest <- quietly(mr_backtest(data, NULL, 30, 10, allowed = dying, formula = ~age, draws = 100,
+                                  seed = 1))
   expect_true(all(is.finite(mr_score(backtest)$gain)))
   skip_if_not_installed("loo")
-  expect_close(quietly(loo::waic(fit))$estimates[1], quietly(loo::loo(fit, r_eff = 1))$estimates[1], 0.2)
+  expect_close(quietly(loo::waic(fit))$estimates[1], quietly(loo::loo(fit, r_eff = 1))$estimates[1],
+               0.2)
   skip_if_not_installed("bayesplot")
   expect_draws(bayesplot::pp_check(fit, seed = 1))
   means <- bayesplot::pp_check(fit, "stat", seed = 1)$data$value

@@ -34,7 +34,8 @@ test_that("so are those of groups, of a new group, and with learning data", {
 
   taught <- mr_fit(small_case(), stated_prior(other), seed = 1)
   expect_weighted(mr_given(taught), draws[[1]], own + learnt)
-  expect_evidence(taught, log_mean_with_error(own + learnt) + c(-1, 1) * log_mean_with_error(learnt))
+  expect_evidence(taught,
+                  log_mean_with_error(own + learnt) + c(-1, 1) * log_mean_with_error(learnt))
   before <- mr_fit(small_case(), stated_prior(other), prior_only = TRUE, seed = 1)
   expect_weighted(mr_given(before), draws[[1]], learnt)
 })
