@@ -61,7 +61,7 @@ plot_incidence <- function(observed, fitted, facts) {
     ggplot2::facet_wrap("from", scales = "free_x", labeller = label_states()) +
     scale_safe("Next state", levels(observed$to)) +
     ggplot2::labs(x = with_unit("Time in the state", facts$unit),
-                  y = "Share of stays that have ended so") +
+                  y = "Share that has ended so") +
     caption_with_key(facts, "Steps: the Aalen-Johansen estimate",
                      if (!is.null(fitted)) "; curves: the fit") +
     theme_markovrenewal()

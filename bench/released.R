@@ -42,7 +42,7 @@ errors <- vapply(list(mr_prior(simulated_central), mr_pooled()), function(prior)
   }
   gaps <- abs(forecast(NULL) - forecast(1e4))
   largest <- function(ends) {
-    max(gaps[outer(c("probability", "or_above", "occupancy"), ends, paste0)])
+    max(gaps[c(outer(c("probability", "or_above", "occupancy"), ends, paste0))])
   }
   c(largest(""), largest(c("_lower", "_upper")))
 }, double(2))

@@ -22,16 +22,18 @@ chronology_log_lik <- function(draws, dates, end, family) {
 }
 
 # Ranks from 0 to 99 of the true parameters, and of a date, for records of six events with errors.
-dated_ranks <- function(repeats, family, sd = 4, told = sd) {
+dated_ranks <- function(repeats, family, broken = FALSE) {
   truths <- peer_single_prior(repeats, family)
   t(apply(truths, 1, function(truth) {
     repeat {
       dates <- cumsum(peer_laws[[family]]$r(6, truth[1], truth[2])) # nolint: object_usage.
-      seen <- dates + stats::rnorm(6, 0, c(0, rep(sd, 4), 0))
+      seen <- dates + stats::rnorm(6, 0, c(0, rep(4, 4), 0))
       # Rounding can tie a very short stay.
       if (all(diff(dates) > 0)) break
     }
-    data <- mr_events(seen, sd = c(0, rep(told, 4), 0))
+    # The broken fit takes the dates for nearly exact.
+    data <- mr_events(if (broken) sort(seen) else seen,
+                      sd = c(0, rep(if (broken) 0.2 else 4, 4), 0))
     fit <- suppressWarnings(mr_fit(data, stated_prior(), # nolint: object_usage.
                                    family = family, draws = 99, thin = 10, chains = 1, cores = 1))
     draws <- as.matrix(fit)

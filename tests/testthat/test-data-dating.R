@@ -81,10 +81,10 @@ test_that("with every sd 0 the dates are exact, and tiny ones change nothing", {
   expect_close(mr_evidence(fits[[3]]), mr_evidence(fits[[1]]), 0.05)
 })
 
-test_that("the ranks of the truth are uniform, unless the errors are overstated", {
+test_that("the ranks of the truth are uniform, unless the errors are understated", {
   withr::local_seed(3)
   expect_gt(uniformity(dated_ranks(150, "weibull"), 5), 0.001)
-  expect_lt(uniformity(dated_ranks(150, "weibull", sd = 0.5, told = 40), 5), 0.001)
+  expect_lt(uniformity(dated_ranks(150, "weibull", broken = TRUE), 5), 0.001)
 })
 
 test_that("Poisson times dated to the year give a shape of 1", {

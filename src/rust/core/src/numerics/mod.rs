@@ -25,3 +25,4 @@ pub mod staircase;
 pub mod student;
 pub mod truncated_gamma;
 pub mod vector;
+pub mod whitened;

@@ -1,7 +1,7 @@
 //! The log-likelihood of the stays as a function of the cells, with its gradient.
 
 use super::processes::{lower_to_top, make_shares, Processes};
-use super::record::{Open, Place, Record};
+use super::record::{Branch, Open, Place, Record};
 use crate::law::{Family, Terms};
 use crate::numerics::logs::log_add;
 use crate::numerics::vector::{dot, exp_all, ln_all, sum};
@@ -13,7 +13,7 @@ pub struct Likelihood<'a> {
     pub processes: Processes<'a>,
     exact: Terms,
     censored: Terms,
-    /// The censored stays with one branch, and with several.
+    /// The censored stays with one branch, which is then certain, and with several.
     plain: Vec<Open>,
     mixed: Vec<Open>,
     /// How many of the latter are expected to take each branch, and the total of each one's weights.
@@ -142,21 +142,17 @@ impl<'a> Likelihood<'a> {
         self.family.formulas.log_survivals(terms);
         let log_weight =
             |k: usize| terms.values[k] + now.log_probabilities[record.branches[k].probability];
-        let mut credit = |k: usize, share: f64| {
-            // A branch without a share may have slopes that overflow.
-            if share != 0.0 {
-                let slopes = &mut self.by_law[record.branches[k].slot];
-                *slopes = [
-                    slopes[0] - share * terms.by_time[k],
-                    slopes[1] + share * terms.by_shape[k],
-                ];
-                self.counts[record.branches[k].probability] += share;
-            }
-        };
+        let (by_law, counts) = (&mut self.by_law[..], &mut self.counts[..]);
         let mut value = 0.0;
         for open in &self.plain {
-            value += open.count * log_weight(open.branches.start);
-            credit(open.branches.start, open.count);
+            value += open.count * terms.values[open.branches.start];
+            credit(
+                by_law,
+                &record.branches,
+                terms,
+                open.branches.start,
+                open.count,
+            );
         }
         each_mixture(&self.mixed, &mut self.shares, |_, open, shares| {
             shares
@@ -168,10 +164,10 @@ impl<'a> Likelihood<'a> {
         exp_all(&mut self.shares);
         each_mixture(&self.mixed, &mut self.shares, |at, open, shares| {
             self.totals[at] = make_shares(shares, open.count);
-            shares
-                .iter()
-                .zip(open.branches.start..)
-                .for_each(|(&share, k)| credit(k, share));
+            for (&share, k) in shares.iter().zip(open.branches.start..) {
+                credit(by_law, &record.branches, terms, k, share);
+                counts[record.branches[k].probability] += share;
+            }
         });
         ln_all(&mut self.totals);
         value
@@ -208,6 +204,18 @@ impl<'a> Likelihood<'a> {
             }
         }
         value
+    }
+}
+
+/// A branch without a share may have slopes that overflow.
+#[inline(always)]
+fn credit(by_law: &mut [[f64; 2]], branches: &[Branch], terms: &Terms, k: usize, share: f64) {
+    if share != 0.0 {
+        let slopes = &mut by_law[branches[k].slot];
+        *slopes = [
+            slopes[0] - share * terms.by_time[k],
+            slopes[1] + share * terms.by_shape[k],
+        ];
     }
 }
 

@@ -9,11 +9,16 @@ use crate::numerics::density::Density;
 use crate::numerics::folded::Folded;
 use crate::numerics::hamiltonian::Hamiltonian;
 use crate::numerics::nuts::Nuts;
+use crate::numerics::whitened::Whitened;
 use crate::random::{stream, Stream};
 use rand::RngExt;
 use rand_distr::StandardNormal;
 
 const PILOT_STEPS: usize = 60;
+/// With so many observed stays for each coordinate, a posterior with one mode is nearly normal.
+const NORMAL_FROM: usize = 50;
+/// Beyond so many coordinates a dense matrix costs more than it saves.
+const MAX_WHITENED: usize = 200;
 
 /// The posterior, ready for chains.
 #[derive(Clone)]
@@ -89,10 +94,12 @@ impl<'a> Terrain<'a> {
     }
 }
 
+type Space<'a> = Whitened<Folded<Surface<'a>>>;
+
 enum Method<'a> {
     /// Independent draws, where there are no data.
     Prior,
-    NoUTurn(Box<Nuts<'a, Folded<Surface<'a>>>>),
+    NoUTurn(Box<(Nuts<'a, Space<'a>>, Space<'a>)>),
     /// Turns of the parameters and of the uncertain dates.
     Alternating(Hamiltonian),
 }
@@ -119,13 +126,19 @@ impl<'a> Walker<'a> {
         let method = if posterior.record.is_empty() {
             Method::Prior
         } else if posterior.problem.events.is_empty() {
-            Method::NoUTurn(Box::new(Nuts::new(
-                terrain.folded.clone(),
-                &point,
+            let folded = &terrain.folded;
+            let is_plain = folded.modes.len() == 1
+                && point.len() <= MAX_WHITENED
+                && posterior.record.log_times.len() >= NORMAL_FROM * point.len();
+            let space = Whitened::new(folded.clone(), is_plain.then_some(&folded.centre));
+            let chain = Nuts::new(
+                space.clone(),
+                &space.to_white(&point),
                 warmup,
                 &mut rng,
                 monitor,
-            )?))
+            )?;
+            Method::NoUTurn(Box::new((chain, space)))
         } else {
             Method::Alternating(Hamiltonian::new(point.clone(), warmup))
         };
@@ -147,9 +160,10 @@ impl<'a> Walker<'a> {
                 self.point = folded.density.field.draw(rng);
                 false
             }
-            Method::NoUTurn(chain) => {
+            Method::NoUTurn(parts) => {
+                let (chain, space) = &mut **parts;
                 let step = chain.step()?;
-                self.point = folded.unfold(&step.point, rng);
+                self.point = folded.unfold(&space.to_plain(&step.point), rng);
                 step.diverged
             }
             Method::Alternating(chain) => {

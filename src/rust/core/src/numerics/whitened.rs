@@ -1,0 +1,122 @@
+//! A density in coordinates whose curvature at its mode is the identity.
+
+use super::density::Density;
+use super::linear::Matrix;
+use super::vector::{add_scaled, dot};
+
+#[derive(Clone)]
+pub struct Whitened<D> {
+    density: D,
+    /// Without a frame the coordinates stay as they are.
+    frame: Option<Frame>,
+    slopes: Vec<f64>,
+}
+
+#[derive(Clone)]
+struct Frame {
+    centre: Vec<f64>,
+    /// L, where L Lᵀ is the curvature, and its inverse.
+    root: Matrix,
+    inverse: Matrix,
+}
+
+impl<D: Density> Whitened<D> {
+    /// It is whitened only if a `mode` is given, and the density curves down all round that.
+    pub fn new(mut density: D, mode: Option<&[f64]>) -> Self {
+        let frame = mode.and_then(|mode| {
+            let root = curvature(&mut density, mode).cholesky()?;
+            Some(Frame {
+                centre: mode.to_vec(),
+                inverse: root.clone().inverse(),
+                root,
+            })
+        });
+        Self {
+            slopes: vec![0.0; density.dimension()],
+            density,
+            frame,
+        }
+    }
+
+    pub fn to_white(&self, point: &[f64]) -> Vec<f64> {
+        let mut point = point.to_vec();
+        let Some(frame) = &self.frame else {
+            return point;
+        };
+        add_scaled(&mut point, -1.0, &frame.centre);
+        add_transposed(vec![0.0; point.len()], &frame.root, &point)
+    }
+
+    pub fn to_plain(&self, white: &[f64]) -> Vec<f64> {
+        let plain = |frame: &Frame| add_transposed(frame.centre.clone(), &frame.inverse, white);
+        self.frame.as_ref().map_or_else(|| white.to_vec(), plain)
+    }
+}
+
+impl<D: Density> Density for Whitened<D> {
+    fn dimension(&self) -> usize {
+        self.slopes.len()
+    }
+
+    fn evaluate(&mut self, point: &[f64], gradient: &mut [f64]) -> f64 {
+        let Some(frame) = &self.frame else {
+            return self.density.evaluate(point, gradient);
+        };
+        let value = self
+            .density
+            .evaluate(&self.to_plain(point), &mut self.slopes);
+        for (row, slope) in gradient.iter_mut().enumerate() {
+            *slope = dot(&frame.inverse[row], &self.slopes);
+        }
+        value
+    }
+}
+
+fn add_transposed(mut sum: Vec<f64>, matrix: &Matrix, vector: &[f64]) -> Vec<f64> {
+    (0..vector.len()).for_each(|row| add_scaled(&mut sum, vector[row], &matrix[row]));
+    sum
+}
+
+/// By differences over a unit's length, which is about an sd, so that it suits the whole hill.
+fn curvature(density: &mut impl Density, mode: &[f64]) -> Matrix {
+    let mut slopes = |axis: usize, step: f64| {
+        let (mut point, mut gradient) = (mode.to_vec(), vec![0.0; mode.len()]);
+        point[axis] += step;
+        density.evaluate(&point, &mut gradient);
+        gradient
+    };
+    let sides: Vec<_> = (0..mode.len())
+        .map(|axis| [slopes(axis, -0.5), slopes(axis, 0.5)])
+        .collect();
+    let fall = |i: usize, j: usize| sides[i][0][j] - sides[i][1][j];
+    Matrix::from_fn(mode.len(), |i, j| 0.5 * (fall(i, j) + fall(j, i)))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    /// A normal density round (1, -2) whose coordinates are strongly correlated.
+    struct Ridge;
+
+    impl Density for Ridge {
+        fn dimension(&self) -> usize {
+            2
+        }
+
+        fn evaluate(&mut self, point: &[f64], gradient: &mut [f64]) -> f64 {
+            let apart = [point[0] - 1.0, point[1] + 2.0];
+            gradient.copy_from_slice(&[-dot(&[4.0, 1.9], &apart), -dot(&[1.9, 1.0], &apart)]);
+            0.5 * dot(gradient, &apart)
+        }
+    }
+
+    #[test]
+    fn a_normal_density_becomes_the_standard_one() {
+        let mut space = Whitened::new(Ridge, Some(&[1.0, -2.0]));
+        let (point, mut gradient) = ([0.3, -1.1], [0.0; 2]);
+        assert!((space.evaluate(&point, &mut gradient) + 0.5 * dot(&point, &point)).abs() < 1e-9);
+        let back = space.to_white(&space.to_plain(&point));
+        assert!((0..2).all(|k| (gradient[k] + point[k]).abs() + (back[k] - point[k]).abs() < 1e-9));
+    }
+}
