@@ -96,7 +96,7 @@ change_moment <- function(moment, data) {
 
 change_remedy <- function(change, data) {
   steady <- change_moment(change$steady, data)
-  paste0("The model takes both to be constant. An incomplete catalogue does this: try ",
+  paste0("The model allows no such change. An incomplete catalogue does this: try ",
          if (data$dated) paste0("`start = \"", steady, "\"`") else
            paste("the events from", steady, "on"),
          ".")

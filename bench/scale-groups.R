@@ -6,8 +6,10 @@ options(mc.cores = 1)
 
 set.seed(1)
 p <- rbind(c(0.6, 0.3, 0.1), c(0.55, 0.3, 0.15), c(0.5, 0.3, 0.2))
+# Both sizes have the same scales, so that the events grow as the groups do.
+scales <- stats::rlnorm(30, log(100), 0.5)
 costs <- vapply(c(30, 300), function(groups) {
-  data <- do.call(c, lapply(stats::rlnorm(groups, log(100), 0.5), function(scale) {
+  data <- do.call(c, lapply(rep_len(scales, groups), function(scale) {
     simulate(mr_process(p, 1.1, scale), duration = 2000)
   }))
   fit <- function(data) mr_fit(data, mr_pooled(by = "id"), seed = 1)

@@ -13,6 +13,8 @@ use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 const SLIGHT_WORK: f64 = 7e8;
 const USUAL_WORK: f64 = 3e10;
 const MAX_WORK: f64 = 1e12;
+/// What a draw costs on even the smallest grid.
+const SETUP_WORK: f64 = 4e4;
 const PILOT_DRAWS: usize = 8;
 const LEAST_DRAWS: usize = 200;
 const FIRST_DRAWS: usize = 400;
@@ -162,6 +164,7 @@ impl Draws<'_> {
             }
             per_draw += 1.5 * solved.iter().map(|(_, answer)| answer.work).sum::<f64>()
                 / solved.len() as f64;
+            per_draw += SETUP_WORK;
             check_work(least as f64 * per_draw)?;
             typicals.push(typical);
         }
