@@ -46,7 +46,8 @@ property_columns <- function(records) {
 point_coordinates <- function(geometry) {
   is_point <- is.list(geometry) && identical(geometry[["type"]], "Point")
   values <- if (is_point) as.list(geometry[["coordinates"]]) else list()
-  vapply(values[1:3], function(value) if (is_number(value)) as.double(value) else NA_real_, 0)
+  number <- function(value) if (rlang::is_string(value)) as_numbers(value) else value
+  vapply(lapply(values[1:3], number), function(x) if (is_number(x)) as.double(x) else NA_real_, 0)
 }
 
 # The geometries of an sf object in degrees. Without a reference system they are taken to be so.

@@ -78,9 +78,11 @@ plot_group_curves <- function(table, x, y, origins, titles, keys) {
   if (length(unique(table[[x]])) == 1) {
     table$centre <- table[[y]]
     table$panel <- table$to
+    # A calendar year is not quite the mean one.
+    at <- table[[x]][1]
+    at <- if (abs(at - round(at)) < 0.003 * at) round(at) else signif(at, 4)
     return(plot_intervals(table) +
-             ggplot2::labs(x = titles[2],
-                           subtitle = paste0(titles[1], ": ", signif(table[[x]][1], 4))))
+             ggplot2::labs(x = titles[2], subtitle = paste0(titles[1], ": ", at)))
   }
   ggplot2::ggplot(table, ggplot2::aes(colour = .data$to, fill = .data$to)) +
     curve_layers(table, x, y) +
@@ -88,7 +90,7 @@ plot_group_curves <- function(table, x, y, origins, titles, keys) {
                         scales = if (x == "time") "free" else "fixed") +
     scale_safe(NULL, levels(table$to)) +
     ggplot2::expand_limits(y = 0) +
-    ggplot2::labs(x = titles[1], y = titles[2]) +
+    ggplot2::labs(x = titles[1], y = wrap_label(titles[2], 36)) +
     theme_markovrenewal()
 }
 
@@ -103,7 +105,7 @@ curve_layers <- function(table, x, y, opacity = 0.2) {
 }
 
 # A result with its states numbered, if their labels would not fit in a plot.
-# Returns the result, with the `key` to the numbers among its facts.
+# Returns the result, with the `legend` to the numbers among its facts.
 number_long_states <- function(x) {
   states <- levels(x$from)
   if (max(nchar(states)) * max(length(states), 3) <= 54) {
@@ -118,12 +120,12 @@ number_long_states <- function(x) {
   facts <- lapply(about(x), function(fact) if (is.data.frame(fact)) renumber(fact) else fact)
   entries <- paste0(seq_along(states), ": ", states)
   per_line <- max(1, 90 %/% max(nchar(entries) + 4))
-  facts$key <- tapply(entries, (seq_along(entries) - 1) %/% per_line, paste, collapse = "    ")
+  facts$legend <- tapply(entries, (seq_along(entries) - 1) %/% per_line, paste, collapse = "    ")
   structure(renumber(x), about = facts)
 }
 
 # A plot's caption, over the key to its states if they were numbered.
 caption_with_key <- function(facts, ...) {
-  lines <- c(paste0(...), facts$key)
+  lines <- c(paste0(...), facts$legend)
   ggplot2::labs(caption = if (length(lines) > 0) paste(lines, collapse = "\n"))
 }
