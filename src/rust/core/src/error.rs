@@ -4,7 +4,7 @@ use std::fmt;
 
 #[derive(Clone, Debug, PartialEq)]
 pub enum Error {
-    /// The caller cancelled through the [`Monitor`](crate::monitor::Monitor).
+    /// The caller cancelled through the `Monitor`.
     Cancelled,
     /// The input breaks the stated rule.
     Invalid(String),
