@@ -38,9 +38,15 @@ lint: setup-test build
 	cargo clippy $(CARGO) --workspace --all-targets -- -D warnings
 	Rscript tools/lint.R
 
+# The crates join the tarball last, so that building its vignettes shares compiled ones with `build`.
 dist: setup-test
+	rm -rf "$(BUILD)/dist" src/rust/vendor.tar.xz
+	mkdir -p "$(BUILD)/dist/markovrenewal/src/rust"
 	Rscript tools/vendor.R
-	R CMD build .; status=$$?; rm src/rust/vendor.tar.xz; exit $$status
+	mv src/rust/vendor.tar.xz "$(BUILD)/dist/markovrenewal/src/rust"
+	R CMD build .
+	tar -xzf $(TARBALL) -C "$(BUILD)/dist"
+	tar -czf $(TARBALL) -C "$(BUILD)/dist" markovrenewal
 
 check: dist
 	sh tools/check.sh $(TARBALL) "$(BUILD)/check"

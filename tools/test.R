@@ -1,5 +1,6 @@
 # Runs the R tests on the installed package; an argument filters the files by name.
 
+Sys.setenv(TESTTHAT_PARALLEL = "true")
 filter <- commandArgs(trailingOnly = TRUE)
 results <- as.data.frame(testthat::test_dir(
   "tests/testthat",

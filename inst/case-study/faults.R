@@ -30,6 +30,6 @@ table[c("weibull", "poisson")] <- lapply(forecasts[-1], `[[`, "mean")
 table <- table[order(-table$bpt), ]
 
 cat("\nProbability of an earthquake within 50 years of ", now, ", with 90% intervals\n\n", sep = "")
-print(format(table, digits = 2, scientific = FALSE), row.names = FALSE)
+print(cbind(table[1:2], round(table[-(1:2)], 3)), row.names = FALSE)
 write.csv(table, file.path(folder, "probabilities.csv"), row.names = FALSE)
 cat("\nThe table is in", folder, "\n")
