@@ -20,7 +20,8 @@ withdrawn_words <- "deleted|rejected|withdrawn|retracted|cancell?ed|duplicate|su
 is_withdrawn <- function(catalogue) {
   stated <- grepl("^(event|origin|review|evaluation)?status$", column_key(names(catalogue)))
   marks <- lapply(Filter(is.atomic, as.list(catalogue)[stated]), function(status) {
-    status %in% grep(withdrawn_words, unique(status), ignore.case = TRUE, value = TRUE)
+    words <- grep(withdrawn_words, unique(status), ignore.case = TRUE, value = TRUE)
+    if (length(words) > 0) status %in% words else FALSE
   })
   Reduce(`|`, marks, logical(nrow(catalogue)))
 }

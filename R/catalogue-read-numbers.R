@@ -121,7 +121,8 @@ read_measure <- function(table, roles, role, reading) {
 
 # No earthquake is known to have been so large or so deep.
 warn_of_codes <- function(values, role) {
-  rows <- which(values >= c(magnitude = 9.8, depth = 800)[role])
+  limit <- switch(role, magnitude = 9.8, depth = 800, Inf)
+  rows <- if (max(values, 0, na.rm = TRUE) >= limit) which(values >= limit)
   if (length(rows) > 0) {
     cli::cli_warn(c(
       "A {role} of {values[rows[1]]} is beyond any on record: {name_rows(rows, 'row')}.",
@@ -150,6 +151,9 @@ read_depths <- function(column, name, reading) {
 
 # Some agencies give heights. A code such as -999 is no sign of that.
 below_ground <- function(depths, name) {
+  if (min(depths, 0, na.rm = TRUE) >= measures$depth[1]) {
+    return(depths)
+  }
   aloft <- unique(depths[which(depths < measures$depth[1])])
   are_heights <- !all(grepl("^-9+\\.?9*$", aloft)) && mean(depths <= 0, na.rm = TRUE) > 0.5 &&
     max(depths, na.rm = TRUE) <= 10

@@ -26,10 +26,13 @@ warn_of_doubtful_events <- function(catalogue, rows, tied, step) {
 
 # Agencies' solutions for one earthquake seldom differ by more than 20 s, or a degree.
 warn_of_near_duplicates <- function(catalogue, rows) {
-  rows <- rows[order(catalogue$time[rows], method = "radix")]
-  gap <- function(name) diff(as.double(catalogue[[name]][rows]))
-  east <- ((gap("longitude") + 180) %% 360 - 180) * cospi(catalogue$latitude[rows[-1]] / 180)
-  near <- which(gap("time") < 20 & !(east^2 + gap("latitude")^2 > 1) %in% TRUE)
+  times <- .subset(catalogue$time, rows)
+  rising <- order(times, method = "radix")
+  rows <- rows[rising]
+  near <- which(diff(times[rising]) < 20)
+  gap <- function(name) catalogue[[name]][rows[near + 1]] - catalogue[[name]][rows[near]]
+  east <- ((gap("longitude") + 180) %% 360 - 180) * cospi(catalogue$latitude[rows[near]] / 180)
+  near <- near[!(east^2 + gap("latitude")^2 > 1) %in% TRUE]
   if (length(near) > 0) {
     cli::cli_warn(c(
       "Some events are within seconds of another nearby, and may be duplicates:
