@@ -137,8 +137,8 @@ impl Bands {
             })
             .filter(move |point| {
                 let squares = (0..3).map(|axis| (point.place[axis] - centre[axis]).powi(2));
-                squares.sum::<f64>() + ((point.depth - depth) / EARTH_RADIUS_KM).powi(2).max(0.0)
-                    <= reach
+                let spare = reach - squares.sum::<f64>();
+                spare >= 0.0 && ((point.depth - depth) / EARTH_RADIUS_KM).powi(2).max(0.0) <= spare
             })
             .map(|point| point.event)
     }
@@ -156,21 +156,26 @@ pub fn decluster(quakes: &[Quake], windows: &Windows, monitor: &Monitor) -> Resu
         let rule = "Declustering needs finite events and windows that are not negative.";
         return Err(Error::Invalid(rule.into()));
     }
-    let mut order: Vec<_> = quakes.iter().copied().enumerate().collect();
-    order.sort_by(|(_, a), (_, b)| {
-        (b.magnitude.total_cmp(&a.magnitude)).then(a.time.total_cmp(&b.time))
+    let keys = quakes.iter().enumerate();
+    let mut order: Vec<_> = keys
+        .map(|(event, q)| (q.magnitude, q.time, event))
+        .collect();
+    order.sort_unstable_by(|a, b| {
+        (b.0.total_cmp(&a.0))
+            .then(a.1.total_cmp(&b.1))
+            .then(a.2.cmp(&b.2))
     });
-    let Some((_, typical)) = order.get(order.len() / 2) else {
+    let Some(&(typical, ..)) = order.get(order.len() / 2) else {
         return Ok(Vec::new());
     };
-    let bands = Bands::new(quakes, 2.0 * windows.angle(typical.magnitude));
+    let bands = Bands::new(quakes, 2.0 * windows.angle(typical));
 
     let mut mains = vec![None; quakes.len()];
     monitor.plan(quakes.len());
-    for (event, quake) in order {
+    for (.., event) in order {
         if mains[event].is_none() {
             mains[event] = Some(event);
-            for near in bands.within(&quake, windows) {
+            for near in bands.within(&quakes[event], windows) {
                 mains[near].get_or_insert(event);
             }
         }
