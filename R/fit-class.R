@@ -6,7 +6,7 @@
 #'
 #' @inheritSection mr_process Families
 #' @section Samplers:
-#' The pooled prior has the no-U-turn sampler, which first searches for the posterior's modes.
+#' The pooled prior has a Hamiltonian sampler, which first searches for the posterior's modes.
 #' With uncertain dates, plain Hamiltonian steps take turns with the dates. Printing counts its
 #' divergent steps, and many of them bring a warning.
 #'
@@ -108,9 +108,8 @@ mr_continue <- function(fit, draws = 2500, cores = getOption("mc.cores", 2L),
   thin <- coda::thin(fit)
   check_run(info, kept + draws, stats::start(fit), thin, length(fit))
   starts <- lapply(fit, function(chain) unname(chain[kept, ]))
-  warmup <- if (is_pooled(info$prior)) usual_warmup[[info$sampler]] else 0
-  more <- run_chains(info, draws, warmup, thin, length(fit), starts, resumed_at = stats::end(fit),
-                     cores = cores, progress = progress)
+  more <- run_chains(info, draws, tuning_warmup(info), thin, length(fit), starts,
+                     resumed_at = stats::end(fit), cores = cores, progress = progress)
   info$divergences <- if (is_pooled(info$prior)) info$divergences + fit_info(more)$divergences
   chains <- Map(function(old, new) {
     coda::mcmc(rbind(old, new), start = stats::start(fit), thin = thin)

@@ -4,11 +4,8 @@
 prior_of <- function(fit, call = caller_env()) {
   info <- whole_info(fit, call = call)
   info$prior_only <- TRUE
-  if (is_pooled(info$prior)) {
-    return(rerun(fit, info, usual_warmup[[info$sampler]]))
-  }
-  info$sampler <- "collapsed"
-  rerun(fit, info, warmup = 0)
+  info$sampler <- sub("gibbs", "collapsed", info$sampler)
+  rerun(fit, info, tuning_warmup(info))
 }
 
 # What a fit of the same data under a noninformative prior is to carry.

@@ -1,6 +1,16 @@
 # From the arguments of `mr_fit()` to its draws.
 
-usual_warmup <- c(collapsed = 500, gibbs = 2000, nuts = 300, hmc = 600)
+usual_warmup <- function(info) {
+  if (!is_pooled(info$prior)) {
+    return(if (info$sampler == "gibbs") 2000 else 500)
+  }
+  if (has_uncertain_dates(info$data) || has_uncertain_dates(info$prior$learning)) 600 else 300
+}
+
+# The warm-up of a chain that starts within the posterior. The pooled sampler must tune itself anew.
+tuning_warmup <- function(info) {
+  if (is_pooled(info$prior)) usual_warmup(info) else 0
+}
 
 # Check the arguments of a fit, and settle its model and prior.
 # Returns a list of the `info` that the fit will carry, each chain's `starts`, and the `args`.
@@ -14,8 +24,7 @@ plan_fit <- function(args, call = caller_env()) {
     check_that(args$sampler != "gibbs", args$sampler,
                "left out for the pooled prior, since the Gibbs sampler is the paper's", "sampler",
                call)
-    dated <- has_uncertain_dates(args$data) || has_uncertain_dates(prior$learning)
-    args$sampler <- if (dated) "hmc" else "nuts"
+    args$sampler <- "hmc"
   }
   info <- list(
     format_version = format_version, data = args$data, prior = prior, model = model,
@@ -24,7 +33,7 @@ plan_fit <- function(args, call = caller_env()) {
     allowed_given = !is.null(args$allowed), prior_chosen = is.null(args$prior)
   )
   info$formula <- stored_formula(args$formula, info$resolved$designs)
-  args$warmup <- args$warmup %||% usual_warmup[[args$sampler]]
+  args$warmup <- args$warmup %||% usual_warmup(info)
   check_run(info, args$draws, args$warmup, args$thin, args$chains, call)
   starts <- resolve_inits(args$inits, info, args$chains, call)
   review_data(info)

@@ -45,7 +45,7 @@ print_fit_header <- function(fit) {
   info <- fit_info(fit)
   model <- info$model
   method <- if (length(info$chained) == 0) "independent" else
-    paste("by the", sub("(nuts|hmc)", "\\U\\1", info$sampler, perl = TRUE), "sampler")
+    paste("by the", if (is_pooled(info$prior)) "Hamiltonian" else info$sampler, "sampler")
   cat(if (info$prior_only) "Prior" else "Posterior", " of a Markov renewal model with ",
       family_record(model$family)$title, " times\n",
       "Model: ", model$hypothesis, " (", hypotheses[[model$hypothesis]], ")\n",

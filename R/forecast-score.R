@@ -81,8 +81,7 @@ baseline_scores <- function(rows, info, priors) {
   info$resolved <- holding_notices(resolve_prior(info$prior, info$data, info$model,
                                                  priors$formula))$value
   # Its few parameters are well determined.
-  warmup <- if (is_pooled(info$prior)) usual_warmup[["nuts"]] else 0
-  basis_of <- basis_by_id(run_chains(info, 2000, warmup, thin = 1, chains = 1))
+  basis_of <- basis_by_id(run_chains(info, 2000, tuning_warmup(info), thin = 1, chains = 1))
   vapply(seq_len(nrow(rows)), function(i) {
     row <- take(rows, i)
     score_outcome(basis_of(row$id), list(state = row$from, elapsed = row$elapsed), row)$log_score

@@ -5,8 +5,8 @@
 
 use super::density::Density;
 use super::estimate::Estimate;
+use super::hamiltonian::Hamiltonian;
 use super::normal;
-use super::nuts::Nuts;
 use super::root::rising_root;
 use super::vector::mean;
 use crate::error::{Error, Result};
@@ -17,7 +17,7 @@ use rand_distr::StandardNormal;
 
 const CHAINS: usize = 16;
 const WARMUP: usize = 150;
-const DRAWS: usize = 400;
+const DRAWS: usize = 600;
 /// The sd of the log ratio of neighbouring rungs.
 const RUNG_SPREAD: f64 = 2.0;
 const MAX_RUNGS: usize = 40;
@@ -82,10 +82,14 @@ impl<D: Density + Clone> Rung<D> {
                 .map(|_| monitor.check().map(|()| keep(&mut own, &draw())))
                 .collect();
         }
-        let mut chain = Nuts::new(self.clone(), start, WARMUP, rng, monitor)?;
-        (0..WARMUP).try_for_each(|_| chain.step().map(drop))?;
+        let mut chain = Hamiltonian::new(&mut own, start, WARMUP, monitor)?;
+        (0..WARMUP).try_for_each(|_| chain.step(&mut own, rng).map(drop))?;
         (0..DRAWS)
-            .map(|_| Ok(keep(&mut own, &chain.step()?.point)))
+            .map(|_| {
+                chain
+                    .step(&mut own, rng)
+                    .map(|_| keep(&mut own, chain.point()))
+            })
             .collect()
     }
 }

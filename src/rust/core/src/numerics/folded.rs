@@ -86,7 +86,7 @@ mod tests {
     use super::*;
     use crate::monitor::Monitor;
     use crate::numerics::bridge::log_integral;
-    use crate::numerics::nuts::Nuts;
+    use crate::numerics::hamiltonian::Hamiltonian;
     use crate::random::stream;
     use crate::testing::{assert_gradient, assert_mean};
 
@@ -117,8 +117,11 @@ mod tests {
         };
         assert_gradient(&mut folded, &[0.7, -0.2]);
         let (rng, monitor) = (&mut stream(&[1]), &Monitor::default());
-        let mut chain = Nuts::new(folded.clone(), &[0.1, 0.1], 200, rng, monitor).unwrap();
-        let mut is_far = || f64::from(folded.unfold(&chain.step().unwrap().point, rng)[0] > 10.0);
+        let mut chain = Hamiltonian::new(&mut folded, &[0.1, 0.1], 200, monitor).unwrap();
+        let mut is_far = || {
+            chain.step(&mut folded, rng).unwrap();
+            f64::from(folded.unfold(chain.point(), rng)[0] > 10.0)
+        };
         let draws: Vec<f64> = (0..20_000).map(|_| is_far()).collect();
         assert_mean(&draws[200..], 0.2);
 

@@ -1,123 +1,171 @@
-//! Plain Hamiltonian Monte Carlo, for a density that changes between steps, as nuts-rs's cannot.
-//!
-//! The coordinates should be nearly independent: every path is about a quarter of an orbit.
+//! One chain of Hamiltonian Monte Carlo, which is quickest where coordinates are nearly normal.
 
 use super::density::Density;
-use super::vector::dot;
+use super::leap::{Dynamics, Landing, Phase};
+use super::tuning::Tuning;
+use crate::error::{Error, Result};
+use crate::monitor::Monitor;
 use crate::random::Stream;
 use rand::RngExt;
 use rand_distr::{Exp1, StandardNormal};
+use std::f64::consts::FRAC_PI_2;
+use std::mem::swap;
 
-const TARGET_ACCEPTANCE: f64 = 0.8;
-const PATH: f64 = 1.7;
-const MAX_LEAPS: f64 = 100.0;
-/// This share of paths take much shorter leaps, and so get into narrow places.
-const CAREFUL: f64 = 0.05;
+const MAX_LEAPS: f64 = 200.0;
 
-pub struct Hamiltonian {
-    pub point: Vec<f64>,
-    scales: Vec<f64>,
-    log_leap: f64,
-    warmup: usize,
-    steps: usize,
-    /// The sums of each coordinate and of its square, over a part of the warm-up.
-    sums: Vec<[f64; 2]>,
-    moved: Vec<f64>,
-    momentum: Vec<f64>,
-    gradient: Vec<f64>,
+pub struct Hamiltonian<'a> {
+    now: Phase,
+    /// The end of the path so far, and room for the next.
+    end: Phase,
+    next: Phase,
+    tuning: Tuning,
+    monitor: &'a Monitor,
 }
 
-impl Hamiltonian {
-    pub fn new(start: Vec<f64>, warmup: usize) -> Self {
-        let len = start.len();
-        Self {
-            point: start,
-            scales: vec![1.0; len],
-            log_leap: -1.0 - 0.25 * (len as f64).ln(),
-            warmup,
-            steps: 0,
-            sums: vec![[0.0; 2]; len],
-            moved: vec![0.0; len],
-            momentum: vec![0.0; len],
-            gradient: vec![0.0; len],
+impl<'a> Hamiltonian<'a> {
+    /// The first `warmup` steps tune the chain.
+    pub fn new(
+        density: &mut impl Density,
+        start: &[f64],
+        warmup: usize,
+        monitor: &'a Monitor,
+    ) -> Result<Self> {
+        let now = Phase::at_rest(start.to_vec());
+        let mut chain = Self {
+            end: now.clone(),
+            next: now.clone(),
+            now,
+            tuning: Tuning::new(start.len(), warmup),
+            monitor,
+        };
+        chain.refresh(density);
+        if !chain.now.height.is_finite() {
+            return Err(Error::Numerical("the posterior at a chain's start"));
         }
+        Ok(chain)
     }
 
-    /// Returns whether even a careful path diverged. The density was last evaluated at `point`.
-    pub fn step(&mut self, density: &mut impl Density, rng: &mut Stream) -> bool {
-        let is_careful = rng.random_bool(CAREFUL);
-        let leap = self.log_leap.exp()
-            * if is_careful {
-                0.2
-            } else {
-                rng.random_range(0.7..1.3)
-            };
-        let leaps = (PATH * rng.random_range(0.7..1.3) / leap)
-            .round()
-            .clamp(1.0, MAX_LEAPS);
-        self.moved.copy_from_slice(&self.point);
-        self.momentum
-            .iter_mut()
-            .for_each(|p| *p = rng.sample(StandardNormal));
-        let mut height = density.evaluate(&self.moved, &mut self.gradient);
-        let before = height - 0.5 * dot(&self.momentum, &self.momentum);
-        for done in 0..leaps as usize {
-            self.kick(if done == 0 { 0.5 * leap } else { leap });
-            for ((x, p), scale) in self.moved.iter_mut().zip(&self.momentum).zip(&self.scales) {
-                *x += leap * scale * p;
-            }
-            height = density.evaluate(&self.moved, &mut self.gradient);
-            if !height.is_finite() {
+    pub fn point(&self) -> &[f64] {
+        &self.now.point
+    }
+
+    /// Must follow any change of the density.
+    pub fn refresh(&mut self, density: &mut impl Density) {
+        self.now.height = density.evaluate(&self.now.point, &mut self.now.gradient);
+    }
+
+    /// Returns whether the step diverged.
+    pub fn step(&mut self, density: &mut impl Density, rng: &mut Stream) -> Result<bool> {
+        let Self {
+            now,
+            end,
+            next,
+            tuning,
+            monitor,
+        } = self;
+        // A quarter of an orbit gives an independent draw; the rest serves what is not normal.
+        let path = FRAC_PI_2 + 2.0 * (tuning.path - FRAC_PI_2) * rng.random::<f64>();
+        let leaps = (path / tuning.leap + rng.random::<f64>()).clamp(1.0, MAX_LEAPS) as usize;
+        now.momentum.fill_with(|| rng.sample(StandardNormal));
+        let mut dynamics = Dynamics {
+            density,
+            scales: &tuning.scales,
+            monitor,
+        };
+        let (mut whole, mut landing, mut gain) = (0, Landing::Whole, f64::NEG_INFINITY);
+        for done in 1..=leaps {
+            landing = dynamics.leap(if done == 1 { now } else { end }, tuning.leap, next)?;
+            if matches!(landing, Landing::Irreversible | Landing::Diverged) {
                 break;
             }
+            whole += usize::from(landing == Landing::Whole);
+            swap(end, next);
+            if done == leaps {
+                gain = now.energy() - end.energy();
+            }
         }
-        self.kick(0.5 * leap);
-        let gain = Some(height - 0.5 * dot(&self.momentum, &self.momentum) - before)
-            .filter(|gain| gain.is_finite());
-        let gain = gain.unwrap_or(f64::NEG_INFINITY);
         if gain + rng.sample::<f64, _>(Exp1) > 0.0 {
-            std::mem::swap(&mut self.point, &mut self.moved);
-        } else {
-            density.evaluate(&self.point, &mut self.gradient);
+            swap(now, end);
         }
-        self.steps += 1;
-        if self.steps <= self.warmup {
-            self.tune(gain.min(0.0).exp());
+        let acceptance = gain.min(0.0).exp() * whole as f64 / leaps as f64;
+        tuning.learn(&now.point, &now.gradient, acceptance);
+        Ok(landing == Landing::Diverged)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::random::stream;
+    use crate::testing::assert_mean;
+
+    /// A log density of two coordinates, and its gradient.
+    struct Plane(fn(f64, f64) -> [f64; 3]);
+
+    impl Density for Plane {
+        fn dimension(&self) -> usize {
+            2
         }
-        is_careful && gain < -1000.0
+
+        fn evaluate(&mut self, point: &[f64], gradient: &mut [f64]) -> f64 {
+            let all = self.0(point[0], point[1]);
+            gradient.copy_from_slice(&all[1..]);
+            all[0]
+        }
     }
 
-    fn kick(&mut self, time: f64) {
-        for ((p, slope), scale) in self
-            .momentum
-            .iter_mut()
-            .zip(&self.gradient)
-            .zip(&self.scales)
-        {
-            *p += time * scale * slope;
-        }
-    }
-
-    /// The scales come from the second to the fourth sixth of the warm-up; the leap then starts anew.
-    fn tune(&mut self, acceptance: f64) {
-        let (first, last) = (self.warmup / 6, 2 * self.warmup / 3);
-        let since = if self.steps > last {
-            self.steps - last
-        } else {
-            self.steps
+    /// The draws after the warm-up, and the number that diverged.
+    fn run(mut density: Plane, draws: usize) -> (Vec<Vec<f64>>, usize) {
+        let (rng, monitor) = (&mut stream(&[2]), &Monitor::default());
+        let mut chain = Hamiltonian::new(&mut density, &[0.5, 0.5], 300, monitor).unwrap();
+        let mut step = || {
+            (
+                chain.step(&mut density, rng).unwrap(),
+                chain.point().to_vec(),
+            )
         };
-        self.log_leap += 1.5 * (acceptance - TARGET_ACCEPTANCE) / (since as f64 + 2.0).powf(0.6);
-        self.log_leap = self.log_leap.clamp(-15.0, 0.5);
-        if (first + 1..=last).contains(&self.steps) {
-            for (sums, x) in self.sums.iter_mut().zip(&self.point) {
-                *sums = [sums[0] + x, sums[1] + x * x];
-            }
-        }
-        let count = (last - first) as f64;
-        if self.steps == last && count >= 20.0 {
-            for (scale, [sum, squares]) in self.scales.iter_mut().zip(&self.sums) {
-                *scale = ((squares - sum * sum / count + 1.0) / count).sqrt();
-            }
-        }
+        let steps: Vec<_> = (0..300 + draws).map(|_| step()).skip(300).collect();
+        let diverged = steps.iter().filter(|step| step.0).count();
+        (steps.into_iter().map(|step| step.1).collect(), diverged)
+    }
+
+    fn each(draws: &[Vec<f64>], value: impl Fn(&[f64]) -> f64) -> Vec<f64> {
+        draws.iter().map(|draw| value(draw)).collect()
+    }
+
+    #[test]
+    fn halved_leaps_keep_the_law_of_a_funnel() {
+        // x is standard normal, and y is normal with an sd of e^x.
+        let funnel = Plane(|x, y| {
+            let square = (y * (-x).exp()).powi(2);
+            [
+                -0.5 * (x * x + square) - x,
+                square - x - 1.0,
+                -y * (-2.0 * x).exp(),
+            ]
+        });
+        let (draws, diverged) = run(funnel, 400_000);
+        assert!(diverged < 40, "{diverged}");
+        assert_mean(&each(&draws, |at| at[0]), 0.0);
+        assert_mean(&each(&draws, |at| f64::from(at[0] < -1.959_964)), 0.025);
+        assert_mean(&each(&draws, |at| (at[1] * (-at[0]).exp()).powi(2)), 1.0);
+    }
+
+    #[test]
+    fn paths_grow_to_follow_a_ridge_in_any_units() {
+        // Along the ridge the sd is 1, and across it 0.05; y is in units of 100.
+        let ridge = Plane(|x, y| {
+            let (along, across) = (x + 0.01 * y, (x - 0.01 * y) / 0.05);
+            let value = -0.5 * (along * along + across * across);
+            [
+                value,
+                -along - across / 0.05,
+                0.01 * (across / 0.05 - along),
+            ]
+        });
+        let along = each(&run(ridge, 20_000).0, |at| at[0] + 0.01 * at[1]);
+        assert_mean(&along.iter().map(|x| x * x).collect::<Vec<_>>(), 1.0);
+        let lagged: f64 = along.windows(2).map(|pair| pair[0] * pair[1]).sum();
+        assert!(lagged / 20_000.0 < 0.6, "{lagged}");
     }
 }

@@ -2,45 +2,38 @@
 
 use super::density::Density;
 use super::linear::Matrix;
-use super::vector::{add_scaled, dot};
+use super::vector::add_scaled;
 
 #[derive(Clone)]
-pub struct Whitened<D> {
-    density: D,
-    /// Without a frame the coordinates stay as they are.
-    frame: Option<Frame>,
-    slopes: Vec<f64>,
-}
-
-#[derive(Clone)]
-struct Frame {
+pub struct Frame {
     centre: Vec<f64>,
     /// L, where L Lᵀ is the curvature, and its inverse.
     root: Matrix,
     inverse: Matrix,
 }
 
-impl<D: Density> Whitened<D> {
-    /// It is whitened only if a `mode` is given, and the density curves down all round that.
-    pub fn new(mut density: D, mode: Option<&[f64]>) -> Self {
-        let frame = mode.and_then(|mode| {
-            let root = curvature(&mut density, mode).cholesky()?;
-            Some(Frame {
-                centre: mode.to_vec(),
-                inverse: root.clone().inverse(),
-                root,
-            })
-        });
-        Self {
-            slopes: vec![0.0; density.dimension()],
-            density,
-            frame,
-        }
+impl Frame {
+    /// `None` unless the density curves down all round the mode.
+    pub fn new(density: &mut impl Density, mode: &[f64]) -> Option<Self> {
+        let root = curvature(density, mode).cholesky()?;
+        Some(Self {
+            centre: mode.to_vec(),
+            inverse: root.clone().inverse(),
+            root,
+        })
     }
+}
 
+pub struct Whitened<'a, D> {
+    pub density: &'a mut D,
+    /// Without a frame the coordinates stay as they are.
+    pub frame: Option<&'a Frame>,
+}
+
+impl<D> Whitened<'_, D> {
     pub fn to_white(&self, point: &[f64]) -> Vec<f64> {
         let mut point = point.to_vec();
-        let Some(frame) = &self.frame else {
+        let Some(frame) = self.frame else {
             return point;
         };
         add_scaled(&mut point, -1.0, &frame.centre);
@@ -49,25 +42,21 @@ impl<D: Density> Whitened<D> {
 
     pub fn to_plain(&self, white: &[f64]) -> Vec<f64> {
         let plain = |frame: &Frame| add_transposed(frame.centre.clone(), &frame.inverse, white);
-        self.frame.as_ref().map_or_else(|| white.to_vec(), plain)
+        self.frame.map_or_else(|| white.to_vec(), plain)
     }
 }
 
-impl<D: Density> Density for Whitened<D> {
+impl<D: Density> Density for Whitened<'_, D> {
     fn dimension(&self) -> usize {
-        self.slopes.len()
+        self.density.dimension()
     }
 
     fn evaluate(&mut self, point: &[f64], gradient: &mut [f64]) -> f64 {
-        let Some(frame) = &self.frame else {
+        let Some(frame) = self.frame else {
             return self.density.evaluate(point, gradient);
         };
-        let value = self
-            .density
-            .evaluate(&self.to_plain(point), &mut self.slopes);
-        for (row, slope) in gradient.iter_mut().enumerate() {
-            *slope = dot(&frame.inverse[row], &self.slopes);
-        }
+        let value = self.density.evaluate(&self.to_plain(point), gradient);
+        gradient.copy_from_slice(&frame.inverse.times(gradient));
         value
     }
 }
@@ -95,6 +84,7 @@ fn curvature(density: &mut impl Density, mode: &[f64]) -> Matrix {
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::numerics::vector::dot;
 
     /// A normal density round (1, -2) whose coordinates are strongly correlated.
     struct Ridge;
@@ -113,7 +103,11 @@ mod tests {
 
     #[test]
     fn a_normal_density_becomes_the_standard_one() {
-        let mut space = Whitened::new(Ridge, Some(&[1.0, -2.0]));
+        let frame = Frame::new(&mut Ridge, &[1.0, -2.0]);
+        let mut space = Whitened {
+            density: &mut Ridge,
+            frame: frame.as_ref(),
+        };
         let (point, mut gradient) = ([0.3, -1.1], [0.0; 2]);
         assert!((space.evaluate(&point, &mut gradient) + 0.5 * dot(&point, &point)).abs() < 1e-9);
         let back = space.to_white(&space.to_plain(&point));

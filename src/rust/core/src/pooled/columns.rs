@@ -9,7 +9,6 @@ use super::design::Level;
 use super::field::Field;
 use super::layout::Helmert;
 use super::posterior::Posterior;
-use super::processes::effect;
 use super::spread::SpreadTable;
 use crate::numerics::logs::{normalise, LOG_LIMIT};
 use crate::numerics::vector::{dot, exp};
@@ -102,14 +101,9 @@ impl<'a> Columns<'a> {
 
     /// What a cell of a median holds because of the mean of its own covariates.
     fn own_mean(&self, cell: usize, cells: &[f64]) -> f64 {
-        let Posterior {
-            layout, centred, ..
-        } = self.posterior;
-        effect(
-            &cells[layout.coefficients(SCALE)],
-            cell % layout.laws,
-            centred.means.of(cell),
-        )
+        let (layout, means) = (&self.posterior.layout, self.posterior.cell_means.of(cell));
+        let first = layout.coefficients(SCALE).start + cell % layout.laws * means.len();
+        dot(&cells[first..], means)
     }
 
     /// By law and then by term; for odds by row, then by destination against the first state.

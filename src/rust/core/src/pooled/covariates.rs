@@ -4,9 +4,10 @@
 //! value. That keeps their effects apart from those of transitions and groups.
 
 use super::layout::Layout;
-use super::record::{Observation, Record};
+use super::slots::Observation;
 use crate::model::Model;
-use crate::numerics::vector::add_scaled;
+use crate::numerics::vector::{add_scaled, dot};
+use std::ops::Range;
 
 pub const SCALE: usize = 0;
 pub const SHAPE: usize = 1;
@@ -27,62 +28,76 @@ impl Covariates {
     pub fn of(&self, profile: usize) -> &[f64] {
         &self.values[profile * self.width..][..self.width]
     }
-}
 
-#[derive(Clone)]
-pub struct Centred {
-    /// The mean of the scale's covariates in each cell of a median, and each slot's less that.
-    pub means: Covariates,
-    pub by_slot: Covariates,
-}
-
-impl Centred {
-    pub fn new(
-        model: &Model,
-        layout: &Layout,
-        scale: &Covariates,
-        observations: &[Observation],
-        record: &Record,
-    ) -> Self {
-        let width = scale.width;
-        let (mut means, mut totals) = (
-            vec![0.0; layout.times().len() * width],
-            vec![0.0; layout.times().len()],
-        );
+    /// Their means in each cell of a median, which then stand in place of the profiles.
+    pub fn cell_means(&self, model: &Model, layout: &Layout, observations: &[Observation]) -> Self {
+        let (width, cells) = (self.width, layout.times().len());
+        let (mut values, mut totals) = (vec![0.0; cells * width], vec![0.0; cells]);
         for own in observations.iter().filter(|_| width > 0) {
             for position in model.exits(own.stay.from) {
                 let is_taken = own.stay.to == Some(model.transitions[position].to);
-                let (cell, weight) = (
-                    own.group * layout.laws + layout.links[position].law,
-                    if is_taken { 1.0 } else { 1e-6 },
-                );
+                let weight = if is_taken { 1.0 } else { 1e-6 };
+                let cell = own.group * layout.laws + layout.links[position].law;
                 totals[cell] += weight;
                 add_scaled(
-                    &mut means[cell * width..][..width],
+                    &mut values[cell * width..][..width],
                     weight,
-                    scale.of(own.profile),
+                    self.of(own.profile),
                 );
             }
         }
-        for (k, mean) in means.iter_mut().enumerate() {
+        for (k, mean) in values.iter_mut().enumerate() {
             *mean /= totals[k / width].max(1e-6);
         }
-        let with = |values: Vec<f64>| Covariates {
+        Self {
             width,
             values,
             to_terms: Vec::new(),
-        };
-        let means = with(means);
-        let apart = record.laws.iter().flat_map(|slot| {
-            scale
-                .of(slot.profile)
-                .iter()
-                .zip(means.of(slot.cell))
-                .map(|(x, mean)| x - mean)
-        });
-        Self {
-            by_slot: with(apart.collect()),
-            means,
         }
+    }
+}
+
+/// What some coefficients among the cells add to a stretch of values.
+#[derive(Clone)]
+pub struct Regression {
+    coefficients: Range<usize>,
+    values: Range<usize>,
+    /// By coefficient, then by value.
+    columns: Vec<f64>,
+}
+
+impl Regression {
+    /// `covariate` takes a place in the stretch, and one among the coefficients.
+    pub fn new(
+        coefficients: Range<usize>,
+        values: Range<usize>,
+        covariate: impl Fn(usize, usize) -> f64,
+    ) -> Self {
+        let len = values.len();
+        Self {
+            columns: (0..coefficients.len() * len)
+                .map(|i| covariate(i % len, i / len))
+                .collect(),
+            coefficients,
+            values,
+        }
+    }
+
+    pub fn add(&self, cells: &[f64], values: &mut [f64]) {
+        for (cell, column) in self.each() {
+            add_scaled(&mut values[self.values.clone()], cells[cell], column);
+        }
+    }
+
+    pub fn pull_back(&self, by_value: &[f64], slopes: &mut [f64]) {
+        for (cell, column) in self.each() {
+            slopes[cell] += dot(&by_value[self.values.clone()], column);
+        }
+    }
+
+    fn each(&self) -> impl Iterator<Item = (usize, &[f64])> {
+        self.coefficients
+            .clone()
+            .zip(self.columns.chunks_exact(self.values.len()))
     }
 }

@@ -2,6 +2,7 @@
 
 use super::design::Batch;
 use crate::numerics::vector::{add_scaled, exp};
+use std::ops::Range;
 
 /// One normal observation of each cell, which stands in for the data.
 #[derive(Clone, Debug)]
@@ -83,6 +84,23 @@ impl Estimator {
         };
         Self {
             entries: self.entries.iter().zip(factors).map(scale).collect(),
+            own_cells: None,
+        }
+    }
+
+    /// The same for groups that all have the first one's cells, which alone it then reads and adds
+    /// to. Every effect must add alike to all groups.
+    pub fn on_first_group(&self, first: &Range<usize>) -> Self {
+        let merge = |entries: &Vec<Entry>| {
+            let (own, others) = entries.split_at(entries.partition_point(|e| e.cell < first.end));
+            let mut merged = own.to_vec();
+            for (at, other) in others.iter().enumerate() {
+                merged[at % own.len()].weight += other.weight;
+            }
+            merged
+        };
+        Self {
+            entries: self.entries.iter().map(merge).collect(),
             own_cells: None,
         }
     }

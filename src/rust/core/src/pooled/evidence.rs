@@ -92,6 +92,7 @@ fn over_dates(
             Terrain {
                 folded,
                 mut chronology,
+                ..
             },
         ) = (&mut stream(&[seed, batch]), terrain.clone());
         let mut surface = folded.density;

@@ -28,6 +28,9 @@ pub struct Field {
     /// The stage of each batch, and the stages of the medians if they have spreads.
     real: Vec<usize>,
     of_medians: Range<usize>,
+    /// For a stage that first tells the groups apart: the first group's cells, and all groups'.
+    /// Until then only the former are kept up to date.
+    partings: Vec<Option<[Range<usize>; 2]>>,
     sharpness: Sharpness,
     /// The log sd of each batch unless that is free, and the batches whose sd is, with its prior.
     log_scales: Vec<f64>,
@@ -56,11 +59,30 @@ impl Field {
             .map(|precision| 1.0 / precision)
             .collect();
         let (mut placed, mut real, mut starts) = (Vec::new(), vec![0; batches.len()], Vec::new());
-        for quantity in [1, 0, 2, 3] {
+        let mut partings = Vec::new();
+        for (quantity, cells) in [
+            (1, layout.spreads()),
+            (0, layout.times()),
+            (2, layout.odds()),
+            (3, 0..0),
+        ] {
             starts.push(placed.len());
             let own = (0..batches.len()).filter(|&batch| batches[batch].quantity == quantity);
+            let first_group = cells.start..cells.start + cells.len() / layout.groups;
+            let mut are_alike = layout.groups > 1
+                && own
+                    .clone()
+                    .all(|batch| batches[batch].level != Level::Coefficient);
             for mut stage in own.flat_map(|batch| stages(batches, batch, stand_in)) {
                 stage.observe(&variances);
+                let parts = are_alike
+                    && stage.role == Role::Real
+                    && batches[stage.batch].level == Level::Group;
+                partings.push(parts.then(|| [first_group.clone(), cells.clone()]));
+                are_alike &= !parts;
+                if are_alike {
+                    stage.estimator = stage.whole.on_first_group(&first_group);
+                }
                 if stage.role == Role::Real {
                     real[stage.batch] = placed.len();
                 }
@@ -77,6 +99,7 @@ impl Field {
             } else {
                 0..0
             },
+            partings,
             sharpness: Sharpness::new(layout, stand_in),
             log_scales: batches.iter().map(|batch| batch.scale.ln()).collect(),
             free,
@@ -114,6 +137,7 @@ impl Field {
     pub fn place(&mut self, point: &[f64]) -> f64 {
         let mut log_density = self.reset(point);
         for own in 0..self.stages.len() {
+            self.enter(own);
             self.sharpen(own);
             let (stage, first) = &mut self.stages[own];
             if stage.role == Role::Retraction {
@@ -130,6 +154,15 @@ impl Field {
             }
         }
         log_density
+    }
+
+    /// Brings up to date the cells that a stage needs.
+    fn enter(&mut self, stage: usize) {
+        if let Some([first, all]) = &self.partings[stage] {
+            (first.end..all.end)
+                .step_by(first.len())
+                .for_each(|at| self.cells.copy_within(first.clone(), at));
+        }
     }
 
     /// Lets a stage of medians know the spreads, which the cells hold by then.
@@ -162,6 +195,14 @@ impl Field {
         self.by_log_variance.fill(0.0);
         for (own, (stage, first)) in self.stages.iter_mut().enumerate().rev() {
             stage.pull_back(self.variances[stage.batch], slopes, &mut self.trial);
+            if let Some([first, all]) = &self.partings[own] {
+                let (own, others) = slopes[all.clone()].split_at_mut(first.len());
+                for other in others.chunks_exact(own.len()) {
+                    own.iter_mut()
+                        .zip(other)
+                        .for_each(|(total, slope)| *total += slope);
+                }
+            }
             // A retraction has no coordinates, and borrows room that is yet to be written.
             let first = *first - stage.effects.len() * usize::from(stage.role == Role::Retraction);
             stage.differentiate(
@@ -187,6 +228,7 @@ impl Field {
         // A trial takes the mean that it has at its retraction, which comes two stages later.
         self.reset(&point);
         for own in 0..self.stages.len() {
+            self.enter(own);
             self.sharpen(own);
             let stage = &mut self.stages[own].0;
             stage.condition(&self.variances);
@@ -202,7 +244,9 @@ impl Field {
             }
         }
         self.reset(&point);
-        for (stage, first) in &mut self.stages {
+        for own in 0..self.stages.len() {
+            self.enter(own);
+            let (stage, first) = &mut self.stages[own];
             if stage.role == Role::Retraction {
                 stage.retract(&self.variances, &mut self.cells);
                 continue;
@@ -226,8 +270,8 @@ impl Field {
         let moved = |&own: &usize| {
             let stage = &self.stages[own].0;
             let one = |(k, effect): (usize, &f64)| {
-                let step = stage.estimator.estimate(k, &gaps);
-                stage.estimator.add(k, -step, &mut gaps);
+                let step = stage.whole.estimate(k, &gaps);
+                stage.whole.add(k, -step, &mut gaps);
                 effect + step
             };
             stage.effects.iter().enumerate().map(one).collect()

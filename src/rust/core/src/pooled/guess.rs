@@ -1,6 +1,6 @@
 //! Rough values and precisions of the cells, straight from the stays.
 
-use super::covariates::{Centred, DESTINATION, SCALE, SHAPE};
+use super::covariates::{Covariates, DESTINATION, SCALE, SHAPE};
 use super::design::Batch;
 use super::estimator::StandIn;
 use super::layout::{Helmert, Layout};
@@ -18,7 +18,7 @@ const LOG_VARIANCE: f64 = 1.6;
 pub struct Guesser<'a> {
     pub problem: &'a Problem,
     pub layout: &'a Layout,
-    pub centred: &'a Centred,
+    pub cell_means: &'a Covariates,
 }
 
 impl Guesser<'_> {
@@ -124,7 +124,7 @@ impl Guesser<'_> {
             for (k, (x, mean)) in covariates[SCALE]
                 .of(own.profile)
                 .iter()
-                .zip(self.centred.means.of(cell))
+                .zip(self.cell_means.of(cell))
                 .enumerate()
             {
                 inform(SCALE, k, sharpness * (x - mean).powi(2));

@@ -175,25 +175,39 @@ impl Helmert {
         Self { norms }
     }
 
+    /// Of one set of values, or of several that are stored side by side, value by value.
     #[inline]
     pub fn contrast(&self, values: &[f64], contrasts: &mut [f64]) {
-        let mut before = 0.0;
-        for (k, contrast) in contrasts.iter_mut().enumerate() {
-            before += values[k];
-            *contrast = self.norms[k] * (before - (k + 1) as f64 * values[k + 1]);
+        let sets = values.len() - contrasts.len();
+        // Each contrast first holds the sum of the values before it.
+        contrasts.copy_from_slice(&values[..contrasts.len()]);
+        (sets..contrasts.len()).for_each(|at| contrasts[at] += contrasts[at - sets]);
+        let each = contrasts
+            .chunks_exact_mut(sets)
+            .zip(values[sets..].chunks_exact(sets));
+        for ((contrasts, values), (norm, k)) in each.zip(self.norms.iter().zip(1..)) {
+            for (contrast, value) in contrasts.iter_mut().zip(values) {
+                *contrast = norm * (*contrast - f64::from(k) * value);
+            }
         }
     }
 
-    /// The values of mean 0 that have these contrasts.
+    /// The values of mean 0 that have these contrasts, likewise.
     #[inline]
     pub fn expand(&self, contrasts: &[f64], values: &mut [f64]) {
-        let mut after = 0.0;
-        for (k, contrast) in contrasts.iter().enumerate().rev() {
-            let part = self.norms[k] * contrast;
-            values[k + 1] = after - (k + 1) as f64 * part;
-            after += part;
+        let sets = values.len() - contrasts.len();
+        let (after, rest) = values.split_at_mut(sets);
+        after.fill(0.0);
+        let each = contrasts
+            .chunks_exact(sets)
+            .zip(rest.chunks_exact_mut(sets));
+        for (k, (contrasts, values)) in each.enumerate().rev() {
+            let (norm, weight) = (self.norms[k], (k + 1) as f64);
+            for ((contrast, value), after) in contrasts.iter().zip(values).zip(&mut *after) {
+                *value = *after - weight * norm * contrast;
+                *after += norm * contrast;
+            }
         }
-        values[0] = after;
     }
 
     /// The precision of each contrast of the logs of these counts.

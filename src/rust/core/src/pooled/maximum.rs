@@ -9,12 +9,12 @@ use crate::numerics::ascent::ascend_to;
 use crate::numerics::density::Density;
 
 /// The likelihood of cells that are measured in rough standard errors.
-struct Scaled<'a> {
-    likelihood: Likelihood<'a>,
+struct Scaled {
+    likelihood: Likelihood,
     errors: Vec<f64>,
 }
 
-impl Density for Scaled<'_> {
+impl Density for Scaled {
     fn dimension(&self) -> usize {
         self.errors.len()
     }

@@ -6,11 +6,14 @@ mod dating;
 mod prior;
 mod problem;
 mod record;
+mod slots;
 // The likelihood, as a function of the cells.
+mod band;
 mod chronology;
+mod laws;
 mod layout;
 mod likelihood;
-mod processes;
+mod rows;
 mod spread;
 // The prior of the cells, in coordinates that suit a sampler.
 mod design;
@@ -35,6 +38,6 @@ pub use covariates::Covariates;
 pub use dating::Dating;
 pub use prior::{Normal, Prior};
 pub use problem::Problem;
-pub use record::Observation;
 pub use sampler::Report;
+pub use slots::Observation;
 pub use spread::SpreadTable;

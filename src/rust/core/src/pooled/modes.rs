@@ -19,7 +19,7 @@ const NEGLIGIBLE: f64 = 7.0;
 
 impl Posterior<'_> {
     /// The posterior, with every mode that matters folded onto the highest.
-    pub fn folded(&self, record: &Record, monitor: &Monitor) -> Result<Folded<Surface<'_>>> {
+    pub fn folded(&self, record: &Record, monitor: &Monitor) -> Result<Folded<Surface>> {
         let mut takers = vec![None; self.problem.model.states];
         let mut best = self.summit(record, &takers, monitor)?;
         let doubtful = self.doubtful_states();
@@ -109,11 +109,7 @@ impl Rival {
 }
 
 /// The modes of different states combine, as sums of their offsets from the highest.
-fn fold<'a>(
-    best: Summit<'a>,
-    rivals: &[Vec<Rival>],
-    monitor: &Monitor,
-) -> Result<Folded<Surface<'a>>> {
+fn fold(best: Summit, rivals: &[Vec<Rival>], monitor: &Monitor) -> Result<Folded<Surface>> {
     let Summit {
         mut surface,
         point: centre,

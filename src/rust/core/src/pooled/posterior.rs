@@ -1,6 +1,6 @@
 //! The pooled posterior as a density, and the search for coordinates in which it is nearly normal.
 
-use super::covariates::{Centred, SCALE};
+use super::covariates::{Covariates, SCALE};
 use super::design::{batches, Batch};
 use super::estimator::StandIn;
 use super::field::Field;
@@ -8,7 +8,6 @@ use super::guess::Guesser;
 use super::layout::Layout;
 use super::likelihood::Likelihood;
 use super::problem::Problem;
-use super::processes::Processes;
 use super::record::Record;
 use crate::error::Result;
 use crate::monitor::Monitor;
@@ -20,7 +19,8 @@ const ROUNDS: usize = 3;
 pub struct Posterior<'a> {
     pub problem: &'a Problem,
     pub layout: Layout,
-    pub centred: Centred,
+    /// The means of the scale's covariates in each cell of a median.
+    pub cell_means: Covariates,
     pub batches: Vec<Batch>,
     /// The cells' prior means.
     pub means: Vec<f64>,
@@ -29,13 +29,13 @@ pub struct Posterior<'a> {
 
 /// Prior times likelihood, every constant included.
 #[derive(Clone)]
-pub struct Surface<'a> {
+pub struct Surface {
     pub field: Field,
-    pub likelihood: Likelihood<'a>,
+    pub likelihood: Likelihood,
     slopes: Vec<f64>,
 }
 
-impl Density for Surface<'_> {
+impl Density for Surface {
     fn dimension(&self) -> usize {
         self.field.dimension
     }
@@ -51,8 +51,8 @@ impl Density for Surface<'_> {
 }
 
 /// A mode, in coordinates of its own. Its height there is roughly the log of its mass.
-pub struct Summit<'a> {
-    pub surface: Surface<'a>,
+pub struct Summit {
+    pub surface: Surface,
     pub point: Vec<f64>,
     pub height: f64,
 }
@@ -81,11 +81,11 @@ impl<'a> Posterior<'a> {
         means[layout.times()].fill(prior.time.mean);
         means[layout.spreads()].fill(prior.spread.mean);
         let record = Record::new(model, &layout, observations)?;
-        let centred = Centred::new(model, &layout, &covariates[SCALE], observations, &record);
+        let cell_means = covariates[SCALE].cell_means(model, &layout, observations);
         Ok(Self {
             problem,
-            batches: batches(&layout, prior, &centred.means),
-            centred,
+            batches: batches(&layout, prior, &cell_means),
+            cell_means,
             record,
             means,
             layout,
@@ -96,7 +96,7 @@ impl<'a> Posterior<'a> {
         Guesser {
             problem: self.problem,
             layout: &self.layout,
-            centred: &self.centred,
+            cell_means: &self.cell_means,
         }
     }
 
@@ -111,20 +111,16 @@ impl<'a> Posterior<'a> {
         record: &Record,
         takers: &[Option<usize>],
         monitor: &Monitor,
-    ) -> Result<Summit<'_>> {
-        let (family, mut stand_in) = (
-            self.problem.model.family,
-            self.guesser().stand_in(takers, &self.means, &self.batches),
-        );
-        let processes = Processes::new(
-            family,
-            &self.layout,
-            (&self.problem.covariates, &self.centred),
-            record,
-        );
+    ) -> Result<Summit> {
+        let mut stand_in = self.guesser().stand_in(takers, &self.means, &self.batches);
         let mut surface = Surface {
             field: self.field(&stand_in),
-            likelihood: Likelihood::new(family, record.clone(), processes),
+            likelihood: Likelihood::new(
+                self.problem,
+                &self.layout,
+                &self.cell_means,
+                record.clone(),
+            ),
             slopes: vec![0.0; self.means.len()],
         };
         let mut point = surface.field.centre(&stand_in.log_sds);

@@ -3,7 +3,7 @@
 use super::chronology::Event;
 use super::covariates::Covariates;
 use super::prior::Prior;
-use super::record::Observation;
+use super::slots::Observation;
 use crate::model::Model;
 
 pub struct Problem {

@@ -1,56 +1,19 @@
 //! The stays, filed under the laws and the rows of probabilities that they follow.
-//!
-//! A slot is one group's law or row at one profile of covariates. Only slots in use exist.
 
+use super::band::Band;
 use super::layout::Layout;
+use super::slots::{Observation, Slots, CERTAIN};
 use crate::error::{Error, Result};
 use crate::model::Model;
+use crate::numerics::lookup::Lookup;
 use crate::sojourns::Stay;
-use std::collections::HashMap;
-use std::ops::Range;
+use std::collections::BTreeMap;
 
-#[derive(Clone, Copy, Debug)]
-pub struct Observation {
-    pub stay: Stay,
-    pub group: usize,
-    /// Its row among the distinct rows of covariates.
-    pub profile: usize,
-    /// Whether its duration hangs on uncertain dates.
-    pub is_dated: bool,
-}
-
-#[derive(Clone, Debug)]
-pub struct LawSlot {
-    /// Among all groups' laws, and among one group's.
-    pub cell: usize,
-    pub law: usize,
-    pub profile: usize,
-    /// Its exact durations, among all of them.
-    pub times: Range<usize>,
-}
-
-#[derive(Clone, Debug)]
-pub struct RowSlot {
-    /// Its contrasts among the cells, the first of them among one group's, and its probabilities.
-    pub cells: Range<usize>,
-    pub contrast: usize,
-    pub probabilities: Range<usize>,
-    pub profile: usize,
-}
-
-/// One way in which a censored stay may end.
-#[derive(Clone, Copy, Debug)]
-pub struct Branch {
-    pub slot: usize,
-    pub probability: usize,
-    pub log_time: f64,
-}
-
-/// Like stays that lasted some time. Those that had to, to come into view, count negatively.
-#[derive(Clone, Debug)]
-pub struct Open {
-    pub count: f64,
-    pub branches: Range<usize>,
+/// Log durations, each with the slot of its law.
+#[derive(Clone, Default)]
+pub struct Durations {
+    pub slots: Lookup,
+    pub logs: Vec<f64>,
 }
 
 /// A stay that ended between two log times.
@@ -60,210 +23,197 @@ pub struct Interval {
     pub bounds: [f64; 2],
 }
 
-/// Where a stay's duration is held.
+/// Where a stay's duration is held: among the exact ones, or the open ones.
 #[derive(Clone, Copy, Debug)]
 pub enum Place {
     Nowhere,
-    Exact { slot: usize, time: usize },
+    Exact(usize),
     Open(usize),
 }
 
-/// The probability of a transition that is certain comes first.
-pub const CERTAIN: usize = 0;
-
 #[derive(Clone, Default)]
 pub struct Record {
-    pub laws: Vec<LawSlot>,
-    pub rows: Vec<RowSlot>,
-    pub log_times: Vec<f64>,
+    pub slots: Slots,
     /// The observed transitions, for each probability.
     pub counts: Vec<f64>,
-    pub open: Vec<Open>,
-    pub branches: Vec<Branch>,
+    pub exact: Durations,
     pub intervals: Vec<Interval>,
+    /// How many like stays lasted some time. Those that had to, to come into view, count negatively.
+    pub open: Vec<f64>,
+    /// The ways in which those may end, with the duration and the probability of each.
+    pub bands: Vec<Band>,
+    pub branches: Durations,
+    pub branch_probabilities: Lookup,
     /// For each observation.
     pub places: Vec<Place>,
 }
 
+/// What like open stays share, in the order in which they are filed.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+struct Open {
+    /// 1 if all the state's exits have one law.
+    ways: usize,
+    from: usize,
+    group: usize,
+    profile: usize,
+    time_bits: u64,
+    /// An observation with uncertain dates is like no other.
+    dated: Option<usize>,
+}
+
 impl Record {
     pub fn new(model: &Model, layout: &Layout, observations: &[Observation]) -> Result<Self> {
-        let mut clerk = Clerk {
-            model,
-            layout,
-            record: Self {
-                counts: vec![0.0],
-                ..Self::default()
-            },
-            laws: HashMap::new(),
-            rows: HashMap::new(),
-            open: HashMap::new(),
-            times: Vec::new(),
-        };
-        let mut places = observations
-            .iter()
-            .map(|own| clerk.file(own))
-            .collect::<Result<Vec<_>>>()?;
-        let mut record = clerk.record;
-        for (slot, times) in record.laws.iter_mut().zip(clerk.times) {
-            slot.times = record.log_times.len()..record.log_times.len() + times.len();
-            record.log_times.extend(times);
-        }
-        for place in &mut places {
-            if let Place::Exact { slot, time } = place {
-                *time += record.laws[*slot].times.start;
+        let (mut ended, mut open) = (Vec::new(), BTreeMap::new());
+        for (at, own) in observations.iter().enumerate() {
+            let (
+                position,
+                Stay {
+                    from,
+                    duration,
+                    entry,
+                    upper,
+                    ..
+                },
+            ) = (exit_of(model, &own.stay)?, own.stay);
+            let exits = &layout.links[model.exits(from)];
+            if exits.is_empty() || upper == 0.0 {
+                continue;
+            }
+            let has_one_law = exits.iter().all(|exit| exit.law == exits[0].law);
+            let mut lasted = |time: f64, count: f64| {
+                let key = Open {
+                    ways: if has_one_law { 1 } else { exits.len() },
+                    from,
+                    group: own.group,
+                    profile: own.profile,
+                    time_bits: time.to_bits(),
+                    dated: Some(at).filter(|_| own.is_dated && count > 0.0),
+                };
+                *open.entry(key).or_insert(0.0) += count;
+            };
+            if entry > 0.0 {
+                lasted(entry, -1.0);
+            }
+            match position {
+                Some(position) => ended.push((at, position)),
+                None => lasted(duration, 1.0),
             }
         }
-        record.places = places;
+        let (open, counts): (Vec<Open>, Vec<f64>) = open.into_iter().unzip();
+        let taken = ended.iter().map(|&(at, position)| {
+            (
+                observations[at].group,
+                observations[at].profile,
+                position,
+                true,
+            )
+        });
+        let possible = open.iter().flat_map(|own| {
+            let exits = model.exits(own.from).take(own.ways);
+            exits.map(|position| (own.group, own.profile, position, own.ways > 1))
+        });
+        let mut record = Self {
+            slots: Slots::new(layout, taken.chain(possible)),
+            open: counts,
+            places: vec![Place::Nowhere; observations.len()],
+            ..Self::default()
+        };
+        record.file_ended(layout, observations, &ended);
+        record.file_open(model, layout, &open);
         Ok(record)
     }
 
-    pub fn is_empty(&self) -> bool {
-        self.laws.is_empty()
+    /// `ended` are observations, each with the position of its transition.
+    fn file_ended(
+        &mut self,
+        layout: &Layout,
+        observations: &[Observation],
+        ended: &[(usize, usize)],
+    ) {
+        self.counts = vec![0.0; self.slots.probabilities()];
+        let mut exact = Vec::new();
+        for &(at, position) in ended {
+            let Observation {
+                stay,
+                group,
+                profile,
+                ..
+            } = observations[at];
+            let slot = self.slots.law(layout, group, profile, position);
+            self.counts[self.slots.probability(layout, group, profile, position)] += 1.0;
+            if stay.upper > stay.duration {
+                let bounds = [stay.duration.ln(), stay.upper.ln()];
+                self.intervals.push(Interval { slot, bounds });
+            } else {
+                exact.push((slot, at));
+            }
+        }
+        exact.sort_unstable();
+        self.exact.slots = exact.iter().map(|&(slot, _)| slot).collect();
+        for (_, at) in exact {
+            self.places[at] = Place::Exact(self.exact.logs.len());
+            self.exact.logs.push(observations[at].stay.duration.ln());
+        }
     }
 
+    fn file_open(&mut self, model: &Model, layout: &Layout, open: &[Open]) {
+        self.bands = Band::list(open, |own| own.ways, 0);
+        let branches = || {
+            let each = self.bands.iter().flat_map(Band::each);
+            each.map(|(member, way)| (open[member], model.exits(open[member].from).start + way))
+        };
+        self.branches = Durations {
+            slots: branches()
+                .map(|(own, exit)| self.slots.law(layout, own.group, own.profile, exit))
+                .collect(),
+            logs: branches()
+                .map(|(own, _)| f64::from_bits(own.time_bits).ln())
+                .collect(),
+        };
+        let probability = |(own, exit): (Open, usize)| match own.ways {
+            1 => CERTAIN,
+            _ => self.slots.probability(layout, own.group, own.profile, exit),
+        };
+        self.branch_probabilities = branches().map(probability).collect();
+        for (member, own) in open.iter().enumerate() {
+            own.dated
+                .iter()
+                .for_each(|&at| self.places[at] = Place::Open(member));
+        }
+    }
+
+    pub fn is_empty(&self) -> bool {
+        self.slots.laws.is_empty()
+    }
+
+    /// The branches of an open stay.
+    pub fn branches_of(&self, open: usize) -> impl Iterator<Item = usize> {
+        let band = Band::holding(&self.bands, open).clone();
+        (0..band.ways).map(move |way| band.place(open, way))
+    }
+
+    /// For an observation with uncertain dates.
     pub fn set_log_time(&mut self, observation: usize, log_time: f64) {
         match self.places[observation] {
             Place::Nowhere => {}
-            Place::Exact { time, .. } => self.log_times[time] = log_time,
-            Place::Open(open) => {
-                let branches = &mut self.branches[self.open[open].branches.clone()];
-                branches
-                    .iter_mut()
-                    .for_each(|branch| branch.log_time = log_time);
-            }
+            Place::Exact(at) => self.exact.logs[at] = log_time,
+            Place::Open(open) => self
+                .branches_of(open)
+                .for_each(|at| self.branches.logs[at] = log_time),
         }
     }
 }
 
-struct Clerk<'a> {
-    model: &'a Model,
-    layout: &'a Layout,
-    record: Record,
-    laws: HashMap<[usize; 3], usize>,
-    rows: HashMap<[usize; 3], usize>,
-    open: HashMap<([usize; 3], u64), usize>,
-    /// By slot.
-    times: Vec<Vec<f64>>,
-}
-
-impl Clerk<'_> {
-    fn file(&mut self, own: &Observation) -> Result<Place> {
-        let Stay {
-            from,
-            to,
-            duration,
-            entry,
-            upper,
-        } = own.stay;
-        let ordered = 0.0 <= entry && entry <= duration && duration <= upper && upper.is_finite();
-        let position = to.map(|to| self.model.position(from, to).filter(|_| upper > 0.0));
-        if !ordered || position == Some(None) {
-            return Err(Error::Invalid(
-                "Stays must be allowed, finite and longer than 0.".into(),
-            ));
-        }
-        if self.model.exits(from).is_empty() || upper == 0.0 {
-            return Ok(Place::Nowhere);
-        }
-        if entry > 0.0 {
-            self.lasted(own, entry, -1.0);
-        }
-        let Some(Some(position)) = position else {
-            return Ok(Place::Open(self.lasted(own, duration, 1.0)));
-        };
-        let (slot, probability) = (self.law(own, position), self.probability(own, position));
-        self.record.counts[probability] += 1.0;
-        if upper > duration {
-            self.record.intervals.push(Interval {
-                slot,
-                bounds: [duration.ln(), upper.ln()],
-            });
-            return Ok(Place::Nowhere);
-        }
-        self.times[slot].push(duration.ln());
-        Ok(Place::Exact {
-            slot,
-            time: self.times[slot].len() - 1,
-        })
+/// The position of the transition that ended a stay, if one did.
+fn exit_of(model: &Model, stay: &Stay) -> Result<Option<usize>> {
+    let times = [0.0, stay.entry, stay.duration, stay.upper, f64::MAX];
+    let position = stay
+        .to
+        .map(|to| model.position(stay.from, to).filter(|_| stay.upper > 0.0));
+    if !times.is_sorted() || position == Some(None) {
+        return Err(Error::Invalid(
+            "Stays must be allowed, finite and longer than 0.".into(),
+        ));
     }
-
-    fn lasted(&mut self, own: &Observation, time: f64, count: f64) -> usize {
-        let (key, fresh) = (
-            ([own.group, own.profile, own.stay.from], time.to_bits()),
-            self.record.open.len(),
-        );
-        let open = if own.is_dated {
-            fresh
-        } else {
-            *self.open.entry(key).or_insert(fresh)
-        };
-        if open == fresh {
-            let (exits, links) = (self.model.exits(own.stay.from), &self.layout.links);
-            let one_law = exits
-                .clone()
-                .all(|exit| links[exit].law == links[exits.start].law);
-            let first = self.record.branches.len();
-            for exit in exits.take(if one_law { 1 } else { usize::MAX }) {
-                let probability = if one_law {
-                    CERTAIN
-                } else {
-                    self.probability(own, exit)
-                };
-                let slot = self.law(own, exit);
-                self.record.branches.push(Branch {
-                    slot,
-                    probability,
-                    log_time: time.ln(),
-                });
-            }
-            self.record.open.push(Open {
-                count: 0.0,
-                branches: first..self.record.branches.len(),
-            });
-        }
-        self.record.open[open].count += count;
-        open
-    }
-
-    fn law(&mut self, own: &Observation, position: usize) -> usize {
-        let law = self.layout.links[position].law;
-        *self
-            .laws
-            .entry([own.group, own.profile, law])
-            .or_insert_with(|| {
-                let cell = own.group * self.layout.laws + law;
-                self.times.push(Vec::new());
-                self.record.laws.push(LawSlot {
-                    cell,
-                    law,
-                    profile: own.profile,
-                    times: 0..0,
-                });
-                self.times.len() - 1
-            })
-    }
-
-    fn probability(&mut self, own: &Observation, position: usize) -> usize {
-        let Some((row, place)) = self.layout.links[position].place else {
-            return CERTAIN;
-        };
-        let first = *self
-            .rows
-            .entry([own.group, own.profile, row])
-            .or_insert_with(|| {
-                let (first, cells) = (
-                    self.record.counts.len(),
-                    self.layout.row_cells(own.group, row),
-                );
-                self.record.counts.resize(first + cells.len() + 1, 0.0);
-                self.record.rows.push(RowSlot {
-                    cells,
-                    contrast: self.layout.rows[row].first_contrast,
-                    probabilities: first..self.record.counts.len(),
-                    profile: own.profile,
-                });
-                first
-            });
-        first + place
-    }
+    Ok(position.flatten())
 }

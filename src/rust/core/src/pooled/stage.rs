@@ -20,6 +20,8 @@ pub struct Stage {
     pub role: Role,
     /// The batch whose variance it has.
     pub batch: usize,
+    /// Over all cells, and over those that are kept up to date when its turn comes.
+    pub whole: Estimator,
     pub estimator: Estimator,
     /// Each effect's estimate from the stand-in alone.
     observed: Vec<f64>,
@@ -54,6 +56,7 @@ impl Stage {
                 .collect(),
             own_noise: blank.clone(),
             later_noise,
+            whole: estimator.clone(),
             estimator,
             noise: blank.clone(),
             kept: blank.clone(),
@@ -67,12 +70,12 @@ impl Stage {
 
     /// Takes the variances of the stand-in's observations.
     pub fn observe(&mut self, variances: &[f64]) {
-        self.estimator.noise(variances, &mut self.own_noise);
+        self.whole.noise(variances, &mut self.own_noise);
     }
 
     /// After [`differentiate`](Self::differentiate): adds to the slopes in those variances.
     pub fn differentiate_noise(&self, by_variance: &mut [f64]) {
-        self.estimator.spread_noise(&self.slopes, by_variance);
+        self.whole.spread_noise(&self.slopes, by_variance);
     }
 
     /// Sets each effect's sd, and returns the log of the volume that they keep.

@@ -4,7 +4,7 @@ use super::covariates::Covariates;
 use super::posterior::Posterior;
 use super::prior::{Normal, Prior};
 use super::problem::Problem;
-use super::record::Observation;
+use super::slots::Observation;
 use super::spread::SpreadTable;
 use crate::law::{Law, FAMILIES};
 use crate::model::{Hypothesis, Model};

@@ -1,4 +1,4 @@
-//! One chain over the pooled posterior, by whichever method its data call for.
+//! One chain over the pooled posterior, which takes turns with any uncertain dates.
 
 use super::chronology::Chronology;
 use super::columns::Columns;
@@ -8,8 +8,7 @@ use crate::monitor::Monitor;
 use crate::numerics::density::Density;
 use crate::numerics::folded::Folded;
 use crate::numerics::hamiltonian::Hamiltonian;
-use crate::numerics::nuts::Nuts;
-use crate::numerics::whitened::Whitened;
+use crate::numerics::whitened::{Frame, Whitened};
 use crate::random::{stream, Stream};
 use rand::RngExt;
 use rand_distr::StandardNormal;
@@ -23,7 +22,8 @@ const MAX_WHITENED: usize = 200;
 /// The posterior, ready for chains.
 #[derive(Clone)]
 pub struct Terrain<'a> {
-    pub folded: Folded<Surface<'a>>,
+    pub folded: Folded<Surface>,
+    frame: Option<Frame>,
     pub chronology: Chronology<'a>,
 }
 
@@ -31,6 +31,7 @@ impl<'a> Terrain<'a> {
     pub fn new(posterior: &'a Posterior<'a>, monitor: &'a Monitor) -> Result<Self> {
         let mut terrain = Self {
             folded: posterior.folded(&posterior.record, monitor)?,
+            frame: None,
             chronology: Chronology::new(&posterior.problem.events),
         };
         // Central dates can be tied or unduly even, so the coordinates are fitted to likely ones.
@@ -48,7 +49,26 @@ impl<'a> Terrain<'a> {
             terrain.folded =
                 posterior.folded(&terrain.folded.density.likelihood.record, monitor)?;
         }
+        let Folded {
+            density,
+            centre,
+            modes,
+        } = &mut terrain.folded;
+        if modes.len() == 1
+            && posterior.problem.events.is_empty()
+            && centre.len() <= MAX_WHITENED
+            && posterior.record.exact.logs.len() >= NORMAL_FROM * centre.len()
+        {
+            terrain.frame = Frame::new(density, centre);
+        }
         Ok(terrain)
+    }
+
+    fn space(&mut self) -> Whitened<'_, Folded<Surface>> {
+        Whitened {
+            density: &mut self.folded,
+            frame: self.frame.as_ref(),
+        }
     }
 
     /// Where a chain starts: scattered round the highest mode, and then at the values that are given.
@@ -94,20 +114,11 @@ impl<'a> Terrain<'a> {
     }
 }
 
-type Space<'a> = Whitened<Folded<Surface<'a>>>;
-
-enum Method<'a> {
-    /// Independent draws, where there are no data.
-    Prior,
-    NoUTurn(Box<(Nuts<'a, Space<'a>>, Space<'a>)>),
-    /// Turns of the parameters and of the uncertain dates.
-    Alternating(Hamiltonian),
-}
-
 pub struct Walker<'a> {
-    method: Method<'a>,
+    /// Without data the draws are independent, and there is none.
+    chain: Option<Hamiltonian<'a>>,
+    has_dates: bool,
     rng: Stream,
-    monitor: &'a Monitor,
     /// After a step, its field is at `point`.
     pub terrain: Terrain<'a>,
     pub point: Vec<f64>,
@@ -123,29 +134,14 @@ impl<'a> Walker<'a> {
         monitor: &'a Monitor,
     ) -> Result<Self> {
         let point = terrain.start(posterior, given, &mut rng);
-        let method = if posterior.record.is_empty() {
-            Method::Prior
-        } else if posterior.problem.events.is_empty() {
-            let folded = &terrain.folded;
-            let is_plain = folded.modes.len() == 1
-                && point.len() <= MAX_WHITENED
-                && posterior.record.log_times.len() >= NORMAL_FROM * point.len();
-            let space = Whitened::new(folded.clone(), is_plain.then_some(&folded.centre));
-            let chain = Nuts::new(
-                space.clone(),
-                &space.to_white(&point),
-                warmup,
-                &mut rng,
-                monitor,
-            )?;
-            Method::NoUTurn(Box::new((chain, space)))
-        } else {
-            Method::Alternating(Hamiltonian::new(point.clone(), warmup))
-        };
+        let mut space = terrain.space();
+        let start = space.to_white(&point);
+        let chain = (!posterior.record.is_empty())
+            .then(|| Hamiltonian::new(&mut space, &start, warmup, monitor));
         Ok(Self {
-            method,
+            chain: chain.transpose()?,
+            has_dates: !posterior.problem.events.is_empty(),
             rng,
-            monitor,
             terrain,
             point,
         })
@@ -153,31 +149,31 @@ impl<'a> Walker<'a> {
 
     /// Returns whether the step diverged.
     pub fn step(&mut self) -> Result<bool> {
-        self.monitor.check()?;
-        let (Terrain { folded, chronology }, rng) = (&mut self.terrain, &mut self.rng);
-        let diverged = match &mut self.method {
-            Method::Prior => {
-                self.point = folded.density.field.draw(rng);
-                false
-            }
-            Method::NoUTurn(parts) => {
-                let (chain, space) = &mut **parts;
-                let step = chain.step()?;
-                self.point = folded.unfold(&space.to_plain(&step.point), rng);
-                step.diverged
-            }
-            Method::Alternating(chain) => {
-                let diverged = chain.step(folded, rng);
-                self.point.clone_from(&chain.point);
-                if folded.modes.len() > 1 {
-                    self.point = folded.unfold(&chain.point, rng);
-                    folded.density.value(&self.point);
-                }
-                chronology.update(&mut folded.density.likelihood, rng);
-                return Ok(diverged);
-            }
+        let rng = &mut self.rng;
+        let Some(chain) = &mut self.chain else {
+            let field = &mut self.terrain.folded.density.field;
+            self.point = field.draw(rng);
+            field.place(&self.point);
+            return Ok(false);
         };
-        folded.density.field.place(&self.point);
+        let mut space = self.terrain.space();
+        if self.has_dates {
+            chain.refresh(&mut space);
+        }
+        let diverged = chain.step(&mut space, rng)?;
+        let folded_point = space.to_plain(chain.point());
+        let Terrain {
+            folded, chronology, ..
+        } = &mut self.terrain;
+        self.point = folded.unfold(&folded_point, rng);
+        let Surface {
+            field, likelihood, ..
+        } = &mut folded.density;
+        field.place(&self.point);
+        if self.has_dates {
+            likelihood.set(&field.cells);
+            chronology.update(likelihood, rng);
+        }
         Ok(diverged)
     }
 }

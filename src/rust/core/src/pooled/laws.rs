@@ -1,0 +1,119 @@
+//! The law of every slot, at some cells.
+
+use super::covariates::{Covariates, Regression, SCALE, SHAPE};
+use super::layout::Layout;
+use super::slots::LawSlot;
+use super::spread::SpreadTable;
+use crate::law::Family;
+use crate::numerics::lookup::{runs_of, Lookup};
+use crate::numerics::vector::exp_all;
+use std::ops::Range;
+
+#[derive(Clone)]
+pub struct Laws {
+    table: &'static SpreadTable,
+    spreads: Range<usize>,
+    /// The cell of each slot's median, and those cells once each.
+    cells: Lookup,
+    used: Vec<usize>,
+    on_scale: Vec<Regression>,
+    on_shape: Vec<Regression>,
+    /// By cell: ln α and ln θ before covariates, or the slopes in them.
+    by_cell: [Vec<f64>; 2],
+    /// By cell: the slopes of ln α and ln θ in the log spread.
+    by_spread: Vec<[f64; 2]>,
+    pub shapes: Vec<f64>,
+    pub log_shapes: Vec<f64>,
+    pub log_scales: Vec<f64>,
+}
+
+impl Laws {
+    /// `cell_means` are those of the scale's covariates.
+    pub fn new(
+        family: &'static Family,
+        layout: &Layout,
+        covariates: &[Covariates; 3],
+        cell_means: &Covariates,
+        slots: &[LawSlot],
+    ) -> Self {
+        let regressions = |part: usize, value: &dyn Fn(&LawSlot, usize) -> f64| {
+            let width = layout.widths[part];
+            let of_law = |(law, own): (usize, Range<usize>)| {
+                let first = layout.coefficients(part).start + law * width;
+                Regression::new(first..first + width, own.clone(), |at, k| {
+                    value(&slots[own.start + at], k)
+                })
+            };
+            let runs = runs_of(slots, |slot| slot.law).into_iter();
+            runs.filter(|_| width > 0).map(of_law).collect()
+        };
+        let cells = layout.times().len();
+        Self {
+            table: SpreadTable::of(family),
+            spreads: layout.spreads(),
+            cells: slots.iter().map(|slot| slot.cell).collect(),
+            used: runs_of(slots, |slot| slot.cell)
+                .into_iter()
+                .map(|run| run.0)
+                .collect(),
+            on_scale: regressions(SCALE, &|slot, k| {
+                covariates[SCALE].of(slot.profile)[k] - cell_means.of(slot.cell)[k]
+            }),
+            on_shape: regressions(SHAPE, &|slot, k| covariates[SHAPE].of(slot.profile)[k]),
+            by_cell: [vec![0.0; cells], vec![0.0; cells]],
+            by_spread: vec![[0.0; 2]; cells],
+            shapes: vec![1.0; slots.len()],
+            log_shapes: vec![0.0; slots.len()],
+            log_scales: vec![0.0; slots.len()],
+        }
+    }
+
+    /// Whether the slots of one cell have one shape.
+    pub fn cells_share_shapes(&self) -> bool {
+        self.on_shape.is_empty()
+    }
+
+    pub fn set(&mut self, cells: &[f64]) {
+        let (spreads, [log_shapes, log_scales]) = (&cells[self.spreads.clone()], &mut self.by_cell);
+        for &cell in &self.used {
+            let [shape, median] = self.table.at(spreads.get(cell).copied().unwrap_or(0.0));
+            (log_shapes[cell], log_scales[cell]) = (shape.0, cells[cell] - median.0);
+            self.by_spread[cell] = [shape.1, -median.1];
+        }
+        self.cells.gather(log_scales, &mut self.log_scales);
+        self.cells.gather(log_shapes, &mut self.log_shapes);
+        self.on_scale
+            .iter()
+            .for_each(|own| own.add(cells, &mut self.log_scales));
+        self.on_shape
+            .iter()
+            .for_each(|own| own.add(cells, &mut self.log_shapes));
+        if self.on_shape.is_empty() && self.shapes.len() > log_shapes.len() {
+            exp_all(log_shapes);
+            self.cells.gather(log_shapes, &mut self.shapes);
+        } else {
+            self.shapes.copy_from_slice(&self.log_shapes);
+            exp_all(&mut self.shapes);
+        }
+    }
+
+    /// Sets the slopes in the laws' cells, which must be 0, from those in each slot's ln θ and ln α.
+    pub fn pull_back(&mut self, by_scale: &[f64], by_shape: &[f64], slopes: &mut [f64]) {
+        self.cells.add_up(by_scale, slopes);
+        self.on_scale
+            .iter()
+            .for_each(|own| own.pull_back(by_scale, slopes));
+        self.on_shape
+            .iter()
+            .for_each(|own| own.pull_back(by_shape, slopes));
+        let (of_medians, of_spreads) = slopes[..self.spreads.end].split_at_mut(self.spreads.start);
+        if !of_spreads.is_empty() {
+            self.cells.add_up(by_shape, of_spreads);
+            for ((slope, by_scale), rates) in
+                of_spreads.iter_mut().zip(of_medians).zip(&self.by_spread)
+            {
+                *slope = *slope * rates[0] + *by_scale * rates[1];
+            }
+        }
+    }
+}

@@ -1,0 +1,108 @@
+//! The probabilities of every slot, at some cells.
+
+use super::band::{share_out, Band};
+use super::covariates::{Covariates, Regression, DESTINATION};
+use super::layout::{Helmert, Layout};
+use super::slots::Slots;
+use crate::numerics::lookup::{runs_of, Lookup};
+use crate::numerics::vector::add_scaled;
+use std::ops::Range;
+
+#[derive(Clone)]
+pub struct Rows {
+    helmert: Helmert,
+    /// Each with the range of its contrasts, which lie as its probabilities do but lack a way.
+    bands: Vec<(Band, Range<usize>)>,
+    /// The cell of each contrast.
+    cells: Lookup,
+    on_odds: Vec<Regression>,
+    contrasts: Vec<f64>,
+    probabilities: Vec<f64>,
+    pub log_probabilities: Vec<f64>,
+    /// Room for two values of each slot.
+    totals: [Vec<f64>; 2],
+}
+
+impl Rows {
+    pub fn new(layout: &Layout, covariates: &Covariates, slots: &Slots) -> Self {
+        let (mut bands, mut cells, mut on_odds) = (Vec::new(), Vec::new(), Vec::new());
+        for band in &slots.bands {
+            let (start, members) = (cells.len(), &slots.rows[band.members.clone()]);
+            let runs = runs_of(members, |slot| slot.row);
+            for (way, (row, run)) in
+                (0..band.ways - 1).flat_map(|way| runs.iter().map(move |run| (way, run)))
+            {
+                let (own, width) = (&members[run.clone()], covariates.width);
+                if width > 0 {
+                    let first = layout.coefficients(DESTINATION).start
+                        + (layout.rows[*row].first_contrast + way) * width;
+                    let values = cells.len()..cells.len() + own.len();
+                    on_odds.push(Regression::new(first..first + width, values, |at, k| {
+                        covariates.of(own[at].profile)[k]
+                    }));
+                }
+                cells.extend(
+                    own.iter()
+                        .map(|slot| layout.row_cells(slot.group, *row).start + way),
+                );
+            }
+            bands.push((band.clone(), start..cells.len()));
+        }
+        Self {
+            helmert: Helmert::new(layout.destinations.len()),
+            bands,
+            contrasts: vec![0.0; cells.len()],
+            cells: cells.into_iter().collect(),
+            on_odds,
+            probabilities: vec![1.0; slots.probabilities()],
+            log_probabilities: vec![0.0; slots.probabilities()],
+            totals: [(); 2].map(|()| vec![0.0; slots.rows.len()]),
+        }
+    }
+
+    pub fn set(&mut self, cells: &[f64]) {
+        self.cells.gather(cells, &mut self.contrasts);
+        self.on_odds
+            .iter()
+            .for_each(|own| own.add(cells, &mut self.contrasts));
+        let [log_totals, room] = &mut self.totals;
+        for (band, contrasts) in &self.bands {
+            let logs = &mut self.log_probabilities[band.values.clone()];
+            let (shares, log_totals) = (
+                &mut self.probabilities[band.values.clone()],
+                &mut log_totals[..band.members.len()],
+            );
+            self.helmert
+                .expand(&self.contrasts[contrasts.clone()], logs);
+            shares.copy_from_slice(logs);
+            share_out(shares, log_totals, room);
+            logs.chunks_exact_mut(log_totals.len())
+                .for_each(|way| add_scaled(way, -1.0, log_totals));
+        }
+    }
+
+    /// Adds to the slopes in the cells, given the stays that are expected to take each probability.
+    /// It spoils those counts.
+    pub fn pull_back(&mut self, counts: &mut [f64], slopes: &mut [f64]) {
+        for (band, contrasts) in &self.bands {
+            let (counts, len) = (&mut counts[band.values.clone()], band.members.len());
+            let totals = &mut self.totals[0][..len];
+            totals.copy_from_slice(&counts[..len]);
+            counts[len..]
+                .chunks_exact(len)
+                .for_each(|way| add_scaled(totals, 1.0, way));
+            let shares = self.probabilities[band.values.clone()].chunks_exact(len);
+            for (counts, shares) in counts.chunks_exact_mut(len).zip(shares) {
+                for ((count, share), total) in counts.iter_mut().zip(shares).zip(&*totals) {
+                    *count -= total * share;
+                }
+            }
+            self.helmert
+                .contrast(counts, &mut self.contrasts[contrasts.clone()]);
+        }
+        self.cells.add_up(&self.contrasts, slopes);
+        self.on_odds
+            .iter()
+            .for_each(|own| own.pull_back(&self.contrasts, slopes));
+    }
+}

@@ -1,0 +1,115 @@
+//! A slot is one group's law, or its row of probabilities, at one profile of covariates.
+
+use super::band::Band;
+use super::layout::Layout;
+use crate::sojourns::Stay;
+use std::collections::BTreeSet;
+
+#[derive(Clone, Copy, Debug)]
+pub struct Observation {
+    pub stay: Stay,
+    pub group: usize,
+    /// Its row among the distinct rows of covariates.
+    pub profile: usize,
+    /// Whether its duration hangs on uncertain dates.
+    pub is_dated: bool,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub struct LawSlot {
+    /// Among one group's laws, and among all groups'.
+    pub law: usize,
+    pub cell: usize,
+    pub profile: usize,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub struct RowSlot {
+    pub ways: usize,
+    pub row: usize,
+    pub group: usize,
+    pub profile: usize,
+}
+
+/// The probability of a transition that is certain comes first.
+pub const CERTAIN: usize = 0;
+
+/// The slots in use, sorted.
+#[derive(Clone, Default)]
+pub struct Slots {
+    pub laws: Vec<LawSlot>,
+    pub rows: Vec<RowSlot>,
+    /// Where the rows' probabilities lie.
+    pub bands: Vec<Band>,
+}
+
+impl Slots {
+    /// Each use is a group, a profile, a transition, and whether its probability counts.
+    pub fn new(layout: &Layout, uses: impl Iterator<Item = (usize, usize, usize, bool)>) -> Self {
+        let (mut laws, mut rows) = (BTreeSet::new(), BTreeSet::new());
+        for (group, profile, position, is_chosen) in uses {
+            laws.insert(law_slot(layout, group, profile, position));
+            let row = row_slot(layout, group, profile, position).filter(|_| is_chosen);
+            rows.extend(row.map(|(slot, _)| slot));
+        }
+        let rows = Vec::from_iter(rows);
+        Self {
+            laws: Vec::from_iter(laws),
+            bands: Band::list(&rows, |slot| slot.ways, CERTAIN + 1),
+            rows,
+        }
+    }
+
+    pub fn probabilities(&self) -> usize {
+        self.bands
+            .last()
+            .map_or(CERTAIN + 1, |band| band.values.end)
+    }
+
+    pub fn law(&self, layout: &Layout, group: usize, profile: usize, position: usize) -> usize {
+        let wanted = law_slot(layout, group, profile, position);
+        self.laws.partition_point(|slot| *slot < wanted)
+    }
+
+    pub fn probability(
+        &self,
+        layout: &Layout,
+        group: usize,
+        profile: usize,
+        position: usize,
+    ) -> usize {
+        row_slot(layout, group, profile, position).map_or(CERTAIN, |(wanted, way)| {
+            let member = self.rows.partition_point(|slot| *slot < wanted);
+            Band::holding(&self.bands, member).place(member, way)
+        })
+    }
+}
+
+fn law_slot(layout: &Layout, group: usize, profile: usize, position: usize) -> LawSlot {
+    let law = layout.links[position].law;
+    LawSlot {
+        law,
+        cell: group * layout.laws + law,
+        profile,
+    }
+}
+
+/// With the transition's way in that row, unless it is certain.
+fn row_slot(
+    layout: &Layout,
+    group: usize,
+    profile: usize,
+    position: usize,
+) -> Option<(RowSlot, usize)> {
+    let (row, way) = layout.links[position].place?;
+    let ways = layout.rows[row].destinations.len();
+    Some((
+        RowSlot {
+            ways,
+            row,
+            group,
+            profile,
+        },
+        way,
+    ))
+}
