@@ -49,7 +49,11 @@ impl<'a> Hamiltonian<'a> {
         &self.now.point
     }
 
-    /// Must follow any change of the density.
+    pub fn move_to(&mut self, point: &[f64]) {
+        self.now.point.copy_from_slice(point);
+    }
+
+    /// Must come before a step if the chain was moved, or the density has changed.
     pub fn refresh(&mut self, density: &mut impl Density) {
         self.now.height = density.evaluate(&self.now.point, &mut self.now.gradient);
     }

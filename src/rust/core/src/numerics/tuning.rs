@@ -1,10 +1,11 @@
 //! What a Hamiltonian chain learns in its warm-up: its coordinates' units, its leap and its path.
 
-const TARGET_ACCEPTANCE: f64 = 0.9;
+use super::vector::mean;
+
 /// The mean path where the density is a product of normal ones, as an angle on their orbit.
 const USUAL_PATH: f64 = 2.3;
 /// A coordinate that spreads over more units than this lies on a ridge, and lengthens the paths.
-const USUAL_SPREAD: f64 = 1.4;
+const USUAL_SPREAD: f64 = 1.9;
 /// The twelfths of the warm-up after which the units are set anew.
 const WINDOW_ENDS: [usize; 3] = [1, 3, 8];
 const SHORTEST_WINDOW: usize = 10;
@@ -40,7 +41,8 @@ impl Tuning {
         }
         self.steps += 1;
         let count = self.log_leaps.len() + 1;
-        let change = 2.0 * (acceptance - TARGET_ACCEPTANCE) / (count as f64 + 2.0).powf(0.6);
+        let change =
+            2.0 * (acceptance - target_acceptance(point.len())) / (count as f64 + 2.0).powf(0.6);
         self.leap = (self.leap * change.exp()).clamp(1e-7, 1.3);
         self.log_leaps.push(self.leap.ln());
         for (([of_point, of_slope], &x), &slope) in self.moments.iter_mut().zip(point).zip(gradient)
@@ -52,7 +54,7 @@ impl Tuning {
             .iter()
             .any(|end| self.steps == end * self.warmup / 12);
         if self.steps == self.warmup {
-            self.leap = super::vector::mean(&self.log_leaps[count / 4..]).exp();
+            self.leap = mean(&self.log_leaps[count / 4..]).exp();
         } else if ends_window && count >= SHORTEST_WINDOW {
             self.close_window();
         }
@@ -71,9 +73,15 @@ impl Tuning {
                 widest = widest.max(variance.sqrt() / *scale);
             }
         }
-        self.path = USUAL_PATH * widest / USUAL_SPREAD;
+        self.path = USUAL_PATH + 2.0 * (widest - USUAL_SPREAD);
         self.log_leaps.clear();
     }
+}
+
+/// Where errors come from a few narrow places, short leaps pay. Among thousands of coordinates they
+/// are sums of small ones, and fewer, longer leaps give as many effective draws for their cost.
+fn target_acceptance(dimension: usize) -> f64 {
+    0.9 - 0.15 * (dimension as f64 / 1000.0).log10().clamp(0.0, 1.0)
 }
 
 /// Welford's running mean, and sum of squares round it.

@@ -15,12 +15,22 @@ pub struct Frame {
 impl Frame {
     /// `None` unless the density curves down all round the mode.
     pub fn new(density: &mut impl Density, mode: &[f64]) -> Option<Self> {
-        let root = curvature(density, mode).cholesky()?;
+        let root = curvature(density, mode, &vec![1.0; mode.len()]).cholesky()?;
         Some(Self {
             centre: mode.to_vec(),
             inverse: root.clone().inverse(),
             root,
         })
+    }
+
+    pub fn to_white(&self, point: &[f64]) -> Vec<f64> {
+        let mut offsets = point.to_vec();
+        add_scaled(&mut offsets, -1.0, &self.centre);
+        add_transposed(vec![0.0; point.len()], &self.root, &offsets)
+    }
+
+    pub fn to_plain(&self, white: &[f64]) -> Vec<f64> {
+        add_transposed(self.centre.clone(), &self.inverse, white)
     }
 }
 
@@ -28,22 +38,6 @@ pub struct Whitened<'a, D> {
     pub density: &'a mut D,
     /// Without a frame the coordinates stay as they are.
     pub frame: Option<&'a Frame>,
-}
-
-impl<D> Whitened<'_, D> {
-    pub fn to_white(&self, point: &[f64]) -> Vec<f64> {
-        let mut point = point.to_vec();
-        let Some(frame) = self.frame else {
-            return point;
-        };
-        add_scaled(&mut point, -1.0, &frame.centre);
-        add_transposed(vec![0.0; point.len()], &frame.root, &point)
-    }
-
-    pub fn to_plain(&self, white: &[f64]) -> Vec<f64> {
-        let plain = |frame: &Frame| add_transposed(frame.centre.clone(), &frame.inverse, white);
-        self.frame.map_or_else(|| white.to_vec(), plain)
-    }
 }
 
 impl<D: Density> Density for Whitened<'_, D> {
@@ -55,7 +49,7 @@ impl<D: Density> Density for Whitened<'_, D> {
         let Some(frame) = self.frame else {
             return self.density.evaluate(point, gradient);
         };
-        let value = self.density.evaluate(&self.to_plain(point), gradient);
+        let value = self.density.evaluate(&frame.to_plain(point), gradient);
         gradient.copy_from_slice(&frame.inverse.times(gradient));
         value
     }
@@ -66,18 +60,18 @@ fn add_transposed(mut sum: Vec<f64>, matrix: &Matrix, vector: &[f64]) -> Vec<f64
     sum
 }
 
-/// By differences over a unit's length, which is about an sd, so that it suits the whole hill.
-fn curvature(density: &mut impl Density, mode: &[f64]) -> Matrix {
+/// By differences over these `lengths`. With about an sd each, it suits the whole hill.
+pub fn curvature(density: &mut impl Density, mode: &[f64], lengths: &[f64]) -> Matrix {
     let mut slopes = |axis: usize, step: f64| {
         let (mut point, mut gradient) = (mode.to_vec(), vec![0.0; mode.len()]);
-        point[axis] += step;
+        point[axis] += step * lengths[axis];
         density.evaluate(&point, &mut gradient);
         gradient
     };
     let sides: Vec<_> = (0..mode.len())
         .map(|axis| [slopes(axis, -0.5), slopes(axis, 0.5)])
         .collect();
-    let fall = |i: usize, j: usize| sides[i][0][j] - sides[i][1][j];
+    let fall = |i: usize, j: usize| (sides[i][0][j] - sides[i][1][j]) / lengths[i];
     Matrix::from_fn(mode.len(), |i, j| 0.5 * (fall(i, j) + fall(j, i)))
 }
 
@@ -110,7 +104,10 @@ mod tests {
         };
         let (point, mut gradient) = ([0.3, -1.1], [0.0; 2]);
         assert!((space.evaluate(&point, &mut gradient) + 0.5 * dot(&point, &point)).abs() < 1e-9);
-        let back = space.to_white(&space.to_plain(&point));
+        let back = frame
+            .as_ref()
+            .map(|frame| frame.to_white(&frame.to_plain(&point)))
+            .unwrap();
         assert!((0..2).all(|k| (gradient[k] + point[k]).abs() + (back[k] - point[k]).abs() < 1e-9));
     }
 }

@@ -2,14 +2,17 @@
 
 use super::dating::Dating;
 use super::likelihood::Likelihood;
+use super::window::Window;
 use crate::numerics::logs::{log_mean, log_sum};
 use crate::numerics::vector::ln;
 use crate::random::Stream;
 use rand::RngExt;
 use rand_distr::Exp1;
+use std::ops::Range;
 
-/// The proposals for each date in a sweep: usually, and where its neighbours push it off its dating.
-const TRIES: [usize; 2] = [3, 12];
+/// The share of dates from which a run is shifted in a sweep, and the most dates in a run.
+const SLIDES: f64 = 0.3;
+const LONGEST_SLIDE: usize = 8;
 /// The dates of each event that are tried when they are integrated out.
 const NODES: usize = 24;
 
@@ -21,6 +24,12 @@ pub struct Event {
     pub start: f64,
     /// The observation that lasts from it to the next event, unless it is its sequence's last.
     pub stay: Option<usize>,
+}
+
+impl Event {
+    fn is_unknown(&self) -> bool {
+        !matches!(self.dating, Dating::Exact(_))
+    }
 }
 
 #[derive(Clone)]
@@ -43,77 +52,105 @@ impl<'a> Chronology<'a> {
     /// The dates that are not known exactly.
     pub fn unknowns(&self) -> impl Iterator<Item = f64> + '_ {
         let each = self.events.iter().zip(&self.dates);
-        each.filter(|(event, _)| !matches!(event.dating, Dating::Exact(_)))
+        each.filter(|(event, _)| event.is_unknown())
             .map(|(_, date)| *date)
     }
 
     /// One Metropolis sweep given the likelihood's last cells, whose durations it then sets.
     pub fn update(&mut self, likelihood: &mut Likelihood, rng: &mut Stream) {
-        let term = |stay: Option<usize>, gap: f64| {
-            stay.map_or(0.0, |stay| likelihood.of_duration(stay, ln(gap)))
-        };
+        for k in (0..self.events.len()).filter(|&k| self.events[k].stay.is_some()) {
+            self.terms[k] = self.term(likelihood, k, self.dates[k + 1] - self.dates[k]);
+        }
         for (k, event) in self
             .events
             .iter()
             .enumerate()
-            .filter(|(_, event)| event.stay.is_some())
+            .filter(|(_, event)| event.is_unknown())
         {
-            self.terms[k] = term(event.stay, self.dates[k + 1] - self.dates[k]);
-        }
-        for (
-            k,
-            Event {
-                dating,
-                stay: after,
-                ..
-            },
-        ) in self.events.iter().enumerate()
-        {
-            if matches!(dating, Dating::Exact(_)) {
-                continue;
-            }
-            let before = k
-                .checked_sub(1)
-                .and_then(|previous| self.events[previous].stay);
-            let earlier = before.map_or(f64::NEG_INFINITY, |_| self.dates[k - 1]);
-            let later = after.map_or(f64::INFINITY, |_| self.dates[k + 1]);
-            let [lower, upper] = [
-                dating.bounds()[0].max(earlier),
-                dating.bounds()[1].min(later),
-            ];
-            let is_squeezed = upper - lower < dating.width();
-            let (mut own, tilt) = (
-                [before.map_or(0.0, |_| self.terms[k - 1]), self.terms[k]],
-                |date| dating.log_density(date),
-            );
-            let is_pushed = !(lower..upper).contains(&dating.middle());
-            for attempt in 0..TRIES[usize::from(is_pushed)] {
-                // Drawing from the dating hops between its modes; a tight spot needs the other kinds.
-                let now = self.dates[k];
-                let (date, log_odds) = if attempt == 1 || (is_pushed && attempt > 0) {
-                    let reach = dating.width().min(upper - lower)
-                        * (0.03 + 0.6 * rng.random::<f64>().powi(2));
-                    (now + reach * rng.random_range(-1.0..1.0), None)
-                } else if is_squeezed && attempt == 0 {
-                    (lower + (upper - lower) * rng.random::<f64>(), None)
-                } else {
-                    (dating.sample(rng), Some(0.0))
-                };
-                if date <= lower || date >= upper {
-                    continue;
-                }
-                let new = [term(before, date - earlier), term(*after, later - date)];
-                let gain = log_odds.unwrap_or_else(|| tilt(date) - tilt(now))
-                    + (new[0] - own[0])
-                    + (new[1] - own[1]);
-                if gain + rng.sample::<f64, _>(Exp1) > 0.0 {
-                    (self.dates[k], own) = (date, new);
+            let [earlier, later] = self.neighbours(k..k + 1);
+            let window = Window::new(&event.dating, earlier, later);
+            for kind in window.moves() {
+                if let Some((date, log_odds)) = window.propose(kind, self.dates[k], rng) {
+                    self.try_shift(likelihood, k..k + 1, date - self.dates[k], log_odds, rng);
                 }
             }
-            self.terms[k] = own[1];
-            before.iter().for_each(|_| self.terms[k - 1] = own[0]);
+            if rng.random_bool(SLIDES) {
+                self.slide(likelihood, k, rng);
+            }
         }
         self.impose(likelihood);
+    }
+
+    /// Shifts a run of dates from `first` on. Those that overlap much can hardly move one by one.
+    fn slide(&mut self, likelihood: &Likelihood, first: usize, rng: &mut Stream) {
+        let follows = |&k: &usize| self.events[k - 1].stay.is_some() && self.events[k].is_unknown();
+        let others = (first + 1..).take(rng.random_range(1..LONGEST_SLIDE));
+        let run = first..first + 1 + others.take_while(follows).count();
+        let datings = self.events[run.clone()].iter().map(|event| &event.dating);
+        let width = datings.clone().map(Dating::width).fold(f64::MAX, f64::min);
+        let shift = 0.5 * width * rng.random_range(-1.0..1.0);
+        let gain = |(dating, &date): (&Dating, &f64)| {
+            let [lower, upper] = dating.bounds();
+            let is_possible = lower < date + shift && date + shift < upper;
+            is_possible.then(|| dating.log_density(date + shift) - dating.log_density(date))
+        };
+        if let Some(log_odds) = datings.zip(&self.dates[run.clone()]).map(gain).sum() {
+            self.try_shift(likelihood, run, shift, log_odds, rng);
+        }
+    }
+
+    /// `log_odds` are those from all but the two stays that change.
+    #[inline]
+    fn try_shift(
+        &mut self,
+        likelihood: &Likelihood,
+        run: Range<usize>,
+        shift: f64,
+        log_odds: f64,
+        rng: &mut Stream,
+    ) {
+        let ([earlier, later], last) = (self.neighbours(run.clone()), run.end - 1);
+        let gaps = [
+            self.dates[run.start] + shift - earlier,
+            later - (self.dates[last] + shift),
+        ];
+        if gaps[0] <= 0.0 || gaps[1] <= 0.0 {
+            return;
+        }
+        // A sequence's last event has no stay and a term of 0, and the very last stands before the first.
+        let before = run.start.checked_sub(1).unwrap_or(self.events.len() - 1);
+        let new = [
+            self.term(likelihood, before, gaps[0]),
+            self.term(likelihood, last, gaps[1]),
+        ];
+        let gain = log_odds + (new[0] - self.terms[before]) + (new[1] - self.terms[last]);
+        if gain + rng.sample::<f64, _>(Exp1) > 0.0 {
+            self.dates[run].iter_mut().for_each(|date| *date += shift);
+            (self.terms[before], self.terms[last]) = (new[0], new[1]);
+        }
+    }
+
+    /// The dates on either side of a run of one sequence's events, or infinite ones.
+    #[inline]
+    fn neighbours(&self, run: Range<usize>) -> [f64; 2] {
+        let before = run
+            .start
+            .checked_sub(1)
+            .filter(|&k| self.events[k].stay.is_some());
+        [
+            before.map_or(f64::NEG_INFINITY, |k| self.dates[k]),
+            self.events[run.end - 1]
+                .stay
+                .map_or(f64::INFINITY, |_| self.dates[run.end]),
+        ]
+    }
+
+    /// What the stay after an event would add if it were so long.
+    #[inline]
+    fn term(&self, likelihood: &Likelihood, event: usize, gap: f64) -> f64 {
+        self.events[event]
+            .stay
+            .map_or(0.0, |stay| likelihood.of_duration(stay, ln(gap)))
     }
 
     pub fn impose(&self, likelihood: &mut Likelihood) {

@@ -88,6 +88,14 @@ impl Guesser<'_> {
         }
     }
 
+    /// Roughly the standard error of each cell, but at most 1.
+    pub fn errors(&self, cells: &[f64]) -> Vec<f64> {
+        let precisions = self.precisions(cells).into_iter();
+        precisions
+            .map(|precision| precision.max(1.0).sqrt().recip())
+            .collect()
+    }
+
     /// Roughly the Fisher information of each cell.
     pub fn precisions(&self, cells: &[f64]) -> Vec<f64> {
         let (

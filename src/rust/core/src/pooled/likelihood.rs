@@ -8,12 +8,14 @@ use super::problem::Problem;
 use super::record::{Durations, Place, Record};
 use super::rows::Rows;
 use crate::law::{Family, Terms};
+use crate::numerics::density::Density;
 use crate::numerics::logs::log_add;
 use crate::numerics::vector::{add_scaled, dot, sum};
 
 #[derive(Clone)]
 pub struct Likelihood {
     family: &'static Family,
+    cells: usize,
     pub record: Record,
     laws: Laws,
     rows: Rows,
@@ -56,6 +58,7 @@ impl Likelihood {
         }
         Self {
             family,
+            cells: layout.cells(),
             laws,
             rows: Rows::new(layout, &problem.covariates[DESTINATION], &record.slots),
             shapes,
@@ -76,21 +79,16 @@ impl Likelihood {
         self.rows.set(cells);
     }
 
-    pub fn evaluate(&mut self, cells: &[f64], slopes: &mut [f64]) -> f64 {
+    /// The log-likelihood. It leaves the slopes in each slot's z and ln α.
+    fn total(&mut self, cells: &[f64]) -> f64 {
         self.set(cells);
         self.counts.copy_from_slice(&self.record.counts);
         self.by_scale.fill(0.0);
         self.by_shape.fill(0.0);
-        let value = dot(&self.counts, &self.rows.log_probabilities)
+        dot(&self.counts, &self.rows.log_probabilities)
             + self.of_exact()
             + self.of_censored()
-            + self.of_intervals();
-        // A time enters as its ratio to θ.
-        self.by_scale.iter_mut().for_each(|slope| *slope = -*slope);
-        slopes.fill(0.0);
-        self.laws.pull_back(&self.by_scale, &self.by_shape, slopes);
-        self.rows.pull_back(&mut self.counts, slopes);
-        value
+            + self.of_intervals()
     }
 
     /// What an observation's duration would add if it had this log, at the last cells.
@@ -209,6 +207,26 @@ impl Likelihood {
             }
         }
         value
+    }
+}
+
+impl Density for Likelihood {
+    fn dimension(&self) -> usize {
+        self.cells
+    }
+
+    fn evaluate(&mut self, cells: &[f64], slopes: &mut [f64]) -> f64 {
+        let value = self.total(cells);
+        // A time enters as its ratio to θ.
+        self.by_scale.iter_mut().for_each(|slope| *slope = -*slope);
+        slopes.fill(0.0);
+        self.laws.pull_back(&self.by_scale, &self.by_shape, slopes);
+        self.rows.pull_back(&mut self.counts, slopes);
+        value
+    }
+
+    fn value(&mut self, cells: &[f64]) -> f64 {
+        self.total(cells)
     }
 }
 

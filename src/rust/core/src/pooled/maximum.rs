@@ -41,11 +41,7 @@ impl Problem {
         let mut folded = posterior.folded(&posterior.record, monitor)?;
         let surface = &mut folded.density;
         surface.value(&folded.centre);
-        let precisions = posterior.guesser().precisions(&surface.field.cells);
-        let errors: Vec<f64> = precisions
-            .iter()
-            .map(|p| p.max(1.0).sqrt().recip())
-            .collect();
+        let errors = posterior.guesser().errors(&surface.field.cells);
         let mut point = surface
             .field
             .cells

@@ -15,6 +15,7 @@ mod layout;
 mod likelihood;
 mod rows;
 mod spread;
+mod window;
 // The prior of the cells, in coordinates that suit a sampler.
 mod design;
 mod estimator;
@@ -29,6 +30,7 @@ mod maximum;
 mod modes;
 mod posterior;
 mod sampler;
+mod shortcut;
 #[cfg(test)]
 mod tests;
 mod walker;

@@ -3,6 +3,7 @@
 use super::chronology::Chronology;
 use super::columns::Columns;
 use super::posterior::{Posterior, Surface};
+use super::shortcut::Shortcut;
 use crate::error::Result;
 use crate::monitor::Monitor;
 use crate::numerics::density::Density;
@@ -18,12 +19,15 @@ const PILOT_STEPS: usize = 60;
 const NORMAL_FROM: usize = 50;
 /// Beyond so many coordinates a dense matrix costs more than it saves.
 const MAX_WHITENED: usize = 200;
+/// The share of steps that take a shortcut if there is one. The rest guard the tails that it misses.
+const SHORTCUTS: f64 = 0.95;
 
 /// The posterior, ready for chains.
 #[derive(Clone)]
 pub struct Terrain<'a> {
     pub folded: Folded<Surface>,
     frame: Option<Frame>,
+    shortcut: Option<Shortcut>,
     pub chronology: Chronology<'a>,
 }
 
@@ -32,6 +36,7 @@ impl<'a> Terrain<'a> {
         let mut terrain = Self {
             folded: posterior.folded(&posterior.record, monitor)?,
             frame: None,
+            shortcut: None,
             chronology: Chronology::new(&posterior.problem.events),
         };
         // Central dates can be tied or unduly even, so the coordinates are fitted to likely ones.
@@ -60,15 +65,10 @@ impl<'a> Terrain<'a> {
             && posterior.record.exact.logs.len() >= NORMAL_FROM * centre.len()
         {
             terrain.frame = Frame::new(density, centre);
+            terrain.shortcut = (terrain.frame.as_ref())
+                .and_then(|frame| Shortcut::new(posterior, density, centre, frame));
         }
         Ok(terrain)
-    }
-
-    fn space(&mut self) -> Whitened<'_, Folded<Surface>> {
-        Whitened {
-            density: &mut self.folded,
-            frame: self.frame.as_ref(),
-        }
     }
 
     /// Where a chain starts: scattered round the highest mode, and then at the values that are given.
@@ -134,10 +134,16 @@ impl<'a> Walker<'a> {
         monitor: &'a Monitor,
     ) -> Result<Self> {
         let point = terrain.start(posterior, given, &mut rng);
-        let mut space = terrain.space();
-        let start = space.to_white(&point);
+        let start = terrain
+            .frame
+            .as_ref()
+            .map_or(point.clone(), |frame| frame.to_white(&point));
+        let space = &mut Whitened {
+            density: &mut terrain.folded,
+            frame: terrain.frame.as_ref(),
+        };
         let chain = (!posterior.record.is_empty())
-            .then(|| Hamiltonian::new(&mut space, &start, warmup, monitor));
+            .then(|| Hamiltonian::new(space, &start, warmup, monitor));
         Ok(Self {
             chain: chain.transpose()?,
             has_dates: !posterior.problem.events.is_empty(),
@@ -156,16 +162,33 @@ impl<'a> Walker<'a> {
             field.place(&self.point);
             return Ok(false);
         };
-        let mut space = self.terrain.space();
-        if self.has_dates {
-            chain.refresh(&mut space);
-        }
-        let diverged = chain.step(&mut space, rng)?;
-        let folded_point = space.to_plain(chain.point());
         let Terrain {
-            folded, chronology, ..
+            folded,
+            frame,
+            shortcut,
+            chronology,
         } = &mut self.terrain;
-        self.point = folded.unfold(&folded_point, rng);
+        let is_stale = self.has_dates || shortcut.is_some();
+        let diverged = match shortcut.as_mut().zip(frame.as_ref()) {
+            Some((shortcut, frame)) if rng.random_bool(SHORTCUTS) => {
+                shortcut.step(chain, &mut folded.density, frame, rng)?;
+                false
+            }
+            _ => {
+                let space = &mut Whitened {
+                    density: folded,
+                    frame: frame.as_ref(),
+                };
+                if is_stale {
+                    chain.refresh(space);
+                }
+                chain.step(space, rng)?
+            }
+        };
+        self.point = match frame {
+            Some(frame) => frame.to_plain(chain.point()),
+            None => folded.unfold(chain.point(), rng),
+        };
         let Surface {
             field, likelihood, ..
         } = &mut folded.density;
