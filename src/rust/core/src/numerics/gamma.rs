@@ -7,28 +7,46 @@ use crate::random::Stream;
 use rand::RngExt;
 use rand_distr::StandardNormal;
 use statrs::function::gamma::ln_gamma;
+use std::collections::btree_map::{BTreeMap, Entry};
+use std::sync::{Arc, Mutex, PoisonError};
+
+const MAX_KEPT: usize = 256;
 
 /// Draws of a gamma variate of rate 1, or with `LOG` of its logarithm.
 pub struct GammaTable<const LOG: bool> {
     shape: f64,
-    stairs: Staircase,
+    stairs: Arc<Staircase>,
     log_constant: f64,
 }
 
 impl<const LOG: bool> GammaTable<LOG> {
-    /// The shape is at least 1.
-    pub fn new(shape: f64) -> Result<Self> {
+    /// The shape is at least 1. The same few are asked for again and again, so tables are kept.
+    pub fn of(shape: f64) -> Result<Self> {
+        static KEPT: Mutex<BTreeMap<(bool, u64), Arc<Staircase>>> = Mutex::new(BTreeMap::new());
+        let (mut kept, log_constant) = (
+            KEPT.lock().unwrap_or_else(PoisonError::into_inner),
+            -ln_gamma(shape),
+        );
+        if kept.len() >= MAX_KEPT {
+            kept.clear();
+        }
+        let stairs = match kept.entry((LOG, shape.to_bits())) {
+            Entry::Occupied(entry) => entry.into_mut(),
+            Entry::Vacant(entry) => entry.insert(Arc::new(Self::stairs(shape, log_constant)?)),
+        };
+        Ok(Self {
+            shape,
+            stairs: stairs.clone(),
+            log_constant,
+        })
+    }
+
+    fn stairs(shape: f64, log_constant: f64) -> Result<Staircase> {
         // Either tail beyond this holds less than e^-36.
         let reach = 36.0 / shape + 9.0 / shape.sqrt();
         let logs = [shape.ln() - reach, shape.ln() + reach.ln_1p()];
         let span = if LOG { logs } else { logs.map(f64::exp) };
-        let log_constant = -ln_gamma(shape);
-        let stairs = Staircase::new(&[span], |_, x| density::<LOG>(shape, log_constant, x))?;
-        Ok(Self {
-            shape,
-            stairs,
-            log_constant,
-        })
+        Staircase::new(&[span], |_, x| density::<LOG>(shape, log_constant, x))
     }
 
     pub fn fill(&self, values: &mut [f64], rng: &mut Stream) {
@@ -96,8 +114,8 @@ mod tests {
         let rng = &mut stream(&[9]);
         for shape in [1.0, 2.5, 180.0] {
             let (plain, logs) = (
-                GammaTable::<false>::new(shape).unwrap(),
-                GammaTable::<true>::new(shape).unwrap(),
+                GammaTable::<false>::of(shape).unwrap(),
+                GammaTable::<true>::of(shape).unwrap(),
             );
             let mut draw = [0.0];
             assert_distributed(|| {

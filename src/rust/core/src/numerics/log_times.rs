@@ -2,7 +2,7 @@
 
 use super::interpolant::{CHEBYSHEV, NODES};
 use super::logs::largest;
-use super::vector::{dot, exp_all};
+use super::vector::power_sum;
 
 /// Log times with weights. A sum of a smooth function over them stands for that over the data.
 #[derive(Clone, Debug, Default)]
@@ -64,10 +64,11 @@ fn chebyshev_moments(points: impl Iterator<Item = f64>) -> [f64; NODES] {
     moments
 }
 
-/// ln Σ x^power over a set of times x, given by their logs.
+/// Σ x^power over a set of times x, given by their logs.
 #[derive(Clone, Debug)]
 pub struct PowerSum {
-    top: f64,
+    /// The log of the longest time.
+    pub top: f64,
     /// Ever finer stand-ins for the times, each with the highest power that it serves.
     levels: Vec<(f64, WeightedLogs)>,
 }
@@ -88,25 +89,13 @@ impl PowerSum {
         }
     }
 
-    pub fn log_at(&self, power: f64) -> f64 {
+    /// With times in the unit whose log is `top`.
+    pub fn at(&self, power: f64, top: f64) -> f64 {
         let level = self.levels.iter().find(|(limit, _)| power <= *limit);
         level.map_or(f64::NAN, |(_, times)| {
-            power * self.top + dot(&powers(&times.logs, self.top, power), &times.weights).ln()
+            power_sum(&times.logs, &times.weights, top, power)
         })
     }
-}
-
-/// The same sum for a few times that are used once.
-pub fn log_power_sum(logs: &[f64], power: f64) -> f64 {
-    let top = largest(logs);
-    power * top + powers(logs, top, power).iter().sum::<f64>().ln()
-}
-
-/// The powers of the times, over that of the longest.
-fn powers(logs: &[f64], top: f64, power: f64) -> Vec<f64> {
-    let mut powers: Vec<f64> = logs.iter().map(|log| power * (log - top)).collect();
-    exp_all(&mut powers);
-    powers
 }
 
 #[cfg(test)]
@@ -123,9 +112,10 @@ mod tests {
                 .collect();
             let sum = PowerSum::new(&logs);
             for power in [0.01, 1.0, 3.0, 3.1, 24.0, 500.0] {
-                assert!((sum.log_at(power) - log_power_sum(&logs, power)).abs() < 1e-12);
+                let exact: f64 = logs.iter().map(|log| (power * (log - sum.top)).exp()).sum();
+                assert!((sum.at(power, sum.top) / exact - 1.0).abs() < 1e-12);
             }
         }
-        assert_eq!(PowerSum::new(&[]).log_at(2.0), f64::NEG_INFINITY);
+        assert_eq!(PowerSum::new(&[]).at(2.0, 0.0), 0.0);
     }
 }

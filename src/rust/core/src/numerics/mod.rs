@@ -24,6 +24,7 @@ pub mod root;
 pub mod slice;
 pub mod staircase;
 pub mod student;
+pub mod tangents;
 pub mod truncated_gamma;
 pub mod tuning;
 pub mod vector;

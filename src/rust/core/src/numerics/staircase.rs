@@ -54,6 +54,17 @@ impl Staircase {
         Ok(Self { cells, slots, gaps })
     }
 
+    /// Reads the slots in order, which brings a table that has gone cold into the cache far sooner
+    /// than draws would.
+    pub fn warm(&self) {
+        std::hint::black_box(
+            self.slots
+                .iter()
+                .step_by(32)
+                .fold(0, |all, slot| all | slot),
+        );
+    }
+
     /// A draw and the piece that it lies in. `density` is the one given to [`new`](Self::new).
     #[inline(always)]
     pub fn sample(&self, density: impl Fn(usize, f64) -> f64, rng: &mut Stream) -> (usize, f64) {

@@ -73,7 +73,7 @@ impl Tuning {
                 widest = widest.max(variance.sqrt() / *scale);
             }
         }
-        self.path = USUAL_PATH + 2.0 * (widest - USUAL_SPREAD);
+        self.path = USUAL_PATH + 3.0 * (widest - USUAL_SPREAD);
         self.log_leaps.clear();
     }
 }

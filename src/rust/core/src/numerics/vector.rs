@@ -48,12 +48,18 @@ pub fn exp_all(values: &mut [f64]) {
     }
 }
 
-/// 1 - e^-x in place, accurate for small x.
+/// 1 - e^-x, accurate for small x.
+#[inline(always)]
+pub fn saturate(x: f64) -> f64 {
+    let (power, excess) = split_exp(-x);
+    (1.0 - power) - power * excess
+}
+
+/// [`saturate`] in place.
 #[multiversion(targets("x86_64+avx2"))]
 pub fn saturate_all(values: &mut [f64]) {
     for value in values {
-        let (power, excess) = split_exp(-*value);
-        *value = (1.0 - power) - power * excess;
+        *value = saturate(*value);
     }
 }
 
@@ -86,6 +92,25 @@ pub fn ln_all(values: &mut [f64]) {
     for value in values {
         *value = ln(*value);
     }
+}
+
+/// ln(1 + e^x), to within rounding of 1.
+#[inline(always)]
+pub fn softplus(x: f64) -> f64 {
+    x.max(0.0) + ln(1.0 + exp(-x.abs()))
+}
+
+/// Σ weight e^(power (log - top)), with weights of 1 where there are none.
+#[multiversion(targets("x86_64+avx2"))]
+pub fn power_sum(logs: &[f64], weights: &[f64], top: f64, power: f64) -> f64 {
+    let term = |log: f64| exp(power * (log - top));
+    let (mut sums, whole) = ([0.0; 4], logs.len() / 4 * 4);
+    for (first, four) in (0..).step_by(4).zip(logs.chunks_exact(4)) {
+        let weights = weights.get(first..first + 4).unwrap_or(&[1.0; 4]);
+        (0..4).for_each(|lane| sums[lane] += weights[lane] * term(four[lane]));
+    }
+    let rest = (whole..logs.len()).map(|at| weights.get(at).unwrap_or(&1.0) * term(logs[at]));
+    rest.sum::<f64>() + ((sums[0] + sums[2]) + (sums[1] + sums[3]))
 }
 
 /// Over the shorter of the two.

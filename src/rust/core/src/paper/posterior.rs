@@ -29,6 +29,10 @@ pub struct Block {
 }
 
 impl Block {
+    pub fn events(&self) -> f64 {
+        self.laws.iter().map(|law| law.events).sum()
+    }
+
     /// Step (a) of Proposition A.1.
     pub fn draw_probabilities(&self, assigned: &[Vec<f64>], rng: &mut Stream) -> Vec<f64> {
         let shapes = self

@@ -1,6 +1,5 @@
 //! The log-likelihood of the stays as a function of the cells, with its gradient.
 
-use super::band::share_out;
 use super::covariates::{Covariates, DESTINATION};
 use super::laws::Laws;
 use super::layout::Layout;
@@ -9,7 +8,7 @@ use super::record::{Durations, Place, Record};
 use super::rows::Rows;
 use crate::law::{Family, Terms};
 use crate::numerics::density::Density;
-use crate::numerics::logs::log_add;
+use crate::numerics::logs::{log_add, share_out};
 use crate::numerics::vector::{add_scaled, dot, sum};
 
 #[derive(Clone)]

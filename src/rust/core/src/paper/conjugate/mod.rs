@@ -1,6 +1,7 @@
 //! The algebra of one Weibull law: its prior, and their posterior.
 
 mod elicitation;
+mod hidden_batch;
 mod hidden_quantile;
 mod posterior;
 mod prior;
@@ -13,3 +14,4 @@ pub use elicitation::{Elicitation, Expert, Source};
 pub use posterior::LawPosterior;
 pub use prior::{LawPrior, Quantile, ShapePrior};
 pub use table::LawTable;
+pub use updates::Draw;

@@ -6,9 +6,10 @@
 use super::hidden_quantile::{log_width, HiddenQuantile};
 use super::prior::{LawPrior, Quantile, ShapePrior};
 use crate::law::Parameters;
-use crate::numerics::log_times::{log_power_sum, PowerSum};
-use crate::numerics::logs::log_add;
+use crate::numerics::log_times::PowerSum;
+use crate::numerics::logs::{largest, log_add};
 use crate::numerics::truncated_gamma::TruncatedGamma;
+use crate::numerics::vector::power_sum;
 use statrs::function::gamma::ln_gamma;
 
 /// ln t_q, in the law's own unit.
@@ -85,17 +86,25 @@ impl LawPosterior {
             }
         };
         let log_likelihood = self.events * (shape.ln() - shape * log_scale)
-            - (self.exposure.log_at(shape) - shape * log_scale).exp();
+            - (self.log_exposure(shape, &[]) - shape * log_scale).exp();
         self.log_constant + self.shape_prior.log_kernel(shape) + log_scale_prior + log_likelihood
     }
 
     /// ln M(α), with `assigned` censored stays (logs of durations) beside the law's own.
     pub(super) fn log_exposure(&self, shape: f64, assigned: &[f64]) -> f64 {
-        let own = self.exposure.log_at(shape);
-        if assigned.is_empty() {
-            return own;
-        }
-        log_add(own, log_power_sum(assigned, shape) - shape * self.log_unit)
+        let top = self.log_longest(assigned);
+        shape * top + self.exposure_over(top, shape, assigned).ln()
+    }
+
+    /// The log of the longest of those times, in the law's own unit.
+    pub(super) fn log_longest(&self, assigned: &[f64]) -> f64 {
+        self.exposure.top.max(largest(assigned) - self.log_unit)
+    }
+
+    /// M(α), over the power of the time whose log is `top`.
+    #[inline]
+    pub(super) fn exposure_over(&self, top: f64, shape: f64, assigned: &[f64]) -> f64 {
+        self.exposure.at(shape, top) + power_sum(assigned, &[], top + self.log_unit, shape)
     }
 
     /// ln b(α)
@@ -133,6 +142,7 @@ impl LawPosterior {
         self.log_constant + ln_gamma(self.size())
     }
 
+    #[inline(always)]
     pub(super) fn hidden_quantile(
         &self,
         shape: f64,
@@ -149,7 +159,7 @@ impl LawPosterior {
 
     /// The law whose θ^-α is a gamma variate over a total, both given as logs.
     #[inline]
-    pub(super) fn law(&self, shape: f64, log_total: f64, log_gamma: f64) -> Parameters {
+    pub fn law(&self, shape: f64, log_total: f64, log_gamma: f64) -> Parameters {
         Parameters {
             shape,
             log_scale: self.log_unit + (log_total - log_gamma) / shape,

@@ -17,35 +17,54 @@ impl LawPosterior {
     /// A shape, and its [`shape_log_weight`](Self::shape_log_weight).
     pub fn propose_shape(&self, assigned: &[f64], rng: &mut Stream) -> (f64, f64) {
         let Some(proposal) = self.proposal(assigned) else {
-            return (1.0, self.shape_log_weight(1.0, assigned));
+            return (1.0, self.log_marginal_weight(1.0, assigned, true, rng));
         };
         let tilt: f64 = rng.random_range(-1.0..1.0);
         let free = proposal.centre + proposal.scale * tilt * (2.0 / (1.0 - tilt * tilt)).sqrt();
-        (
-            self.shape_prior.constrain(free).0,
-            self.log_weight(free, assigned, &proposal),
-        )
-    }
-
-    /// The log of the shape's marginal density over that of its proposal.
-    pub fn shape_log_weight(&self, shape: f64, assigned: &[f64]) -> f64 {
-        match self.proposal(assigned) {
-            Some(proposal) => self.log_weight(self.shape_prior.free(shape), assigned, &proposal),
-            None => self.log_marginal(1.0, self.log_exposure(1.0, assigned)),
+        let shape = self.shape_prior.constrain(free).0;
+        match self.log_prior_weight(free, &proposal) {
+            f64::NEG_INFINITY => (shape, f64::NEG_INFINITY),
+            log => (
+                shape,
+                log + self.log_marginal_weight(shape, assigned, true, rng),
+            ),
         }
     }
 
-    fn log_weight(&self, free: f64, assigned: &[f64], proposal: &Proposal) -> f64 {
+    /// The log of the present shape's marginal density over that of its proposal.
+    pub fn shape_log_weight(&self, shape: f64, assigned: &[f64], rng: &mut Stream) -> f64 {
+        let of_prior =
+            |proposal: Proposal| self.log_prior_weight(self.shape_prior.free(shape), &proposal);
+        self.proposal(assigned).map_or(0.0, of_prior)
+            + self.log_marginal_weight(shape, assigned, false, rng)
+    }
+
+    fn log_prior_weight(&self, free: f64, proposal: &Proposal) -> f64 {
         let (shape, log_slope) = self.shape_prior.constrain(free);
         let log_prior = self.shape_prior.log_kernel(shape) + log_slope;
         if !log_prior.is_finite() || shape > 1e6 {
             return f64::NEG_INFINITY;
         }
         let distance = (free - proposal.centre) / proposal.scale;
-        log_prior
-            + self.log_marginal(shape, self.log_exposure(shape, assigned))
-            + 1.5 * (2.0 + distance * distance).ln()
-            + proposal.scale.ln()
+        log_prior + 1.5 * (2.0 + distance * distance).ln() + proposal.scale.ln()
+    }
+
+    /// The shape's marginal likelihood, for which a uniform t_q is proposed too and not integrated.
+    fn log_marginal_weight(
+        &self,
+        shape: f64,
+        assigned: &[f64],
+        is_proposed: bool,
+        rng: &mut Stream,
+    ) -> f64 {
+        let log_exposure = self.log_exposure(shape, assigned);
+        let LogQuantile::Uniform(range) = self.log_quantile else {
+            return self.log_marginal(shape, log_exposure);
+        };
+        self.events * shape.ln()
+            + self
+                .hidden_quantile(shape, log_exposure, range)
+                .log_weight(is_proposed, rng)
     }
 
     /// By Laplace's method, with a uniform t_q put at its best value. `None` if the shape is fixed.

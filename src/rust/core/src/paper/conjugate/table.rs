@@ -1,21 +1,19 @@
 //! One law's posterior, tabulated once: its evidence, and independent draws at a fixed cost.
 
+use super::hidden_batch::HiddenBatch;
 use super::posterior::{LawPosterior, LogQuantile};
 use super::prior::ShapePrior;
 use super::shape_density::{tabulate, ShapeDensity, TOTAL};
 use crate::error::Result;
 use crate::monitor::Monitor;
-use crate::numerics::gamma::{propose_logs, GammaTable};
+use crate::numerics::gamma::GammaTable;
 use crate::numerics::staircase::Staircase;
 use crate::random::Stream;
-use rand::RngExt;
-use rand_distr::Exp1;
 
 pub struct LawTable<'a> {
     posterior: &'a LawPosterior,
     pub log_evidence: f64,
     shapes: Shapes,
-    /// Whether the law has no stay at all, so that M is 0.
     unexposed: bool,
     log_gamma: GammaTable<true>,
 }
@@ -60,7 +58,7 @@ impl<'a> LawTable<'a> {
             (density.log_mass, Shapes::Tabulated { density, stairs })
         };
         let log_evidence = log_mass + posterior.log_marginal_constant();
-        let log_gamma = GammaTable::new(posterior.size())?;
+        let log_gamma = GammaTable::of(posterior.size())?;
         Ok(Self {
             posterior,
             log_evidence,
@@ -72,56 +70,53 @@ impl<'a> LawTable<'a> {
 
     /// Independent draws.
     pub fn fill(&self, shapes: &mut [f64], log_scales: &mut [f64], rng: &mut Stream) {
-        let posterior = self.posterior;
-        let mut totals = vec![0.0; shapes.len()];
-        self.shapes.fill(shapes, &mut totals, rng);
-        let LogQuantile::Uniform(range) = posterior.log_quantile else {
+        let mut tabled = vec![0.0; shapes.len()];
+        self.shapes.fill(shapes, &mut tabled, rng);
+        let Some(batch) = self.hidden(shapes, &tabled) else {
             self.log_gamma.fill(log_scales, rng);
-            for ((log_scale, &shape), &total) in log_scales.iter_mut().zip(&*shapes).zip(&totals) {
-                *log_scale = posterior.law(shape, total, *log_scale).log_scale;
+            for ((log_scale, &shape), &total) in log_scales.iter_mut().zip(&*shapes).zip(&tabled) {
+                *log_scale = self.posterior.law(shape, total, *log_scale).log_scale;
             }
             return;
         };
-        if self.unexposed {
-            totals.fill(f64::NEG_INFINITY);
-        }
-        let mut left: Vec<usize> = (0..shapes.len()).collect();
-        for _ in 0..if posterior.events > 1.0 { 4 } else { 0 } {
-            // Were t_q unbounded, M / θ^α and (t_q / θ)^α would be independent gammas. A pair
-            // that lands within the bounds is therefore an exact draw, and most do.
-            let powers: Vec<f64> = left.iter().map(|&i| 1.0 / shapes[i]).collect();
-            let mut log_odds: Vec<f64> = left.iter().map(|_| rng.sample(Exp1)).collect();
-            let exposures = propose_logs(
-                powers.iter().map(|power| posterior.events - power),
-                &mut log_odds,
-                rng,
-            );
-            let quantiles =
-                propose_logs(powers.iter().map(|power| 1.0 + power), &mut log_odds, rng);
-            let mut failures = 0;
-            for (k, power) in powers.iter().enumerate() {
-                let i = left[k];
-                let log_scale = power * (totals[i] - exposures[k]);
-                let log_quantile = log_scale + power * quantiles[k];
-                log_scales[i] = posterior.log_unit + log_scale;
-                left[failures] = i;
-                failures += usize::from(
-                    !((log_odds[k] > 0.0)
-                        & (range[0] <= log_quantile)
-                        & (log_quantile <= range[1])),
-                );
-            }
-            left.truncate(failures);
-        }
+        let left = batch.fill_some_scales(log_scales, rng);
         let mut log_gammas = vec![0.0; left.len()];
         self.log_gamma.fill(&mut log_gammas, rng);
+        batch.fill_totals(left.clone(), log_scales, rng);
         for (i, log_gamma) in left.into_iter().zip(log_gammas) {
-            let log_quantile = posterior
-                .hidden_quantile(shapes[i], totals[i], range)
-                .sample(rng);
-            let log_total = posterior.log_total(shapes[i], log_quantile, totals[i]);
-            log_scales[i] = posterior.law(shapes[i], log_total, log_gamma).log_scale;
+            log_scales[i] = self
+                .posterior
+                .law(shapes[i], log_scales[i], log_gamma)
+                .log_scale;
         }
+    }
+
+    /// Independent draws of the shape, of ln(b + M), and of the log gamma variate that gives the scale.
+    pub fn fill_parts(&self, [shapes, log_totals, log_gammas]: [&mut [f64]; 3], rng: &mut Stream) {
+        self.shapes.fill(shapes, log_totals, rng);
+        log_gammas.copy_from_slice(log_totals);
+        if let Some(batch) = self.hidden(shapes, log_gammas) {
+            batch.fill_totals((0..shapes.len()).collect(), log_totals, rng);
+        }
+        self.log_gamma.fill(log_gammas, rng);
+    }
+
+    /// `None` if t_q is known, and the table then holds ln(b + M) and not ln M.
+    fn hidden<'b>(
+        &'b self,
+        shapes: &'b [f64],
+        log_exposures: &'b [f64],
+    ) -> Option<HiddenBatch<'b>> {
+        let LogQuantile::Uniform(range) = self.posterior.log_quantile else {
+            return None;
+        };
+        Some(HiddenBatch {
+            posterior: self.posterior,
+            range,
+            shapes,
+            is_unexposed: self.unexposed,
+            log_exposures,
+        })
     }
 }
 
@@ -133,6 +128,7 @@ impl Shapes {
                 totals.fill(*log_total);
             }
             Self::Tabulated { density, stairs } => {
+                stairs.warm();
                 // A local copy of the generator stays in registers.
                 let mut local = rng.clone();
                 for (shape, total) in shapes.iter_mut().zip(totals) {

@@ -3,10 +3,19 @@
 use super::posterior::{quantile_given_scale, LawPosterior, LogQuantile};
 use super::prior::ShapePrior;
 use crate::law::Parameters;
+use crate::numerics::logs::largest;
 use crate::numerics::slice::slice_step;
+use crate::numerics::vector::power_sum;
 use crate::random::{gamma, Stream};
 use rand::RngExt;
 use rand_distr::StandardNormal;
+
+/// A shape and a t_q, which is known through ln(b + M) for the law's own stays.
+#[derive(Clone, Copy)]
+pub struct Draw {
+    pub shape: f64,
+    pub log_total: f64,
+}
 
 impl LawPosterior {
     /// Steps (e), (b) and (c) of Proposition A.1.
@@ -21,9 +30,9 @@ impl LawPosterior {
         };
         let law = self.draw_scale(law.shape, log_quantile, assigned, rng);
         let log_scale = law.log_scale - self.log_unit;
-        let given_scale = |shape: f64| {
+        let given_scale = |shape: f64, log_shape: f64| {
             let log_total = self.log_total(shape, log_quantile, self.log_exposure(shape, assigned));
-            (self.events + 1.0) * shape.ln()
+            (self.events + 1.0) * log_shape
                 + self.learning_size * self.log_rate(shape, log_quantile)
                 - self.size() * shape * log_scale
                 - (log_total - shape * log_scale).exp()
@@ -36,12 +45,41 @@ impl LawPosterior {
 
     /// Updates t_q and the shape with the scale integrated out, then draws the scale.
     pub fn collapsed_update(&self, shape: f64, assigned: &[f64], rng: &mut Stream) -> Parameters {
+        let draw = self.slice_update(shape, assigned, rng);
+        self.law(
+            draw.shape,
+            draw.log_total + self.log_growth(draw, assigned),
+            gamma(self.size(), rng).ln(),
+        )
+    }
+
+    /// Draws t_q given the shape, and then moves the shape.
+    pub fn slice_update(&self, shape: f64, assigned: &[f64], rng: &mut Stream) -> Draw {
         let log_quantile = self.draw_quantile(shape, assigned, rng);
-        let collapsed = |shape: f64| {
-            self.log_collapsed(shape, log_quantile, self.log_exposure(shape, assigned))
+        let top = self.log_longest(assigned).max(log_quantile);
+        let collapsed = |shape: f64, log_shape: f64| {
+            let log_rate = self.log_rate(shape, log_quantile - top);
+            let rest = log_rate.exp() + self.exposure_over(top, shape, assigned);
+            self.events * (log_shape - shape * top) + self.learning_size * log_rate
+                - self.size() * rest.ln()
         };
         let shape = self.move_shape(shape, collapsed, rng);
-        self.draw_scale(shape, log_quantile, assigned, rng)
+        Draw {
+            shape,
+            log_total: self.log_total(shape, log_quantile, self.log_exposure(shape, &[])),
+        }
+    }
+
+    /// The log of the factor by which `assigned` stays raise b + M. With the scale integrated out,
+    /// their log-likelihood is that times -(m + N).
+    pub fn log_growth(&self, draw: Draw, assigned: &[f64]) -> f64 {
+        if assigned.is_empty() {
+            return 0.0;
+        }
+        let own = self.log_unit + draw.log_total / draw.shape;
+        let top = largest(assigned).max(own);
+        let lead = draw.shape * (top - own);
+        lead + ((-lead).exp() + power_sum(assigned, &[], top, draw.shape)).ln()
     }
 
     /// A starting value, spread more widely than most posteriors.
@@ -78,7 +116,13 @@ impl LawPosterior {
         self.law(shape, log_total, gamma(self.size(), rng).ln())
     }
 
-    fn move_shape(&self, shape: f64, log_likelihood: impl Fn(f64) -> f64, rng: &mut Stream) -> f64 {
+    /// The likelihood takes a shape and its log.
+    fn move_shape(
+        &self,
+        shape: f64,
+        log_likelihood: impl Fn(f64, f64) -> f64,
+        rng: &mut Stream,
+    ) -> f64 {
         if self.shape_prior == ShapePrior::One {
             return 1.0;
         }
@@ -86,7 +130,7 @@ impl LawPosterior {
             let shape = log_shape.exp();
             match self.shape_prior.log_kernel(shape) {
                 f64::NEG_INFINITY => f64::NEG_INFINITY,
-                log_prior => log_prior + log_likelihood(shape) + log_shape,
+                log_prior => log_prior + log_likelihood(shape, log_shape) + log_shape,
             }
         };
         slice_step(log_density, shape.ln(), 2.5 / self.size().sqrt(), rng).exp()

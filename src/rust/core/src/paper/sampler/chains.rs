@@ -95,7 +95,9 @@ impl Chain<'_> {
     fn run(mut self, run: &Run, monitor: &Monitor) -> Result<usize> {
         let mut state = match self.kernel {
             Kernel::Independent(_) => State::default(),
-            Kernel::Markov { .. } => sweep::start(self.block, self.given, &mut self.rng),
+            Kernel::Tabled(_) | Kernel::Markov { .. } => {
+                sweep::start(self.block, self.given, &mut self.rng)
+            }
         };
         let mut batch = Batch::new(self.block, BATCH);
         let columns: usize = self.outputs.iter().map(Vec::len).sum();

@@ -57,7 +57,7 @@ impl<'a> Exact<'a> {
         let gammas = (block.concentrations.iter())
             .map(|&c| {
                 sets()
-                    .map(|set| GammaTable::new(with_stays(c, set)))
+                    .map(|set| GammaTable::of(with_stays(c, set)))
                     .collect()
             })
             .collect::<Result<_>>()?;

@@ -18,6 +18,8 @@ use crate::random::{stream, Stream};
 use rand::RngExt;
 use rand_distr::Exp1;
 
+/// A mixture can follow the modes of so many, however few their events.
+pub const FEW_DESTINATIONS: usize = 6;
 const RANDOM_STARTS: usize = 4;
 const ADAPTATIONS: usize = 8;
 const PILOT_DRAWS: usize = 2000;
@@ -36,9 +38,10 @@ pub struct Jumps<'a> {
 impl<'a> Jumps<'a> {
     /// `None` where no mixture of a few modes could follow the posterior.
     pub fn new(block: &'a Block, monitor: &Monitor) -> Result<Option<Self>> {
-        let destinations = block.laws.len();
-        let events: f64 = block.laws.iter().map(|law| law.events).sum();
-        if destinations > 6 && (destinations > 20 || events < 10.0 * destinations as f64) {
+        let (destinations, events) = (block.laws.len(), block.events());
+        if destinations > FEW_DESTINATIONS
+            && (destinations > 20 || events < 10.0 * destinations as f64)
+        {
             return Ok(None);
         }
         // The proposal depends on the data alone, so a continued chain keeps its kernel.

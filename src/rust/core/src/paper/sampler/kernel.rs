@@ -2,9 +2,10 @@
 
 use super::batch::Batch;
 use super::exact::{self, Exact};
-use super::jumps::Jumps;
+use super::jumps::{Jumps, FEW_DESTINATIONS};
 use super::state::State;
-use super::sweep::{sweep, sweep_with_exchanges, Method};
+use super::sweep::{sweep, Method};
+use super::tabled::Tabled;
 use crate::error::Result;
 use crate::monitor::Monitor;
 use crate::paper::posterior::Block;
@@ -14,9 +15,12 @@ use crate::random::Stream;
 const GOOD_PROPOSAL: f64 = 0.4;
 /// With no more open stays than this, a sweep is cheap enough to add in any case.
 const FEW_OPEN: usize = 32;
+/// With up to so many, sweeps over many destinations cost less than jumps.
+const MODERATELY_OPEN: usize = 300;
 
 pub enum Kernel<'a> {
     Independent(Exact<'a>),
+    Tabled(Tabled<'a>),
     Markov {
         block: &'a Block,
         sweeps: Option<Method>,
@@ -31,8 +35,12 @@ impl<'a> Kernel<'a> {
             Method::Collapsed if exact::is_feasible(block) => {
                 return Exact::new(block, &block.open, monitor).map(Self::Independent);
             }
+            Method::Collapsed if is_lightly_censored(block) => None,
             Method::Collapsed => Jumps::new(block, monitor)?,
         };
+        if method == Method::Collapsed && jumps.is_none() {
+            return Tabled::new(block, monitor).map(Self::Tabled);
+        }
         let suffice =
             |jumps: &Jumps| jumps.efficiency >= GOOD_PROPOSAL && block.open.len() > FEW_OPEN;
         let sweeps = (!jumps.as_ref().is_some_and(suffice)).then_some(method);
@@ -53,6 +61,7 @@ impl<'a> Kernel<'a> {
     ) -> Result<()> {
         match self {
             Self::Independent(exact) => exact.fill(batch, rng),
+            Self::Tabled(sampler) => sampler.fill(batch, state, rng, monitor)?,
             Self::Markov {
                 block,
                 sweeps,
@@ -61,9 +70,7 @@ impl<'a> Kernel<'a> {
                 let mut log_weight = None;
                 for iteration in 0..batch.len {
                     monitor.check()?;
-                    if *sweeps == Some(Method::Collapsed) && jumps.is_none() {
-                        sweep_with_exchanges(block, state, rng);
-                    } else if let Some(method) = *sweeps {
+                    if let Some(method) = *sweeps {
                         sweep(block, &block.open, method, state, rng);
                         log_weight = None;
                     }
@@ -77,4 +84,9 @@ impl<'a> Kernel<'a> {
         }
         Ok(())
     }
+}
+
+fn is_lightly_censored(block: &Block) -> bool {
+    block.laws.len() > FEW_DESTINATIONS
+        && block.open.len() <= MODERATELY_OPEN.min(block.events() as usize)
 }

@@ -11,6 +11,7 @@ mod kernel;
 mod state;
 mod surface;
 mod sweep;
+mod tabled;
 #[cfg(test)]
 mod tests;
 

@@ -1,9 +1,15 @@
 //! A value of a block's parameters, and what it says of the block's open stays.
 
-use crate::law::{weibull::log_survivals, Parameters};
+use crate::law::Parameters;
 use crate::numerics::log_times::WeightedLogs;
-use crate::numerics::vector::{add_scaled, dot, exp_all, ln_all};
-use crate::random::{pick, Stream};
+use crate::numerics::logs::share_out;
+use crate::numerics::vector::{dot, exp_all, ln_all};
+use crate::random::Stream;
+use rand::RngExt;
+use rand_distr::Exp1;
+
+/// Among more destinations, next states are quicker to draw by rejection.
+const MANY_DESTINATIONS: usize = 20;
 
 #[derive(Clone, Debug, Default)]
 pub struct State {
@@ -11,70 +17,81 @@ pub struct State {
     pub laws: Vec<Parameters>,
 }
 
-/// The odds of each destination for each of some censored stays.
-pub struct NextStates {
-    /// By destination, then by stay: p S(u), over the greatest of them for that stay.
-    pub odds: Vec<Vec<f64>>,
-    /// By stay: the sum of its odds, and the log of that greatest term.
-    pub totals: Vec<f64>,
-    log_tops: Vec<f64>,
-}
-
 impl State {
-    /// `open` are log durations.
-    pub fn next_states(&self, open: &[f64]) -> NextStates {
-        let mut odds: Vec<Vec<f64>> = self
-            .laws
-            .iter()
-            .map(|law| log_survivals(law, open))
-            .collect();
-        let mut log_tops = vec![f64::NEG_INFINITY; open.len()];
-        for (terms, probability) in odds.iter_mut().zip(&self.probabilities) {
-            let log_probability = probability.ln();
-            for (term, top) in terms.iter_mut().zip(&mut log_tops) {
-                *term += log_probability;
-                *top = if *term > *top { *term } else { *top };
-            }
+    /// For stays with these log durations: the chance of each next state, by state and then by
+    /// stay; and the log of each stay's chance to last.
+    pub fn next_states(&self, open: &[f64]) -> (Vec<f64>, Vec<f64>) {
+        let (mut shares, mut log_probabilities) = (
+            Vec::with_capacity(self.laws.len() * open.len()),
+            self.probabilities.clone(),
+        );
+        for law in &self.laws {
+            shares.extend(open.iter().map(|log| law.shape * (log - law.log_scale)));
         }
-        let mut totals = vec![0.0; open.len()];
-        for terms in &mut odds {
-            add_scaled(terms, -1.0, &log_tops);
-            exp_all(terms);
-            add_scaled(&mut totals, 1.0, terms);
+        exp_all(&mut shares);
+        log_probabilities
+            .iter_mut()
+            .for_each(|p| *p = p.max(f64::MIN_POSITIVE));
+        ln_all(&mut log_probabilities);
+        for (hazards, log_probability) in shares.chunks_exact_mut(open.len()).zip(log_probabilities)
+        {
+            hazards
+                .iter_mut()
+                .for_each(|hazard| *hazard = log_probability - *hazard);
         }
-        NextStates {
-            odds,
-            totals,
-            log_tops,
-        }
+        let mut log_totals = vec![0.0; open.len()];
+        share_out(&mut shares, &mut log_totals, &mut vec![0.0; open.len()]);
+        (shares, log_totals)
     }
 
     /// The log-likelihood of censored stays.
     pub fn log_survival(&self, open: &WeightedLogs) -> f64 {
-        let NextStates {
-            mut totals,
-            log_tops,
-            ..
-        } = self.next_states(&open.logs);
-        ln_all(&mut totals);
-        dot(&totals, &open.weights) + dot(&log_tops, &open.weights)
+        dot(&self.next_states(&open.logs).1, &open.weights)
     }
 
     /// Step (d) of Proposition A.1: draws next states, and sorts the stays by them.
     pub fn assign(&self, open: &[f64], rng: &mut Stream) -> Vec<Vec<f64>> {
         let mut assigned = vec![Vec::new(); self.probabilities.len().max(self.laws.len())];
-        if open.is_empty() {
-            return assigned;
-        }
-        let next = self.next_states(open);
-        let mut probabilities = vec![0.0; assigned.len()];
-        for (stay, &log_time) in open.iter().enumerate() {
-            probabilities
-                .iter_mut()
-                .zip(&next.odds)
-                .for_each(|(p, odds)| *p = odds[stay] / next.totals[stay]);
-            assigned[pick(&probabilities, rng)].push(log_time);
+        for (taker, &stay) in self.draw_next_states(open, rng).into_iter().zip(open) {
+            assigned[taker].push(stay);
         }
         assigned
+    }
+
+    pub fn draw_next_states(&self, open: &[f64], rng: &mut Stream) -> Vec<usize> {
+        if self.laws.len() <= MANY_DESTINATIONS {
+            return self.by_chances(open, rng);
+        }
+        let running = self.probabilities.iter().scan(0.0, |sum, p| {
+            *sum += p;
+            Some(*sum)
+        });
+        let below: Vec<f64> = running.collect();
+        let draw = |&log_time: &f64| {
+            let by_rejection = (0..below.len() / 5).find_map(|_| {
+                let order = rng.random::<f64>() * below[below.len() - 1];
+                let taker = below[..below.len() - 1].partition_point(|&sum| sum <= order);
+                let law = self.laws[taker];
+                ((law.shape * (log_time - law.log_scale)).exp() < rng.sample(Exp1)).then_some(taker)
+            });
+            by_rejection.unwrap_or_else(|| self.by_chances(&[log_time], rng)[0])
+        };
+        open.iter().map(draw).collect()
+    }
+
+    fn by_chances(&self, open: &[f64], rng: &mut Stream) -> Vec<usize> {
+        if open.is_empty() {
+            return Vec::new();
+        }
+        let (shares, mut left) = self.next_states(open);
+        left.fill_with(|| rng.random());
+        let mut takers = vec![0; open.len()];
+        for shares in shares.chunks_exact(open.len()).take(self.laws.len() - 1) {
+            for ((taker, left), share) in takers.iter_mut().zip(&mut left).zip(shares) {
+                *left -= share;
+                *taker += usize::from(*left >= 0.0);
+            }
+        }
+        takers
     }
 }

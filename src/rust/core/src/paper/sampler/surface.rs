@@ -115,13 +115,9 @@ impl Smooth for Surface<'_> {
     fn gradient(&self, point: &[f64]) -> Vec<f64> {
         const STEP: f64 = 1e-5;
         let state = self.state(point);
-        let next = state.next_states(&self.open.logs);
-        let shares = |odds: &Vec<f64>| -> Vec<f64> {
-            (0..odds.len())
-                .map(|stay| self.open.weights[stay] * odds[stay] / next.totals[stay])
-                .collect()
-        };
-        let shared: Vec<Vec<f64>> = next.odds.iter().map(shares).collect();
+        let (chances, weights) = (state.next_states(&self.open.logs).0, &self.open.weights);
+        let shares = |chances: &[f64]| chances.iter().zip(weights).map(|(c, w)| c * w).collect();
+        let shared: Vec<Vec<f64>> = chances.chunks(weights.len()).map(shares).collect();
         let counts = self.block.concentrations.iter().zip(&shared);
         let counts: Vec<f64> = counts
             .map(|(count, shares)| count + shares.iter().sum::<f64>())

@@ -1,6 +1,5 @@
 //! Gibbs sweeps over a block with its latent next states, and where chains start.
 
-use super::exchange::exchange;
 use super::state::State;
 use crate::law::Parameters;
 use crate::paper::posterior::Block;
@@ -17,25 +16,8 @@ pub enum Method {
 /// One sweep, for the posterior given the censored stays `open`.
 pub fn sweep(block: &Block, open: &[f64], method: Method, state: &mut State, rng: &mut Stream) {
     let assigned = state.assign(open, rng);
-    update(block, &assigned, method, state, rng);
-}
-
-/// A collapsed sweep that can also cross between modes.
-pub fn sweep_with_exchanges(block: &Block, state: &mut State, rng: &mut Stream) {
-    let mut assigned = state.assign(&block.open, rng);
-    exchange(block, &mut assigned, state, rng);
-    update(block, &assigned, Method::Collapsed, state, rng);
-}
-
-fn update(
-    block: &Block,
-    assigned: &[Vec<f64>],
-    method: Method,
-    state: &mut State,
-    rng: &mut Stream,
-) {
-    state.probabilities = block.draw_probabilities(assigned, rng);
-    for ((law, posterior), assigned) in state.laws.iter_mut().zip(&block.laws).zip(assigned) {
+    state.probabilities = block.draw_probabilities(&assigned, rng);
+    for ((law, posterior), assigned) in state.laws.iter_mut().zip(&block.laws).zip(&assigned) {
         *law = match method {
             Method::Gibbs => posterior.gibbs_update(*law, assigned, rng),
             Method::Collapsed => posterior.collapsed_update(law.shape, assigned, rng),

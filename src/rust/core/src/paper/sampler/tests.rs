@@ -5,9 +5,11 @@ use super::evidence::{by_annealing, by_importance};
 use super::exact::Exact;
 use super::jumps::Jumps;
 use super::kernel::Kernel;
+use super::state::State;
 use super::sweep::{self, Method};
+use super::tabled::Tabled;
 use crate::law::weibull::{EXPONENTIAL, WEIBULL};
-use crate::law::Family;
+use crate::law::{Family, Parameters};
 use crate::model::{Hypothesis, Model};
 use crate::monitor::Monitor;
 use crate::paper::conjugate::{Elicitation, ShapePrior};
@@ -15,7 +17,7 @@ use crate::paper::posterior::{Block, Posterior};
 use crate::paper::prior::elicit;
 use crate::random::stream;
 use crate::sojourns::{Sojourns, Stay};
-use crate::testing::mean_with_error;
+use crate::testing::{assert_mean, mean_with_error};
 
 /// State 0 leads to 1, 2 and 3: with learning data, with none, and never seen.
 fn row_with_six_open_stays(family: &'static Family) -> Block {
@@ -77,24 +79,24 @@ fn every_chain_agrees_with_enumeration() {
             &Kernel::Independent(Exact::new(block, &block.open, monitor).unwrap()),
         );
         let jumps = || Some(Jumps::new(block, monitor).unwrap().unwrap());
-        for (sweeps, jumps) in [
-            (Some(Method::Gibbs), None),
-            (Some(Method::Collapsed), None),
-            (Some(Method::Collapsed), jumps()),
-            (None, jumps()),
-        ] {
-            let chain = means(
-                block,
-                &Kernel::Markov {
-                    block,
-                    sweeps,
-                    jumps,
-                },
-            );
+        let markov = |sweeps, jumps| Kernel::Markov {
+            block,
+            sweeps,
+            jumps,
+        };
+        let kernels = [
+            markov(Some(Method::Gibbs), None),
+            markov(Some(Method::Collapsed), None),
+            markov(Some(Method::Collapsed), jumps()),
+            markov(None, jumps()),
+            Kernel::Tabled(Tabled::new(block, monitor).unwrap()),
+        ];
+        for (which, kernel) in kernels.iter().enumerate() {
+            let chain = means(block, kernel);
             for (ours, theirs) in chain.iter().zip(&exact) {
                 assert!(
                     (ours.0 - theirs.0).abs() <= 4.5 * ours.1.hypot(theirs.1),
-                    "{sweeps:?}: {ours:?}, {theirs:?}"
+                    "{which}: {ours:?}, {theirs:?}"
                 );
             }
         }
@@ -117,5 +119,28 @@ fn both_estimators_of_the_evidence_agree_with_enumeration() {
                 "{estimate:?}, {exact}"
             );
         }
+    }
+}
+
+#[test]
+fn next_states_drawn_by_rejection_have_their_chances() {
+    let laws = (0..30).map(|k| Parameters {
+        shape: 0.5 + 0.1 * f64::from(k),
+        log_scale: 0.1 * f64::from(k % 7),
+    });
+    let state = State {
+        probabilities: (1..=30).map(|k| f64::from(k) / 465.0).collect(),
+        laws: laws.collect(),
+    };
+    let rng = &mut stream(&[3]);
+    for log_time in [-1.0, 0.6, 1.5] {
+        let weight = |k: usize| {
+            let law = state.laws[k];
+            state.probabilities[k] * (-(law.shape * (log_time - law.log_scale)).exp()).exp()
+        };
+        let mean =
+            (0..30).map(|k| k as f64 * weight(k)).sum::<f64>() / (0..30).map(weight).sum::<f64>();
+        let takers = state.draw_next_states(&vec![log_time; 100_000], rng);
+        assert_mean(&takers.iter().map(|&k| k as f64).collect::<Vec<_>>(), mean);
     }
 }

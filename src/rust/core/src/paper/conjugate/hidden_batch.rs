@@ -1,0 +1,129 @@
+//! Exact draws that follow from many shapes of one law, where its t_q is uniform.
+
+use super::posterior::LawPosterior;
+use crate::numerics::gamma::propose_logs;
+use crate::numerics::vector::{ln_all, softplus};
+use crate::random::Stream;
+use multiversion::multiversion;
+use rand::RngExt;
+use rand_distr::Exp1;
+
+/// The rounds of rejection that each quick method gets, before the next takes what is left.
+const ROUNDS: usize = 4;
+
+pub(super) struct HiddenBatch<'a> {
+    pub posterior: &'a LawPosterior,
+    /// Of ln t_q.
+    pub range: [f64; 2],
+    pub shapes: &'a [f64],
+    /// Whether the law has no stay at all, so that M is 0.
+    pub is_unexposed: bool,
+    /// Otherwise, ln M at each shape.
+    pub log_exposures: &'a [f64],
+}
+
+impl HiddenBatch<'_> {
+    /// Draws the scales that a quick method can, and returns the places of the others.
+    pub fn fill_some_scales(&self, log_scales: &mut [f64], rng: &mut Stream) -> Vec<usize> {
+        let mut left: Vec<usize> = (0..self.shapes.len()).collect();
+        for _ in (0..ROUNDS).filter(|_| self.posterior.events > 1.0) {
+            let before = left.len();
+            self.by_gammas(&mut left, log_scales, rng);
+            if 2 * left.len() > before {
+                break;
+            }
+        }
+        left
+    }
+
+    /// Draws ln(b + M) at these places.
+    pub fn fill_totals(&self, mut left: Vec<usize>, log_totals: &mut [f64], rng: &mut Stream) {
+        if self.is_unexposed {
+            let [lower, upper] = self.range;
+            let width = -(lower - upper).exp_m1();
+            let mut logs: Vec<f64> = left
+                .iter()
+                .map(|_| 1.0 - width * rng.random::<f64>())
+                .collect();
+            ln_all(&mut logs);
+            return left
+                .into_iter()
+                .zip(logs)
+                .for_each(|(i, log)| log_totals[i] = self.shapes[i] * (upper + log));
+        }
+        (0..ROUNDS).for_each(|_| self.by_tangents(&mut left, log_totals, rng));
+        for i in left {
+            let (shape, log_exposure) = (self.shapes[i], self.log_exposures[i]);
+            let log_quantile = self
+                .posterior
+                .hidden_quantile(shape, log_exposure, self.range)
+                .sample(rng);
+            log_totals[i] = self.posterior.log_total(shape, log_quantile, log_exposure);
+        }
+    }
+
+    /// Were t_q unbounded, M / θ^α and (t_q / θ)^α would be independent gammas. A pair that lands
+    /// within the bounds is therefore an exact draw, and with a few events most do.
+    fn by_gammas(&self, left: &mut Vec<usize>, log_scales: &mut [f64], rng: &mut Stream) {
+        let powers: Vec<f64> = left.iter().map(|&i| 1.0 / self.shapes[i]).collect();
+        let mut log_odds: Vec<f64> = left.iter().map(|_| rng.sample(Exp1)).collect();
+        let exposures = propose_logs(
+            powers.iter().map(|power| self.posterior.events - power),
+            &mut log_odds,
+            rng,
+        );
+        let quantiles = propose_logs(powers.iter().map(|power| 1.0 + power), &mut log_odds, rng);
+        keep_failures(left, |k, i| {
+            let log_scale = powers[k] * (self.log_exposures[i] - exposures[k]);
+            let log_quantile = log_scale + powers[k] * quantiles[k];
+            log_scales[i] = self.posterior.log_unit + log_scale;
+            (log_odds[k] > 0.0) & (self.range[0] <= log_quantile) & (log_quantile <= self.range[1])
+        });
+    }
+
+    fn by_tangents(&self, left: &mut Vec<usize>, log_totals: &mut [f64], rng: &mut Stream) {
+        let column = |values: &[f64]| -> Vec<f64> { left.iter().map(|&i| values[i]).collect() };
+        let (shapes, mut totals) = (column(self.shapes), column(self.log_exposures));
+        let mut chances: Vec<f64> = left.iter().map(|_| rng.random()).collect();
+        propose_all(
+            self.posterior,
+            self.range,
+            &shapes,
+            &mut totals,
+            &mut chances,
+        );
+        keep_failures(left, |k, i| {
+            log_totals[i] = totals[k];
+            chances[k] + rng.sample::<f64, _>(Exp1) > 0.0
+        });
+    }
+}
+
+/// Turns each ln M into a proposed ln(b + M), and each uniform into its log chance of acceptance.
+#[multiversion(targets("x86_64+avx2"))]
+fn propose_all(
+    posterior: &LawPosterior,
+    range: [f64; 2],
+    shapes: &[f64],
+    totals: &mut [f64],
+    chances: &mut [f64],
+) {
+    for ((&shape, total), chance) in shapes.iter().zip(totals).zip(chances) {
+        let proposal = posterior
+            .hidden_quantile(shape, *total, range)
+            .log_odds()
+            .propose(*chance);
+        (*total, *chance) = (*total + softplus(proposal.value), proposal.log_ratio);
+    }
+}
+
+/// `succeeds` takes a place in the list and its item. Written without a branch, which the processor
+/// could not predict.
+fn keep_failures(left: &mut Vec<usize>, mut succeeds: impl FnMut(usize, usize) -> bool) {
+    let mut failures = 0;
+    for k in 0..left.len() {
+        left[failures] = left[k];
+        failures += usize::from(!succeeds(k, left[k]));
+    }
+    left.truncate(failures);
+}

@@ -1,0 +1,191 @@
+//! Sweeps for a block with many destinations, most of which hold few of its open stays.
+//!
+//! Every law is drawn ahead from its table, as if it held none. That draw is exact for a law that
+//! does hold none, and a Metropolis proposal for the others.
+
+use super::batch::Batch;
+use super::exchange::exchange;
+use super::state::State;
+use super::sweep::dispersed;
+use crate::error::Result;
+use crate::monitor::Monitor;
+use crate::numerics::gamma::GammaTable;
+use crate::paper::conjugate::{Draw, LawPosterior, LawTable};
+use crate::paper::posterior::Block;
+use crate::random::{gamma, stream, Stream};
+use rand::RngExt;
+use rand_distr::Exp1;
+
+const PILOT_SWEEPS: usize = 200;
+/// A stay that changes its destination in this share of sweeps needs no exchanges.
+const RESTLESS: f64 = 0.4;
+
+pub struct Tabled<'a> {
+    block: &'a Block,
+    tables: Vec<LawTable<'a>>,
+    gammas: Vec<GammaTable<false>>,
+    /// In an iteration.
+    sweeps: usize,
+    /// The mean number of exchanges in a sweep.
+    exchanges: f64,
+    /// For each law, the chance of a slice step in place of a proposal.
+    slices: Vec<f64>,
+}
+
+/// What some sweeps did: each open stay's moves, and each law's proposals and their rejections.
+struct Tally {
+    moves: Vec<usize>,
+    proposals: Vec<[usize; 2]>,
+}
+
+impl<'a> Tabled<'a> {
+    pub fn new(block: &'a Block, monitor: &Monitor) -> Result<Self> {
+        let mut sampler = Self {
+            block,
+            tables: block
+                .laws
+                .iter()
+                .map(|law| LawTable::new(law, &[], monitor))
+                .collect::<Result<_>>()?,
+            gammas: block
+                .concentrations
+                .iter()
+                .map(|&c| GammaTable::of(c))
+                .collect::<Result<_>>()?,
+            sweeps: 1,
+            exchanges: 0.0,
+            slices: vec![0.3; block.laws.len()],
+        };
+        // The pilot depends on the data alone, so a continued chain keeps its kernel.
+        let (rng, batch) = (&mut stream(&[]), &mut Batch::new(block, PILOT_SWEEPS));
+        let tally = sampler.run(batch, &mut dispersed(block, &[0], rng), rng, monitor)?;
+        let least = tally.moves.into_iter().min().unwrap_or(0) as f64 / PILOT_SWEEPS as f64;
+        let most = (block.open.len() / 4).clamp(1, block.laws.len()) as f64;
+        // The heavier the censoring, the less a sweep moves, and the likelier are modes that the pilot missed.
+        let censoring = block.open.len() as f64 / block.concentrations.iter().sum::<f64>();
+        sampler.sweeps = (censoring + 0.55).ceil().min(4.0) as usize;
+        sampler.exchanges =
+            most * (1.0 - least / RESTLESS).max(0.0).powi(2) + (0.1 * censoring).clamp(0.02, 1.0);
+        let chance = |[made, rejected]: [usize; 2]| {
+            (1.3 * (rejected as f64 / (made + 1) as f64).powi(2)).clamp(0.05, 1.0)
+        };
+        sampler.slices = tally.proposals.into_iter().map(chance).collect();
+        Ok(sampler)
+    }
+
+    /// Fills the batch with the iterations that follow `state`.
+    pub fn fill(
+        &self,
+        batch: &mut Batch,
+        state: &mut State,
+        rng: &mut Stream,
+        monitor: &Monitor,
+    ) -> Result<()> {
+        if self.sweeps == 1 {
+            return self.run(batch, state, rng, monitor).map(drop);
+        }
+        let mut all = Batch::new(self.block, self.sweeps * batch.len);
+        self.run(&mut all, state, rng, monitor)?;
+        (0..batch.len).for_each(|kept| batch.set(kept, &all.get((kept + 1) * self.sweeps - 1)));
+        Ok(())
+    }
+
+    /// The same with single sweeps.
+    fn run(
+        &self,
+        batch: &mut Batch,
+        state: &mut State,
+        rng: &mut Stream,
+        monitor: &Monitor,
+    ) -> Result<Tally> {
+        let (block, laws) = (self.block, self.block.laws.len());
+        let log_gammas = self.draw_ahead(batch, rng);
+        let mut tally = Tally {
+            moves: vec![0; block.open.len()],
+            proposals: vec![[0; 2]; laws],
+        };
+        let (mut takers, mut assigned) = (tally.moves.clone(), vec![Vec::new(); laws]);
+        let mut log_totals = vec![f64::NAN; laws];
+        for iteration in 0..batch.len {
+            monitor.check()?;
+            assigned.iter_mut().for_each(Vec::clear);
+            let earlier = std::mem::replace(&mut takers, state.draw_next_states(&block.open, rng));
+            for (stay, (&taker, before)) in takers.iter().zip(earlier).enumerate() {
+                tally.moves[stay] += usize::from(taker != before);
+                assigned[taker].push(block.open[stay]);
+            }
+            let exchanges = (self.exchanges + rng.random::<f64>()) as usize;
+            (0..exchanges).for_each(|_| exchange(block, &mut assigned, state, rng));
+            // Neither a first state nor an exchange tells t_q, which a slice step draws anew.
+            let is_whole = iteration > 0 && exchanges == 0;
+            for (k, (law, stays)) in block.laws.iter().zip(&assigned).enumerate() {
+                let ahead = Draw {
+                    shape: batch.shapes[k][iteration],
+                    log_total: batch.log_scales[k][iteration],
+                };
+                let now = Draw {
+                    shape: state.laws[k].shape,
+                    log_total: log_totals[k],
+                };
+                let (draw, log_growth) = if stays.is_empty() {
+                    (ahead, 0.0)
+                } else if is_whole && !rng.random_bool(self.slices[k]) {
+                    metropolis(law, [now, ahead], stays, &mut tally.proposals[k], rng)
+                } else {
+                    let draw = law.slice_update(now.shape, stays, rng);
+                    (draw, law.log_growth(draw, stays))
+                };
+                log_totals[k] = draw.log_total;
+                state.laws[k] = law.law(
+                    draw.shape,
+                    draw.log_total + log_growth,
+                    log_gammas[k * batch.len + iteration],
+                );
+                state.probabilities[k] =
+                    batch.probabilities[k][iteration] + waiting_time(stays.len(), rng);
+            }
+            let inverse = 1.0 / state.probabilities.iter().sum::<f64>();
+            state.probabilities.iter_mut().for_each(|p| *p *= inverse);
+            batch.set(iteration, state);
+        }
+        Ok(tally)
+    }
+
+    /// Leaves ln(b + M) in place of each scale, and a gamma variate in place of each probability.
+    /// Returns the scales' log gamma variates, law after law.
+    fn draw_ahead(&self, batch: &mut Batch, rng: &mut Stream) -> Vec<f64> {
+        let mut log_gammas = vec![0.0; batch.len * self.tables.len()];
+        for (k, own) in log_gammas.chunks_mut(batch.len).enumerate() {
+            self.tables[k].fill_parts([&mut batch.shapes[k], &mut batch.log_scales[k], own], rng);
+            self.gammas[k].fill(&mut batch.probabilities[k], rng);
+        }
+        log_gammas
+    }
+}
+
+/// The draw that is kept of the present one and a proposed one, with its growth from the stays.
+fn metropolis(
+    law: &LawPosterior,
+    draws: [Draw; 2],
+    stays: &[f64],
+    [made, rejected]: &mut [usize; 2],
+    rng: &mut Stream,
+) -> (Draw, f64) {
+    let growths = draws.map(|draw| law.log_growth(draw, stays));
+    let is_accepted = law.size() * (growths[1] - growths[0]) < rng.sample(Exp1);
+    *made += 1;
+    *rejected += usize::from(!is_accepted);
+    (
+        draws[usize::from(is_accepted)],
+        growths[usize::from(is_accepted)],
+    )
+}
+
+/// A gamma variate of a whole shape.
+fn waiting_time(count: usize, rng: &mut Stream) -> f64 {
+    match count {
+        0 => 0.0,
+        1 => rng.sample(Exp1),
+        _ => gamma(count as f64, rng),
+    }
+}
