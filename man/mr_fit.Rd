@@ -96,7 +96,7 @@ scale, as in \code{\link[=dweibull]{dweibull()}}. A fit that has not converged s
 }
 \section{Samplers}{
 
-The pooled prior has the no-U-turn sampler, which first searches for the posterior's modes.
+The pooled prior has a Hamiltonian sampler, which first searches for the posterior's modes.
 With uncertain dates, plain Hamiltonian steps take turns with the dates. Printing counts its
 divergent steps, and many of them bring a warning.
 

@@ -1,14 +1,14 @@
 //! Exact draws that follow from many shapes of one law, where its t_q is uniform.
 
 use super::posterior::LawPosterior;
-use crate::numerics::gamma::propose_logs;
+use crate::numerics::gamma::{propose_logs, GammaTable};
 use crate::numerics::vector::{ln_all, softplus};
 use crate::random::Stream;
 use multiversion::multiversion;
 use rand::RngExt;
 use rand_distr::Exp1;
 
-/// The rounds of rejection that each quick method gets, before the next takes what is left.
+/// The rounds of rejection that a quick method gets, before a slow one takes what is left.
 const ROUNDS: usize = 4;
 
 pub(super) struct HiddenBatch<'a> {
@@ -23,43 +23,57 @@ pub(super) struct HiddenBatch<'a> {
 }
 
 impl HiddenBatch<'_> {
-    /// Draws the scales that a quick method can, and returns the places of the others.
-    pub fn fill_some_scales(&self, log_scales: &mut [f64], rng: &mut Stream) -> Vec<usize> {
+    pub fn fill_scales(
+        &self,
+        log_gamma: &GammaTable<true>,
+        log_scales: &mut [f64],
+        rng: &mut Stream,
+    ) {
         let mut left: Vec<usize> = (0..self.shapes.len()).collect();
         for _ in (0..ROUNDS).filter(|_| self.posterior.events > 1.0) {
-            let before = left.len();
             self.by_gammas(&mut left, log_scales, rng);
-            if 2 * left.len() > before {
-                break;
-            }
         }
-        left
+        let mut log_gammas = vec![0.0; left.len()];
+        log_gamma.fill(&mut log_gammas, rng);
+        for (i, log_gamma) in left.into_iter().zip(log_gammas) {
+            log_scales[i] = self
+                .posterior
+                .law(self.shapes[i], self.log_total(i, rng), log_gamma)
+                .log_scale;
+        }
     }
 
-    /// Draws ln(b + M) at these places.
-    pub fn fill_totals(&self, mut left: Vec<usize>, log_totals: &mut [f64], rng: &mut Stream) {
+    /// Draws of ln(b + M).
+    pub fn fill_totals(&self, log_totals: &mut [f64], rng: &mut Stream) {
         if self.is_unexposed {
             let [lower, upper] = self.range;
             let width = -(lower - upper).exp_m1();
-            let mut logs: Vec<f64> = left
-                .iter()
-                .map(|_| 1.0 - width * rng.random::<f64>())
-                .collect();
-            ln_all(&mut logs);
-            return left
-                .into_iter()
-                .zip(logs)
-                .for_each(|(i, log)| log_totals[i] = self.shapes[i] * (upper + log));
+            log_totals.fill_with(|| 1.0 - width * rng.random::<f64>());
+            ln_all(log_totals);
+            return log_totals
+                .iter_mut()
+                .zip(self.shapes)
+                .for_each(|(log, shape)| *log = shape * (upper + *log));
         }
+        let mut left: Vec<usize> = (0..self.shapes.len()).collect();
         (0..ROUNDS).for_each(|_| self.by_tangents(&mut left, log_totals, rng));
-        for i in left {
-            let (shape, log_exposure) = (self.shapes[i], self.log_exposures[i]);
-            let log_quantile = self
-                .posterior
-                .hidden_quantile(shape, log_exposure, self.range)
-                .sample(rng);
-            log_totals[i] = self.posterior.log_total(shape, log_quantile, log_exposure);
-        }
+        left.into_iter()
+            .for_each(|i| log_totals[i] = self.log_total(i, rng));
+    }
+
+    /// One such draw, by a slow method that cannot fail.
+    fn log_total(&self, at: usize, rng: &mut Stream) -> f64 {
+        let shape = self.shapes[at];
+        let log_exposure = if self.is_unexposed {
+            f64::NEG_INFINITY
+        } else {
+            self.log_exposures[at]
+        };
+        let log_quantile = self
+            .posterior
+            .hidden_quantile(shape, log_exposure, self.range)
+            .sample(rng);
+        self.posterior.log_total(shape, log_quantile, log_exposure)
     }
 
     /// Were t_q unbounded, M / θ^α and (t_q / θ)^α would be independent gammas. A pair that lands

@@ -7,9 +7,6 @@ use crate::random::Stream;
 use rand::RngExt;
 use rand_distr::Exp1;
 
-/// So many quick proposals come before a slow method that cannot fail.
-const TRIES: usize = 8;
-
 /// The density of s = ln t_q is proportional to e^s b / (b + M)^(N + 1), where b = e^(α s).
 pub struct HiddenQuantile {
     pub shape: f64,
@@ -37,12 +34,6 @@ impl HiddenQuantile {
         if self.log_exposure == f64::NEG_INFINITY {
             let [lower, upper] = self.log_range;
             return upper + (rng.random::<f64>() * (lower - upper).exp_m1()).ln_1p();
-        }
-        for _ in 0..TRIES {
-            let proposal = self.log_odds().propose(rng.random());
-            if proposal.log_ratio + rng.sample::<f64, _>(Exp1) > 0.0 {
-                return (proposal.value + self.log_exposure) / self.shape;
-            }
         }
         let (mode, density) = self.around_mode();
         mode + density.sample(rng)

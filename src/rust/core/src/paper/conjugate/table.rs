@@ -72,22 +72,12 @@ impl<'a> LawTable<'a> {
     pub fn fill(&self, shapes: &mut [f64], log_scales: &mut [f64], rng: &mut Stream) {
         let mut tabled = vec![0.0; shapes.len()];
         self.shapes.fill(shapes, &mut tabled, rng);
-        let Some(batch) = self.hidden(shapes, &tabled) else {
-            self.log_gamma.fill(log_scales, rng);
-            for ((log_scale, &shape), &total) in log_scales.iter_mut().zip(&*shapes).zip(&tabled) {
-                *log_scale = self.posterior.law(shape, total, *log_scale).log_scale;
-            }
-            return;
-        };
-        let left = batch.fill_some_scales(log_scales, rng);
-        let mut log_gammas = vec![0.0; left.len()];
-        self.log_gamma.fill(&mut log_gammas, rng);
-        batch.fill_totals(left.clone(), log_scales, rng);
-        for (i, log_gamma) in left.into_iter().zip(log_gammas) {
-            log_scales[i] = self
-                .posterior
-                .law(shapes[i], log_scales[i], log_gamma)
-                .log_scale;
+        if let Some(batch) = self.hidden(shapes, &tabled) {
+            return batch.fill_scales(&self.log_gamma, log_scales, rng);
+        }
+        self.log_gamma.fill(log_scales, rng);
+        for ((log_scale, &shape), &total) in log_scales.iter_mut().zip(&*shapes).zip(&tabled) {
+            *log_scale = self.posterior.law(shape, total, *log_scale).log_scale;
         }
     }
 
@@ -96,7 +86,7 @@ impl<'a> LawTable<'a> {
         self.shapes.fill(shapes, log_totals, rng);
         log_gammas.copy_from_slice(log_totals);
         if let Some(batch) = self.hidden(shapes, log_gammas) {
-            batch.fill_totals((0..shapes.len()).collect(), log_totals, rng);
+            batch.fill_totals(log_totals, rng);
         }
         self.log_gamma.fill(log_gammas, rng);
     }
