@@ -17,9 +17,14 @@ pub fn watch<T: Send>(
 ) -> Result<T, Error> {
     let cores: f64 = field(session, "cores")?;
     let poll: Function = field(session, "poll")?;
-    let available = std::thread::available_parallelism().map_or(1, usize::from);
-    let monitor =
-        &Monitor::with_threads(available.min(cores as usize)).capped(field(session, "max_bytes")?);
+    // Asking the system reads several files, which a short call would feel.
+    let available = || std::thread::available_parallelism().map_or(1, usize::from);
+    let threads = if cores > 1.0 {
+        available().min(cores as usize)
+    } else {
+        1
+    };
+    let monitor = &Monitor::with_threads(threads).capped(field(session, "max_bytes")?);
     let (finished, waiting) = channel::<()>();
     std::thread::scope(|scope| {
         let worker = std::thread::Builder::new().spawn_scoped(scope, move || {

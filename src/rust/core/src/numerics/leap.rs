@@ -1,7 +1,7 @@
 //! One leap along a Hamiltonian path, in as many parts as it takes to keep the energy.
 //!
-//! Sparse data leave walls in a density, and halving a leap there keeps it from diverging. This is
-//! the rule of WALNUTS (Bou-Rabee, Carpenter, Kleppe and Liu).
+//! Sparse data leave walls in a density, and halving a leap there keeps it from diverging. As in
+//! the WALNUTS sampler, the way back must take as many parts.
 
 use super::density::Density;
 use super::vector::dot;

@@ -23,6 +23,7 @@ mod field;
 mod guess;
 mod sharpness;
 mod stage;
+mod staging;
 // The two together.
 mod columns;
 mod evidence;

@@ -1,4 +1,4 @@
-//! The gradients and the coordinates. R's tests compare the draws with independent calculations.
+//! The gradients, the coordinates and the shortcut. R's tests compare the draws with independent calculations.
 
 use super::covariates::Covariates;
 use super::posterior::Posterior;
@@ -6,12 +6,16 @@ use super::prior::{Normal, Prior};
 use super::problem::Problem;
 use super::slots::Observation;
 use super::spread::SpreadTable;
+use super::walker::{Terrain, Walker};
+use crate::law::weibull::WEIBULL;
 use crate::law::{Law, FAMILIES};
 use crate::model::{Hypothesis, Model};
 use crate::monitor::Monitor;
+use crate::numerics::density::Density;
+use crate::numerics::logs::normalise;
 use crate::random::{stream, Stream};
 use crate::sojourns::Stay;
-use crate::testing::assert_gradient;
+use crate::testing::{assert_gradient, assert_mean};
 use rand::RngExt;
 
 const PRIOR: Prior = Prior {
@@ -143,5 +147,40 @@ fn a_median_and_a_spread_mean_the_same_in_every_family() {
             );
             assert!((table.log_spread(log_shape.exp()) - log_spread).abs() < 1e-8);
         }
+    }
+}
+
+#[test]
+fn steps_along_the_quadratic_match_quadrature_of_the_true_posterior() {
+    let (rng, monitor) = (&mut stream(&[4]), &Monitor::default());
+    let model = Model::new(1, &[(0, 0)], Hypothesis::Full, &WEIBULL).unwrap();
+    let problem = random_problem(model, &[600], 0, rng);
+    let posterior = Posterior::new(&problem).unwrap();
+    let mut terrain = Terrain::new(&posterior, monitor).unwrap();
+    assert!(terrain.shortcut.is_some());
+
+    let at = |k: i32| f64::from(k) / 20.0 - 8.0;
+    let grid: Vec<[f64; 2]> = (0..320 * 320).map(|k| [at(k / 320), at(k % 320)]).collect();
+    let mut weights: Vec<f64> = grid
+        .iter()
+        .map(|point| terrain.folded.value(point))
+        .collect();
+    normalise(&mut weights);
+    let mut walker = Walker::new(&posterior, terrain, None, 300, stream(&[5]), monitor).unwrap();
+    let mut step = || walker.step().map(|_| walker.point.clone()).unwrap();
+    let draws: Vec<Vec<f64>> = (0..200_300).map(|_| step()).skip(300).collect();
+    for (axis, power) in [(0, 1), (1, 1), (0, 2), (1, 2)] {
+        let exact = grid
+            .iter()
+            .zip(&weights)
+            .map(|(point, weight)| weight * point[axis].powi(power))
+            .sum();
+        assert_mean(
+            &draws
+                .iter()
+                .map(|draw| draw[axis].powi(power))
+                .collect::<Vec<_>>(),
+            exact,
+        );
     }
 }

@@ -27,7 +27,7 @@ const SHORTCUTS: f64 = 0.95;
 pub struct Terrain<'a> {
     pub folded: Folded<Surface>,
     frame: Option<Frame>,
-    shortcut: Option<Shortcut>,
+    pub shortcut: Option<Shortcut>,
     pub chronology: Chronology<'a>,
 }
 
