@@ -78,8 +78,10 @@ effect_columns <- function(info) {
 
 # Which of the data's dates have a column.
 shown_dates <- function(info) {
-  if (has_uncertain_dates(info$data)) is_uncertain(info$data$dates) &
-    !info$prior_only else logical()
+  if (!has_uncertain_dates(info$data)) {
+    return(logical())
+  }
+  is_uncertain(info$data$dates) & !info$prior_only
 }
 
 # How many columns a fit has, without listing them.
@@ -90,7 +92,7 @@ count_columns <- function(info) {
   }
   groups <- length(info$resolved$ids)
   centres <- 1 + has_shape(info$model)
-  own + centres + length(pooled_sds(info)) + (groups > 0) *
-    (groups * own + (groups + 1) * centres) +
-    length(effect_columns(info)$term) + sum(shown_dates(info))
+  of_groups <- if (groups > 0) groups * own + (groups + 1) * centres else 0
+  own + centres + length(pooled_sds(info)) + of_groups + length(effect_columns(info)$term) +
+    sum(shown_dates(info))
 }

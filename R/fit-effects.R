@@ -55,8 +55,8 @@ plot_dates <- function(fit, call = caller_env()) {
   exact <- data.frame(date = show_moment(dates$mean, info$data$dated),
                       event = seq_along(dates$id))[-uncertain, ]
   mapping <- ggplot2::aes(.data$date, ymin = .data$event, ymax = .data$event + .data$height,
-                          fill = .data$source,
-                          colour = .data$source, group = interaction(.data$source, .data$event))
+                          fill = .data$source, colour = .data$source,
+                          group = interaction(.data$source, .data$event))
   ggplot2::ggplot(curves) +
     ggplot2::geom_ribbon(mapping, alpha = 0.35, linewidth = 0.3) +
     ggplot2::geom_segment(ggplot2::aes(.data$date, .data$event, xend = .data$date,

@@ -29,8 +29,8 @@ mr_given <- function(fit, id = NULL, newdata = NULL) {
              "a data frame with one row")
   tell_unused(newdata, fit_variables(fit))
   one <- one_group(fit, if (is.null(ids)) 1 else match_groups(id, ids), newdata)
-  check_that(!any(vapply(fits_in(one), function(part) isTRUE(fit_info(part)$given$at_mean), NA)),
-             newdata,
+  at_mean <- vapply(fits_in(one), function(part) isTRUE(fit_info(part)$given$at_mean), NA)
+  check_that(!any(at_mean), newdata,
              paste("given, with the covariates", name_values(fit_variables(fit))))
   one
 }
@@ -125,8 +125,8 @@ given_draws <- function(info) {
       own <- which(effects$parameter == part)
       # The weight of each effect in each transition's log.
       weights <- outer(effects$position[own], owners[[part]], `==`) * c(terms[[part]])
-      shifts <- .subset(chain, TRUE, first + own, drop = FALSE) %*% replace(weights, is.na(weights),
-                                                                            0)
+      weights[is.na(weights)] <- 0
+      shifts <- .subset(chain, TRUE, first + own, drop = FALSE) %*% weights
       logs <- log(table[, columns[!is.na(columns)], drop = FALSE]) +
         shifts[, !is.na(columns), drop = FALSE]
       values <- exp(pmin(pmax(logs, -690), 690))
@@ -151,8 +151,7 @@ map_profiles <- function(fit, job, most = Inf) {
   }
   terms <- design_rows(open_designs(info), covariates_of(info$data, stays[rows, ]), stays$row[rows])
   group <- group_of(info, stays)[rows]
-  sets <- split(seq_along(rows), data.table::frankv(list(group, profile_codes(terms, length(rows))),
-                                                    ties.method = "dense"))
+  sets <- split(seq_along(rows), dense_codes(list(group, profile_codes(terms, length(rows)))))
   kept <- evenly_spaced(nrow(fit[[1]]), ceiling(most / length(fit)))
   table <- do.call(rbind, lapply(fit, function(chain) .subset(chain, kept, TRUE, drop = FALSE)))
   extract <- given_draws(info)

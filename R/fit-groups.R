@@ -63,8 +63,8 @@ map_groups <- function(fit, groups, job, covariates = function(i) NULL, call = c
 # So too for the tables among their facts.
 stack_groups <- function(results, keys, first = TRUE) {
   stacked <- function(tables) {
-    own <- stack_rows(lapply(tables,
-                             function(table) as.list(table)[!names(table) %in% names(keys)]))
+    without_keys <- function(table) as.list(table)[!names(table) %in% names(keys)]
+    own <- stack_rows(lapply(tables, without_keys))
     labels <- take(keys, rep(seq_along(tables), vapply(tables, nrow, 0L)))
     list2DF(if (first) c(labels, own) else c(own, labels))
   }

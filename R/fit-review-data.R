@@ -91,9 +91,8 @@ warn_coarse_times <- function(data) {
   tied <- length(unique(signif(shortest, 9))) <= min(4, length(shortest) / 2)
   if (tied && all(abs(steps - round(steps)) < 0.08 + 0.04 * steps)) {
     warn_user("The times are coarse: they come in steps of ", format_time(step, data$unit),
-              ", and ",
-              round(100 * length(shortest) / length(durations)), "% of the stays last just one. ",
-              "That makes them look more regular than they are.",
+              ", and ", round(100 * length(shortest) / length(durations)), "% of the stays ",
+              "last just one. That makes them look more regular than they are.",
               hint = "Give `resolution` in `mr_events()`, or `upper` in `mr_sojourns()`.",
               class = "coarse")
   }

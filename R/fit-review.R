@@ -67,9 +67,8 @@ warn_shape_bounds <- function(fit) {
   # Left to the data, a shape has a standard error of 0.78 alpha / sqrt(n).
   low <- prior$n >= 10 & colMeans(shapes) - prior$alpha0 < 0.7 * prior$alpha0 / sqrt(prior$n)
   if (any(low)) {
-    warn_user("The shape of ", name_transitions(prior, low),
-              " piles up at the least that the prior ",
-              "allows (", format_figures(prior$alpha0[low][1]), ").", class = "floor",
+    warn_user("The shape of ", name_transitions(prior, low), " piles up at the least that the ",
+              "prior allows (", format_figures(prior$alpha0[low][1]), ").", class = "floor",
               hint = "These times cluster more than that: use `mr_pooled()`, which has no floor.")
   }
 }

@@ -47,8 +47,9 @@ choose_prior <- function(prior, data, model, formula = NULL, call = caller_env()
   }
   sets <- list(data, prior$learning)
   beyond <- c(
-    if (!model$family %in% c("weibull", "exponential")) paste(family_record(model$family)$title,
-                                                              "times"),
+    if (!model$family %in% c("weibull", "exponential")) {
+      paste(family_record(model$family)$title, "times")
+    },
     if (!is.null(formula)) "covariates",
     if (any(vapply(sets, has_uncertain_dates, NA))) "uncertain dates",
     if (any(vapply(sets, has_partial_view, NA))) "delayed entry or interval censoring"
@@ -64,8 +65,10 @@ choose_prior <- function(prior, data, model, formula = NULL, call = caller_env()
 }
 
 resolve_prior <- function(prior, data, model, formula = NULL, call = caller_env()) {
-  if (is_pooled(prior)) resolve_pooled(prior, data, model, formula, call) else
-    resolve_paper(prior, data, model, call)
+  if (is_pooled(prior)) {
+    return(resolve_pooled(prior, data, model, formula, call))
+  }
+  resolve_paper(prior, data, model, call)
 }
 
 run_plan <- function(plan, call = caller_env()) {

@@ -55,8 +55,7 @@ summary.mr_fit <- function(object, level = 0.95, ...) {
     tables <- c(tables, list(summarise_effects(object, level)))
   }
   new_result(stack_rows(tables, fill = TRUE), "mr_fit_summary", level = level,
-             unit = info$data$unit,
-             family = info$model$family, keys = if (!is.null(ids)) "id",
+             unit = info$data$unit, family = info$model$family, keys = if (!is.null(ids)) "id",
              header = utils::capture.output(print_fit_header(object)))
 }
 

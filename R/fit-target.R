@@ -21,9 +21,8 @@ pooled_target <- function(info, call = caller_env()) {
   first <- match(seq_len(max(0, stays$profile)), stays$profile)
   covariates <- lapply(stats::setNames(nm = formula_parts), function(part) {
     to_terms <- resolved$designs[[part]]$to_terms %||% matrix(0, 0, 0)
-    values <- if (length(to_terms) > 0) terms[[part]][first, , drop = FALSE] %*% to_terms else
-      to_terms
-    list(values = as.double(t(values)), to_terms = as.double(t(to_terms)))
+    values <- if (length(to_terms) > 0) t(terms[[part]][first, , drop = FALSE] %*% to_terms)
+    list(values = as.double(values), to_terms = as.double(t(to_terms)))
   })
   list(model = info$model, prior = resolved, stays = stays, shown = as.double(shown),
        groups = as.double(max(shown, lent$group)), covariates = covariates,
@@ -43,9 +42,8 @@ target_part <- function(info, data, stays, call) {
   terms <- design_rows(info$resolved$designs, covariates_of(data, stays[used, ]), stays$case[used],
                        call)
   ratio <- suppressMessages(unit_ratio(data$unit, info$data$unit, "learning"))
-  list(stays = target_stays(stays),
-       terms = lapply(terms,
-                      function(own) own[match(seq_len(nrow(stays)), used, 1), , drop = FALSE]),
+  rows <- match(seq_len(nrow(stays)), used, 1)
+  list(stays = target_stays(stays), terms = lapply(terms, function(own) own[rows, , drop = FALSE]),
        events = if (has_uncertain_dates(data)) scale_dates(core_events(data), ratio))
 }
 

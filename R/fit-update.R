@@ -21,11 +21,10 @@ update.mr_fit <- function(object, formula, ...) {
   check_that(length(unknown) == 0, unknown, "named arguments of `mr_fit()`", "...")
   arguments <- list(
     data = info$data, prior = if (!isTRUE(info$prior_chosen)) info$prior,
-    model = info$model$hypothesis,
-    family = info$model$family, allowed = if (!isFALSE(info$allowed_given)) allowed_by(info$model),
+    model = info$model$hypothesis, family = info$model$family,
+    allowed = if (!isFALSE(info$allowed_given)) allowed_by(info$model),
     draws = coda::niter(object), thin = coda::thin(object), chains = length(object),
-    seed = info$seed,
-    prior_only = info$prior_only, formula = info$formula,
+    seed = info$seed, prior_only = info$prior_only, formula = info$formula,
     sampler = if (info$sampler == "gibbs" && is.null(changes$prior)) "gibbs" else "collapsed"
   )
   if (!missing(formula)) {
@@ -46,8 +45,10 @@ updated_formula <- function(old, new) {
     new <- Map(function(own, part) updated_formula(old[[part]] %||% ~1, own), new, names(new))
     return(utils::modifyList(old, new))
   }
-  if (rlang::is_formula(new)) structure(stats::update(old, new),
-                                        .Environment = environment(new)) else new
+  if (!rlang::is_formula(new)) {
+    return(new)
+  }
+  structure(stats::update(old, new), .Environment = environment(new))
 }
 
 #' @rdname update.mr_fit

@@ -54,8 +54,7 @@ mr_backtest <- function(data, prior = NULL, origins, horizon, ..., learning = "c
   unknown <- setdiff(names(list(...)), c("", names(formals(mr_fit))))
   check_that(length(unknown) == 0, unknown, "arguments of `mr_fit()`", "...")
   settings <- list(
-    data = data, prior = prior, horizon = horizon, level = level,
-    cut = cut,
+    data = data, prior = prior, horizon = horizon, level = level, cut = cut,
     fit = c(list(...), seed = resolve_seed(seed))
   )
   tell_later_states(data, min(moments))
@@ -82,8 +81,7 @@ can_cut <- function(learning, data) {
     return(!is.null(learning))
   }
   tell_user("The learning data are used whole at every origin: they are not on the data's ",
-            "clock, so ",
-            "any later events in them could not be cut.", class = "later",
+            "clock, so any later events in them could not be cut.", class = "later",
             hint = "Make both from dates or in one unit, or say `learning = \"whole\"`.")
   FALSE
 }

@@ -25,24 +25,19 @@ mr_counts <- function(fit, horizon, from = NULL, elapsed = NULL, or_above = FALS
     return(forecast_groups(fit, mr_counts, horizon, elapsed = elapsed, or_above = or_above,
                            draws = draws, from = from))
   }
-  basis <- forecast_basis(fit)
-  origins <- resolve_origins(basis, from, elapsed)
-  horizons <- resolve_horizons(horizon, basis)
   check_flag(or_above)
-  grid <- plan_grid(basis, origins, horizons, draws)
-  call <- environment()
-  table <- for_each_origin(origins, function(origin) {
-    result <- run_core(core_counts, basis$draws, origin, grid$request, or_above,
-                       task = "Forecasting", call = call)
-    probabilities <- result$probabilities[grid$rows]
-    sizes <- lengths(probabilities)
-    cells <- take(grid$cells, rep(seq_along(sizes), sizes))
-    list(to = cells$to, horizon = cells$horizon, count = sequence(sizes) - 1L,
-         probability = unlist(probabilities), from = origin$state, elapsed = origin$elapsed,
-         label = cells$label, used = draws_used(result))
-  })
-  new_result(table[names(table) != "used"], "mr_counts", unit = basis$unit, or_above = or_above,
-             draws = min(table$used), start = start_date(basis, from, elapsed))
+  solved <- solve_on_grids(core_counts, or_above, count_rows, fit, horizon, from, elapsed, draws)
+  new_result(solved$table, "mr_counts", unit = solved$unit, or_above = or_above,
+             draws = solved$draws, start = solved$start)
+}
+
+count_rows <- function(result, origin, cells, rows) {
+  probabilities <- result$probabilities[rows]
+  sizes <- lengths(probabilities)
+  cells <- take(cells, rep(seq_along(sizes), sizes))
+  list(to = cells$to, horizon = cells$horizon, count = sequence(sizes) - 1L,
+       probability = unlist(probabilities), from = origin$state, elapsed = origin$elapsed,
+       label = cells$label)
 }
 
 # Each distribution starts at a count of 0.

@@ -47,57 +47,18 @@ mr_forecast <- function(fit, horizon, from = NULL, elapsed = NULL, level = 0.9, 
     return(forecast_groups(fit, mr_forecast, horizon, elapsed = elapsed, level = level,
                            draws = draws, from = from))
   }
-  basis <- forecast_basis(fit)
-  origins <- resolve_origins(basis, from, elapsed)
-  horizons <- resolve_horizons(horizon, basis)
   check_probability(level)
-  grid <- plan_grid(basis, origins, horizons, draws)
-  call <- environment()
-  quantities <- c("probability", "count", "or_above", "occupancy")
-  table <- for_each_origin(origins, function(origin) {
-    result <- run_core(core_forecast, basis$draws, origin, grid$request, level,
-                       task = "Forecasting", call = call)
-    c(grid$cells[c("to", "horizon")], take(with_intervals(result[quantities], "mean"), grid$rows),
-      list(from = origin$state, elapsed = origin$elapsed, label = grid$cells$label,
-           used = draws_used(result)),
-      lapply(take(with_intervals(result["time_in"], "mean"), grid$rows), `*`, grid$cells$horizon))
-  })
-  new_result(table[names(table) != "used"], "mr_forecast", unit = basis$unit, level = level,
-             draws = min(table$used), ordered = basis$ordered,
-             axis = horizon_axis(horizon, horizons, basis),
-             start = start_date(basis, from, elapsed))
+  solved <- solve_on_grids(core_forecast, level, forecast_columns, fit, horizon, from, elapsed,
+                           draws)
+  new_result(solved$table, "mr_forecast", unit = solved$unit, level = level, draws = solved$draws,
+             ordered = solved$ordered, axis = solved$axis, start = solved$start)
 }
 
-# The `request` that the core solves on grids, the `cells` (states by horizons) that the user asked
-# for, and their `rows` in the core's answer.
-plan_grid <- function(basis, origins, horizons, draws, call = caller_env()) {
-  if (!is.null(draws)) {
-    check_count(draws, call = call)
-  }
-  tell_limits(basis, max(origins$elapsed) + max(horizons$horizon))
-  states <- basis$model$states
-  falling <- sort(unique(horizons$horizon), decreasing = TRUE)
-  to <- rep(seq_along(states), each = nrow(horizons))
-  cells <- c(list(to = state_factor(to, states)),
-             take(horizons, rep(seq_len(nrow(horizons)), length(states))))
-  list(request = list(horizons = falling, wanted = as.double(draws),
-                      siblings = as.double(basis$siblings %||% 1)),
-       cells = cells, rows = (match(cells$horizon, falling) - 1) * length(states) + to)
-}
-
-# The number of draws behind a result of the core, with a message if it left any out.
-draws_used <- function(result) {
-  if (result$left_out > 0) {
-    tell_user("Left out ", result$left_out, " of ", format_count(result$draws + result$left_out),
-              " draws, in which the horizon spans too many events for the grid.",
-              hint = "Probabilities are off by at most that share; mean counts may be far off.",
-              class = "left_out")
-  }
-  result$draws
-}
-
-from_draws <- function(draws) {
-  if (draws > 1) paste0(", from ", format_count(draws), " draws")
+forecast_columns <- function(result, origin, cells, rows) {
+  estimates <- function(quantities) take(with_intervals(result[quantities], "mean"), rows)
+  c(cells[c("to", "horizon")], estimates(c("probability", "count", "or_above", "occupancy")),
+    list(from = origin$state, elapsed = origin$elapsed, label = cells$label),
+    lapply(estimates("time_in"), `*`, cells$horizon))
 }
 
 #' @export

@@ -27,9 +27,8 @@ tell_limits <- function(basis, reach, states = basis$model$states) {
   }
   stuck <- intersect(basis$limits$stuck, states)
   if (length(stuck) > 0) {
-    tell_user("This forecast lets ", name_states(stuck),
-              " be left, which the data never show; the ",
-              "prior decides how soon.", class = "unseen",
+    tell_user("This forecast lets ", name_states(stuck), " be left, which the data never show; ",
+              "the prior decides how soon.", class = "unseen",
               hint = "If a state absorbs, refit with a row of FALSE for it in `allowed`.")
   }
   followed <- basis$limits$followed

@@ -5,9 +5,9 @@
 # if they are one sequence) and `now` (that moment, if it is a date).
 forecast_basis <- function(fit, call = caller_env()) {
   if (inherits(fit, "mr_process")) {
+    ordered <- has_ordered_states(list(ordered = fit$ordered, states = fit$model$states))
     return(list(draws = fit[c("model", "chains")], model = fit$model, unit = fit$unit,
-                ordered = has_ordered_states(list(ordered = fit$ordered,
-                                                  states = fit$model$states))))
+                ordered = ordered))
   }
   if (inherits(fit, "mr_average")) {
     return(average_basis(fit))
@@ -68,8 +68,7 @@ resolve_origins <- function(basis, from, elapsed, call = caller_env()) {
 }
 
 # One table from a function's table for each origin.
-for_each_origin <- function(origins, table_for) {
-  call <- caller_env()
+for_each_origin <- function(origins, table_for, call = caller_env()) {
   stack_rows(lapply(seq_len(nrow(origins)), function(i) {
     table <- table_for(c(take(origins, i), list(spells = attr(origins, "spells"))))
     check_memory(2 * nrow(origins) * length(table) * max(lengths(table)), "The forecast",

@@ -50,8 +50,9 @@ predict.mr_fit <- function(object, newdata = NULL, horizon = NULL, type = "forec
     groups <- match_groups(newdata[[column[1]]], ids)
   }
   # All rows are checked at once, so that an error can name them.
-  lapply(fits_in(object),
-         function(fit) design_rows(open_designs(fit_info(fit)), newdata, call = call))
+  for (fit in fits_in(object)) {
+    design_rows(open_designs(fit_info(fit)), newdata, call = call)
+  }
   results <- map_groups(object, groups, from_rows, function(i) newdata[i, , drop = FALSE])
   stack_groups(results, keys, first = length(c(ids, variables)) > 0)
 }
@@ -62,24 +63,21 @@ origin_table <- function(newdata, basis, used, call = caller_env()) {
     refuse_uncertain(newdata, "A forecast for new data",
                      "Fit them too, with {.code mr_pooled(by = \"id\")}.", call)
     final <- newdata$final
-    final$state <- state_factor(match_states(as.character(final$state), basis$model$states,
-                                             "newdata", call),
-                                basis$model$states)
+    states <- basis$model$states
+    final$state <- state_factor(match_states(as.character(final$state), states, "newdata", call),
+                                states)
     final <- final[at_risk(final, basis$model, call), ]
     covariates <- covariates_of(newdata, final)
-    return(data.frame(id = final$id, from = final$state,
-                      elapsed = final$elapsed *
-                        unit_ratio(newdata$unit, basis$unit, "newdata", call),
+    elapsed <- final$elapsed * unit_ratio(newdata$unit, basis$unit, "newdata", call)
+    return(data.frame(id = final$id, from = final$state, elapsed,
                       covariates[intersect(setdiff(used, "id"), names(covariates))],
                       check.names = FALSE))
   }
   check_that(is.data.frame(newdata) && nrow(newdata) > 0, newdata,
-             "a data frame with rows, or an `mr_data` object",
-             call = call)
+             "a data frame with rows, or an `mr_data` object", call = call)
   starts <- unique(basis$model$transitions$from)
   check_that("from" %in% names(newdata) || length(starts) == 1, newdata,
-             "a data frame with a column `from`",
-             call = call)
+             "a data frame with a column `from`", call = call)
   tell_unused(newdata, c("id", "from", "elapsed", used))
   newdata <- list2DF(lapply(newdata, unlabelled))
   newdata$from <- newdata[["from"]] %||% starts

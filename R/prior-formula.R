@@ -94,8 +94,8 @@ covariate_frame <- function(design, covariates, rows, call) {
   }
   for (name in design$variables) {
     check_rows(is.na(covariates[[name]]),
-               "The covariate {.field {name}} must have no missing value.",
-               "NA.", "Fill those rows in, or leave them out.", call = call, rows = rows)
+               "The covariate {.field {name}} must have no missing value.", "NA.",
+               "Fill those rows in, or leave them out.", call = call, rows = rows)
   }
   frame <- stats::model.frame(design$terms, covariates, na.action = stats::na.pass,
                               drop.unused.levels = is.null(design$levels))
@@ -135,8 +135,11 @@ design_rows <- function(designs, covariates, rows = seq_len(nrow(covariates)),
 # For each row of such terms, a number that equal rows share.
 profile_codes <- function(terms, size) {
   columns <- unlist(lapply(terms, function(part) asplit(part, 2)), recursive = FALSE)
-  if (length(columns) == 0) rep(1L, size) else data.table::frankv(lapply(columns, c),
-                                                                  ties.method = "dense")
+  if (length(columns) == 0) rep(1L, size) else dense_codes(lapply(columns, c))
+}
+
+dense_codes <- function(columns) {
+  data.table::frankv(columns, ties.method = "dense")
 }
 
 design_variables <- function(designs) {

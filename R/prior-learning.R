@@ -18,7 +18,7 @@ learning_stays <- function(learning, data, model, call) {
   stays$to <- state_factor(codes[stays$to], data$states)
   ratio <- unit_ratio(learning$unit, data$unit, "learning", call)
   times <- intersect(c("duration", "entry", "upper"), names(stays))
-  stays[times] <- ratio * stays[times]
+  stays[times] <- lapply(stays[times], `*`, ratio)
   forbidden <- is.na(stays$from) | is_forbidden(stays, allowed_by(model))
   if (any(forbidden)) {
     refuse_uncertain(learning, "Leaving out forbidden transitions", call = call)

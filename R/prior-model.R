@@ -54,9 +54,8 @@ resolve_allowed <- function(allowed, states, call = caller_env()) {
   }
   if (is.numeric(allowed) && anyNA(allowed) && all(allowed > 0, na.rm = TRUE)) {
     # mstate numbers its transitions, and names its states where the data may only number them.
-    allowed <- !is.na(if (identical(states,
-                                    as.character(seq_len(NROW(allowed))))) unname(allowed) else
-                        allowed)
+    are_numbered <- identical(states, as.character(seq_len(NROW(allowed))))
+    allowed <- !is.na(if (are_numbered) unname(allowed) else allowed)
   }
   check_that(is.logical(allowed) && !anyNA(allowed), allowed, "a logical matrix without NA",
              call = call)
