@@ -94,3 +94,12 @@ save_study <- function(table, name) {
   print(table)
   utils::write.csv(table, file.path("inst/benchmarks", paste0(name, ".csv")), row.names = FALSE)
 }
+
+# The time of a large job over that of a small one. Runs of the small one come before and after, so
+# that a slow spell of the machine falls on both.
+time_growth <- function(small, large, rounds = 1) {
+  stats::median(replicate(rounds, {
+    before <- typical_seconds(small, 2)
+    seconds(quietly(large())) / mean(c(before, typical_seconds(small, 2)))
+  }))
+}

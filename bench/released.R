@@ -24,16 +24,21 @@ step_seconds <- function() {
     mr_fit(markovrenewal::simulated_north, mr_prior(markovrenewal::simulated_central), model,
            seed = 1)
   })
-  process <- mr_process(matrix(0.1, 10, 10), 1.2, matrix(seq(1, 3, length.out = 100), 10))
-  cohort <- simulate(process, 500, duration = 6, seed = 1)
+  cohort_seconds <- function(states) {
+    scales <- matrix(seq(1, 3, length.out = states^2), states)
+    process <- mr_process(matrix(1 / states, states, states), 1.2, scales)
+    cohort <- simulate(process, 500, duration = 6, seed = 1)
+    least(function() mr_fit(cohort, seed = 1), 2)
+  }
   c(least(function() mr_forecast(fits[[1]], 73 * 1:50)), least(function() mr_compare(fits)),
-    least(function() mr_fit(cohort, seed = 1), 1))
+    cohort_seconds(10), cohort_seconds(50))
 }
 ratios <- callr::r(step_seconds, libpath = c(released, .libPaths())) / callr::r(step_seconds)
 record("Speed of a ten-year forecast at 50 horizons over that of release 0.1.0", ratios[1], ">= 12")
 record("The same for comparing five fits", ratios[2], ">= 4")
 record("The same for a fit with the paper's prior to 500 censored subjects in 10 states", ratios[3],
        ">= 5")
+record("The same in 50 states", ratios[4], ">= 5")
 
 errors <- vapply(list(mr_prior(simulated_central), mr_pooled()), function(prior) {
   fit <- quietly(mr_fit(simulated_north, prior, seed = 1))

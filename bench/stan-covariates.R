@@ -37,17 +37,16 @@ record("Effective draws per second over Stan's on ebmt3, with covariates",
        least_ess(ours) / typical_seconds(run_ours, 3) / rate, ">= 10")
 
 set.seed(1)
-costs <- vapply(c(2000, 20000), function(size) {
+cohorts <- lapply(c(2000, 20000), function(size) {
   table <- data.frame(age = stats::rnorm(size), arm = stats::rbinom(size, 1, 0.5))
   to <- 2 + stats::rbinom(size, 1, stats::plogis(table$age))
   time <- stats::rweibull(size, 1.3, to * exp(0.3 * table$age - 0.2 * table$arm))
-  cohort <- mr_sojourns(1, ifelse(time < 5, to, NA), pmin(time, 5), data = table)
-  fit <- function(data) {
-    mr_fit(data, allowed = outer(1:3 == 1, 1:3 > 1, `&`), formula = ~ age + arm, draws = 300)
-  }
-  c(time = seconds(quietly(fit(cohort))), memory = peak_bytes(fit, cohort))
-}, double(2))
-for (cost in c("time", "memory")) {
-  record(paste("Growth in", cost, "from 2,000 to 20,000 subjects with covariates"),
-         costs[cost, 2] / costs[cost, 1], "<= 10")
+  mr_sojourns(1, ifelse(time < 5, to, NA), pmin(time, 5), data = table)
+})
+fit <- function(data) {
+  mr_fit(data, allowed = outer(1:3 == 1, 1:3 > 1, `&`), formula = ~ age + arm, seed = 1)
 }
+record("Growth in time from 2,000 to 20,000 subjects with covariates",
+       time_growth(function() fit(cohorts[[1]]), function() fit(cohorts[[2]])), "<= 10")
+record("Growth in memory from 2,000 to 20,000 subjects with covariates",
+       peak_bytes(fit, cohorts[[2]]) / peak_bytes(fit, cohorts[[1]]), "<= 10")
