@@ -11,12 +11,14 @@ table_polygons <- function(table, x, y, by, call) {
   gap <- is.na(x) & is.na(y)
   check_vertices(x, y, gap, call)
   others <- Filter(function(column) is.atomic(column) && length(column) == length(x), others)
-  groups <- grouping_columns(take(others, !gap), x[!gap], y[!gap], by)
+  x <- x[!gap]
+  y <- y[!gap]
+  groups <- grouping_columns(take(others, !gap), x, y, by)
   label <- do.call(paste, c(unname(groups), list(cumsum(gap)[!gap])))
   zones <- if (rlang::is_string(by)) groups[[by]] else if (length(groups) > 0) rev(groups)[[1]]
   parts <- lapply(split(seq_along(label), factor(label, unique(label))), function(own) {
-    rings <- lapply(closed_rings(x[!gap][own], y[!gap][own]), function(rows) {
-      unwrap_polygon(x[!gap][own][rows], y[!gap][own][rows], call)
+    rings <- lapply(closed_rings(x[own], y[own]), function(rows) {
+      unwrap_polygon(x[own[rows]], y[own[rows]], call)
     })
     lapply(with_holes(rings, says = is.null(others[["L1"]])), c, zone = as_zone(zones[own[1]]))
   })
@@ -62,17 +64,21 @@ closed_rings <- function(x, y) {
   rings <- list()
   rest <- seq_along(vertex)
   while (length(rest) > 0) {
+    first <- vertex[rest[1]]
     distinct <- cumsum(!duplicated(vertex[rest]))
-    returns <- which(vertex[rest] == vertex[rest[1]] & distinct >= 3)
+    returns <- which(vertex[rest] == first & distinct >= 3)
     own <- seq_len(c(returns, length(rest))[1])
     # What follows without three vertices of its own is a last loop, or a way back, of this ring.
-    if (length(setdiff(vertex[rest[-own]], vertex[rest[1]])) < 3) {
+    if (length(setdiff(vertex[rest[-own]], first)) < 3) {
       own <- seq_along(rest)
     }
     rings[[length(rings) + 1]] <- rest[own]
     rest <- rest[-own]
-    rest <- rest[cumsum(vertex[rest] != vertex[rings[[length(rings)]][1]]) > 0 |
-                   sum(vertex[rest] == vertex[rest[1]]) > 1]
+    # Repeats of the closing vertex open the next ring only if that returns to it too.
+    after_repeats <- rest[cumsum(vertex[rest] != first) > 0]
+    if (!first %in% vertex[after_repeats]) {
+      rest <- after_repeats
+    }
   }
   rings
 }

@@ -48,3 +48,20 @@ test_that("a region that could mean two things, or nothing, is refused", {
   expect_error(as_polygons(list(lon = 1:3, lat = c(1, 95, NA))), "Rows 2 and 3")
   expect_error(as_polygons(list(lon = c(0, 120, -120), lat = c(80, 80, 80))), "pole")
 })
+
+test_that("a repeated closing vertex opens the next ring only if that returns to it", {
+  corners <- list(a = c(0, 0), b = c(2, 0), c = c(2, 2), d = c(-5, 0), e = c(-5, -2), f = c(-3, -2))
+  rings_of <- function(path) {
+    names <- strsplit(path, "")[[1]]
+    vertices <- do.call(rbind, corners[names])
+    vapply(closed_rings(vertices[, 1], vertices[, 2]), function(rows) {
+      paste(names[rows], collapse = "")
+    }, "")
+  }
+  for (path in c("abcadefd", "abcaadefd", "abcaaadefd")) {
+    expect_identical(rings_of(path), c("abca", "defd"))
+  }
+  expect_identical(rings_of("abcaadefa"), c("abca", "adefa"))
+  expect_identical(rings_of("abcadef"), c("abca", "def"))
+  expect_identical(rings_of("abcaa"), "abcaa")
+})
