@@ -26,9 +26,13 @@ is_withdrawn <- function(catalogue) {
   Reduce(`|`, marks, logical(nrow(catalogue)))
 }
 
-# Whether each event is withdrawn, or marked as something other than an earthquake.
+# An event of no type, or of an unknown one, counts as an earthquake.
+is_not_earthquake <- function(catalogue) {
+  is_earthquake(catalogue[["event_type"]] %||% NA) %in% FALSE
+}
+
 is_other_event <- function(catalogue) {
-  is_withdrawn(catalogue) | is_earthquake(catalogue[["event_type"]] %||% NA) %in% FALSE
+  is_withdrawn(catalogue) | is_not_earthquake(catalogue)
 }
 
 # The number of events on each scale, the commonest first. Mww, Mwc and their like count as Mw.

@@ -73,8 +73,10 @@ mr_quakes <- function(catalogue, breaks, start = NULL, end = NULL, region = NULL
   warn_of_late_end(catalogue$time, period[2])
   late <- which(reason == "after the end" & catalogue$time < period[2] + 86400)
   if (length(late) > 0) {
-    unbounded <- reason_left_out(catalogue, class, c(-Inf, Inf), places, depth, FALSE)
-    late <- late[is.na(unbounded[late])]
+    # Only those that a later `end` would keep are worth a warning.
+    otherwise <- reason_left_out(take_events(catalogue, late), class[late], c(-Inf, Inf),
+                                 take(places, late), depth, exact = FALSE)
+    late <- late[is.na(otherwise)]
     warn_of_last_day(as.double(catalogue$time[late]), period[2], late)
   }
   zone <- if (!is.null(by)) as.character(places$zone[rows])
@@ -122,7 +124,7 @@ reason_left_out <- function(catalogue, class, period, places, depth, exact) {
     "before the start" = time < period[1], "after the end" = time > period[2],
     "outside the region" = !places$inside, "outside the depths" = deep,
     "below the lowest class" = is.na(class) & !is.na(catalogue$magnitude),
-    "withdrawn" = is_withdrawn(catalogue), "not an earthquake" = is_other_event(catalogue),
+    "withdrawn" = is_withdrawn(catalogue), "not an earthquake" = is_not_earthquake(catalogue),
     "no time" = is.na(time), "no epicentre" = is.na(places$inside), "no depth" = is.na(deep),
     "no zone" = is.na(places$zone), "no magnitude" = is.na(catalogue$magnitude)
   )

@@ -86,3 +86,17 @@ test_that("an end long after the catalogue stops is doubted", {
   expect_warning(mr_quakes(weekly, 4.5, end = "2002-01-01"), "2001-07-23, is long before")
   expect_no_warning(mr_quakes(weekly, 4.5, end = "2001-08-01"))
 })
+
+test_that("a date as `end` warns only of that day's events that would have been kept", {
+  events <- data.frame(
+    time = as.POSIXct("2001-01-01", tz = "UTC") + 86400 * c(0, 3, 9.1, 9.2, 9.3, 9.4, 9.5, 10.5),
+    mag = c(5, 5, 4, 5, 5, 5, 5, 5), status = replace(rep("reviewed", 8), 4, "deleted"),
+    event_type = replace(rep("earthquake", 8), 5, "quarry blast"),
+    area = replace(rep("a", 8), 6, NA)
+  )
+  select <- function(events) {
+    suppressMessages(mr_quakes(events, breaks, end = "2001-01-10", by = "area"))
+  }
+  expect_warning(select(events), "leaves out row 7\\..*2001-01-11")
+  expect_no_warning(select(events[-7, ]))
+})
