@@ -46,8 +46,9 @@
 #' @export
 mr_sojourns <- function(from, to, duration, id = NULL, states = NULL, unit = NULL,
                         ties = "error", data = NULL, entry = NULL, upper = NULL) {
-  given <- look_up(rlang::enquos(from = from, to = to, duration = duration, id = id, entry = entry,
-                                 upper = upper), data)
+  arguments <- rlang::enquos(from = from, to = to, duration = duration, id = id, entry = entry,
+                             upper = upper)
+  given <- look_up(arguments, data)
   is_surv <- vapply(given, inherits, NA, "Surv")
   size <- NROW(given[is_surv][1][[1]] %||% given$duration)
   if (any(is_surv)) {
@@ -55,9 +56,11 @@ mr_sojourns <- function(from, to, duration, id = NULL, states = NULL, unit = NUL
                       c("from", "id", "covariates"))
     check_that(length(others) == 0, given[is_surv][[1]],
                paste0("plain times, or else a Surv() without `", others[1], "`"), "duration")
-    given <- c(surv_to_stays(given[is_surv][[1]], given[!is_surv]$from, given$id, given$covariates,
-                             environment()),
-               given["covariates"])
+    # The columns that make the Surv() change from row to row by design.
+    timing <- all.vars(arguments[[names(which(is_surv))[1]]])
+    converted <- surv_to_stays(given[is_surv][[1]], given[!is_surv]$from, given$id,
+                               other_columns(given$covariates, timing), environment())
+    given <- c(converted, given["covariates"])
   }
   stays <- build_sojourns(given$from, given$to, given$duration, given$id, states, unit, ties,
                           given$rows %||% seq_len(size), given$entry, given$upper)
@@ -103,8 +106,7 @@ build_sojourns <- function(from, to, duration, id, states, unit, ties, rows = se
   data
 }
 
-# The stays with the columns `entry` and `upper`, if any came into view late or ended in an
-# interval.
+# Adds `entry` if any stay came into view late, and `upper` if any ended within an interval.
 with_partial_view <- function(stays, entry, upper, call) {
   times <- function(x, arg) {
     check_that((is.numeric(x) || all(is.na(x))) && length(x) %in% c(1, nrow(stays)), x,
@@ -140,8 +142,10 @@ has_partial_view <- function(data) {
 
 # A stay that ended within an interval counts as ending at its middle.
 middle_durations <- function(stays) {
-  if (is.null(stays$upper)) stays$duration else stays$duration / 2 +
-    pmax(stays$upper, stays$duration) / 2
+  if (is.null(stays$upper)) {
+    return(stays$duration)
+  }
+  stays$duration / 2 + pmax(stays$upper, stays$duration) / 2
 }
 
 sequence_ids <- function(id, n, call) {

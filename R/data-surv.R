@@ -15,8 +15,7 @@ surv_to_stays <- function(surv, from, id, covariates, call) {
   rows <- list(
     id = id %||% seq_len(size), start = if (ncol(times) == 3) times[, 1] else double(size),
     stop = times[, ncol(times) - 1], to = c(NA, ends)[times[, ncol(times)] + 1],
-    row = seq_len(size),
-    from = rep_len(as.character(from %||% NA), size)
+    row = seq_len(size), from = rep_len(as.character(from %||% NA), size)
   )
   rows <- take(rows, order(match(rows$id, unique(rows$id)), rows$start))
   first <- !duplicated(rows$id)
@@ -35,10 +34,12 @@ surv_to_stays <- function(surv, from, id, covariates, call) {
     tell_user("Took a first `start` above 0 as delayed entry into a stay that began at 0.",
               class = "late_start")
   }
+  # A state may follow itself only if the data show that it does.
+  allowed <- outer(states %in% entered, states %in% ends, `&`) &
+    (diag(length(states)) == 0 | states %in% entered[which(entered == rows$to)])
   list(from = factor(entered[opens], states), to = factor(rows$to[closes], states),
        duration = rows$stop[closes] - rows$start[opens] + entry, id = rows$id[opens], entry = entry,
-       rows = rows$row[opens], allowed = outer(states %in% entered, states %in% ends, `&`) &
-         (diag(length(states)) == 0 | states %in% entered[which(entered == rows$to)]))
+       rows = rows$row[opens], allowed = allowed)
 }
 
 warn_changing_covariates <- function(covariates, rows, opens) {
@@ -47,7 +48,6 @@ warn_changing_covariates <- function(covariates, rows, opens) {
   }, NA)
   if (any(changes)) {
     tell_user("Joined rows within which ", name_values(names(covariates)[changes]),
-              " changes. A stay ",
-              "has the covariates that it began with.", class = "covariates")
+              " changes. A stay has the covariates that it began with.", class = "covariates")
   }
 }
