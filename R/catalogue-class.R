@@ -81,19 +81,18 @@ print.mr_catalogue <- function(x, n = 6, ...) {
     paste(format(range(values, na.rm = TRUE), ...), collapse = " to ")
   }
   facts <- about(x)
-  print_note("Earthquake catalogue: ", format_count(nrow(x)), " event", if (nrow(x) != 1) "s",
-             ", read from ", facts$format)
+  print_note("Earthquake catalogue: ", count_of(nrow(x), "event"), ", read from ", facts$format)
   print_note("Times ", span(x$time, "%Y-%m-%d"), "; magnitudes ", span(x$magnitude, trim = TRUE))
-  print_note("Columns used: ", paste(names(facts$columns), "=",
-                                     encodeString(facts$columns, quote = "\""), collapse = ", "))
+  used <- paste(names(facts$columns), "=", encodeString(facts$columns, quote = "\""))
+  print_note("Columns used: ", toString(used))
   lapply(facts$notes, print_note)
   types <- magnitude_types(events)
   if (length(types) > 1) {
     print_note("Magnitude types are mixed: ", name_some(paste(names(types), format_count(types))))
   }
-  others <- sum(is_other_event(events))
-  if (others > 0) {
-    print_note("Withdrawn or not earthquakes, and never selected: ", format_count(others))
+  unselected <- sum(is_other_event(events))
+  if (unselected > 0) {
+    print_note("Withdrawn or not earthquakes, and never selected: ", format_count(unselected))
   }
   absent <- vapply(events[catalogue_columns], function(column) sum(is.na(column)), 0)
   if (any(absent > 0)) {
@@ -116,8 +115,8 @@ print.mr_catalogue <- function(x, n = 6, ...) {
 #' @export
 rbind.mr_catalogue <- function(...) {
   parts <- Filter(Negate(is.null), list(...))
-  if (all(vapply(parts, inherits, NA, "mr_catalogue"))) join_catalogues(parts) else
-    rbind.mr_result(...)
+  are_catalogues <- all(vapply(parts, inherits, NA, "mr_catalogue"))
+  if (are_catalogues) join_catalogues(parts) else rbind.mr_result(...)
 }
 
 join_catalogues <- function(parts) {
@@ -129,8 +128,9 @@ join_catalogues <- function(parts) {
   for (name in unique(unlist(lapply(tables, names)))) {
     has <- which(vapply(tables, function(table) !is.null(table[[name]]), NA))
     kinds <- lapply(tables[has], function(table) oldClass(table[[name]]))
-    for (i in has[length(unique(kinds)) > 1]) {
-      tables[[i]][[name]] <- as.character(tables[[i]][[name]])
+    # Columns of different classes can only be stacked as text.
+    if (length(unique(kinds)) > 1) {
+      for (i in has) tables[[i]][[name]] <- as.character(tables[[i]][[name]])
     }
   }
   events <- stack_rows(tables, fill = TRUE)

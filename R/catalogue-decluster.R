@@ -63,8 +63,7 @@ decluster <- function(catalogue, distance = NULL, days = NULL, foreshocks = 1,
   events$depth <- if (hypocentral) catalogue$depth else rep(NA_real_, nrow(catalogue))
   sizes <- list(km = distance, days = days, max_days = max_days, foreshocks = foreshocks)
   mains <- run_core(core_decluster, take(events, judged),
-                    c(lapply(sizes, as.double), fit = windows),
-                    task = "Declustering")
+                    c(lapply(sizes, as.double), fit = windows), task = "Declustering")
   keep_main_shocks(catalogue, judged, mains, label, describe_windows(sizes, windows, hypocentral))
 }
 
@@ -90,8 +89,7 @@ keep_main_shocks <- function(catalogue, judged, mains, label, method) {
 }
 
 check_window <- function(x, arg = rlang::caller_arg(x), call = caller_env()) {
-  check_that(is.null(x) || (is.numeric(x) && length(x) == 1 && x > 0), x,
-             "a number above 0, or NULL", arg, call)
+  check_that(is.null(x) || is_limit(x), x, "a number above 0, or NULL", arg, call)
 }
 
 # The rows of the earthquakes that have all that a window needs.

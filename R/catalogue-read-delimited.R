@@ -27,9 +27,8 @@ read_delimited <- function(bytes, lines, reading) {
     body <- parse_body(path, header, counts, reading)
     if (!is_whole(body, header, counts)) ragged_rows(path, header, reading)
   }
-  names <- c(header$names, character(length(body)))[seq_along(body)]
-  list(table = type_other_columns(name_body(lapply(body, undouble_quotes), names), reading),
-       format = header$format %||% "a delimited table",
+  table <- name_body(lapply(body, undouble_quotes), header$names)
+  list(table = type_other_columns(table, reading), format = header$format %||% "a delimited table",
        skipped = if (length(ragged) > 0) {
          data.frame(row = ragged, problem = "Every row must have the header's fields.")
        })

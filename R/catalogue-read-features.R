@@ -9,8 +9,8 @@ read_geojson <- function(bytes, reading) {
   brackets <- gsub("\"(?:[^\"\\\\]++|\\\\.)*+\"|[^][{}\"]+", "", text, perl = TRUE, useBytes = TRUE)
   depth <- max(0, cumsum(2L * (charToRaw(brackets) %in% charToRaw("[{")) - 1L))
   document <- if (depth <= 100) or_unreadable(jsonlite::parse_json(text), "JSON", call)
-  features <- if (identical(document[["type"]], "Feature")) list(document) else
-    document[["features"]]
+  is_single <- identical(document[["type"]], "Feature")
+  features <- if (is_single) list(document) else document[["features"]]
   if (!is.list(features) || !all(vapply(features, is.list, NA))) {
     cli::cli_abort(c("The file is JSON, but not GeoJSON: it has no features.",
                      i = "Download the events as GeoJSON, CSV, FDSN text or QuakeML."), call = call)
@@ -19,8 +19,9 @@ read_geojson <- function(bytes, reading) {
   places <- vapply(features, function(one) point_coordinates(one[["geometry"]]), double(3))
   roles <- names(role_candidates(as.character(names(table)), reading))
   # Properties go first, since some agencies give a height as the third coordinate.
-  for (axis in which(!c("longitude", "latitude", "depth") %in% roles)) {
-    table[[c("longitude", "latitude", "depth")[axis]]] <- places[axis, ]
+  axes <- c("longitude", "latitude", "depth")
+  for (axis in which(!axes %in% roles)) {
+    table[[axes[axis]]] <- places[axis, ]
   }
   table$id <- table[["id"]] %||% property_columns(lapply(features, `[`, "id"))[["id"]]
   # The USGS counts milliseconds, and marks its files with metadata.

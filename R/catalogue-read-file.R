@@ -5,8 +5,7 @@ read_file <- function(file, sheet, encoding, max_bytes, reading) {
   call <- reading$call
   check_that(rlang::is_string(file) && utils::file_test("-f", file), file,
              "the path of a file that exists, or a data frame", call = call)
-  check_that(is.numeric(max_bytes) && length(max_bytes) == 1 && max_bytes > 0, max_bytes,
-             "a number above 0", call = call)
+  check_that(is_limit(max_bytes), max_bytes, "a number above 0", call = call)
   check_that(is.null(encoding) || is_encoding(encoding), encoding, "a name in `iconvlist()`",
              call = call)
   bytes <- read_bytes(normalizePath(file), max_bytes, call)
@@ -59,9 +58,12 @@ check_file_size <- function(size, max_bytes, what, call) {
   if (size > limit) {
     cli::cli_abort(c(
       "{what} {format_bytes(size)}; the limit is {format_bytes(limit)}.",
-      i = if (size <= longest_text) "Raise it with {.arg max_bytes}." else
+      i = if (size <= longest_text) {
+        "Raise it with {.arg max_bytes}."
+      } else {
         "R can hold no text over 2.1 GB, whatever {.arg max_bytes}. Split the file, and give all its
          parts as {.arg file}."
+      }
     ), call = call)
   }
 }

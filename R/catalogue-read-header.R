@@ -30,8 +30,7 @@ locate_header <- function(rows, reading) {
     first <- which(numbers >= 7 & !comment)[1]
     headed <- !is.na(first) && any((filled >= 7 & !comment)[seq_len(first - 1)])
     if (!is.na(first) && !headed && is_zmap(rows[[first]])) {
-      width <- length(rows[[first]])
-      names <- c(zmap_names, character(width))[seq_len(width)]
+      names <- pad_names(zmap_names, length(rows[[first]]))
       return(list(row = first - 1, names = names, complete = TRUE, score = 10, format = "ZMAP",
                   skipped = rows[eventful[eventful < first]]))
     }
@@ -76,8 +75,14 @@ name_format <- function(keys) {
   if (length(found) > 0) found[1]
 }
 
+# Names cut to a table's width, or filled out with "".
+pad_names <- function(names, width) {
+  c(names, character(width))[seq_len(width)]
+}
+
 # A table's body under its header, with a row of units joined to the names.
 name_body <- function(body, names) {
+  names <- pad_names(names, length(body))
   first <- vapply(body, function(column) as.character(column[1]), "")
   first[is_missing_text(first)] <- NA
   if (length(body[[1]]) > 1 && !any(grepl("[0-9]", first) & !grepl("^UTC|^GMT", first))) {

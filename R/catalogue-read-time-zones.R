@@ -2,16 +2,13 @@
 
 # The seconds east of Greenwich of a zone such as "UTC" or "+05:30", or `NA`.
 fixed_offset <- function(tz) {
-  core_split_stamps(paste("2000-01-01 00:00:00", tz))$offset + ifelse(is_daylight_zone(tz), NA, 0)
+  offset <- core_split_stamps(paste("2000-01-01 00:00:00", tz))$offset
+  # As zones, though not in a written time, these names change to summer time.
+  replace(offset, tz %in% c("CET", "EET"), NA)
 }
 
 is_zone <- function(tz) {
-  tz %in% OlsonNames()
-}
-
-# As zones, though not in a written time, these names change to summer time.
-is_daylight_zone <- function(tz) {
-  tz %in% c("CET", "EET")
+  rlang::is_string(tz) && (!is.na(fixed_offset(tz)) || tz %in% OlsonNames())
 }
 
 # Stop if the table suggests that its times are not UTC.

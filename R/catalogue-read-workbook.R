@@ -27,8 +27,7 @@ read_workbook <- function(bytes, sheet, max_bytes, reading) {
     (filled == 1 & is_comment(cells[, 1]))
   cells[cells == ""] <- NA
   body <- lapply(seq_len(ncol(cells)), function(column) cells[!filler, column])
-  names <- c(header$names, character(length(body)))[seq_along(body)]
-  list(table = type_other_columns(name_body(body, names), reading),
+  list(table = type_other_columns(name_body(body, header$names), reading),
        format = paste0(header$format %||% "a workbook", ", sheet ", name_values(header$sheet)))
 }
 

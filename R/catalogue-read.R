@@ -123,8 +123,8 @@ new_reading <- function(columns = NULL, date_order = NULL, tz = NULL, epoch = NU
   is_plain <- function(x) is.null(x) || is.character(x) || is.numeric(x)
   check_that(all(vapply(by_role %||% list(na), is_plain, NA)), na,
              "strings or numbers, or a list of them such as `list(magnitude = 9.9)`", call = call)
-  check_that(is.null(tz) || (rlang::is_string(tz) && (!is.na(fixed_offset(tz)) || is_zone(tz))),
-             tz, "a name in `OlsonNames()` or an offset such as \"+05:30\"", call = call)
+  check_that(is.null(tz) || is_zone(tz), tz,
+             "a name in `OlsonNames()` or an offset such as \"+05:30\"", call = call)
   list(columns = check_columns(columns, call), date_order = date_order, tz = tz,
        epoch = if (!is.null(epoch)) resolve_epoch(epoch, call), depth_unit = depth_unit,
        na = as.character(if (is.null(by_role)) na), own_na = by_role, call = call)

@@ -12,8 +12,7 @@ check_rows <- function(broken, rule, found, hint = NULL, call = caller_env(),
   }
 }
 
-# Stop unless an argument is as it must be.
-# `wanted`  completes "must be".
+# Stop unless an argument is as it must be. `wanted` completes "must be".
 check_that <- function(ok, x, wanted, arg = rlang::caller_arg(x), call = caller_env()) {
   if (!isTRUE(ok)) {
     cli::cli_abort(c("{.arg {arg}} must be {wanted}.", x = "It is {describe(x)}."), call = call)
@@ -24,6 +23,11 @@ check_that <- function(ok, x, wanted, arg = rlang::caller_arg(x), call = caller_
 # Whether a value is one finite number.
 is_number <- function(x) {
   is.numeric(x) && length(x) == 1 && is.finite(x)
+}
+
+# Whether a value is one number above 0, where `Inf` stands for no limit.
+is_limit <- function(x) {
+  is.numeric(x) && isTRUE(x > 0)
 }
 
 check_count <- function(x, min = 1, max = 1e9, arg = rlang::caller_arg(x), call = caller_env()) {
@@ -67,8 +71,7 @@ check_lengths <- function(..., call = caller_env()) {
 
 memory_cap <- function(call) {
   cap <- getOption("markovrenewal.max_bytes", 2e9)
-  check_that(is.numeric(cap) && length(cap) == 1 && cap > 0, cap, "a number above 0",
-             "markovrenewal.max_bytes", call)
+  check_that(is_limit(cap), cap, "a number above 0", "markovrenewal.max_bytes", call)
 }
 
 # Stop before allocating more than the user allows.
