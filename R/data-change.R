@@ -24,8 +24,8 @@ find_change <- function(data) {
   # Completeness often improves in steps, so what is left is tested again.
   while (latest$p_value < change_level) {
     rows <- rows[-seq_len(latest$after)]
-    latest <- if (length(rows) >= least_for_trend) test_change(take(stays, rows)) else
-      list(p_value = 1)
+    if (length(rows) < least_for_trend) break
+    latest <- test_change(take(stays, rows))
   }
   list(what = change$what, id = stays$id[when], when = stays$start[when], factor = factor,
        steady = stays$start[rows[1]], others = sum(p_values < change_level) - 1)
@@ -37,8 +37,11 @@ long_sequences <- function(data) {
   seen <- which(!has_partial_view(data) & !is.na(stays$to) & !stays$id %in% data$dates$id)
   sequence <- match(stays$id[seen], data$final$id)
   long <- tabulate(sequence)[sequence] >= least_for_trend
-  sequences <- if (nrow(data$final) == 1 && any(long)) list(seen) else
+  sequences <- if (nrow(data$final) == 1 && any(long)) {
+    list(seen)
+  } else {
     split(seen[long], sequence[long])
+  }
   from <- as.integer(stays$from)
   to <- as.integer(stays$to)
   Filter(function(rows) all(from[rows[-1]] == to[rows[-length(rows)]]), sequences)
@@ -96,8 +99,6 @@ change_moment <- function(moment, data) {
 
 change_remedy <- function(change, data) {
   steady <- change_moment(change$steady, data)
-  paste0("The model allows no such change. An incomplete catalogue does this: try ",
-         if (data$dated) paste0("`start = \"", steady, "\"`") else
-           paste("the events from", steady, "on"),
-         ".")
+  remedy <- sprintf(if (data$dated) "`start = \"%s\"`" else "the events from %s on", steady)
+  paste0("The model allows no such change. An incomplete catalogue does this: try ", remedy, ".")
 }

@@ -32,7 +32,8 @@
 #' ))
 #' @export
 mr_from_semimarkov <- function(data, states = NULL, unit = NULL, ties = "error") {
-  check_layout(data, c("id", "state.h", "state.j", "time"))
+  layout <- c("id", "state.h", "state.j", "time")
+  check_layout(data, layout)
   from <- unlabelled(data[["state.h"]])
   to <- unlabelled(data[["state.j"]])
   states <- resolve_states(states, list(state.h = from, state.j = to))
@@ -41,7 +42,7 @@ mr_from_semimarkov <- function(data, states = NULL, unit = NULL, ties = "error")
   result <- build_sojourns(from, replace(to, to == from, NA), data[["time"]], data[["id"]], states,
                            unit, ties)
   result$allowed <- diag(length(states)) == 0
-  with_covariates(result, other_columns(data, c("id", "state.h", "state.j", "time")), nrow(data))
+  with_covariates(result, other_columns(data, layout), nrow(data))
 }
 
 #' @rdname mr_from_semimarkov
@@ -65,9 +66,8 @@ mr_from_mstate <- function(data, states = NULL, unit = NULL, ties = "error", lat
   stays <- mstate_stays(rows)
   late <- !duplicated(stays$id) & stays$start > 0
   if (any(late) && is.null(late_start)) {
-    warn_user(name_rows(sort(stays$row[late])),
-              ": a subject's first `Tstart` is above 0. Its stay is ",
-              "taken to begin then, which biases the fit if it only came into view then.",
+    warn_user(name_rows(sort(stays$row[late])), ": a subject's first `Tstart` is above 0. Its ",
+              "stay is taken to begin then, which biases the fit if it only came into view then.",
               hint = "Say which with `late_start = \"fresh\"` or `late_start = \"delayed\"`.",
               class = "late_start")
   }

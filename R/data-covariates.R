@@ -35,14 +35,15 @@ with_covariates <- function(data, covariates, size, call = caller_env()) {
     return(data)
   }
   check_that(nrow(covariates) == size, covariates,
-             paste("a table of", size, "rows, like the other arguments"),
-             "data", call)
+             paste("a table of", size, "rows, like the other arguments"), "data", call)
   data$covariates <- covariates
   data
 }
 
 # The covariates of some stays or ends.
 covariates_of <- function(data, rows) {
-  if (is.null(data$covariates)) list2DF(list(), nrow(rows)) else
-    list2DF(take(data$covariates, rows$case))
+  if (is.null(data$covariates)) {
+    return(list2DF(list(), nrow(rows)))
+  }
+  list2DF(take(data$covariates, rows$case))
 }

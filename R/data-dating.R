@@ -12,10 +12,11 @@ split_distributions <- function(time, call) {
              "A list for {.arg time} must hold single numbers, and dates from {.fn read_oxcal}.",
              "it is neither.", call = call)
   steps <- lapply(time, function(x) if (is.data.frame(x)) density_steps(x$year, x$density))
-  check_rows(is_table & lengths(steps) == 0,
-             "A date needs rising years, with densities that are finite, not negative and not all
-              0.",
-             "it has not.", call = call)
+  check_rows(
+    is_table & lengths(steps) == 0,
+    "A date needs rising years, with densities that are finite, not negative and not all 0.",
+    "it has not.", call = call
+  )
   mean_of <- function(x, own) {
     if (is.null(own)) x else stats::weighted.mean(own$edges[-1] - diff(own$edges) / 2, own$masses)
   }
@@ -126,7 +127,7 @@ contradictions <- function(events) {
   at_odds <- logical(length(events$mean))
   earliest <- events$least - order_tolerance * events$sd
   latest <- events$most + order_tolerance * events$sd
-  # No pair further apart than these can overlap unless the pairs between do too.
+  # Pairs are compared only across a split where some earlier row lies wholly after a later one.
   suspects <- which(cummax(events$least) >= c(rev(cummin(rev(events$most)))[-1], NA))
   for (k in suspects) {
     for (i in which(events$least[seq_len(k)] >= events$most[k + 1])) {
@@ -144,9 +145,9 @@ central_dates <- function(events) {
   size <- length(events$mean)
   reach <- order_tolerance * events$sd
   end <- events$end[1]
-  if (!is.unsorted(c(events$mean,
-                     if (!is.na(end) && events$most[size] + reach[size] > events$least[size]) end),
-                   strictly = TRUE)) {
+  # An exact last event may fall on the end itself.
+  must_precede_end <- !is.na(end) && events$most[size] + reach[size] > events$least[size]
+  if (!is.unsorted(c(events$mean, if (must_precede_end) end), strictly = TRUE)) {
     return(events$mean)
   }
   lower <- cummax(events$least - reach)

@@ -172,10 +172,10 @@ drop_late_events <- function(events, dated, call) {
 warn_of_last_day <- function(moments, end, rows) {
   missed <- end %% 86400 == 0 & moments < end + 86400
   if (any(missed)) {
+    next_day <- as.Date(show_moment(moments[missed][1], TRUE)) + 1
     cli::cli_warn(c(
       "{.arg end} is the start of its day, which leaves out {name_rows(rows[missed], 'row')}.",
-      i = "To keep that day, set {.code end = \"{as.Date(show_moment(moments[missed][1], TRUE)) +
-           1}\"}."
+      i = paste0("To keep that day, set {.code end = \"", next_day, "\"}.")
     ))
   }
 }
@@ -200,8 +200,7 @@ resolve_tied_events <- function(events, ties, call) {
       "Keep them in the order listed, with a short time between, as in {.code ties = 0.5}."
     } else {
       "They may be duplicates: keep the first with {.code ties = \"drop\"}. If they are real, give
-       them
-       a short time between, as in {.code ties = 0.5}."
+       them a short time between, as in {.code ties = 0.5}."
     },
     call = call, rows = events$row
   )

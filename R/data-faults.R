@@ -15,9 +15,8 @@ is_rounding_error <- function(stays) {
 
 warn_rounded_ties <- function(rows) {
   warn_user("Dropped ", name_rows(sort(rows), "row"),
-            " as ties: the time between the events is only ",
-            "rounding error.", hint = "To keep them, give them a length, as in `ties = 0.5`.",
-            class = "rounding")
+            " as ties: the time between the events is only rounding error.",
+            hint = "To keep them, give them a length, as in `ties = 0.5`.", class = "rounding")
 }
 
 # Warn where the rows of one id do not make one path.

@@ -39,9 +39,11 @@ oxcal_date <- function(event, table, call) {
   if (length(unique(own$index)) > 1 || anyDuplicated(own$year)) {
     cli::cli_abort("The file has several distributions named {name_values(event)}.", call = call)
   }
-  check_rows(!is.finite(own$year) | !is.finite(own$density) | own$density < 0,
-             "Each {.field value} and {.field probability} must be a number, the latter not
-              negative.", "it is not, for {name_values(event)}.", call = call, rows = own$line)
+  check_rows(
+    !is.finite(own$year) | !is.finite(own$density) | own$density < 0,
+    "Each {.field value} and {.field probability} must be a number, the latter not negative.",
+    "it is not, for {name_values(event)}.", call = call, rows = own$line
+  )
   own <- own[order(own$year), ]
   if (is.null(density_steps(own$year, own$density))) {
     cli::cli_abort("The file has no distribution for {name_values(event)}.", call = call)
@@ -60,17 +62,17 @@ oxcal_table <- function(file, call) {
   header <- match(TRUE, has_all)
   kept <- which(seq_along(lines) >= header & !grepl("^[,;\\s\"]*$", lines, perl = TRUE))
   table <- if (length(kept) > 1) {
-    or_unreadable(data.table::fread(text = lines[kept], header = TRUE, colClasses = "character",
-                                    fill = TRUE, data.table = FALSE, na.strings = NULL), "a table",
-                  call)
+    or_unreadable(data.table::fread(
+      text = lines[kept], header = TRUE, colClasses = "character", fill = TRUE, data.table = FALSE,
+      na.strings = NULL
+    ), "a table", call)
   }
   names(table) <- if (!is.null(table)) tolower(plain_text(names(table)))
   if (!all(columns %in% names(table))) {
     cli::cli_abort(c("The file must be OxCal's raw output, with the columns {.field {columns}}.",
                      i = "In OxCal, choose View, Raw output, and save that as CSV."), call = call)
   }
-  number <- function(text) as_numbers(plain_text(text))
   data.frame(index = table[["index"]] %||% "", name = plain_text(table$name),
-             type = tolower(plain_text(table$type)), year = number(table$value),
-             density = number(table$probability), line = kept[-1][seq_len(nrow(table))])
+             type = tolower(plain_text(table$type)), year = as_numbers(table$value),
+             density = as_numbers(table$probability), line = kept[-1][seq_len(nrow(table))])
 }

@@ -48,8 +48,8 @@ warn_of_late_end <- function(times, end) {
   last <- latest[length(latest)]
   if (length(latest) >= 20 && is.finite(end) && end - last > 3 * max(diff(latest))) {
     cli::cli_warn(c(
-      "The catalogue's last event, on {as.Date(show_moment(last, TRUE))}, is long before
-       {.arg end}.",
+      "The catalogue's last event, on {as.Date(show_moment(last, TRUE))},
+       is long before {.arg end}.",
       i = "The time between counts as quiet. {.arg end} must be when the catalogue stops recording."
     ))
   }
