@@ -32,7 +32,8 @@ incidence_times <- function(stays) {
 # The fitted incidence of the states of some stays, each row with their number as its `weight`.
 fitted_incidence <- function(draws, stays, times, level) {
   stack_rows(lapply(split(stays$from, stays$from, drop = TRUE), function(from) {
-    horizons <- list2DF(list(horizon = times[[as.integer(from[1])]], label = character(30)))
+    horizon <- times[[as.integer(from[1])]]
+    horizons <- list2DF(list(horizon = horizon, label = character(length(horizon))))
     rows <- csp_table(list(draws = draws, model = draws$model), list(state = from[1], elapsed = 0),
                       horizons, level, NULL)
     c(rows[c("from", "to", "horizon", "mean", "lower", "upper")], weight = length(from))
@@ -60,8 +61,7 @@ plot_incidence <- function(observed, fitted, facts) {
     ggplot2::geom_step(ggplot2::aes(.data$time, .data$share), observed, linewidth = 0.35) +
     ggplot2::facet_wrap("from", scales = "free_x", labeller = label_states()) +
     scale_safe("Next state", levels(observed$to)) +
-    ggplot2::labs(x = with_unit("Time in the state", facts$unit),
-                  y = "Share that has ended so") +
+    ggplot2::labs(x = with_unit("Time in the state", facts$unit), y = "Share that has ended so") +
     caption_with_key(facts, "Steps: the Aalen-Johansen estimate",
                      if (!is.null(fitted)) "; curves: the fit") +
     theme_markovrenewal()
@@ -71,18 +71,18 @@ plot_incidence <- function(observed, fitted, facts) {
 #' @export
 plot.mr_data <- function(x, ...) {
   if (nrow(x$final) > 30 && !has_uncertain_dates(x)) {
-    observed <- number_long_states(new_result(observed_incidence(x$stays), "mr_incidence",
-                                              unit = x$unit))
+    observed <- new_result(observed_incidence(x$stays), "mr_incidence", unit = x$unit)
+    observed <- number_long_states(observed)
     return(plot_incidence(as.data.frame(observed), NULL, about(observed)))
   }
   x <- with_clock(x)
   stays <- x$stays
   seen <- !is.na(stays$to)
   first <- !duplicated(stays$id)
-  events <- stack_rows(list(list(id = stays$id[first], state = stays$from[first],
-                                 time = stays$start[first]),
-                            list(id = stays$id[seen], state = stays$to[seen],
-                                 time = stays$stop[seen])))
+  events <- stack_rows(list(
+    list(id = stays$id[first], state = stays$from[first], time = stays$start[first]),
+    list(id = stays$id[seen], state = stays$to[seen], time = stays$stop[seen])
+  ))
   as_line <- function(id) factor(as_label(id), as_label(x$final$id))
   moment <- function(time) show_moment(time, x$dated)
   ggplot2::ggplot(mapping = ggplot2::aes(y = as_line(.data$id))) +

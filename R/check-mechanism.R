@@ -122,11 +122,11 @@ print.mr_mechanism <- function(x, ...) {
     ), most = 20)
     cat("\n")
   }
-  print_note("p, alpha, theta: the probability that the transition's is the smaller. departs: the ",
-             "share of horizons that exclude the reference, allowing for the number of ",
-             "comparisons. ",
-             "By chance alone, some ratio departs in about ", 100 * (1 - about(x)$level),
-             "% of fits.")
+  print_note(
+    "p, alpha, theta: the probability that the transition's is the smaller. departs: the share of ",
+    "horizons that exclude the reference, allowing for the number of comparisons. ",
+    "By chance alone, some ratio departs in about ", 100 * (1 - about(x)$level), "% of fits."
+  )
   invisible(x)
 }
 

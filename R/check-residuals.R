@@ -35,12 +35,12 @@ residuals.mr_fit <- function(object, type = "coxsnell", ...) {
 fitted.mr_fit <- function(object, ...) {
   refuse_uncertain(stay_info(object)$data, "A residual")
   by_stay(object, map_profiles(object, function(draws, stays) {
-    stays <- list2DF(c(stays[intersect(c("from", "entry"), names(stays))],
-                       list(to = stays$to[NA_integer_ * stays$row],
-                            duration = middle_durations(stays))))
+    # The log-likelihood of a censored stay is minus its cumulative hazard.
+    censored <- stays[intersect(c("from", "to", "entry"), names(stays))]
+    censored$to[] <- NA
+    censored$duration <- middle_durations(stays)
     chunks <- split(seq_len(nrow(stays)), (seq_len(nrow(stays)) - 1) %/% 1000)
-    -unlist(lapply(chunks,
-                   function(rows) colMeans(log_likelihoods(draws, stays[rows, ]))))
+    -unlist(lapply(chunks, function(rows) colMeans(log_likelihoods(draws, censored[rows, ]))))
   }, most = 400))
 }
 
@@ -58,11 +58,10 @@ pp_check.mr_fit <- function(object, type = "dens_overlay", # nolint: object_name
   parts <- map_profiles(object, most = ndraws, function(draws, own) {
     plan <- take(own, rep(seq_len(nrow(own)), each = ndraws))
     entry <- plan$entry %||% double(length(plan$from))
-    count <- sum(vapply(draws$chains, nrow, 0L))
+    chosen <- as.integer(ceiling(total_draws(draws) * seq_len(ndraws) / ndraws))
     plan <- list(from = plan$from, events = rep(1, length(entry)), elapsed = entry,
                  duration = replicate_limits(plan, follow_up),
-                 draw = rep_len(as.integer(ceiling(count * seq_len(ndraws) / ndraws)),
-                                length(entry)))
+                 draw = rep_len(chosen, length(entry)))
     run_core(core_simulate, draws, plan, seed + own$row[1] %|% 0L, Inf)$duration
   })
   rows <- unlist(lapply(parts, `[[`, "rows"))
@@ -82,8 +81,8 @@ replicate_limits <- function(stays, follow_up) {
     own <- which(as.integer(stays$from) == state & !is.na(stays$to))
     left <- c(1, curve$beyond)[findInterval(followed[own], curve$values) + 1]
     orders <- (seq_along(own) * 0.618034) %% 1
-    limits[own] <- c(curve$values,
-                     Inf)[findInterval(-left * orders, -curve$beyond, left.open = TRUE) + 1]
+    step <- findInterval(-left * orders, -curve$beyond, left.open = TRUE) + 1
+    limits[own] <- c(curve$values, Inf)[step]
   }
   limits
 }

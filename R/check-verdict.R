@@ -67,15 +67,13 @@ check_verdict <- function(info, laws) {
   is_fair <- !has_partial_view(data) && (length(terms) == 0 || max(alike) <= nrow(stays) / 10)
   z <- if (is_fair) dependence_score(stays, alike) else NA_real_
   verdict <- function(check, tested, fails, fault, sound) {
-    list(check = check, passed = if (tested) !fails else NA,
-         finding = if (!tested) "Too few stays that can be compared." else if (fails) fault else
-           sound)
+    finding <- if (!tested) "Too few stays that can be compared." else if (fails) fault else sound
+    list(check = check, passed = if (tested) !fails else NA, finding = finding)
   }
+  faults <- paste0(laws$from, " -> ", laws$to, ": ", laws$verdict, ".")[failed]
   stack_rows(list(
     verdict("laws", any(!is.na(laws$p_value)), length(failed) > 0,
-            paste0(paste0(laws$from[failed], " -> ", laws$to[failed], ": ", laws$verdict[failed],
-                          ".", collapse = " "),
-                   " Compare other families with `mr_compare()`."),
+            paste(c(faults, "Compare other families with `mr_compare()`."), collapse = " "),
             "No transition's times depart from its law."),
     verdict("trend", length(long_sequences(data)) > 0, !is.null(change),
             paste(describe_change(change, data), change_remedy(change, data)),
@@ -89,11 +87,15 @@ check_verdict <- function(info, laws) {
 }
 
 print_verdict <- function(verdict) {
-  outcome <- if (any(!verdict$passed, na.rm = TRUE)) "the model does not fit" else
-    if (all(is.na(verdict$passed))) "too few stays to check the model" else "no fault found"
+  outcome <- if (any(!verdict$passed, na.rm = TRUE)) {
+    "the model does not fit"
+  } else if (all(is.na(verdict$passed))) {
+    "too few stays to check the model"
+  } else {
+    "no fault found"
+  }
   cat("\nVerdict: ", outcome, ".\n", sep = "")
   lines <- paste0(capitalised(verdict$check), ifelse(verdict$passed %in% FALSE, " (FAILS)", ""),
-                  ": ",
-                  verdict$finding)
+                  ": ", verdict$finding)
   cat(strwrap(lines, min(getOption("width"), 100), indent = 2, exdent = 4), sep = "\n")
 }

@@ -84,17 +84,16 @@ average_basis <- function(average) {
   basis$model <- new_model(basis$model$states, allowed_by(basis$model))
   terms <- model_columns(basis$model)$term
   rows <- Map(function(own, size) {
-    ceiling((seq_len(size) - 0.5) * sum(vapply(own$draws$chains, function(x) NROW(rbind(x)), 0L)) /
-              size)
+    ceiling((seq_len(size) - 0.5) * total_draws(own$draws) / size)
   }, bases, sizes)
   tables <- Map(function(own, rows) {
     draws <- do.call(rbind, lapply(own$draws$chains, function(chain) rbind(unclass(chain))))
     table <- draws[rows, match(terms, model_columns(own$model)$term), drop = FALSE]
     replace(table, is.na(table), 1) # The shapes of exponential times
   }, bases, rows)
-  if (any(lengths(lapply(bases, `[[`, "spells")) > 0)) {
-    # A process knows no dates, so it borrows those of the first fit that does.
-    lent <- Find(length, lapply(bases, `[[`, "spells"))
+  # A process knows no dates, so it borrows those of the first fit that does.
+  lent <- Find(length, lapply(bases, `[[`, "spells"))
+  if (!is.null(lent)) {
     basis$spells <- unlist(Map(function(own, rows) {
       if (is.null(own$spells)) rep_len(lent, length(rows)) else own$spells[rows]
     }, bases, rows), use.names = FALSE)

@@ -137,9 +137,8 @@ score_fit <- function(fit, loo) {
   scores <- run_core(core_leave_one_out, list(values), informative)
   # loo's threshold is lower than 0.7 for fewer than 2,200 draws.
   high <- sum(scores$pareto_k > min(0.7, 1 - 1 / log10(nrow(values))))
-  list(row = row,
-       loo = list(pointwise = replace(double(ncol(values)), informative, scores$score),
-                  high = high))
+  pointwise <- replace(double(ncol(values)), informative, scores$score)
+  list(row = row, loo = list(pointwise = pointwise, high = high))
 }
 
 loo_columns <- function(scores) {
@@ -154,11 +153,6 @@ loo_columns <- function(scores) {
        high_pareto_k = unname(vapply(scores, `[[`, 0L, "high")))
 }
 
-vague_note <- function(table) {
-  paste0("The evidence of ", name_some(table$name[table$vague_laws > 0]), " leans on a vague ",
-         "prior: the Bayes factors change with `t_range` and `alpha_max`.")
-}
-
 #' @export
 print.mr_comparison <- function(x, ...) {
   decimals <- function(values) sprintf("%.2f", values)
@@ -171,7 +165,8 @@ print.mr_comparison <- function(x, ...) {
   }
   print_rows(shown)
   if (any(x$vague_laws > 0)) {
-    print_note(vague_note(x))
+    print_note("The evidence of ", name_some(x$name[x$vague_laws > 0]),
+               " leans on a vague prior: the Bayes factors change with `t_range` and `alpha_max`.")
   }
   unreliable <- which(x$high_pareto_k > 0)
   if (length(unreliable) > 0) {
