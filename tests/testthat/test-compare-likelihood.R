@@ -32,7 +32,7 @@ test_that("loo's score of a stay is the ratio of evidences with and without it",
 test_that("stays in an absorbing state have likelihood 1", {
   skip_if_not_installed("loo")
   data <- mr_events(c(0, 1, 0, 2, 0, 4), rep(1:2, 3), rep(1:3, each = 2), end = 9)
-  fit <- mr_fit(data, allowed = upper.tri(diag(2)), draws = 200, seed = 1)
+  fit <- quietly(mr_fit(data, allowed = upper.tri(diag(2)), draws = 200, seed = 1))
   expect_equal(colSums(mr_log_lik(fit) != 0), c(800, 0, 800, 0, 800, 0))
   expect_equal(nrow(quietly(loo::loo(fit))$pointwise), 3)
 })

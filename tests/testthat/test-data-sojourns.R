@@ -51,6 +51,6 @@ test_that("labels are never evaluated", {
 test_that("stays without an id are split into sequences if several are censored", {
   data <- mr_sojourns(c(1, 2, 1, 1, 1), c(2, NA, 2, NA, 1), 1:5)
   expect_equal(as.data.frame(data)$id, c(1, 1, 2, 3, 4))
-  expect_equal(unique(mr_csp(quietly(mr_fit(data)), 1)$elapsed), 0)
+  expect_equal(unique(quietly(mr_csp(mr_fit(data), 1))$elapsed), 0)
   expect_output(print(mr_sojourns(c(2, 1), c(NA, 2), c(7, 1))), "Ends in state 2, after 7")
 })
