@@ -135,7 +135,7 @@ join_catalogues <- function(parts) {
   }
   events <- stack_rows(tables, fill = TRUE)
   source <- rep(seq_along(parts), vapply(parts, nrow, 0L))
-  event <- data.table::frankv(events[catalogue_columns[1:4]], ties.method = "dense")
+  event <- dense_codes(events[catalogue_columns[1:4]])
   repeated <- sum(source != source[match(event, event)] & !is.na(events$time))
   if (repeated > 0) {
     cli::cli_inform(c("Kept {repeated} event{?s} that an earlier catalogue has too.",

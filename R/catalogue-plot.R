@@ -171,6 +171,7 @@ count_layer <- function(events, view) {
 plot_caption <- function(catalogue, events, points) {
   hidden <- nrow(catalogue) - nrow(events)
   lines <- c(
+    if (anyNA(events$class) || !all(events$inside %in% TRUE)) "Grey: outside the region or classes",
     if (hidden > 0) {
       paste(format_count(hidden), "not shown: no time, no magnitude or not an earthquake")
     },

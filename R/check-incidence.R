@@ -46,7 +46,7 @@ mean_incidence <- function(tables) {
   if (length(tables) <= 1) {
     return(table)
   }
-  key <- data.table::frankv(table[c("from", "to", "horizon")], ties.method = "dense")
+  key <- dense_codes(table[c("from", "to", "horizon")])
   table$mean <- stratum_sums(table$mean * table$weight, key) / stratum_sums(table$weight, key)
   table$lower <- table$upper <- table$mean
   table[!duplicated(key), ]
@@ -56,43 +56,16 @@ plot_incidence <- function(observed, fitted, facts) {
   if (nrow(observed) == 0) {
     return(plot_nothing("No stay was seen to end."))
   }
+  has_band <- any(fitted$upper > fitted$lower)
+  curves <- curve_layers(fitted, "horizon", "mean", points = FALSE)
   ggplot2::ggplot(fitted, ggplot2::aes(colour = .data$to, fill = .data$to)) +
-    (if (!is.null(fitted)) curve_layers(fitted, "horizon", "mean")) +
+    (if (!is.null(fitted)) curves[c(has_band, TRUE)]) +
     ggplot2::geom_step(ggplot2::aes(.data$time, .data$share), observed, linewidth = 0.35) +
     ggplot2::facet_wrap("from", scales = "free_x", labeller = label_states()) +
     scale_safe("Next state", levels(observed$to)) +
-    ggplot2::labs(x = with_unit("Time in the state", facts$unit), y = "Share that has ended so") +
+    ggplot2::labs(x = with_unit("Time in the state", facts$unit), y = "Cumulative incidence") +
     caption_with_key(facts, "Steps: the Aalen-Johansen estimate",
-                     if (!is.null(fitted)) "; curves: the fit") +
-    theme_markovrenewal()
-}
-
-#' @rdname mr_data
-#' @export
-plot.mr_data <- function(x, ...) {
-  if (nrow(x$final) > 30 && !has_uncertain_dates(x)) {
-    observed <- new_result(observed_incidence(x$stays), "mr_incidence", unit = x$unit)
-    observed <- number_long_states(observed)
-    return(plot_incidence(as.data.frame(observed), NULL, about(observed)))
-  }
-  x <- with_clock(x)
-  stays <- x$stays
-  seen <- !is.na(stays$to)
-  first <- !duplicated(stays$id)
-  events <- stack_rows(list(
-    list(id = stays$id[first], state = stays$from[first], time = stays$start[first]),
-    list(id = stays$id[seen], state = stays$to[seen], time = stays$stop[seen])
-  ))
-  as_line <- function(id) factor(as_label(id), as_label(x$final$id))
-  moment <- function(time) show_moment(time, x$dated)
-  ggplot2::ggplot(mapping = ggplot2::aes(y = as_line(.data$id))) +
-    ggplot2::geom_linerange(ggplot2::aes(xmin = moment(.data$start), xmax = moment(.data$stop)),
-                            stays, colour = "grey70") +
-    ggplot2::geom_point(ggplot2::aes(moment(.data$time), colour = .data$state), events, shape = "|",
-                        size = 5) +
-    scale_row_labels() +
-    scale_safe("Event", x$states) +
-    ggplot2::labs(x = if (x$dated) "Date" else with_unit("Time", x$unit), y = NULL,
-                  caption = if (has_uncertain_dates(x)) "Uncertain dates are at their centres") +
+                     if (!is.null(fitted)) "; smooth curves: the fit",
+                     if (has_band) paste(", with its", interval_title(facts$level))) +
     theme_markovrenewal()
 }

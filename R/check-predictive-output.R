@@ -39,9 +39,12 @@ print.mr_check <- function(x, ...) {
 #' @param x The result of `mr_check()`.
 #' @param what A string: `"times"` for each observed time against its predictive interval, or
 #'   `"incidence"` for the fit over the Aalen-Johansen estimate of how each state's stays end.
-#' @param ... Unused.
+#' @param ... `what`, given without its name.
 #' @export
 plot.mr_check <- function(x, ..., what = "times") {
+  if (missing(what) && identical(rlang::names2(list(...)), "")) {
+    what <- ..1
+  }
   check_choice(what, c("times", "incidence"))
   x <- number_long_states(x)
   facts <- about(x)

@@ -38,9 +38,8 @@ judge_laws <- function(probabilities, transition) {
 dependence_score <- function(stays, group) {
   stays <- c(stays[c("id", "from", "to", "duration")], list(group = group))
   stays <- take(stays, order(match(stays$id, unique(stays$id))))
-  code <- function(...) data.table::frankv(list(...), ties.method = "dense", na.last = TRUE)
-  state <- code(stays$group, stays$from)
-  before <- rank_scores(stays$duration, code(state, stays$to)) * !is.na(stays$to)
+  state <- dense_codes(list(stays$group, stays$from))
+  before <- rank_scores(stays$duration, dense_codes(list(state, stays$to))) * !is.na(stays$to)
   after <- -hazard_scores(stays$duration, !is.na(stays$to), state)
   later <- seq_along(state)[-1]
   later <- later[which(stays$id[later] == stays$id[later - 1] &
@@ -62,12 +61,13 @@ check_verdict <- function(info, laws) {
   stays <- data$stays[is_informative(data$stays, info$model), ]
   # Stays that share covariates are alike without any link, so those are compared with each other.
   terms <- design_rows(open_designs(info), covariates_of(data, stays))
-  alike <- data.table::frankv(list(group_of(info, stays), profile_codes(terms, nrow(stays))),
-                              ties.method = "dense")
+  alike <- dense_codes(list(group_of(info, stays), profile_codes(terms, nrow(stays))))
   is_fair <- !has_partial_view(data) && (length(terms) == 0 || max(alike) <= nrow(stays) / 10)
   z <- if (is_fair) dependence_score(stays, alike) else NA_real_
+  untested <- c(laws = "Too few stays of each kind.", trend = "No sequence is long enough to tell.",
+                dependence = "Too few successive stays that can be compared.")
   verdict <- function(check, tested, fails, fault, sound) {
-    finding <- if (!tested) "Too few stays that can be compared." else if (fails) fault else sound
+    finding <- if (!tested) untested[[check]] else if (fails) fault else sound
     list(check = check, passed = if (tested) !fails else NA, finding = finding)
   }
   faults <- paste0(laws$from, " -> ", laws$to, ": ", laws$verdict, ".")[failed]

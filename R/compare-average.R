@@ -12,7 +12,8 @@
 #' @param weights A numeric vector with one weight for each, as from a logic tree; it is scaled to
 #'   sum to 1, and matched by name if it has names. `NULL` weighs fits by [mr_evidence()].
 #'
-#' @return An `mr_average`. `weights()` gives its weights.
+#' @return An `mr_average`. `weights()` gives its weights, `summary()` a data frame of each part's
+#'   `name`, `model`, `family` and `weight`, and `plot()` draws them.
 #' @family comparison
 #' @examples
 #' fit <- function(family) {
@@ -38,6 +39,7 @@ mr_average <- function(..., weights = NULL) {
   errors <- NULL
   if (is.null(weights)) {
     check_that(all(is_fit), weights, "given, since a process has no evidence")
+    tell_mixed_priors(parts)
     evidence <- map_jobs(parts, mr_evidence)
     weights <- exp(unname(unlist(evidence)) - max(unlist(evidence)))
     errors <- vapply(evidence, function(value) attr(value, "mcse") %||% 0, 0, USE.NAMES = FALSE)
@@ -106,16 +108,28 @@ average_basis <- function(average) {
 }
 
 #' @export
-print.mr_average <- function(x, ...) {
-  models <- lapply(x$parts, function(part) {
+summary.mr_average <- function(object, ...) {
+  models <- lapply(unname(object$parts), function(part) {
     if (inherits(part, "mr_fit")) fit_info(part)$model else part$model
   })
+  data.frame(name = names(object$parts), model = vapply(models, `[[`, "", "hypothesis"),
+             family = vapply(models, `[[`, "", "family"), weight = unname(object$weights))
+}
+
+#' @export
+plot.mr_average <- function(x, ...) {
+  ggplot2::ggplot(summary(x), ggplot2::aes(.data$weight, factor(.data$name, names(x$parts)))) +
+    ggplot2::geom_col(fill = safe_colours(1), width = 0.6) +
+    scale_row_labels() +
+    ggplot2::labs(x = "Weight", y = NULL) +
+    theme_markovrenewal()
+}
+
+#' @export
+print.mr_average <- function(x, ...) {
   cat("An average, weighted ", if (is.null(x$mcse)) "as given" else "by the evidence", "\n",
       sep = "")
-  print_rows(data.frame(
-    name = names(x$parts), model = vapply(models, `[[`, "", "hypothesis"),
-    family = vapply(models, `[[`, "", "family"), weight = format_probability(x$weights)
-  ))
+  print_rows(replace(summary(x), "weight", list(format_probability(x$weights))))
   if (any(x$mcse * x$weights * (1 - x$weights) > 0.02)) {
     print_note("The weights are rough: the log evidence has a Monte Carlo error of up to ",
                format_figures(max(x$mcse), 2), ".")

@@ -73,6 +73,7 @@ mr_compare <- function(..., loo = TRUE) {
     posterior_info(fit, arg, call)$model
   })
   check_same_data(fits, "compared")
+  tell_mixed_priors(fits)
   if (has_uncertain_dates(fit_info(fits[[1]])$data) && missing(loo)) {
     loo <- FALSE
   }
@@ -119,6 +120,18 @@ check_same_data <- function(fits, done, call = caller_env()) {
       x = "The data of {name_values(names(fits)[differs])} differ from those of
            {name_values(names(fits)[1])}."
     ), call = call)
+  }
+}
+
+# The default prior depends on the family, which is easily overlooked.
+tell_mixed_priors <- function(fits) {
+  infos <- lapply(fits, fit_info)
+  pooled <- vapply(infos, function(info) is_pooled(info$prior), NA)
+  by_default <- vapply(infos, function(info) isTRUE(info$prior_chosen), NA)
+  if (any(pooled) && any(by_default & !pooled)) {
+    tell_user("The evidence weighs priors as well as models: ", name_values(names(fits)[pooled]),
+              " had the pooled prior, and ", name_values(names(fits)[!pooled]), " the paper's.",
+              hint = "Give `mr_pooled()` to every fit.", class = "mixed_priors")
   }
 }
 

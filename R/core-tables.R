@@ -5,6 +5,11 @@ take <- function(columns, index) {
   lapply(columns, `[`, index)
 }
 
+# For each row of some columns, a number that equal rows share.
+dense_codes <- function(columns) {
+  data.table::frankv(columns, ties.method = "dense")
+}
+
 # At most `most` evenly spaced positions from 1 to `n`, both ends among them.
 evenly_spaced <- function(n, most) {
   unique(round(seq(1, n, length.out = min(n, most))))

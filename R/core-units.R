@@ -22,7 +22,8 @@ seconds_in <- function(unit, why, call = caller_env()) {
   if (!isTRUE(unit %in% names(unit_seconds))) {
     cli::cli_abort(c(
       "To {why}, {.arg unit} must be {.or {.val {names(unit_seconds)}}}.",
-      x = "The data's unit is {describe(unit)}."
+      x = if (is.null(unit)) "The data have no unit." else "The data's unit is {describe(unit)}.",
+      i = "Give {.arg unit} when you make the data, or use plain numbers."
     ), call = call)
   }
   unit_seconds[[unit]]

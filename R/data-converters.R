@@ -106,7 +106,7 @@ check_layout <- function(data, columns, call = caller_env()) {
 
 # One row for each stay: that of the transition that happened, or else any.
 mstate_stays <- function(rows, call = caller_env()) {
-  rows$stay <- data.table::frankv(rows[c("id", "start", "stop", "from")], ties.method = "dense")
+  rows$stay <- dense_codes(rows[c("id", "start", "stop", "from")])
   rows <- take(rows, order(rows$stay, !rows$happened))
   further <- duplicated(rows$stay)
   check_rows(further & rows$happened, "Only one transition can end a stay.",

@@ -4,6 +4,8 @@
 # Dates further out of order than this many sd contradict it.
 order_tolerance <- 4
 
+age_hint <- "Times are dates, not ages. For an age in years BP, give `1950 - age`."
+
 # A `mean` for each event, and the `edges` and `masses` of those that come as distributions.
 split_distributions <- function(time, call) {
   is_date <- function(x) is.data.frame(x) && is.numeric(x$year) && is.numeric(x$density)
@@ -90,11 +92,13 @@ order_uncertain_events <- function(events, by_rows, call) {
   events <- take(events, order(events$id, within, method = "radix"))
   if (by_rows && is_newest_first(events)) {
     events <- take(events, order(events$id, -events$row, method = "radix"))
+    tell_user("Took the rows to run from the newest event to the oldest.", hint = age_hint,
+              class = "reversed")
   }
   rounded <- lengths(events$edges) == 2
   check_rows((events$end < ifelse(rounded, events$least, events$mean)) %in% TRUE,
              "{.arg end} cannot come before an event with an uncertain date, or beside one.",
-             "the event is later.", call = call, rows = events$row)
+             "the event is later.", age_hint, call = call, rows = events$row)
   check_rows(all_contradictions(events),
              "The rows of a sequence must be in their true order, oldest or newest first.",
              "these dates cannot be in that order, or only by over {order_tolerance} sd.",

@@ -58,6 +58,10 @@ build_events <- function(time, state, id = NULL, end = NULL, states = NULL, unit
   by_rows <- !is.null(sd) || rlang::is_bare_list(time)
   clock <- event_clock(time, unit, call)
   dating <- event_dating(time, clock, rows, call)
+  if (any(grepl("\\b(bp|b2k|ka|ago)\\b", tolower(clock$unit))) && all(dating$mean >= 0)) {
+    warn_user("The unit suggests ages, but greater times are taken to be later.", hint = age_hint,
+              class = "ages")
+  }
   state <- state %||% rep(if (length(states) == 1) states else "event", length(dating$mean))
   check_lengths(time = dating$mean, state = state, id = id, call = call)
   ordered <- is.ordered(states %||% state)
@@ -159,7 +163,7 @@ drop_late_events <- function(events, dated, call) {
   }
   check_rows(late & !duplicated(events$sequence),
              "{.arg end} cannot come before the first event of a sequence.",
-             "the first event is later.", call = call, rows = events$row)
+             "the first event is later.", if (!dated) age_hint, call = call, rows = events$row)
   cli::cli_inform("Left out {sum(late)} event{?s} after {.arg end}
                   ({name_rows(sort(events$row[late]), 'row')}).")
   if (dated) {

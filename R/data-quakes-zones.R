@@ -13,7 +13,8 @@ place_events <- function(catalogue, region, by, call = caller_env()) {
   zones <- polygon_zones(polygons, by)
   if (is.null(zones)) {
     check_that(is.atomic(catalogue[[by]]) && !is.null(catalogue[[by]]), by,
-               "the name of a column of `region` or of the catalogue", call = call)
+               "the name of a column of `region` or of the catalogue, or TRUE for each polygon",
+               call = call)
     zone <- as_label(catalogue[[by]])
     return(list(inside = within(polygons),
                 zone = factor(replace(zone, is.na(catalogue[[by]]), NA), exclude = c(NA, ""))))

@@ -6,7 +6,8 @@
 #'   times and spreads of the groups, or `"dates"` for each uncertain event's dating beside its
 #'   posterior. `NULL` is `"groups"` if there are any, and else `"intervals"`.
 #' @param parameters A character vector of `"p"`, `"alpha"` and `"theta"`, or of columns such as
-#'   `"alpha[1,2]"`. `NULL` is those three, or with groups what all of them share.
+#'   `"alpha[1,2]"`. `NULL` is those three, with groups what all of them share, and with covariates
+#'   the intervals of their effects.
 #' @inheritParams summary.mr_fit
 #'
 #' @return A ggplot.
@@ -32,6 +33,9 @@ plot.mr_fit <- function(x, type = NULL, parameters = NULL, level = 0.95, ...) {
   check_that(all(parameters %in% c("p", "alpha", "theta", columns$parameter, columns$term)),
              parameters, "\"p\", \"alpha\", \"theta\" or columns of the fit")
   usual <- if (grouped) is.na(columns$group) & columns$kind != "date" else columns$kind == "model"
+  if (type == "intervals" && any(columns$kind == "effect")) {
+    usual <- columns$kind == "effect"
+  }
   named <- columns$parameter %in% parameters | columns$term %in% parameters
   chosen <- which(if (is.null(parameters)) usual else named)
   check_that(length(chosen) > 0, parameters, "some of the columns of the fit")
@@ -49,13 +53,19 @@ plot_columns <- function(fit, columns, chosen, level) {
   caption <- caption_with_key(about(table), "Median and ", interval_title(level))
   table <- as.data.frame(table)
   table$centre <- table$median
-  table$label <- if (any(table$kind != "model" | !is.na(table$group))) {
+  table$label <- if (all(table$kind == "effect")) {
+    labels <- paste0(table$covariate, ": ", transition_label(table$from, table$to))
+    factor(labels, unique(labels))
+  } else if (any(table$kind != "model" | !is.na(table$group))) {
     factor(table$term, table$term)
   } else {
     transition_label(table$from, table$to)
   }
   table$panel <- parameter_title(table$parameter, info$data$unit, info$model$family)
-  plot_intervals(table) + caption
+  is_skewed <- all(table$kind %in% c("model", "pooling")) && any(table$upper > 30 * table$median)
+  plot_intervals(table) + caption +
+    (if (all(table$kind == "effect")) ggplot2::geom_vline(xintercept = 0, colour = "grey40")) +
+    (if (is_skewed) ggplot2::scale_x_log10(labels = label_numbers))
 }
 
 plot_groups <- function(fit, level) {

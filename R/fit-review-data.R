@@ -15,6 +15,10 @@ review_data <- function(info) {
     warn_user(describe_change(change, data), hint = change_remedy(change, data), class = "change")
   }
   warn_coarse_times(data)
+  if (is.null(info$prior$by) && nrow(data$final) > 1 && !is.null(data$left_out)) {
+    tell_user("This fit gives all ", nrow(data$final), " zones the same process.",
+              hint = "Give each its own with `mr_pooled(by = \"id\")`.", class = "zones")
+  }
   if (!is_pooled(info$prior)) {
     tell_few_events(info)
     if (any(info$resolved$agreement$conflict)) {

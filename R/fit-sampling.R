@@ -42,6 +42,10 @@ plan_fit <- function(args, call = caller_env()) {
 
 # The user's prior, or by default the paper's wherever it can serve.
 choose_prior <- function(prior, data, model, formula = NULL, call = caller_env()) {
+  if (rlang::is_string(prior, core_families()$name)) {
+    cli::cli_abort(c("{.arg prior} must be a prior, not a family.",
+                     i = "Say {.code family = \"{prior}\"}."), call = call)
+  }
   if (!is.null(prior)) {
     check_stored(prior, "mr_prior", call = call)
   }

@@ -23,6 +23,13 @@ print_medians <- function(fit) {
   info <- fit_info(fit)
   medians <- run_core(core_summary, core_draws(fit), 0.5)$median
   titles <- plural_titles(info$model$family, info$data$unit)
+  if (nrow(info$model$transitions) == 1) {
+    parameters <- model_columns(info$model)$parameter
+    names <- parameter_title(parameters, info$data$unit, info$model$family)
+    cat("\nMedians\n", paste0("  ", names, ": ", format_figures(medians[seq_along(names)]), "\n"),
+        sep = "")
+    return()
+  }
   for (parameter in if (length(info$model$states) <= 12) c("p", "alpha", "theta")) {
     columns <- info$model$transitions[[parameter]]
     if (!all(is.na(columns))) {
@@ -49,7 +56,7 @@ print_fit_header <- function(fit) {
   cat(if (info$prior_only) "Prior" else "Posterior", " of a Markov renewal model with ",
       family_record(model$family)$title, " times\n",
       "Model: ", model$hypothesis, " (", hypotheses[[model$hypothesis]], ")\n",
-      if (is_pooled(info$prior)) c("Prior: ", describe_pooling(info), "\n"),
+      "Prior: ", if (is_pooled(info$prior)) describe_pooling(info) else "the paper's", "\n",
       if (length(info$resolved$designs) > 0) c("Covariates: ", describe_covariates(info), "\n"),
       "Data:  ", describe_data(info$data), "\n",
       "Draws: ", length(fit), " x ", format_count(coda::niter(fit)), ", ", method,

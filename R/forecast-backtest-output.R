@@ -50,7 +50,8 @@ plot.mr_backtest <- function(x, ...) {
   caption <- paste0("Posterior mean and ", interval_title(facts$level),
                     "; diamond: the event that came next")
   ggplot2::ggplot(table, ggplot2::aes(colour = .data$to, fill = .data$to)) +
-    curve_layers(table, "horizon", "mean", opacity = 0.6 / max(3, nlevels(table$to))) +
+    curve_layers(table, "horizon", "mean", opacity = 0.6 / max(3, nlevels(table$to)),
+                 points = length(unique(table$label)) == 1) +
     ggplot2::geom_point(ggplot2::aes(.data$wait, .data$csp), came,
                         shape = 23, colour = "black", size = 2.5, show.legend = FALSE) +
     ggplot2::facet_wrap("panel") +

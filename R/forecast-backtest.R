@@ -39,6 +39,12 @@ mr_backtest <- function(data, prior = NULL, origins, horizon, ..., learning = "c
   if (!is.null(prior)) {
     check_stored(prior, "mr_prior")
   }
+  if (missing(origins) || missing(horizon)) {
+    cli::cli_abort(c(
+      "A backtest needs {.arg origins}, the times to forecast from, and a {.arg horizon}.",
+      i = "For example, {.code origins = paste0(1990:1999, \"-01-01\"), horizon = \"1 year\"}."
+    ))
+  }
   check_choice(learning, c("cut", "whole"))
   check_probability(level)
   refuse_uncertain(data, "A backtest")

@@ -52,7 +52,8 @@ counts_title <- function(facts) {
 #' @export
 print.mr_counts <- function(x, ...) {
   facts <- about(x)
-  cat(counts_title(facts), ", and the chance of each number\n", sep = "")
+  print_note(counts_title(facts), " within each ", horizon_words(x),
+             ", and the chance of each number")
   print_by_origin(x, function(rows) {
     shown <- stack_rows(lapply(split(rows, count_distribution(rows)), function(one) {
       chances <- c(one$probability, 0, 0, 0)
@@ -77,7 +78,13 @@ plot.mr_counts <- function(x, ...) {
   origins <- origin_label(table, facts$unit, facts$keys)
   within <- ifelse(table$label == as_label(signif(table$horizon, 6)),
                    format_time(table$horizon, facts$unit), table$label)
-  panels <- paste0(if (nlevels(origins) > 1) paste0(origins, ": "), "within ", within)
+  # Groups are known by their names, unless one has several origins.
+  if (is_by_group(x) && nlevels(key_labels(table, facts$keys)) == nlevels(origins)) {
+    origins <- key_labels(table, facts$keys)
+  }
+  is_single <- length(unique(within)) == 1 && nlevels(origins) > 1
+  panels <- paste0(if (nlevels(origins) > 1) origins, if (nlevels(origins) > 1 && !is_single) ": ",
+                   if (!is_single) paste("within", within))
   table$panel <- factor(panels, unique(panels))
   if (facts$or_above) {
     levels(table$to) <- or_above_labels(levels(table$to))
@@ -87,11 +94,14 @@ plot.mr_counts <- function(x, ...) {
     ggplot2::geom_col(show.legend = FALSE) +
     ggplot2::facet_grid(panel ~ to, scales = "free_x", labeller = label_states()) +
     ggplot2::scale_x_continuous(breaks = whole) +
+    ggplot2::scale_y_continuous(n.breaks = if (nlevels(table$panel) > 4) 3) +
     scale_safe(NULL, levels(table$to)) +
-    ggplot2::labs(x = paste0("Number of events", from_start(facts)), y = "Probability",
-                  subtitle = if (nlevels(origins) == 1) levels(origins)) +
+    ggplot2::labs(x = paste0("Number of events", if (is_single) paste(" within", within[1]),
+                             from_start(facts)),
+                  y = "Probability", subtitle = if (nlevels(origins) == 1) levels(origins)) +
     caption_with_key(facts) +
-    theme_markovrenewal()
+    theme_markovrenewal() +
+    ggplot2::theme(strip.text.y = ggplot2::element_text(angle = 0))
 }
 
 # Which counts come before the last thousandth of the probability.

@@ -55,7 +55,8 @@ csp_table <- function(basis, origin, horizons, level, call) {
 
 #' @export
 print.mr_csp <- function(x, ...) {
-  cat("Probability that the next event is of each kind and comes within the horizon\n")
+  print_note("Probability that the next event is of each kind and comes within the ",
+             horizon_words(x))
   if (is_by_group(x)) {
     print_by_group(x, format_probability(x$mean))
   } else {
@@ -70,7 +71,7 @@ print.mr_csp <- function(x, ...) {
 plot.mr_csp <- function(x, ...) {
   x <- number_long_states(x)
   facts <- about(x)
-  curved <- length(unique(x$horizon)) > 1
+  curved <- !is_one_place(x, "horizon")
   medians <- ggplot2::geom_line(ggplot2::aes(.data$horizon, .data$median), linetype = "dashed")
   caption <- paste0("Posterior mean", if (curved) " (solid), median (dashed)", " and ",
                     interval_title(facts$level))

@@ -51,7 +51,8 @@ mr_forecast <- function(fit, horizon, from = NULL, elapsed = NULL, level = 0.9, 
   solved <- solve_on_grids(core_forecast, level, forecast_columns, fit, horizon, from, elapsed,
                            draws)
   new_result(solved$table, "mr_forecast", unit = solved$unit, level = level, draws = solved$draws,
-             ordered = solved$ordered, axis = solved$axis, start = solved$start)
+             ordered = solved$ordered, axis = solved$axis, start = solved$start,
+             entered = solved$entered)
 }
 
 forecast_columns <- function(result, origin, cells, rows) {
@@ -65,24 +66,32 @@ forecast_columns <- function(result, origin, cells, rows) {
 print.mr_forecast <- function(x, ...) {
   facts <- about(x)
   if (is_by_group(x)) {
-    cat("Probability of at least one event of each kind within the horizon\n\n")
+    print_note("Probability of at least one event of each kind within the ", horizon_words(x))
+    cat("\n")
     print_by_group(x, format_estimate(x, "probability"))
   } else {
-    cat("Forecast of the events within each horizon\n")
-    print_by_origin(x, function(rows) print_outlook(rows, !isFALSE(facts$ordered)))
+    print_note("Forecast of the events within each ", horizon_words(x))
+    print_by_origin(x, function(rows) print_outlook(rows, facts))
   }
   cat("\nPosterior means and ", interval_title(facts$level), "s", from_draws(facts$draws), ".\n",
       sep = "")
   invisible(x)
 }
 
-print_outlook <- function(rows, ordered) {
+# A state that nothing leads to, such as "alive", has no events.
+can_enter <- function(rows, facts) {
+  (facts$entered %||% rep(TRUE, nlevels(rows$to)))[rows$to]
+}
+
+print_outlook <- function(rows, facts) {
   rows <- rows[order(rows$horizon), ]
+  ordered <- !isFALSE(facts$ordered)
+  of_events <- function(text) ifelse(can_enter(rows, facts), text, "-")
   print_rows(list2DF(Filter(length, list(
     horizon = rows$label, to = rows$to,
-    "at least one" = format_estimate(rows, "probability"),
+    "at least one" = of_events(format_estimate(rows, "probability")),
     "or above" = if (ordered) format_probability(rows$or_above),
-    "expected count" = format_estimate(rows, "count", format_figures),
+    "expected count" = of_events(format_estimate(rows, "count", format_figures)),
     "in state" = if (nlevels(rows$to) > 1) format_probability(rows$occupancy),
     "time in it" = if (nlevels(rows$to) > 1 && !ordered) format_figures(rows$time_in)
   ))), most = 24)
@@ -98,6 +107,9 @@ plot.mr_forecast <- function(x, what = "probability", ...) {
   x <- number_long_states(x)
   facts <- about(x)
   table <- as.data.frame(x)
+  if (what %in% c("probability", "count")) {
+    table <- table[can_enter(table, facts), ]
+  }
   if (what == "or_above") {
     levels(table$to) <- or_above_labels(levels(table$to))
   }

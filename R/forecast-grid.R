@@ -27,6 +27,7 @@ solve_on_grids <- function(routine, setting, columns, fit, horizon, from, elapse
     c(columns(result, origin, cells, rows), used = draws_used(result))
   }, call)
   list(table = table[names(table) != "used"], unit = basis$unit, draws = min(table$used),
+       entered = states %in% basis$model$transitions$to,
        ordered = basis$ordered, axis = horizon_axis(horizon, horizons, basis),
        start = start_date(basis, from, elapsed))
 }

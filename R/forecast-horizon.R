@@ -62,8 +62,12 @@ steps_ahead <- function(steps, basis, call, arg = "horizon") {
 # Evenly spaced times that cover most of a model's holding times.
 typical_times <- function(basis, count) {
   positions <- seq_len(nrow(basis$model$transitions))
-  orders <- rep(0.95, length(positions))
-  upper <- stats::median(run_core(core_predictive_quantiles, basis$draws, positions, orders))
+  usual <- function(order) {
+    orders <- rep(order, length(positions))
+    stats::median(run_core(core_predictive_quantiles, basis$draws, positions, orders))
+  }
+  # With few events, the far tail is the prior's.
+  upper <- min(usual(0.95), 5 * usual(0.5))
   signif(upper, 2) * seq_len(count) / count
 }
 

@@ -45,6 +45,11 @@ resolve_origins <- function(basis, from, elapsed, call = caller_env()) {
   } else if (!is.null(basis$final)) {
     states <- as.integer(basis$final$state)
     spells <- if (is.null(elapsed)) basis$spells
+    if (is.null(elapsed) && basis$final$elapsed == 0 && !is.null(basis$final[["moment"]])) {
+      tell_user("The data end at their last event, so this forecast starts there.",
+                hint = "To count the quiet time since, give `end` when you make the data.",
+                class = "no_end")
+    }
     elapsed <- elapsed %||% mean(spells %||% basis$final$elapsed)
   } else {
     states <- leavable

@@ -95,7 +95,7 @@ covariate_frame <- function(design, covariates, rows, call) {
   for (name in design$variables) {
     check_rows(is.na(covariates[[name]]),
                "The covariate {.field {name}} must have no missing value.", "NA.",
-               "Fill those rows in, or leave them out.", call = call, rows = rows)
+               "Fill those rows in, or drop them before you make the data.", call = call, rows = rows)
   }
   frame <- stats::model.frame(design$terms, covariates, na.action = stats::na.pass,
                               drop.unused.levels = is.null(design$levels))
@@ -136,10 +136,6 @@ design_rows <- function(designs, covariates, rows = seq_len(nrow(covariates)),
 profile_codes <- function(terms, size) {
   columns <- unlist(lapply(terms, function(part) asplit(part, 2)), recursive = FALSE)
   if (length(columns) == 0) rep(1L, size) else dense_codes(lapply(columns, c))
-}
-
-dense_codes <- function(columns) {
-  data.table::frankv(columns, ties.method = "dense")
 }
 
 design_variables <- function(designs) {

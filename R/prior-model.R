@@ -63,13 +63,15 @@ resolve_allowed <- function(allowed, states, call = caller_env()) {
   by_states(allowed, states, "allowed", call)
 }
 
-# A square matrix in the order of the states: by its names if it has them, else by position.
+# A square matrix in the order of the states: by its names if it has them, else by position. Names
+# on one side serve both.
 by_states <- function(x, states, arg, call) {
   size <- length(states)
   check_that(is.matrix(x) && all(dim(x) == size), x,
              paste("a", size, "by", size, "matrix, with a row and a column for each state"),
              arg, call)
-  orders <- lapply(list(rownames(x), colnames(x)), function(labels) {
+  sides <- list(rownames(x) %||% colnames(x), colnames(x) %||% rownames(x))
+  orders <- lapply(sides, function(labels) {
     check_that(is.null(labels) || setequal(labels, states), labels,
                paste("absent, or the states", name_values(states)), paste0("dimnames(", arg, ")"),
                call)

@@ -33,6 +33,10 @@ plot_curves <- function(table, x, y, facts, titles) {
   }
   table$origin <- factor(origins, unique(origins))
   single <- nlevels(table$origin) == 1
+  if (is_one_place(table, x)) {
+    table[c("label", "panel")] <- list(table$to, table$origin)
+    return(plot_at_one_place(table, x, y, titles))
+  }
   facets <- if (single) {
     ggplot2::facet_wrap("to", labeller = label_states())
   } else {
@@ -75,30 +79,41 @@ plot_group_curves <- function(table, x, y, origins, titles, keys) {
     labels <- paste0(labels, ". ", origins)
   }
   table$label <- factor(labels, unique(labels))
-  if (length(unique(table[[x]])) == 1) {
-    table$centre <- table[[y]]
+  if (is_one_place(table, x)) {
     table$panel <- table$to
-    # A calendar year is not quite the mean one.
-    at <- table[[x]][1]
-    at <- if (abs(at - round(at)) < 0.003 * at) round(at) else signif(at, 4)
-    return(plot_intervals(table) +
-             ggplot2::labs(x = titles[2], subtitle = paste0(titles[1], ": ", at)))
+    return(plot_at_one_place(table, x, y, titles))
   }
   ggplot2::ggplot(table, ggplot2::aes(colour = .data$to, fill = .data$to)) +
     curve_layers(table, x, y) +
     ggplot2::facet_wrap("label", labeller = label_states(),
                         scales = if (x == "time") "free" else "fixed") +
+    ggplot2::scale_x_continuous(n.breaks = if (nlevels(table$label) > 9) 3) +
     scale_safe(NULL, levels(table$to)) +
     ggplot2::expand_limits(y = 0) +
     ggplot2::labs(x = titles[1], y = wrap_label(titles[2], 36)) +
     theme_markovrenewal()
 }
 
+# Calendar years differ a little in length, from each other and from the mean one.
+is_one_place <- function(table, x) {
+  diff(range(table[[x]])) <= 0.003 * table[[x]][1]
+}
+
+plot_at_one_place <- function(table, x, y, titles) {
+  table$centre <- table[[y]]
+  at <- table[[x]][1]
+  at <- if (abs(at - round(at)) < 0.003 * at) round(at) else signif(at, 4)
+  plot_intervals(table) +
+    ggplot2::expand_limits(x = 0) +
+    ggplot2::labs(x = titles[2], subtitle = paste0(titles[1], ": ", at))
+}
+
 # Lines with bands, or points with intervals if there is only one place on the x axis.
-curve_layers <- function(table, x, y, opacity = 0.2) {
+curve_layers <- function(table, x, y, opacity = 0.2, points = is_one_place(table, x)) {
   mapping <- ggplot2::aes(.data[[x]], .data[[y]], ymin = .data$lower, ymax = .data$upper)
-  if (length(unique(table[[x]])) == 1) {
-    return(ggplot2::geom_pointrange(mapping))
+  if (points) {
+    return(ggplot2::geom_pointrange(mapping, size = 0.3,
+                                    position = ggplot2::position_dodge(0.15 * table[[x]][1])))
   }
   list(ggplot2::geom_ribbon(mapping, alpha = opacity, colour = NA),
        ggplot2::geom_line(ggplot2::aes(.data[[x]], .data[[y]])))

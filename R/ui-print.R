@@ -27,6 +27,12 @@ print_by_transition <- function(transitions, cells) {
   print(grid, quote = FALSE, right = TRUE)
 }
 
+# "horizon (days) from 2018-01-01": the unit where horizons are bare numbers, and any starting date.
+horizon_words <- function(x) {
+  is_bare <- all(grepl("^[0-9.e+]+$|^[0-9.]+e-[0-9]+$", x$label))
+  paste0(with_unit("horizon", if (is_bare) about(x)$unit), from_start(about(x)))
+}
+
 # Print the rows of each origin under its own heading.
 print_by_origin <- function(x, print_one) {
   groups <- split(as.data.frame(x), origin_label(x, about(x)$unit, about(x)$keys))
@@ -50,7 +56,9 @@ print_by_group <- function(x, cells) {
     keys$from <- NULL
     colnames(grid) <- "probability"
   }
-  print_rows(cbind(keys[!duplicated(line), ], grid[, levels(x$to) %in% x$to, drop = FALSE]))
+  names(keys)[names(keys) == "elapsed"] <- with_unit("elapsed", about(x)$unit)
+  shown <- levels(x$to) %in% x$to & (about(x)$entered %||% TRUE)
+  print_rows(cbind(keys[!duplicated(line), ], grid[, shown, drop = FALSE]))
 }
 
 # Print one cell per row, next states down and up to a dozen horizons across.

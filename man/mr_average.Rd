@@ -14,7 +14,8 @@ the same states, allowed transitions and unit, and fits need the same data. Name
 sum to 1, and matched by name if it has names. \code{NULL} weighs fits by \code{\link[=mr_evidence]{mr_evidence()}}.}
 }
 \value{
-An \code{mr_average}. \code{weights()} gives its weights.
+An \code{mr_average}. \code{weights()} gives its weights, \code{summary()} a data frame of each part's
+\code{name}, \code{model}, \code{family} and \code{weight}, and \code{plot()} draws them.
 }
 \description{
 A mixture that every forecast takes in place of a fit: \code{\link[=mr_csp]{mr_csp()}}, \code{\link[=mr_forecast]{mr_forecast()}},

@@ -12,7 +12,7 @@ mr_check(fit, level = 0.95, type = "posterior", censoring = "auto")
 \arguments{
 \item{x}{The result of \code{mr_check()}.}
 
-\item{...}{Unused.}
+\item{...}{\code{what}, given without its name.}
 
 \item{what}{A string: \code{"times"} for each observed time against its predictive interval, or
 \code{"incidence"} for the fit over the Aalen-Johansen estimate of how each state's stays end.}

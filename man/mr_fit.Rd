@@ -43,8 +43,9 @@ otherwise \code{mr_pooled()}. For small data sets, choose the pooled prior.}
 Poisson process.}
 
 \item{allowed}{A logical matrix, origins by row, of the transitions that can happen, or mstate's
-transition matrix. A row of \code{FALSE} makes a state absorbing. \code{NULL} allows all, or those of the
-layout that the data were converted from.}
+transition matrix. It is in the order of its names, which on one side serve both, or else in
+that of the states. A row of \code{FALSE} makes a state absorbing. \code{NULL} allows all, or those of
+the layout that the data were converted from.}
 
 \item{draws}{A whole number: the draws kept per chain. Together they may take 2 GB unless you
 raise \code{options(markovrenewal.max_bytes = )}.}

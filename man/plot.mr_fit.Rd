@@ -15,7 +15,8 @@ times and spreads of the groups, or \code{"dates"} for each uncertain event's da
 posterior. \code{NULL} is \code{"groups"} if there are any, and else \code{"intervals"}.}
 
 \item{parameters}{A character vector of \code{"p"}, \code{"alpha"} and \code{"theta"}, or of columns such as
-\code{"alpha[1,2]"}. \code{NULL} is those three, or with groups what all of them share.}
+\code{"alpha[1,2]"}. \code{NULL} is those three, with groups what all of them share, and with covariates
+the intervals of their effects.}
 
 \item{level}{A number: the probability of the central credible intervals.}
 

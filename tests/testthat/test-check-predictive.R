@@ -64,3 +64,9 @@ test_that("the prior check has the elicited quantile", {
   upper <- summary(mr_check(fit, level = 2 * 0.78 - 1, type = "prior"))$upper
   expect_close(log(upper), log(mr_hyperparameters(fit)$t_q), 0.03)
 })
+
+test_that("the kind of plot can be given without its name", {
+  check <- mr_check(example_fit())
+  expect_equal(plot(check, "incidence")$labels$y, "Cumulative incidence")
+  expect_error(plot(check, "nonsense"), "must be one of")
+})

@@ -51,3 +51,15 @@ test_that("unlike parts and bad weights are refused", {
   expect_error(mr_average(example_fit(), mr_fit(simulated_central)), "same data")
   expect_error(mr_average(one, 3, weights = 1:2), "`..2` must be a fit")
 })
+
+test_that("default priors that differ between families are pointed out", {
+  data <- mr_events(c(0, 3, 7, 8, 14, 17, 25), end = 26)
+  fit <- function(...) quietly(mr_fit(data, ..., seed = 1))
+  gamma <- fit(family = "gamma")
+  expect_message(mr_average(fit(), gamma), class = "markovrenewal_mixed_priors")
+  expect_message(mr_compare(fit(), gamma), class = "markovrenewal_mixed_priors")
+  expect_silent(mr_compare(fit(mr_prior()), gamma))
+  expect_silent(both <- mr_average(weibull = fit(mr_pooled()), gamma))
+  expect_equal(summary(both)$family, c("weibull", "gamma"))
+  expect_equal(sort(ggplot2::layer_data(plot(both))$xmax), sort(unname(weights(both))))
+})

@@ -53,3 +53,16 @@ test_that("each zone is the sequence that it would be alone, and depths select",
   expect_error(select(region = boxes, by = "colour"), "column of `region`")
   expect_error(select(depth = 30), "least and the greatest depth")
 })
+
+test_that("a fit that gives all zones one process says so", {
+  file <- system.file("extdata", "simulated_catalogue.csv", package = "markovrenewal")
+  halves <- list(north = c(west = 0, east = 30, south = 43, north = 60),
+                 south = c(west = 0, east = 30, south = 20, north = 42.99))
+  zones <- quietly(mr_quakes(decluster(read_catalogue(file)), 5, region = halves, by = TRUE))
+  notices <- function(prior) {
+    run <- holding_notices(mr_fit(zones, prior, draws = 500, seed = 1))
+    vapply(run$notices, function(notice) class(notice)[1], "")
+  }
+  expect_true("markovrenewal_zones" %in% notices(mr_pooled()))
+  expect_false("markovrenewal_zones" %in% notices(mr_pooled(by = "id")))
+})

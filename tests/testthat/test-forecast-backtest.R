@@ -119,3 +119,11 @@ test_that("learning data on the data's clock are cut, and a message says when th
   notices <- at_1950(NULL, mr_events(c(1900, 1911, 1930, 1970), c(1, 1, 1, 2)))$notices
   expect_match(conditionMessage(notices[[1]]), "state \"2\", though first seen after")
 })
+
+test_that("a backtest at one calendar horizon plots its forecasts, though years differ in length", {
+  backtest <- quietly(mr_backtest(simulated_north, NULL, paste0(1995:1996, "-01-01"), "1 year",
+                                  seed = 1))
+  expect_setequal(backtest$horizon, 365:366)
+  expect_s3_class(plot(backtest)$layers[[1]]$geom, "GeomPointrange")
+  expect_error(mr_backtest(simulated_north), "times to forecast from")
+})

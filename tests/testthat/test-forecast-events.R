@@ -171,3 +171,13 @@ test_that("a plot keeps the unit that was asked for, and says where it starts", 
   expect_equal(plot(mr_csp(fit, 1:3, elapsed = 0))$labels$x, "Horizon (days)")
   expect_equal(or_above_labels(c("M4.5-4.9", "M5.3+")), c("M4.5 or above", "M5.3 or above"))
 })
+
+test_that("a state that cannot be entered shows no chance of an event, and horizons their unit", {
+  process <- mr_process(rbind(alive = 0:1, dead = 0), 1, 10, unit = "days")
+  forecast <- mr_forecast(process, c(5, 10))
+  printed <- capture.output(print(forecast))
+  expect_match(printed[1], "horizon (days)", fixed = TRUE)
+  expect_match(grep("5 +alive", printed, value = TRUE), "alive +- +- +0.607")
+  expect_equal(as.character(unique(plot(forecast)$data$to)), "dead")
+  expect_equal(nlevels(droplevels(plot(forecast, "occupancy")$data$to)), 2)
+})

@@ -13,3 +13,10 @@ test_that("the origin is where the data end, unless it is given", {
 test_that("the elapsed time may be a step", {
   expect_equal(mr_csp(illness_death(), 1, from = "ill", elapsed = "6 months")$elapsed, c(0.5, 0.5))
 })
+
+test_that("a forecast says when it starts at the last event for want of an end", {
+  fit <- function(...) mr_fit(mr_events(c(0, 3, 7, 8, 14), ...), mr_pooled(), seed = 1)
+  expect_message(mr_csp(fit(), 5), class = "markovrenewal_no_end")
+  expect_silent(mr_csp(fit(), 5, elapsed = 0))
+  expect_silent(mr_csp(fit(end = 16), 5))
+})

@@ -25,3 +25,18 @@ test_that("states never left and transitions never seen point to `allowed`", {
   expect_match(notes[1], "Never left.*\"b\".*`allowed`")
   expect_match(notes[2], "Never seen.*a -> a.*`allowed`")
 })
+
+test_that("names on one side of `allowed` order both sides", {
+  data <- mr_sojourns(c("well", "ill"), c("ill", "dead"), 1:2)
+  allowed <- rbind(well = c(FALSE, TRUE, TRUE), ill = c(FALSE, FALSE, TRUE), dead = FALSE)
+  pairs <- function(allowed) {
+    transitions <- resolve_model(data, "full", "weibull", allowed)$transitions
+    paste(transitions$from, transitions$to)
+  }
+  expect_setequal(pairs(allowed), c("well ill", "well dead", "ill dead"))
+  expect_equal(pairs(`dimnames<-`(allowed, list(NULL, rownames(allowed)))), pairs(allowed))
+})
+
+test_that("a family given as the prior is pointed to its argument", {
+  expect_error(mr_fit(simulated_north, "bpt"), "family = \"bpt\"", fixed = TRUE)
+})
