@@ -58,10 +58,7 @@ build_events <- function(time, state, id = NULL, end = NULL, states = NULL, unit
   by_rows <- !is.null(sd) || rlang::is_bare_list(time)
   clock <- event_clock(time, unit, call)
   dating <- event_dating(time, clock, rows, call)
-  if (any(grepl("\\b(bp|b2k|ka|ago)\\b", tolower(clock$unit))) && all(dating$mean >= 0)) {
-    warn_user("The unit suggests ages, but greater times are taken to be later.", hint = age_hint,
-              class = "ages")
-  }
+  warn_of_ages(dating$mean, clock$unit)
   state <- state %||% rep(if (length(states) == 1) states else "event", length(dating$mean))
   check_lengths(time = dating$mean, state = state, id = id, call = call)
   ordered <- is.ordered(states %||% state)
@@ -91,6 +88,13 @@ build_events <- function(time, state, id = NULL, end = NULL, states = NULL, unit
   data$dates <- uncertain_sequences(events)
   data$ordered <- if (ordered) TRUE
   data
+}
+
+warn_of_ages <- function(times, unit) {
+  if (any(grepl("\\b(bp|b2k|ka|ago)\\b", tolower(unit))) && all(times >= 0)) {
+    warn_user("The unit suggests ages, but greater times are taken to be later.", hint = age_hint,
+              class = "ages")
+  }
 }
 
 event_clock <- function(time, unit, call) {

@@ -49,7 +49,8 @@
 #' @param sampler A string: `"collapsed"` or `"gibbs"`, for the paper's prior.
 #' @param inits Starting values: a list with any of `p`, `alpha` and `theta`, each a matrix over
 #'   the states (`alpha` and `theta` may be single numbers), or one such list per chain. What is
-#'   left out starts at dispersed random values.
+#'   left out starts at dispersed random values. Under the pooled prior, a warm-up that starts far
+#'   out in the tails first moves towards the mode.
 #' @param prior_only `TRUE` to sample the prior, as it is settled for these data.
 #' @param progress `FALSE` to hide the progress bar of a long run.
 #' @param formula A one-sided formula in the data's covariates, such as `~ age + treatment`. It acts

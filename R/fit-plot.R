@@ -32,18 +32,21 @@ plot.mr_fit <- function(x, type = NULL, parameters = NULL, level = 0.95, ...) {
   columns <- fit_columns(fit_info(x))
   check_that(all(parameters %in% c("p", "alpha", "theta", columns$parameter, columns$term)),
              parameters, "\"p\", \"alpha\", \"theta\" or columns of the fit")
-  usual <- if (grouped) is.na(columns$group) & columns$kind != "date" else columns$kind == "model"
-  if (type == "intervals" && any(columns$kind == "effect")) {
-    usual <- columns$kind == "effect"
-  }
   named <- columns$parameter %in% parameters | columns$term %in% parameters
-  chosen <- which(if (is.null(parameters)) usual else named)
+  chosen <- which(if (is.null(parameters)) usual_columns(columns, type, grouped) else named)
   check_that(length(chosen) > 0, parameters, "some of the columns of the fit")
   if (type == "intervals") {
     return(plot_columns(x, columns, chosen, level))
   }
   check_that(length(chosen) <= 150, parameters, "at most 150 columns for this plot")
   plot_chains(x, columns$term[chosen], chosen, type)
+}
+
+usual_columns <- function(columns, type, grouped) {
+  if (type == "intervals" && any(columns$kind == "effect")) {
+    return(columns$kind == "effect")
+  }
+  if (grouped) is.na(columns$group) & columns$kind != "date" else columns$kind == "model"
 }
 
 plot_columns <- function(fit, columns, chosen, level) {

@@ -15,10 +15,7 @@ review_data <- function(info) {
     warn_user(describe_change(change, data), hint = change_remedy(change, data), class = "change")
   }
   warn_coarse_times(data)
-  if (is.null(info$prior$by) && nrow(data$final) > 1 && !is.null(data$left_out)) {
-    tell_user("This fit gives all ", nrow(data$final), " zones the same process.",
-              hint = "Give each its own with `mr_pooled(by = \"id\")`.", class = "zones")
-  }
+  tell_merged_zones(info)
   if (!is_pooled(info$prior)) {
     tell_few_events(info)
     if (any(info$resolved$agreement$conflict)) {
@@ -33,6 +30,15 @@ warn_no_events <- function(data) {
             "beyond ", longest, " is the prior's.",
             hint = "State what is known with `mr_pooled(typical = )`, or give learning data.",
             class = "no_events")
+}
+
+# Only `mr_quakes()` leaves `left_out` in its data.
+tell_merged_zones <- function(info) {
+  zones <- nrow(info$data$final)
+  if (is.null(info$prior$by) && zones > 1 && !is.null(info$data$left_out)) {
+    tell_user("This fit gives all ", zones, " zones the same process.",
+              hint = "Give each its own with `mr_pooled(by = \"id\")`.", class = "zones")
+  }
 }
 
 # Five events for each parameter is a rule of thumb. Learning times count among them.

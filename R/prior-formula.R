@@ -95,7 +95,8 @@ covariate_frame <- function(design, covariates, rows, call) {
   for (name in design$variables) {
     check_rows(is.na(covariates[[name]]),
                "The covariate {.field {name}} must have no missing value.", "NA.",
-               "Fill those rows in, or drop them before you make the data.", call = call, rows = rows)
+               "Fill those rows in, or drop them before you make the data.", call = call,
+               rows = rows)
   }
   frame <- stats::model.frame(design$terms, covariates, na.action = stats::na.pass,
                               drop.unused.levels = is.null(design$levels))

@@ -65,7 +65,8 @@ sampler, 2000 for the Gibbs sampler and 300 for the pooled prior, or 600 with un
 
 \item{inits}{Starting values: a list with any of \code{p}, \code{alpha} and \code{theta}, each a matrix over
 the states (\code{alpha} and \code{theta} may be single numbers), or one such list per chain. What is
-left out starts at dispersed random values.}
+left out starts at dispersed random values. Under the pooled prior, a warm-up that starts far
+out in the tails first moves towards the mode.}
 
 \item{prior_only}{\code{TRUE} to sample the prior, as it is settled for these data.}
 

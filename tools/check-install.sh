@@ -12,7 +12,7 @@ mkdir home tarball git
 
 main_job='
 library(markovrenewal, lib.loc = library)
-print(mr_csp(mr_fit(simulated_north, mr_prior(simulated_central)), "1 year"))'
+print(mr_csp(mr_fit(simulated_north, mr_pooled()), "1 year"))'
 
 # From the tarball, with an empty home and, where the system allows it, no network at all.
 offline=

@@ -71,6 +71,20 @@ impl<'a> Terrain<'a> {
         Ok(terrain)
     }
 
+    /// Begins a warm-up from far down a slope by moving towards the mode, since paths would only
+    /// diverge there.
+    fn approach(&mut self, point: &mut [f64]) {
+        let near = self.folded.value(&self.folded.centre.clone()) - 2.0 * (point.len() + 10) as f64;
+        for _ in 0..500 {
+            if self.folded.value(point) > near {
+                break;
+            }
+            for (x, centre) in point.iter_mut().zip(&self.folded.centre) {
+                *x += 0.1 * (centre - *x);
+            }
+        }
+    }
+
     /// Where a chain starts: scattered round the highest mode, and then at the values that are given.
     pub fn start(
         &mut self,
@@ -133,7 +147,10 @@ impl<'a> Walker<'a> {
         mut rng: Stream,
         monitor: &'a Monitor,
     ) -> Result<Self> {
-        let point = terrain.start(posterior, given, &mut rng);
+        let mut point = terrain.start(posterior, given, &mut rng);
+        if given.is_some() && warmup > 0 {
+            terrain.approach(&mut point);
+        }
         let start = terrain
             .frame
             .as_ref()
