@@ -26,7 +26,7 @@ core_csp_ratios <- function(draws, above, below, horizons, level, session) .Call
 
 core_hazard <- function(draws, from, kind, times, level, session) .Call(wrap__core_hazard, draws, from, kind, times, level, session)
 
-core_score <- function(draws, origin, to, wait, session) .Call(wrap__core_score, draws, origin, to, wait, session)
+core_score <- function(draws, origin, to, wait, horizons, level, session) .Call(wrap__core_score, draws, origin, to, wait, horizons, level, session)
 
 core_counts <- function(draws, origin, asked, or_above, session) .Call(wrap__core_counts, draws, origin, asked, or_above, session)
 

@@ -4,7 +4,8 @@
 # A row for each column, as from `model_columns()`, with its `kind` and the position of its `group`.
 fit_columns <- function(info) {
   own <- model_columns(info$model)
-  own[c("group", "kind", "covariate")] <- list(NA_integer_, "model", NA_character_)
+  constants <- list(group = NA_integer_, kind = "model", covariate = NA_character_)
+  own <- list2DF(c(own, lapply(constants, rep, nrow(own))))
   if (!is_pooled(info$prior)) {
     return(own)
   }

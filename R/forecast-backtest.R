@@ -56,11 +56,13 @@ mr_backtest <- function(data, prior = NULL, origins, horizon, ..., learning = "c
   data <- with_clock(data)
   moments <- origin_moments(origins, data)
   # A bad horizon is refused here, in the user's call and before any fit.
-  resolve_horizons(horizon, list(unit = data$unit, now = if (data$dated) max(moments)))
+  horizons <- resolve_horizons(horizon, list(unit = data$unit, now = if (data$dated) max(moments)))
   unknown <- setdiff(names(list(...)), c("", names(formals(mr_fit))))
   check_that(length(unknown) == 0, unknown, "arguments of `mr_fit()`", "...")
   settings <- list(
     data = data, prior = prior, horizon = horizon, level = level, cut = cut,
+    # Only calendar steps differ between origins.
+    fixed_horizons = if (!data$dated) horizons,
     fit = c(list(...), seed = resolve_seed(seed))
   )
   tell_later_states(data, min(moments))
@@ -137,13 +139,14 @@ backtest_origin <- function(moment, settings) {
   args <- do.call(fit_arguments, c(list(data = past, prior = prior), settings$fit))
   plan <- plan_fit(args, call = quote(mr_backtest()))
   can_leave <- past$final$state %in% plan$info$model$transitions$from
-  running <- past$final[past$final$moment == moment & can_leave, ]
+  running <- list2DF(take(past$final, past$final$moment == moment & can_leave))
   if (nrow(running) == 0) {
     return(list())
   }
   fit <- run_plan(plan_from(plan, running$state), call = quote(mr_backtest()))
   basis_of <- basis_by_id(fit)
-  horizons <- resolve_horizons(settings$horizon, basis_of(running$id[1]))
+  horizons <- settings$fixed_horizons %||%
+    resolve_horizons(settings$horizon, basis_of(running$id[1]))
   outcomes <- outcomes_after(settings$data, moment, running$id)
   when <- list(origin = show_moment(moment, past$dated))
   lapply(seq_len(nrow(running)), function(i) {
@@ -151,9 +154,11 @@ backtest_origin <- function(moment, settings) {
     outcome <- take(outcomes, i)
     basis <- basis_of(origin$id)
     start <- list(id = origin$id, from = origin$state, elapsed = origin$elapsed)
+    scored <- score_outcome(basis, origin, outcome, horizons$horizon, settings$level)
     list(
-      forecast = c(when, csp_table(basis, origin, horizons, settings$level, NULL), origin["id"]),
-      score = c(when, start, outcome, score_outcome(basis, origin, outcome)),
+      forecast = c(when, csp_columns(basis$model, origin, horizons, scored$summaries),
+                   origin["id"]),
+      score = c(when, start, outcome, scored$score),
       model = plan$info$model, formula = plan$info[["formula"]],
       prior = settings$prior %||% plan$info$prior
     )

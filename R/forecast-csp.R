@@ -45,8 +45,12 @@ mr_csp <- function(fit, horizon, from = NULL, elapsed = NULL, level = 0.9) {
 }
 
 csp_table <- function(basis, origin, horizons, level, call) {
-  to <- next_states(basis$model, origin$state)
   summaries <- run_core(core_csp, basis$draws, origin, horizons$horizon, level, call = call)
+  csp_columns(basis$model, origin, horizons, summaries)
+}
+
+csp_columns <- function(model, origin, horizons, summaries) {
+  to <- next_states(model, origin$state)
   c(list(from = origin$state, to = rep(to, each = nrow(horizons)), elapsed = origin$elapsed,
          horizon = rep(horizons$horizon, length(to))),
     summaries[c("mean", "median", "lower", "upper")],

@@ -29,8 +29,11 @@ basis_by_id <- function(fit) {
   info <- fit_info(fit)
   shared <- if (is.null(group_ids(fit)) && length(open_designs(info)) == 0) forecast_basis(fit)
   function(id) {
+    if (!is.null(shared)) {
+      return(shared)
+    }
     end <- info$data$final[match(id, info$data$final$id), ]
-    shared %||% forecast_basis(one_group(fit, group_of(info, end), covariates_of(info$data, end)))
+    forecast_basis(one_group(fit, group_of(info, end), covariates_of(info$data, end)))
   }
 }
 

@@ -84,12 +84,14 @@ baseline_scores <- function(rows, info, priors) {
   basis_of <- basis_by_id(run_chains(info, 2000, tuning_warmup(info), thin = 1, chains = 1))
   vapply(seq_len(nrow(rows)), function(i) {
     row <- take(rows, i)
-    score_outcome(basis_of(row$id), list(state = row$from, elapsed = row$elapsed), row)$log_score
+    origin <- list(state = row$from, elapsed = row$elapsed)
+    score_outcome(basis_of(row$id), origin, row)$score$log_score
   }, 0)
 }
 
-score_outcome <- function(basis, origin, outcome) {
-  run_core(core_score, basis$draws, origin, outcome$to, outcome$wait)
+# The `score`, and the `summaries` of the cross-state probabilities at any horizons.
+score_outcome <- function(basis, origin, outcome, horizons = double(), level = 0.5) {
+  run_core(core_score, basis$draws, origin, outcome$to, outcome$wait, horizons, level)
 }
 
 #' @export

@@ -8,11 +8,11 @@ conflict_level <- 0.01
 # For each of the model's columns, a `p_value` (`NA` if there is nothing to compare) and whether it
 # is a `conflict`. `learning` is from `learning_stays()`; only laws that are `tested` count.
 test_agreement <- function(stays, learning, model, tested = TRUE) {
-  both <- Map(c, lapply(stays[c("from", "to", "duration")], unclass),
-              lapply(learning[c("from", "to", "duration")], unclass))
+  codes <- function(own) lapply(.subset(own, c("from", "to", "duration")), unclass)
+  both <- Map(c, codes(stays), codes(learning))
   both$current <- seq_along(both$from) <= length(stays$from)
   both <- take(both, is_informative(both, model))
-  transitions <- model$transitions
+  transitions <- unclass(model$transitions)
   from <- as.integer(transitions$from)
   # Where many stays are censored, those seen to end are too short, and only whole states compare.
   censored <- tabulate(both$from[is.na(both$to)], length(model$states))
@@ -68,7 +68,8 @@ spread_scores <- function(stays, law) {
 
 # Fisher's exact test of each transition's share of its row.
 share_p_values <- function(position, current, transitions) {
-  cell <- match(paste(transitions$row, transitions$to), paste(transitions$row, transitions$to))
+  pair <- transitions$row * nlevels(transitions$to) + as.integer(transitions$to)
+  cell <- match(pair, pair)
   count <- function(key, rows) tabulate(key[position[rows]], max(key))[key]
   own <- count(cell, current)
   all <- count(cell, TRUE)

@@ -95,18 +95,20 @@ transition_position <- function(x, model) {
 # Returns a data frame of `term`, `parameter`, `from`, `to`, the transition's `position`, and
 # whether the column is `free`, that is, not determined by others.
 model_columns <- function(model) {
-  transitions <- model$transitions
+  transitions <- unclass(model$transitions)
+  from <- as.integer(transitions$from)
   own_law <- !duplicated(transitions$law)
-  own_row <- transitions$from == transitions$from[match(transitions$row, transitions$row)]
-  position <- rep(seq_len(nrow(transitions)), 3)
-  columns <- list(
-    parameter = rep(c("p", "alpha", "theta"), each = nrow(transitions)),
-    from = transitions$from[position], to = transitions$to[position], position = position,
-    free = c(own_row & duplicated(transitions$from, fromLast = TRUE), own_law, own_law)
-  )
-  term <- sprintf("%s[%d,%d]", columns$parameter, columns$from, columns$to)
+  own_row <- from == from[match(transitions$row, transitions$row)]
   exists <- !is.na(c(transitions$p, transitions$alpha, transitions$theta))
-  list2DF(take(c(list(term = term), columns), exists))
+  position <- rep(seq_along(from), 3)[exists]
+  parameter <- rep(c("p", "alpha", "theta"), each = length(from))[exists]
+  to <- as.integer(transitions$to)[position]
+  list2DF(list(
+    term = sprintf("%s[%d,%d]", parameter, from[position], to), parameter = parameter,
+    from = state_factor(from[position], model$states), to = state_factor(to, model$states),
+    position = position,
+    free = c(own_row & duplicated(from, fromLast = TRUE), own_law, own_law)[exists]
+  ))
 }
 
 # One parameter's value for each transition; a constant, which has no column, is 1.

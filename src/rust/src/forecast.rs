@@ -3,7 +3,7 @@
 use crate::convert::{self, choose, field, index, indices, numbers, optional_indices, summaries};
 use crate::session::watch;
 use extendr_api::prelude::*;
-use markovrenewal_core::forecast::{Hazard, Request};
+use markovrenewal_core::forecast::{Hazard, Outcome, Request};
 use markovrenewal_core::model::Model;
 
 #[extendr]
@@ -75,17 +75,25 @@ fn core_score(
     origin: List,
     to: Robj,
     wait: f64,
+    horizons: &[f64],
+    level: f64,
     session: List,
 ) -> Result<List, Error> {
     let draws = convert::draws(&draws)?;
     let origin = convert::origin(&origin, &draws.model)?;
     let to = optional_indices(&to, draws.model.states)?.pop().flatten();
-    let score = watch(&session, |monitor| draws.score(origin, to, wait, monitor))?;
-    Ok(list!(
+    let (score, rows) = watch(&session, |monitor| {
+        draws.score(origin, Outcome { to, wait }, horizons, level, monitor)
+    })?;
+    let score = list!(
         csp = score.cross_state,
         pit = score.probability,
         log_score = score.log_score,
         log_time_score = score.log_time_score
+    );
+    Ok(list!(
+        score = score,
+        summaries = summaries(&rows, |row| Some(*row))
     ))
 }
 

@@ -1,6 +1,7 @@
 //! The mean, spread and credible interval of a set of draws.
 
-use crate::numerics::vector::{dot, sum};
+use crate::numerics::vector::sum_of;
+use multiversion::multiversion;
 
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub struct Summary {
@@ -34,7 +35,7 @@ impl Summary {
     }
 
     /// Of at least one draw, none negative. The interval is central, with probability `level`.
-    pub fn of(mut draws: Vec<f64>, level: f64) -> Self {
+    pub fn of(draws: Vec<f64>, level: f64) -> Self {
         let count = draws.len() as f64;
         let ranks =
             [0.5, 0.5 * (1.0 - level), 0.5 * (1.0 + level)].map(|order| (count - 1.0) * order);
@@ -60,10 +61,8 @@ impl Summary {
         // Heavy tails give draws whose sum or square would overflow.
         let unit = sorted[6].max(f64::MIN_POSITIVE);
         let shrink = 1.0 / unit;
-        draws.iter_mut().for_each(|x| *x *= shrink);
-        let mean = sum(&draws) / count;
-        draws.iter_mut().for_each(|x| *x -= mean);
-        let sd = (dot(&draws, &draws) / (count - 1.0)).sqrt();
+        let mean = sum_of(&draws, |x| x * shrink) / count;
+        let sd = (sum_of(&draws, |x| (x * shrink - mean).powi(2)) / (count - 1.0)).sqrt();
         Self {
             mean: mean / shrink,
             sd: sd * unit,
@@ -74,15 +73,23 @@ impl Summary {
     }
 }
 
+/// The least and the greatest size of some values.
+#[multiversion(targets("x86_64+avx2"))]
+fn extent(values: &[f64]) -> [f64; 2] {
+    let keys = values.iter().map(|value| value.abs().to_bits() as i64);
+    let (least, most) = keys.fold((i64::MAX, 0), |(least, most), key| {
+        (least.min(key), most.max(key))
+    });
+    [least, most].map(|key| f64::from_bits(key as u64))
+}
+
 /// The values of these ranks, counted from 0. A histogram finds the few values around each, and
 /// only those are sorted.
 fn ranked(values: &[f64], ranks: &[usize]) -> Vec<f64> {
     const BIN_BITS: u32 = 10;
     // The bits of numbers that are not negative are in the same order as the numbers.
     let keys = || values.iter().map(|value| value.abs().to_bits());
-    let (least, most) = keys().fold((u64::MAX, 0), |(least, most), key| {
-        (least.min(key), most.max(key))
-    });
+    let [least, most] = extent(values).map(f64::to_bits);
     let shift = (u64::BITS - (most - least).leading_zeros()).saturating_sub(BIN_BITS);
     let bin = |key: u64| ((key - least) >> shift) as usize % (1 << BIN_BITS);
     let mut counts = [0usize; 1 << BIN_BITS];

@@ -11,10 +11,12 @@ mod outlook;
 mod pending;
 mod renewal;
 mod request;
+mod score;
 
 pub use counts::Counts;
-pub use next_event::{Hazard, Score};
+pub use next_event::Hazard;
 pub use origin::Origin;
 pub use outlook::Forecast;
 pub(crate) use pending::after_spell;
 pub use request::Request;
+pub use score::{Outcome, Score};

@@ -1,12 +1,12 @@
-//! The next event: cross-state probabilities, their ratios, hazards and scores.
+//! The next event: cross-state probabilities, their ratios, and hazards.
 
 use super::origin::Origin;
-use super::pending::{after_spell, cross_state, pending, Pending};
+use super::pending::{after_spell, cross_state, pending, Curve, Pending};
 use crate::error::Result;
-use crate::law::{hazards_within_all, log_hazards, Wait};
+use crate::law::{log_hazards, Wait};
 use crate::monitor::Monitor;
-use crate::numerics::logs::{log_mean, log_sum, LOG_LIMIT};
-use crate::numerics::vector::{add_scaled, dot, exp_all, saturate_all};
+use crate::numerics::logs::LOG_LIMIT;
+use crate::numerics::vector::{add_scaled, exp_all};
 use crate::process::Draws;
 use crate::summary::Summary;
 
@@ -20,20 +20,6 @@ pub enum Hazard {
     OfLaw,
 }
 
-/// How a forecast fared against what came next.
-#[derive(Clone, Copy, Debug)]
-pub struct Score {
-    /// The log predictive density of the event's time and state, or the log probability of the
-    /// quiet spell if no event came.
-    pub log_score: f64,
-    /// The same for its time alone.
-    pub log_time_score: f64,
-    /// The predictive probability of any event by that time.
-    pub probability: f64,
-    /// The predictive probability of that very event by then.
-    pub cross_state: Option<f64>,
-}
-
 impl Draws<'_> {
     /// By exit, then by horizon.
     pub fn cross_state(
@@ -43,19 +29,12 @@ impl Draws<'_> {
         level: f64,
         monitor: &Monitor,
     ) -> Result<Vec<Summary>> {
-        afford_rows(self.model.exits(origin.state).len(), horizons, monitor)?;
         if !origin.spells.is_empty() {
+            afford_rows(self.model.exits(origin.state).len(), horizons, monitor)?;
             return self.cross_state_by_draw(origin, horizons, level, monitor);
         }
-        let by_exit = pending(&self.of_state(origin.state), origin.elapsed);
-        monitor.plan(by_exit.len() * horizons.len());
-        let tasks = by_exit
-            .iter()
-            .flat_map(|draws| horizons.iter().map(move |&horizon| (draws, horizon)));
-        monitor.map(tasks, |(draws, horizon)| {
-            let values = draws.cross_state(Wait::new(origin.elapsed, horizon));
-            monitor.advance(1).map(|()| Summary::of(values, level))
-        })
+        let exits = pending(&self.of_state(origin.state), origin.elapsed);
+        cross_states(exits, origin.elapsed, horizons, level, monitor)
     }
 
     fn cross_state_by_draw(
@@ -163,48 +142,30 @@ impl Draws<'_> {
         })?;
         Ok(by_time.concat())
     }
+}
 
-    /// Scores an event into state `to` after `wait`, or with `None` a quiet spell that long.
-    pub fn score(
-        &self,
-        origin: Origin,
-        to: Option<usize>,
-        wait: f64,
-        monitor: &Monitor,
-    ) -> Result<Score> {
-        let (mut log_score, mut by_exit, mut probability) = (f64::NEG_INFINITY, Vec::new(), 0.0);
-        let log_end = (origin.elapsed + wait).ln();
-        let (mut own, wait) = (None, Wait::new(origin.elapsed, wait));
-        for Pending {
-            to: own_state,
-            laws,
-            probabilities,
-            log_probabilities: mut terms,
-        } in pending(&self.of_state(origin.state), origin.elapsed)
-        {
-            monitor.check()?;
-            let mut ended = hazards_within_all(&laws, wait);
-            add_scaled(&mut terms, -1.0, &ended);
-            saturate_all(&mut ended);
-            if to.is_some() {
-                add_scaled(&mut terms, 1.0, &log_hazards(&laws, log_end));
-            }
-            let log_predictive = log_mean(&terms);
-            let within = dot(&probabilities, &ended) / laws.len() as f64;
-            if to == Some(own_state) {
-                (log_score, own) = (log_predictive, Some(within));
-            }
-            by_exit.push(log_predictive);
-            probability += within;
-        }
-        let log_time_score = log_sum(&by_exit);
-        Ok(Score {
-            log_score: to.map_or(log_time_score, |_| log_score),
-            log_time_score,
-            probability: probability.min(1.0),
-            cross_state: own,
-        })
-    }
+/// By exit, then by horizon.
+pub(super) fn cross_states(
+    exits: Vec<Pending>,
+    elapsed: f64,
+    horizons: &[f64],
+    level: f64,
+    monitor: &Monitor,
+) -> Result<Vec<Summary>> {
+    afford_rows(exits.len(), horizons, monitor)?;
+    let curves: Vec<Curve> = exits
+        .into_iter()
+        .map(|exit| Curve::new(exit, elapsed))
+        .collect();
+    monitor.plan(curves.len() * horizons.len());
+    let tasks = curves
+        .iter()
+        .flat_map(|curve| horizons.iter().map(move |&horizon| (curve, horizon)));
+    monitor.map(tasks, |(curve, horizon)| {
+        monitor
+            .advance(1)
+            .map(|()| Summary::of(curve.at(horizon), level))
+    })
 }
 
 /// A summary for each time and series, with the task that makes it and its row in the caller's table.

@@ -1,6 +1,6 @@
 //! The exits of a state as they stand once some time has passed without an event.
 
-use crate::law::{ends_within_all, Law, Wait};
+use crate::law::{ends_within_all, hazards_within_all, Law, Wait};
 use crate::numerics::vector::{add_scaled, exp_all, ln_all, saturate_all};
 use crate::process::Exit;
 
@@ -14,10 +14,47 @@ pub struct Pending {
     pub log_probabilities: Vec<f64>,
 }
 
-impl Pending {
-    /// The cross-state probability in each draw: that this exit is taken within the wait.
-    pub fn cross_state(&self, wait: Wait) -> Vec<f64> {
-        cross_state(&self.laws, &self.probabilities, wait)
+/// One exit's cross-state probabilities, whose horizons share the hazard that has been met so far.
+pub struct Curve {
+    pending: Pending,
+    elapsed: f64,
+    met: Vec<f64>,
+}
+
+impl Curve {
+    pub fn new(pending: Pending, elapsed: f64) -> Self {
+        Self {
+            met: hazards_within_all(&pending.laws, Wait::new(0.0, elapsed)),
+            pending,
+            elapsed,
+        }
+    }
+
+    /// The probability in each draw that this exit is taken within the horizon.
+    pub fn at(&self, horizon: f64) -> Vec<f64> {
+        let (
+            Pending {
+                laws,
+                probabilities,
+                ..
+            },
+            end,
+        ) = (&self.pending, self.elapsed + horizon);
+        let mut values = hazards_within_all(laws, Wait::new(0.0, end.min(f64::MAX)));
+        let mut is_accurate = end.is_finite();
+        for (hazard, met) in values.iter_mut().zip(&self.met) {
+            is_accurate &= *met <= 0.999 * *hazard && *hazard < 1e300;
+            *hazard -= met;
+        }
+        if !is_accurate {
+            return cross_state(laws, probabilities, Wait::new(self.elapsed, horizon));
+        }
+        saturate_all(&mut values);
+        values
+            .iter_mut()
+            .zip(probabilities)
+            .for_each(|(value, p)| *value *= p);
+        values
     }
 }
 

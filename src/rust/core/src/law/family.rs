@@ -141,12 +141,15 @@ impl Law {
 
 /// [`Law::hazard_within`] for many laws.
 pub fn hazards_within_all(laws: &[Law], wait: Wait) -> Vec<f64> {
-    let mut hazards = Vec::with_capacity(laws.len());
-    for same in laws.chunk_by(|a, b| a.family == b.family) {
+    let of_one_family = |same: &[Law]| {
         let own: Vec<Parameters> = same.iter().map(|law| law.own).collect();
-        hazards.extend(same[0].family.formulas.hazards_within_laws(&own, &wait));
-    }
-    hazards
+        same[0].family.formulas.hazards_within_laws(&own, &wait)
+    };
+    let runs = laws
+        .chunk_by(|a, b| a.family == b.family)
+        .map(of_one_family);
+    runs.reduce(|all, more| [all, more].concat())
+        .unwrap_or_default()
 }
 
 /// [`Law::ends_within`] for many laws.

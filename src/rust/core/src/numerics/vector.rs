@@ -138,10 +138,15 @@ pub fn dot(a: &[f64], b: &[f64]) -> f64 {
 }
 
 pub fn sum(values: &[f64]) -> f64 {
+    sum_of(values, |value| value)
+}
+
+#[inline]
+pub fn sum_of(values: &[f64], term: impl Fn(f64) -> f64) -> f64 {
     let chunks = values.chunks_exact(LANES);
     let mut sums = [0.0; LANES];
-    sums[0] = chunks.remainder().iter().sum();
-    chunks.for_each(|chunk| (0..LANES).for_each(|lane| sums[lane] += chunk[lane]));
+    sums[0] = chunks.remainder().iter().map(|&value| term(value)).sum();
+    chunks.for_each(|chunk| (0..LANES).for_each(|lane| sums[lane] += term(chunk[lane])));
     sums.iter().sum()
 }
 

@@ -1,0 +1,89 @@
+//! A forecast of the next event, set against what came.
+
+use super::next_event::cross_states;
+use super::origin::Origin;
+use super::pending::{pending, Pending};
+use crate::error::Result;
+use crate::law::{hazards_within_all, log_hazards, Wait};
+use crate::monitor::Monitor;
+use crate::numerics::logs::{log_mean, log_sum};
+use crate::numerics::vector::{add_scaled, dot, saturate_all};
+use crate::process::Draws;
+use crate::summary::Summary;
+
+/// The next state, if an event came, and the wait until then or until observation ended.
+#[derive(Clone, Copy, Debug)]
+pub struct Outcome {
+    pub to: Option<usize>,
+    pub wait: f64,
+}
+
+/// How a forecast fared against what came next.
+#[derive(Clone, Copy, Debug)]
+pub struct Score {
+    /// The log predictive density of the event's time and state, or the log probability of the
+    /// quiet spell if no event came.
+    pub log_score: f64,
+    /// The same for its time alone.
+    pub log_time_score: f64,
+    /// The predictive probability of any event by that time.
+    pub probability: f64,
+    /// The predictive probability of that very event by then.
+    pub cross_state: Option<f64>,
+}
+
+impl Draws<'_> {
+    /// The score, and the cross-state probabilities at any horizons, which share most of its work.
+    pub fn score(
+        &self,
+        origin: Origin,
+        outcome: Outcome,
+        horizons: &[f64],
+        level: f64,
+        monitor: &Monitor,
+    ) -> Result<(Score, Vec<Summary>)> {
+        let exits = pending(&self.of_state(origin.state), origin.elapsed);
+        let score = score(&exits, origin.elapsed, outcome, monitor)?;
+        Ok((
+            score,
+            cross_states(exits, origin.elapsed, horizons, level, monitor)?,
+        ))
+    }
+}
+
+fn score(
+    exits: &[Pending],
+    elapsed: f64,
+    Outcome { to, wait }: Outcome,
+    monitor: &Monitor,
+) -> Result<Score> {
+    let (mut log_score, mut by_exit, mut probability) = (f64::NEG_INFINITY, Vec::new(), 0.0);
+    let log_end = (elapsed + wait).ln();
+    let (mut own, wait) = (None, Wait::new(elapsed, wait));
+    for exit in exits {
+        monitor.check()?;
+        let (mut terms, mut ended) = (
+            exit.log_probabilities.clone(),
+            hazards_within_all(&exit.laws, wait),
+        );
+        add_scaled(&mut terms, -1.0, &ended);
+        saturate_all(&mut ended);
+        if to.is_some() {
+            add_scaled(&mut terms, 1.0, &log_hazards(&exit.laws, log_end));
+        }
+        let log_predictive = log_mean(&terms);
+        let within = dot(&exit.probabilities, &ended) / ended.len() as f64;
+        if to == Some(exit.to) {
+            (log_score, own) = (log_predictive, Some(within));
+        }
+        by_exit.push(log_predictive);
+        probability += within;
+    }
+    let log_time_score = log_sum(&by_exit);
+    Ok(Score {
+        log_score: to.map_or(log_time_score, |_| log_score),
+        log_time_score,
+        probability: probability.min(1.0),
+        cross_state: own,
+    })
+}
