@@ -88,12 +88,16 @@ fn extent(values: &[f64]) -> [f64; 2] {
 fn ranked(values: &[f64], ranks: &[usize]) -> Vec<f64> {
     const BIN_BITS: u32 = 10;
     // The bits of numbers that are not negative are in the same order as the numbers.
-    let keys = || values.iter().map(|value| value.abs().to_bits());
     let [least, most] = extent(values).map(f64::to_bits);
     let shift = (u64::BITS - (most - least).leading_zeros()).saturating_sub(BIN_BITS);
-    let bin = |key: u64| ((key - least) >> shift) as usize % (1 << BIN_BITS);
+    let key = |value: &f64| value.abs().to_bits();
+    let bins: Vec<u16> = values
+        .iter()
+        .map(|value| ((key(value) - least) >> shift) as u16)
+        .collect();
     let mut counts = [0usize; 1 << BIN_BITS];
-    keys().for_each(|key| counts[bin(key)] += 1);
+    bins.iter()
+        .for_each(|&bin| counts[usize::from(bin) % (1 << BIN_BITS)] += 1);
 
     let (mut wanted, mut places) = ([false; 1 << BIN_BITS], vec![0; ranks.len()]);
     let (mut before, mut skipped) = (0, 0);
@@ -106,7 +110,20 @@ fn ranked(values: &[f64], ranks: &[usize]) -> Vec<f64> {
         before += count;
         skipped += if wanted[bin] { 0 } else { count };
     }
-    let mut near: Vec<u64> = keys().filter(|&key| wanted[bin(key)]).collect();
+    let (mut near, is_wanted) = (Vec::new(), |bin: &u16| {
+        wanted[usize::from(*bin) % (1 << BIN_BITS)]
+    });
+    for (bins, values) in bins.chunks(8).zip(values.chunks(8)) {
+        // Few values are wanted, so one test serves most runs of them.
+        if bins.iter().fold(false, |any, bin| any | is_wanted(bin)) {
+            near.extend(
+                bins.iter()
+                    .zip(values)
+                    .filter(|own| is_wanted(own.0))
+                    .map(|own| key(own.1)),
+            );
+        }
+    }
     near.sort_unstable();
     places
         .iter()

@@ -1,6 +1,6 @@
 //! The exits of a state as they stand once some time has passed without an event.
 
-use crate::law::{ends_within_all, hazards_within_all, Law, Wait};
+use crate::law::{ends_within_all, Law, ManyLaws, Wait};
 use crate::numerics::vector::{add_scaled, exp_all, ln_all, saturate_all};
 use crate::process::Exit;
 
@@ -18,13 +18,16 @@ pub struct Pending {
 pub struct Curve {
     pending: Pending,
     elapsed: f64,
+    laws: ManyLaws,
     met: Vec<f64>,
 }
 
 impl Curve {
     pub fn new(pending: Pending, elapsed: f64) -> Self {
+        let laws = ManyLaws::new(&pending.laws);
         Self {
-            met: hazards_within_all(&pending.laws, Wait::new(0.0, elapsed)),
+            met: laws.hazards_within(Wait::new(0.0, elapsed)),
+            laws,
             pending,
             elapsed,
         }
@@ -40,7 +43,7 @@ impl Curve {
             },
             end,
         ) = (&self.pending, self.elapsed + horizon);
-        let mut values = hazards_within_all(laws, Wait::new(0.0, end.min(f64::MAX)));
+        let mut values = self.laws.hazards_within(Wait::new(0.0, end.min(f64::MAX)));
         let mut is_accurate = end.is_finite();
         for (hazard, met) in values.iter_mut().zip(&self.met) {
             is_accurate &= *met <= 0.999 * *hazard && *hazard < 1e300;

@@ -141,15 +141,30 @@ impl Law {
 
 /// [`Law::hazard_within`] for many laws.
 pub fn hazards_within_all(laws: &[Law], wait: Wait) -> Vec<f64> {
-    let of_one_family = |same: &[Law]| {
-        let own: Vec<Parameters> = same.iter().map(|law| law.own).collect();
-        same[0].family.formulas.hazards_within_laws(&own, &wait)
-    };
-    let runs = laws
-        .chunk_by(|a, b| a.family == b.family)
-        .map(of_one_family);
-    runs.reduce(|all, more| [all, more].concat())
-        .unwrap_or_default()
+    ManyLaws::new(laws).hazards_within(wait)
+}
+
+/// Laws in runs of one family, for those that are asked of many waits.
+pub struct ManyLaws(Vec<(&'static Family, Vec<Parameters>)>);
+
+impl ManyLaws {
+    pub fn new(laws: &[Law]) -> Self {
+        let run = |same: &[Law]| (same[0].family, same.iter().map(|law| law.own).collect());
+        Self(
+            laws.chunk_by(|a, b| a.family == b.family)
+                .map(run)
+                .collect(),
+        )
+    }
+
+    pub fn hazards_within(&self, wait: Wait) -> Vec<f64> {
+        let runs = self
+            .0
+            .iter()
+            .map(|(family, own)| family.formulas.hazards_within_laws(own, &wait));
+        runs.reduce(|all, more| [all, more].concat())
+            .unwrap_or_default()
+    }
 }
 
 /// [`Law::ends_within`] for many laws.

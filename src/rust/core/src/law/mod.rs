@@ -11,7 +11,7 @@ mod tests;
 mod wait;
 pub mod weibull;
 
-pub use family::{ends_within_all, hazards_within_all, log_hazards, Family, Law};
+pub use family::{ends_within_all, hazards_within_all, log_hazards, Family, Law, ManyLaws};
 pub use formulas::{Parameters, Terms};
 pub use wait::Wait;
 
