@@ -11,7 +11,7 @@ use rand::RngExt;
 
 /// Where one sequence starts, and when its observation stops: at the first limit it meets.
 #[derive(Clone, Copy, Debug)]
-pub struct Observation {
+pub struct Course {
     pub from: usize,
     pub events: f64,
     pub duration: f64,
@@ -22,19 +22,19 @@ pub struct Observation {
 }
 
 impl Draws<'_> {
-    /// One sequence for each observation, each from a draw of its own, as (sequence, stay).
+    /// One sequence for each course, each from a draw of its own, as (sequence, stay).
     pub fn simulate(
         &self,
-        plan: &[Observation],
+        plan: &[Course],
         seed: u64,
         max_stays: usize,
         monitor: &Monitor,
     ) -> Result<Vec<(usize, Stay)>> {
         let mut stays = Vec::new();
-        for (sequence, observation) in plan.iter().enumerate() {
+        for (sequence, course) in plan.iter().enumerate() {
             let rng = &mut stream(&[seed, sequence as u64]);
             let process = self.process(
-                observation
+                course
                     .draw
                     .unwrap_or_else(|| rng.random_range(0..self.count() as u64) as usize),
             );
@@ -42,9 +42,9 @@ impl Draws<'_> {
                 .iter()
                 .map(|exits| exits.iter().map(|e| e.probability).collect())
                 .collect();
-            let (mut from, mut events, mut left) = (observation.from, 0.0, observation.duration);
-            let mut elapsed = observation.elapsed;
-            while events < observation.events && left > 0.0 && !process[from].is_empty() {
+            let (mut from, mut events, mut left) = (course.from, 0.0, course.duration);
+            let mut elapsed = course.elapsed;
+            while events < course.events && left > 0.0 && !process[from].is_empty() {
                 monitor.check()?;
                 if stays.len() >= max_stays {
                     return Err(Error::Invalid(

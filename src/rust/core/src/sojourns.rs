@@ -63,7 +63,7 @@ impl Sojourns {
     }
 
     /// The observed durations of these transitions together.
-    pub fn pooled<'a>(&'a self, positions: &'a [usize]) -> impl Iterator<Item = f64> + 'a {
+    pub fn durations<'a>(&'a self, positions: &'a [usize]) -> impl Iterator<Item = f64> + 'a {
         positions
             .iter()
             .flat_map(|&position| self.observed[position].iter().copied())

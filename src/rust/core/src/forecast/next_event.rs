@@ -1,7 +1,7 @@
 //! The next event: cross-state probabilities, their ratios, and hazards.
 
 use super::origin::Origin;
-use super::pending::{after_spell, cross_state, pending, Curve, Pending};
+use super::pending::{after_spell, cross_state, pending, CrossStates, Pending};
 use crate::error::Result;
 use crate::law::{log_hazards, Wait};
 use crate::monitor::Monitor;
@@ -153,18 +153,18 @@ pub(super) fn cross_states(
     monitor: &Monitor,
 ) -> Result<Vec<Summary>> {
     afford_rows(exits.len(), horizons, monitor)?;
-    let curves: Vec<Curve> = exits
+    let by_exit: Vec<CrossStates> = exits
         .into_iter()
-        .map(|exit| Curve::new(exit, elapsed))
+        .map(|exit| CrossStates::new(exit, elapsed))
         .collect();
-    monitor.plan(curves.len() * horizons.len());
-    let tasks = curves
+    monitor.plan(by_exit.len() * horizons.len());
+    let tasks = by_exit
         .iter()
-        .flat_map(|curve| horizons.iter().map(move |&horizon| (curve, horizon)));
-    monitor.map(tasks, |(curve, horizon)| {
+        .flat_map(|exit| horizons.iter().map(move |&horizon| (exit, horizon)));
+    monitor.map(tasks, |(exit, horizon)| {
         monitor
             .advance(1)
-            .map(|()| Summary::of(curve.at(horizon), level))
+            .map(|()| Summary::of(exit.at(horizon), level))
     })
 }
 

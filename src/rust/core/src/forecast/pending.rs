@@ -15,14 +15,14 @@ pub struct Pending {
 }
 
 /// One exit's cross-state probabilities, whose horizons share the hazard that has been met so far.
-pub struct Curve {
+pub struct CrossStates {
     pending: Pending,
     elapsed: f64,
     laws: ManyLaws,
     met: Vec<f64>,
 }
 
-impl Curve {
+impl CrossStates {
     pub fn new(pending: Pending, elapsed: f64) -> Self {
         let laws = ManyLaws::new(&pending.laws);
         Self {

@@ -75,7 +75,7 @@ impl Posterior {
         let mut laws: Vec<Option<Block>> = vec![None; of_law.len()];
         for shared in model.grouped_by(|t| t.law) {
             let law = transitions[shared[0]].law;
-            let observed: Vec<f64> = data.pooled(&shared).map(f64::ln).collect();
+            let observed: Vec<f64> = data.durations(&shared).map(f64::ln).collect();
             let shapes = shared
                 .iter()
                 .filter_map(|&t| transitions[t].shape_column)

@@ -42,7 +42,7 @@ pub fn elicit(
         let current_size = current.count(&shared);
         let (law, source) = match experts[shared[0]] {
             Some(expert) => (rules.ask(&expert, current_size), Source::Expert),
-            None => rules.learn(learning.pooled(&shared).collect(), current_size),
+            None => rules.learn(learning.durations(&shared).collect(), current_size),
         };
         for position in shared {
             let prior = TransitionPrior {
