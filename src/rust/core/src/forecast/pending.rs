@@ -1,6 +1,6 @@
 //! The exits of a state as they stand once some time has passed without an event.
 
-use crate::law::{ends_within_all, Law, ManyLaws, Wait};
+use crate::law::{hazards_within_all, Law, ManyLaws, Wait};
 use crate::numerics::vector::{add_scaled, exp_all, ln_all, saturate_all};
 use crate::process::Exit;
 
@@ -52,12 +52,7 @@ impl CrossStates {
         if !is_accurate {
             return cross_state(laws, probabilities, Wait::new(self.elapsed, horizon));
         }
-        saturate_all(&mut values);
-        values
-            .iter_mut()
-            .zip(probabilities)
-            .for_each(|(value, p)| *value *= p);
-        values
+        chances_taken(values, probabilities)
     }
 }
 
@@ -145,10 +140,15 @@ fn excess_hazards(by_exit: &[Vec<Exit>], elapsed: f64) -> Vec<Vec<f64>> {
 }
 
 pub fn cross_state(laws: &[Law], probabilities: &[f64], wait: Wait) -> Vec<f64> {
-    let mut values = ends_within_all(laws, wait);
-    values
+    chances_taken(hazards_within_all(laws, wait), probabilities)
+}
+
+/// In each draw, the chance that an exit is the one taken and ends within this much hazard.
+fn chances_taken(mut hazards: Vec<f64>, probabilities: &[f64]) -> Vec<f64> {
+    saturate_all(&mut hazards);
+    hazards
         .iter_mut()
         .zip(probabilities)
-        .for_each(|(value, p)| *value *= p);
-    values
+        .for_each(|(chance, p)| *chance *= p);
+    hazards
 }

@@ -5,6 +5,7 @@ use super::design::Batch;
 use super::estimator::StandIn;
 use super::layout::{Helmert, Layout};
 use super::problem::Problem;
+use super::spread;
 use crate::numerics::logs::normalise;
 use crate::numerics::vector::mean;
 
@@ -118,7 +119,7 @@ impl Guesser<'_> {
             let cell = own.group * layout.laws + link.law;
             let log_spread = cells[layout.spreads()]
                 .get(cell)
-                .map_or(0.0, |log| log.clamp(-7.0, 4.0));
+                .map_or(0.0, |log| log.clamp(spread::LEAST, spread::MOST));
             let sharpness = (-2.0 * log_spread).exp();
             precisions[cell] += sharpness;
             precisions[layout.spreads()]

@@ -8,8 +8,8 @@ use crate::numerics::root::rising_root;
 use std::sync::{LazyLock, OnceLock};
 
 /// Beyond these log spreads a law no longer changes.
-const LEAST: f64 = -7.0;
-const MOST: f64 = 4.0;
+pub const LEAST: f64 = -7.0;
+pub const MOST: f64 = 4.0;
 const STEP: f64 = 1.0 / 16.0;
 /// The steepest that ln α may be against the log spread.
 const STEEPEST: f64 = 4.0;
