@@ -1,5 +1,6 @@
 //! The mean, spread and credible interval of a set of draws.
 
+use crate::numerics::sort::sorted;
 use crate::numerics::vector::{dot, sum_of};
 use multiversion::multiversion;
 
@@ -92,9 +93,9 @@ pub struct WeightedDraws {
 impl WeightedDraws {
     pub fn new(values: &[f64], weights: &[f64]) -> Self {
         let pairs = values.iter().copied().zip(weights.iter().copied());
-        let mut pairs: Vec<_> = pairs.filter(|&(_, weight)| weight > 0.0).collect();
-        pairs.sort_unstable_by_key(|(value, _)| value.abs().to_bits());
-        let (values, weights): (Vec<f64>, Vec<f64>) = pairs.into_iter().unzip();
+        let (values, weights): (Vec<f64>, Vec<f64>) = pairs.filter(|pair| pair.1 > 0.0).unzip();
+        let (order, values) = sorted(&values);
+        let weights = Vec::from_iter(order.iter().map(|&at| weights[at as usize]));
         let mut below = vec![0.0; values.len() + 1];
         (0..values.len()).for_each(|i| below[i + 1] = below[i] + weights[i]);
         Self {
@@ -142,7 +143,7 @@ impl WeightedDraws {
 
 /// The least and the greatest size of some values.
 #[multiversion(targets("x86_64+avx2"))]
-fn extent(values: &[f64]) -> [f64; 2] {
+fn extent_of_sizes(values: &[f64]) -> [f64; 2] {
     let keys = values.iter().map(|value| value.abs().to_bits() as i64);
     let (least, most) = keys.fold((i64::MAX, 0), |(least, most), key| {
         (least.min(key), most.max(key))
@@ -155,7 +156,7 @@ fn extent(values: &[f64]) -> [f64; 2] {
 fn ranked(values: &[f64], ranks: &[usize]) -> Vec<f64> {
     const BIN_BITS: u32 = 10;
     // The bits of numbers that are not negative are in the same order as the numbers.
-    let [least, most] = extent(values).map(f64::to_bits);
+    let [least, most] = extent_of_sizes(values).map(f64::to_bits);
     let shift = (u64::BITS - (most - least).leading_zeros()).saturating_sub(BIN_BITS);
     let key = |value: &f64| value.abs().to_bits();
     let bins: Vec<u16> = values

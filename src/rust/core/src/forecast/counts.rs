@@ -134,7 +134,10 @@ impl Spectra {
             };
             exits.iter().map(of).collect()
         };
-        let reader = |position| transform.reader(cubic_weights(grid.nodes, position));
+        let reader = |position| {
+            let (first, weights) = cubic_weights(grid.nodes, position);
+            transform.reader((first..).zip(weights).filter(|(_, weight)| *weight != 0.0))
+        };
         Self {
             nodes: grid.nodes,
             readers: positions.map(reader).collect(),

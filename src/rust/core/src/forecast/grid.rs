@@ -13,9 +13,11 @@
 use super::lattice::{GridTimes, Lattice};
 use crate::error::{Error, Result};
 use crate::monitor::Monitor;
+use crate::numerics::convolution::{PaddedSeries, BLOCK};
 use crate::numerics::linear::Matrix;
-use crate::numerics::vector::{add_scaled, dot};
+use crate::numerics::vector::add_scaled;
 use crate::process::{Exit, Process};
+use multiversion::multiversion;
 
 /// With more events than this in one step, rounding swamps the chance of leaving the step.
 const MAX_AT_ONCE: f64 = 1e10;
@@ -27,14 +29,23 @@ pub struct Grid<'a> {
     monitor: &'a Monitor,
 }
 
-/// The expected arrivals in each state at each node, latest first, so that a convolution with
-/// them is a dot product.
-pub struct Arrivals(Vec<Vec<f64>>);
+/// The expected arrivals at each node, in each of some states.
+pub struct Arrivals {
+    states: Vec<usize>,
+    series: Vec<PaddedSeries>,
+}
 
 /// A sum of convolutions, evaluated only where it is read.
 pub struct Curve<'a> {
-    terms: Vec<(&'a [f64], Vec<f64>)>,
+    terms: Vec<(&'a PaddedSeries, Vec<f64>)>,
     nodes: usize,
+}
+
+/// The masses of a transition, between two places in a list of states.
+struct Kernel<'a> {
+    from: usize,
+    to: usize,
+    masses: &'a [f64],
 }
 
 impl<'a> Grid<'a> {
@@ -45,7 +56,7 @@ impl<'a> Grid<'a> {
         times: &[GridTimes; 2],
         monitor: &'a Monitor,
     ) -> Result<Self> {
-        // The lattices, their copy by destination, and the transforms that counts take of them.
+        // The lattices, and the transforms that counts take of them.
         monitor.afford_each(8.0 * (process.len() * process.len() * times[0].steps()) as f64)?;
         let first: Vec<_> = first
             .iter()
@@ -84,64 +95,35 @@ impl<'a> Grid<'a> {
             .collect();
         let size = states.len();
         let place = |exit: &Lattice| states.binary_search(&exit.to).ok();
-        // By destination, then by lag, then by origin: each node takes one dot product per state.
-        let mut masses = vec![vec![0.0; self.nodes * size]; size];
+        let mut kernels = Vec::with_capacity(size * size);
+        // An arrival can lead to more at the same node.
+        let mut at_once = Matrix::from_fn(size, |to, from| f64::from(to == from));
         for (from, &state) in states.iter().enumerate() {
-            for (to, exit) in self.exits[state]
-                .iter()
-                .filter_map(|exit| Some((place(exit)?, exit)))
-            {
-                masses[to][from..]
-                    .iter_mut()
-                    .step_by(size)
-                    .zip(&exit.masses)
-                    .for_each(|(slot, mass)| *slot = *mass);
+            for exit in &self.exits[state] {
+                let Some(to) = place(exit) else { continue };
+                let masses = &exit.masses;
+                at_once[to][from] -= masses[0];
+                kernels.push(Kernel { from, to, masses });
             }
         }
-        // An arrival can lead to more at the same node.
-        let at_once =
-            Matrix::from_fn(size, |to, from| f64::from(to == from) - masses[to][from]).inverse();
+        let at_once = at_once.inverse();
         if !(0..size).all(|state| (0.5..MAX_AT_ONCE).contains(&at_once[state][state])) {
             return Err(Error::HorizonTooLong);
         }
-        let first: Vec<_> = self
-            .first
-            .iter()
-            .filter_map(|exit| Some((place(exit)?, exit)))
+        let first: Vec<_> = (self.first.iter())
+            .filter_map(|exit| Some((place(exit)?, &exit.masses[..])))
             .collect();
-
-        let (mut history, mut incoming) = (vec![0.0; self.nodes * size], vec![0.0; size]);
-        for node in 0..self.nodes {
-            self.monitor.check()?;
-            let (now, earlier) = history[(self.nodes - 1 - node) * size..].split_at_mut(size);
-            incoming
-                .iter_mut()
-                .zip(&masses)
-                .for_each(|(mass, masses)| *mass = dot(earlier, &masses[size..]));
-            first
-                .iter()
-                .for_each(|(to, exit)| incoming[*to] += exit.masses[node]);
-            for (to, arrivals) in now.iter_mut().enumerate() {
-                let mass: f64 = at_once[to].iter().zip(&incoming).map(|(a, b)| a * b).sum();
-                // Subnormal numbers are slow, and a mass this small is none.
-                *arrivals = if mass.abs() < 1e-100 { 0.0 } else { mass };
-            }
-        }
-        let mut arrivals = vec![vec![0.0; self.nodes]; self.exits.len()];
-        for (place, &state) in states.iter().enumerate() {
-            arrivals[state] = history[place..].iter().step_by(size).copied().collect();
-        }
-        Ok(Arrivals(arrivals))
+        let mut series = Vec::from_iter((0..size).map(|_| PaddedSeries::zeros(self.nodes)));
+        substitute_forward(self, &mut series, &first, &kernels, &at_once)?;
+        Ok(Arrivals { states, series })
     }
 
     /// The expected moves into `target` states by each node, straight after these arrivals.
     pub fn entries<'b>(&self, arrivals: &'b Arrivals, target: impl Fn(usize) -> bool) -> Curve<'b> {
-        let terms = self.exits.iter().zip(&arrivals.0).map(|(exits, arrivals)| {
-            let ended = exits
-                .iter()
-                .filter(|exit| target(exit.to))
-                .map(|exit| &exit.ended);
-            (arrivals.as_slice(), self.total(ended))
+        let origins = arrivals.states.iter().zip(&arrivals.series);
+        let terms = origins.map(|(&state, series)| {
+            let exits = self.exits[state].iter().filter(|exit| target(exit.to));
+            (series, self.total(exits.map(|exit| &exit.ended)))
         });
         Curve {
             terms: terms.collect(),
@@ -149,14 +131,15 @@ impl<'a> Grid<'a> {
         }
     }
 
-    /// The probability of being in `state` after one of these arrivals, as a mean over each cell.
+    /// The probability of being in `state` after an arrival, as a mean over each cell. The arrivals are
+    /// those in every state.
     pub fn occupancy<'b>(&self, arrivals: &'b Arrivals, state: usize) -> Curve<'b> {
         let staying = match self.exits[state].as_slice() {
             [] => vec![1.0; self.nodes],
             exits => self.total(exits.iter().map(|exit| &exit.staying)),
         };
         Curve {
-            terms: vec![(&arrivals.0[state], staying)],
+            terms: vec![(&arrivals.series[state], staying)],
             nodes: self.nodes,
         }
     }
@@ -191,25 +174,74 @@ impl<'a> Grid<'a> {
         steps
     }
 
-    fn total<'b>(&self, curves: impl Iterator<Item = &'b Vec<f64>>) -> Vec<f64> {
-        let mut total = vec![0.0; self.nodes];
+    fn total<'b>(&self, mut curves: impl Iterator<Item = &'b Vec<f64>>) -> Vec<f64> {
+        let mut total = (curves.next().cloned()).unwrap_or_else(|| vec![0.0; self.nodes]);
         curves.for_each(|curve| add_scaled(&mut total, 1.0, curve));
         total
     }
 }
 
+/// Solves for the arrivals, a block of nodes at a time.
+#[multiversion(targets("x86_64+avx2"))]
+fn substitute_forward(
+    grid: &Grid,
+    arrivals: &mut [PaddedSeries],
+    first: &[(usize, &[f64])],
+    kernels: &[Kernel],
+    at_once: &Matrix,
+) -> Result<()> {
+    let size = arrivals.len();
+    let mut blocks = vec![[0.0; BLOCK]; 2 * size];
+    let (incoming, solved) = blocks.split_at_mut(size);
+    for start in (0..grid.nodes).step_by(BLOCK) {
+        grid.monitor.check()?;
+        incoming.fill([0.0; BLOCK]);
+        for &(to, masses) in first {
+            (incoming[to].iter_mut().zip(&masses[start..])).for_each(|(sum, x)| *sum += x);
+        }
+        for &Kernel { from, to, masses } in kernels {
+            let earlier = arrivals[from].convolved(masses, start);
+            (0..BLOCK).for_each(|n| incoming[to][n] += earlier[n]);
+        }
+        // Within a block, each node waits for those before it.
+        for n in 0..BLOCK {
+            for (to, solved) in solved.iter_mut().enumerate() {
+                let terms = at_once[to].iter().zip(&*incoming);
+                let mass = terms.fold(0.0, |sum, (a, b)| sum + a * b[n]);
+                // Subnormal numbers are slow, and a mass this small is none.
+                solved[n] = if mass.abs() < 1e-100 { 0.0 } else { mass };
+            }
+            for &Kernel { from, to, masses } in kernels {
+                let (arrived, masses) = (solved[from][n], &masses[..BLOCK]);
+                (n + 1..BLOCK).for_each(|later| incoming[to][later] += arrived * masses[later - n]);
+            }
+        }
+        for (series, solved) in arrivals.iter_mut().zip(&*solved) {
+            series.block_mut(start).copy_from_slice(solved);
+        }
+    }
+    Ok(())
+}
+
 impl Curve<'_> {
     /// Its values at positions between the nodes.
     pub fn read(&self, positions: impl Iterator<Item = f64>) -> Vec<f64> {
-        let mut known = vec![None; self.nodes];
+        let mut known = vec![None; self.nodes.div_ceil(BLOCK)];
         read_between(self.nodes, positions, |node| {
-            let terms = self
-                .terms
-                .iter()
-                .map(|(arrivals, after)| dot(&arrivals[self.nodes - 1 - node..], after));
-            *known[node].get_or_insert_with(|| terms.sum())
+            let (block, place) = (node / BLOCK, node % BLOCK);
+            known[block].get_or_insert_with(|| curve_block(self, block * BLOCK))[place]
         })
     }
+}
+
+#[multiversion(targets("x86_64+avx2"))]
+fn curve_block(curve: &Curve, start: usize) -> [f64; BLOCK] {
+    let mut sums = [0.0; BLOCK];
+    for (arrivals, after) in &curve.terms {
+        let terms = arrivals.convolved(after, start);
+        (0..BLOCK).for_each(|n| sums[n] += terms[n]);
+    }
+    sums
 }
 
 /// A curve between its nodes.
@@ -219,15 +251,16 @@ fn read_between(
     mut at: impl FnMut(usize) -> f64,
 ) -> Vec<f64> {
     let read = |position: f64| {
-        let terms = cubic_weights(nodes, position).map(|(node, weight)| weight * at(node));
-        not_negative(terms.sum())
+        let (first, weights) = cubic_weights(nodes, position);
+        not_negative((0..4).fold(0.0, |sum, k| sum + weights[k] * at(first + k)))
     };
     positions.map(read).collect()
 }
 
-/// The nodes that give a curve at a position, with their weights in the cubic through the nearest
-/// four. A straight line's error would vary from grid to grid, and spoil their extrapolation.
-pub fn cubic_weights(nodes: usize, position: f64) -> impl Iterator<Item = (usize, f64)> {
+/// The first of the four nodes nearest to a position, and their weights in the cubic through
+/// them. A straight line's error would vary from grid to grid, and spoil their extrapolation.
+#[inline]
+pub fn cubic_weights(nodes: usize, position: f64) -> (usize, [f64; 4]) {
     let first = (position as usize).clamp(1, nodes - 3) - 1;
     let a = position - first as f64;
     let [b, c, d] = [a - 1.0, a - 2.0, a - 3.0];
@@ -238,7 +271,7 @@ pub fn cubic_weights(nodes: usize, position: f64) -> impl Iterator<Item = (usize
         -a * b * d * half,
         a * b * c * sixth,
     ];
-    (first..).zip(weights).filter(|(_, weight)| *weight != 0.0)
+    (first, weights)
 }
 
 /// Unlike `max`, this keeps a NaN for the comparison of grids to find.

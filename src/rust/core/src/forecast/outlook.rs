@@ -159,13 +159,16 @@ impl Question for Outlook {
     /// Adds the first event's own part, which needs no grid.
     fn completed(&self, renewal: &Renewal, mut outlook: Vec<f64>) -> Vec<f64> {
         let (states, horizons) = (self.states, renewal.group.horizons.len());
-        for (h, &wait) in renewal.group.waits.iter().enumerate() {
-            let (mut first, mut staying) = (vec![0.0; states], vec![0.0; states]);
-            for exit in &renewal.first {
-                let ends = exit.law.ends_within(wait);
-                first[exit.to] += exit.probability * ends;
-                staying[exit.from] += exit.probability * (1.0 - ends);
+        // By horizon, then by state: the chances that the stay under way ends there, and lasts there.
+        let (mut first, mut staying) = (vec![0.0; horizons * states], vec![0.0; horizons * states]);
+        for exit in &renewal.first {
+            let ends = exit.law.ends_within_each(&renewal.group.waits);
+            for (h, ends) in ends.into_iter().enumerate() {
+                first[h * states + exit.to] += exit.probability * ends;
+                staying[h * states + exit.from] += exit.probability * (1.0 - ends);
             }
+        }
+        for (h, (first, staying)) in first.chunks(states).zip(staying.chunks(states)).enumerate() {
             let ended = first.iter().sum::<f64>().min(1.0);
             let total = |quantity: usize| -> f64 {
                 (0..states)

@@ -14,7 +14,8 @@
 //! localization, Bayesian Analysis 16, 667-718. The figures are those of R's posterior package.
 
 use crate::numerics::sort::sorted;
-use crate::numerics::vector::{dot, mean};
+use crate::numerics::vector::{dot, has_nan, mean};
+use multiversion::multiversion;
 use rustfft::num_complex::Complex64;
 use rustfft::FftPlanner;
 use statrs::distribution::{ContinuousCDF, Normal};
@@ -62,7 +63,7 @@ impl Diagnostics {
 
     /// Of one parameter's draws, chain after chain.
     pub fn of(&self, draws: &[f64]) -> Convergence {
-        if self.length < 4 || draws.iter().fold(false, |any, draw| any | draw.is_nan()) {
+        if self.length < 4 || has_nan(draws) {
             return Convergence {
                 rhat: f64::NAN,
                 bulk_size: f64::NAN,
@@ -81,10 +82,7 @@ impl Diagnostics {
         let bulk = self.rank_normalised(&places, &sorted);
         let [lower, upper] = [0.05, 0.95].map(|order| {
             let bound = quantile(&sorted, &middles, order);
-            let indicators = halves
-                .iter()
-                .map(|&draw| f64::from(u8::from(draw <= bound)));
-            SplitChains::new(indicators.collect(), half).effective_size()
+            SplitChains::new(indicators(&halves, bound), half).effective_size()
         });
         let (places, distances) = folded(&places, &sorted, quantile(&sorted, &middles, 0.5));
         Convergence {
@@ -117,6 +115,15 @@ impl Diagnostics {
     }
 }
 
+#[multiversion(targets("x86_64+avx2"))]
+fn indicators(draws: &[f64], bound: f64) -> Vec<f64> {
+    let mut values = draws.to_vec();
+    for value in &mut values {
+        *value = if *value <= bound { 1.0 } else { 0.0 };
+    }
+    values
+}
+
 /// R's quantile of type 7, with its rounding, of some sorted draws and a few others.
 fn quantile(sorted: &[f64], others: &[f64], order: f64) -> f64 {
     let rank = 1.0 + (sorted.len() + others.len() - 1) as f64 * order;
@@ -145,15 +152,23 @@ fn greater(a: f64, b: f64) -> f64 {
 }
 
 /// The places and the distances from the median, from the least distance to the greatest. The
-/// furthest draw that is left is always at one end of the sorted ones.
+/// furthest draw that is left is always at one end of the sorted ones. The next at each end is read
+/// ahead, so that a comparison does not wait for the memory.
 fn folded(places: &[u32], sorted: &[f64], median: f64) -> (Vec<u32>, Vec<f64>) {
-    let unmerged: Vec<f64> = sorted.iter().map(|draw| (draw - median).abs()).collect();
+    let distance = |at: usize| sorted.get(at).map_or(0, |draw| (draw - median).abs().to_bits());
     let (mut merged_places, mut distances) = (vec![0; places.len()], vec![0.0; places.len()]);
     let (mut low, mut high) = (0, places.len() - 1);
-    for (place, distance) in merged_places.iter_mut().zip(&mut distances).rev() {
-        let takes_low = usize::from(unmerged[low] > unmerged[high]);
-        let taken = high - takes_low * (high - low);
-        (*place, *distance) = (places[taken], unmerged[taken]);
+    let mut ends = [distance(low), distance(high)];
+    for (place, merged) in merged_places.iter_mut().zip(&mut distances).rev() {
+        let next = [distance(low + 1), distance(high.wrapping_sub(1))];
+        let takes_low = usize::from(ends[0] > ends[1]);
+        let mask = (takes_low as u64).wrapping_neg();
+        *place = places[high - takes_low * (high - low)];
+        *merged = f64::from_bits(ends[0].max(ends[1]));
+        ends = [
+            next[0] & mask | ends[0] & !mask,
+            ends[1] & mask | next[1] & !mask,
+        ];
         (low, high) = (low + takes_low, (high + takes_low).wrapping_sub(1));
     }
     (merged_places, distances)

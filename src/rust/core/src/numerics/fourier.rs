@@ -47,17 +47,24 @@ impl Transform {
         }
         let (values, scratch) = values.split_at_mut(len);
         self.plan.process_with_scratch(values, scratch);
-        let mut spectra = [Spectrum::zeros(nodes), Spectrum::zeros(nodes)];
-        let [x, y] = &mut spectra;
-        for k in 0..nodes {
-            let (here, mirror) = (
-                0.5 * values[k],
-                0.5 * values[if k > 0 { len - k } else { 0 }],
-            );
-            (x.re[k], x.im[k]) = (here.re + mirror.re, here.im - mirror.im);
-            (y.re[k], y.im[k]) = (here.im + mirror.im, mirror.re - here.re);
-        }
-        spectra
+        // The first frequency is its own mirror image.
+        let pairs = values[1..nodes].iter().zip(values.iter().rev());
+        let part = |of: fn(&Complex64, &Complex64) -> f64| {
+            let mut part = Vec::with_capacity(nodes);
+            part.push(0.5 * of(&values[0], &values[0]));
+            part.extend(pairs.clone().map(|(here, mirror)| 0.5 * of(here, mirror)));
+            part
+        };
+        [
+            Spectrum {
+                re: part(|here, mirror| here.re + mirror.re),
+                im: part(|here, mirror| here.im - mirror.im),
+            },
+            Spectrum {
+                re: part(|here, mirror| here.im + mirror.im),
+                im: part(|here, mirror| mirror.re - here.re),
+            },
+        ]
     }
 
     /// What [`Spectrum::read`] needs to give a weighted sum of a series' values at some nodes. For a
@@ -98,13 +105,17 @@ impl Spectrum {
     }
 
     pub fn add(&mut self, other: &Self) {
-        self.resize(self.re.len().max(other.re.len()));
-        (self.re.iter_mut().zip(&other.re)).for_each(|(sum, x)| *sum += x);
-        (self.im.iter_mut().zip(&other.im)).for_each(|(sum, x)| *sum += x);
+        for (sums, terms) in [(&mut self.re, &other.re), (&mut self.im, &other.im)] {
+            (sums.iter_mut().zip(terms)).for_each(|(sum, x)| *sum += x);
+            sums.extend_from_slice(terms.get(sums.len()..).unwrap_or_default());
+        }
     }
 
     pub fn add_product(&mut self, a: &Self, b: &Self) {
         let len = a.re.len().min(b.re.len());
+        if self.re.is_empty() {
+            return set_product(self, a, b);
+        }
         self.resize(self.re.len().max(len));
         add_product(&mut self.re[..len], &mut self.im[..len], a, b);
     }
@@ -140,6 +151,14 @@ fn add_product(re: &mut [f64], im: &mut [f64], a: &Spectrum, b: &Spectrum) {
         *re += a_re * b_re - a_im * b_im;
         *im += a_re * b_im + a_im * b_re;
     }
+}
+
+/// Into an empty spectrum, which saves filling it with zeros first.
+#[multiversion(targets("x86_64+avx2"))]
+fn set_product(product: &mut Spectrum, a: &Spectrum, b: &Spectrum) {
+    let factors = (a.re.iter().zip(&a.im)).zip(b.re.iter().zip(&b.im));
+    (product.re).extend((factors.clone()).map(|(a, b)| a.0 * b.0 - a.1 * b.1));
+    (product.im).extend(factors.map(|(a, b)| a.0 * b.1 + a.1 * b.0));
 }
 
 #[cfg(test)]

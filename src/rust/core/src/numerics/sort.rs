@@ -3,6 +3,8 @@
 //! For the thousands of draws of one parameter that is several times as fast as comparing them. The
 //! few values that share those bits are then compared.
 
+use super::vector::extent;
+
 /// Two digits of this size tell most of 10,000 draws apart, and their counts fit the first cache.
 const DIGIT_BITS: u32 = 11;
 const DIGITS: usize = 1 << DIGIT_BITS;
@@ -11,9 +13,7 @@ const DIGITS: usize = 1 << DIGIT_BITS;
 /// are under 2³² of them, and none is NaN.
 pub fn sorted(values: &[f64]) -> (Vec<u32>, Vec<f64>) {
     let bits = values.iter().map(|&value| ordered_bits(value));
-    let (least, most) = (bits.clone()).fold((u64::MAX, 0), |(least, most), bits| {
-        (least.min(bits), most.max(bits))
-    });
+    let [least, most] = extent(values).map(ordered_bits);
     let width = u64::BITS - most.saturating_sub(least).leading_zeros();
     let shift = width.saturating_sub(2 * DIGIT_BITS);
     // An item has the leading bits in its upper half, and the position in its lower.
@@ -64,9 +64,9 @@ pub fn rank_scores(values: &[f64], strata: &[u32]) -> Vec<f64> {
     scores
 }
 
-/// An integer that rises with the value.
+/// An integer that rises with the value. Adding 0 makes the two zeros one.
 fn ordered_bits(value: f64) -> u64 {
-    let bits = value.to_bits();
+    let bits = (value + 0.0).to_bits();
     bits ^ ((bits as i64 >> 63) as u64 | 1 << 63)
 }
 

@@ -129,32 +129,67 @@ pub fn dot(a: &[f64], b: &[f64]) -> f64 {
     for (a, b) in a.zip(b) {
         (0..LANES).for_each(|lane| sums[lane] += a[lane] * b[lane]);
     }
-    let mut four: [f64; 4] =
-        std::array::from_fn(|i| (sums[i] + sums[i + 4]) + (sums[i + 8] + sums[i + 12]));
+    let mut four = folded_lanes(sums);
     for (a, b) in a_rest.zip(b_rest) {
         (0..4).for_each(|lane| four[lane] += a[lane] * b[lane]);
     }
     last + ((four[0] + four[2]) + (four[1] + four[3]))
 }
 
+#[multiversion(targets("x86_64+avx2"))]
 pub fn sum(values: &[f64]) -> f64 {
     sum_of(values, |value| value)
 }
 
-#[inline]
+#[inline(always)]
 pub fn sum_of(values: &[f64], term: impl Fn(f64) -> f64) -> f64 {
     let chunks = values.chunks_exact(LANES);
+    let rest = chunks.remainder().chunks_exact(4);
+    let last: f64 = rest.remainder().iter().map(|&value| term(value)).sum();
     let mut sums = [0.0; LANES];
-    sums[0] = chunks.remainder().iter().map(|&value| term(value)).sum();
-    if values.len() < LANES {
-        return sums[0];
+    for chunk in chunks {
+        (0..LANES).for_each(|lane| sums[lane] += term(chunk[lane]));
     }
-    chunks.for_each(|chunk| (0..LANES).for_each(|lane| sums[lane] += term(chunk[lane])));
-    sums.iter().sum()
+    let mut four = folded_lanes(sums);
+    for chunk in rest {
+        (0..4).for_each(|lane| four[lane] += term(chunk[lane]));
+    }
+    last + ((four[0] + four[2]) + (four[1] + four[3]))
+}
+
+#[inline(always)]
+fn folded_lanes(sums: [f64; LANES]) -> [f64; 4] {
+    std::array::from_fn(|i| (sums[i] + sums[i + 4]) + (sums[i + 8] + sums[i + 12]))
+}
+
+/// The least and the greatest of some values, none of which is NaN.
+#[multiversion(targets("x86_64+avx2"))]
+pub fn extent(values: &[f64]) -> [f64; 2] {
+    let (mut least, mut most) = ([f64::INFINITY; LANES], [f64::NEG_INFINITY; LANES]);
+    let mut take = |chunk: &[f64]| {
+        for ((least, most), &value) in least.iter_mut().zip(&mut most).zip(chunk) {
+            *least = if value < *least { value } else { *least };
+            *most = if value > *most { value } else { *most };
+        }
+    };
+    let chunks = values.chunks_exact(LANES);
+    take(chunks.remainder());
+    for chunk in chunks {
+        take(chunk);
+    }
+    [
+        least.into_iter().fold(f64::INFINITY, f64::min),
+        most.into_iter().fold(f64::NEG_INFINITY, f64::max),
+    ]
 }
 
 pub fn mean(values: &[f64]) -> f64 {
     sum(values) / values.len() as f64
+}
+
+#[multiversion(targets("x86_64+avx2"))]
+pub fn has_nan(values: &[f64]) -> bool {
+    sum_of(values, |value| if value.is_nan() { 1.0 } else { 0.0 }) > 0.0
 }
 
 /// target += factor × source, over the shorter of the two.

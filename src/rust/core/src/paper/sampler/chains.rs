@@ -8,7 +8,7 @@ use super::state::State;
 use crate::error::{Error, Result};
 use crate::monitor::Monitor;
 use crate::numerics::logs::LOG_LIMIT;
-use crate::numerics::vector::exp_all;
+use crate::numerics::vector::{exp_all, extent, has_nan};
 use crate::paper::posterior::{Block, Posterior};
 use crate::random::{stream, Stream};
 use crate::run::Run;
@@ -142,17 +142,14 @@ impl Chain<'_> {
                     .zip(values[first..].iter().step_by(thin))
                     .for_each(|(out, value)| *out = *value);
             }
-            if column
-                .iter()
-                .fold(false, |failed, value| failed | value.is_nan())
-            {
+            if has_nan(column) {
                 return Err(Error::Numerical("a draw"));
             }
             if slot >= scales_from {
-                bounded += column.iter().filter(|log| log.abs() > LOG_LIMIT).count();
-                column
-                    .iter_mut()
-                    .for_each(|log| *log = log.clamp(-LOG_LIMIT, LOG_LIMIT));
+                if extent(column).iter().any(|end| end.abs() > LOG_LIMIT) {
+                    bounded += column.iter().filter(|log| log.abs() > LOG_LIMIT).count();
+                    (column.iter_mut()).for_each(|log| *log = log.clamp(-LOG_LIMIT, LOG_LIMIT));
+                }
                 exp_all(column);
             }
             copies
