@@ -101,6 +101,10 @@ impl Model {
 
     pub fn position(&self, from: usize, to: usize) -> Option<usize> {
         let exits = self.exits(from);
+        // Most often a state leads to every state.
+        if exits.len() == self.states {
+            return (to < self.states).then_some(exits.start + to);
+        }
         let place = self.transitions[exits.clone()].binary_search_by_key(&to, |t| t.to);
         place.ok().map(|place| exits.start + place)
     }

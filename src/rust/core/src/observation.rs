@@ -18,7 +18,7 @@
 //! The paper's prior takes only exact and censored stays, in closed form.
 
 use crate::law::{log_hazards, Formulas, Law, Slopes, Terms};
-use crate::numerics::logs::{log_add, LOG_LIMIT};
+use crate::numerics::logs::{log_mixture, LOG_LIMIT};
 use crate::numerics::vector::add_scaled;
 use crate::process::Exit;
 use crate::sojourns::Stay;
@@ -121,12 +121,12 @@ impl Kind {
     fn log_term(self, law: &Law, log_time: f64, log_ratio: f64) -> f64 {
         let (formulas, parameters) = law.parts();
         let (shape, z) = (parameters.shape, log_time - parameters.log_scale);
-        let kernel = self.kernel(formulas, shape, z, log_ratio).value;
-        let rest = match self {
-            Self::Exact => formulas.constant(shape, shape.ln()).0 - log_time,
-            _ => 0.0,
-        };
-        rest + kernel.max(-LOG_LIMIT.exp())
+        // The first two save the derivatives.
+        match self {
+            Self::Exact => law.log_density(log_time) - log_time,
+            Self::Survival => law.log_survival(log_time),
+            _ => (self.kernel(formulas, shape, z, log_ratio).value).max(-LOG_LIMIT.exp()),
+        }
     }
 }
 
@@ -155,16 +155,16 @@ fn interval(formulas: &dyn Formulas, shape: f64, lower: f64, upper: f64) -> Slop
 impl Factor {
     /// Its log, for a state with these exits. `log_time` is that of its own time.
     pub fn log_value(&self, exits: &[Exit], log_time: f64) -> f64 {
-        let term = |exit: &Exit| {
-            exit.probability.ln() + self.kind.log_term(&exit.law, log_time, self.log_ratio)
-        };
+        let log_term = |exit: &Exit| self.kind.log_term(&exit.law, log_time, self.log_ratio);
         match self.destination {
             Destination::Known(to) => {
-                let taken = exits.iter().filter(|exit| exit.to == to).map(term);
-                taken.reduce(log_add).unwrap_or(f64::NEG_INFINITY)
+                let taken = exits.iter().filter(|exit| exit.to == to);
+                log_mixture(taken.map(|e| (e.probability, log_term(e))))
+                    .unwrap_or(f64::NEG_INFINITY)
             }
             Destination::Unknown { power } => {
-                power * exits.iter().map(term).reduce(log_add).unwrap_or(0.0)
+                let terms = exits.iter().map(|e| (e.probability, log_term(e)));
+                power * log_mixture(terms).unwrap_or(0.0)
             }
         }
     }

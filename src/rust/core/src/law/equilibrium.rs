@@ -57,8 +57,8 @@ impl Equilibrium {
 
 impl Formulas for Equilibrium {
     fn constant(&self, shape: f64, _: f64) -> (f64, f64) {
-        let [here, beyond] = [1.0, 1.0 + STEP].map(|factor| self.0.smooth_log_mean(shape * factor));
-        (-here, (here - beyond) / STEP)
+        let (log_mean, slope) = self.0.smooth_log_mean(shape);
+        (-log_mean, -slope)
     }
 
     fn kernel(&self, shape: f64, z: f64) -> Slopes {

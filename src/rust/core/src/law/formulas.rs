@@ -69,10 +69,10 @@ pub trait Formulas: Sync {
     /// It is asked only if there is a mean.
     fn log_length_biased(&self, shape: f64, z: f64) -> f64;
 
-    /// The log mean as a fit takes it. A family whose mean can cease continues it smoothly, since a
-    /// Hamiltonian chain can neither cross a jump nor leave one.
-    fn smooth_log_mean(&self, shape: f64) -> f64 {
-        self.log_mean(shape)
+    /// The log mean as a fit takes it, and its derivative in ln α. A family whose mean can cease
+    /// continues it smoothly, since a Hamiltonian chain can neither cross a jump nor leave one.
+    fn smooth_log_mean(&self, shape: f64) -> (f64, f64) {
+        with_slope(|shape| self.log_mean(shape), shape)
     }
 
     fn log_survival(&self, shape: f64, z: f64) -> Slopes {
@@ -170,6 +170,14 @@ pub trait Formulas: Sync {
             |shape, z| self.log_survival(shape, z),
         );
     }
+}
+
+/// A function of α, and its derivative in ln α.
+pub fn with_slope(function: impl Fn(f64) -> f64, shape: f64) -> (f64, f64) {
+    // Near the square root of the precision of a double, as a forward difference wants.
+    const STEP: f64 = 1e-7;
+    let here = function(shape);
+    (here, (function(shape * (1.0 + STEP)) - here) / STEP)
 }
 
 /// A formula that is inlined and has no branches is vectorised here.

@@ -1,7 +1,7 @@
 //! The log-logistic law, with survival 1 / (1 + (t / θ)^α).
 
 use super::family::Family;
-use super::formulas::{Formulas, Slopes, Tail};
+use super::formulas::{with_slope, Formulas, Slopes, Tail};
 use crate::numerics::logs::log_add;
 use crate::numerics::vector::{exp, ln};
 use statrs::function::beta::{checked_beta_reg, checked_ln_beta};
@@ -47,12 +47,15 @@ impl Formulas for LogLogistic {
         }
     }
 
-    fn smooth_log_mean(&self, shape: f64) -> f64 {
+    fn smooth_log_mean(&self, shape: f64) -> (f64, f64) {
         // From this far above a shape of 1, the mean grows only as a high power.
         const MARGIN: f64 = 1e-3;
         const POWER: f64 = 10.0;
-        let beyond = (1.0 + MARGIN - shape).max(0.0);
-        self.log_mean(shape + beyond) + POWER * (beyond / (POWER * MARGIN)).ln_1p()
+        let continued = |shape: f64| {
+            let beyond = (1.0 + MARGIN - shape).max(0.0);
+            self.log_mean(shape + beyond) + POWER * (beyond / (POWER * MARGIN)).ln_1p()
+        };
+        with_slope(continued, shape)
     }
 
     fn log_length_biased(&self, shape: f64, z: f64) -> f64 {

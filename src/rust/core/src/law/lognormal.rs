@@ -1,8 +1,9 @@
 //! The log-normal law.
 
 use super::family::Family;
-use super::formulas::{Formulas, Slopes, Tail};
+use super::formulas::{Formulas, Slopes, Tail, Terms};
 use crate::numerics::normal;
+use crate::numerics::vector::{exp, vectorised};
 
 pub static LOGNORMAL: Family = Family {
     names: &["lognormal"],
@@ -65,5 +66,32 @@ impl Formulas for LogNormal {
             by_time: -hazard * inverse,
             by_shape: hazard * (z * inverse),
         }
+    }
+
+    /// In three loops, since one long loop would wait on itself.
+    fn log_survivals(&self, terms: &mut Terms) {
+        let len = terms.times.len();
+        let (sds, times) = (&terms.shapes[..len], &terms.times[..len]);
+        let (values, by_time) = (&mut terms.values[..len], &mut terms.by_time[..len]);
+        let by_shape = &mut terms.by_shape[..len];
+        vectorised(
+            #[inline(always)]
+            || {
+                // Until the last loop, the three columns hold the scores, the ratios and the densities.
+                for k in 0..len {
+                    by_shape[k] = times[k] / sds[k];
+                    values[k] = normal::upper_mills(by_shape[k].abs());
+                }
+                for k in 0..len {
+                    by_time[k] = exp(normal::log_density(by_shape[k]));
+                }
+                for k in 0..len {
+                    let (value, hazard) =
+                        normal::log_above_and_hazard_from(by_shape[k], values[k], by_time[k]);
+                    (values[k], by_time[k]) = (value, -hazard / sds[k]);
+                    by_shape[k] *= hazard;
+                }
+            },
+        );
     }
 }

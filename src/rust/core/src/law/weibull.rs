@@ -3,7 +3,7 @@
 use super::family::Family;
 use super::formulas::{Formulas, Parameters, Slopes, Tail};
 use super::wait::Wait;
-use crate::numerics::gamma_tail::GammaTail;
+use crate::numerics::gamma_tail::{log_gamma_and_digamma, GammaTail};
 use crate::numerics::logs::{bounded_exp, LOG_LIMIT};
 use crate::numerics::vector::{exp, exp_all, saturate_all};
 
@@ -49,6 +49,11 @@ impl Formulas for Weibull {
 
     fn log_mean(&self, shape: f64) -> f64 {
         libm::lgamma(1.0 + 1.0 / shape)
+    }
+
+    fn smooth_log_mean(&self, shape: f64) -> (f64, f64) {
+        let (log_gamma, digamma) = log_gamma_and_digamma(1.0 + 1.0 / shape);
+        (log_gamma, -digamma / shape)
     }
 
     fn log_length_biased(&self, shape: f64, z: f64) -> f64 {

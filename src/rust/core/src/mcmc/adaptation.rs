@@ -6,17 +6,16 @@
 //! arXiv:2603.18845. The constants here were chosen by trial on the cases in `bench/`.
 
 use crate::numerics::vector::mean;
-use std::f64::consts::FRAC_PI_2;
 
 /// The mean integration time for independent normal coordinates, whose period is 2π.
 const USUAL_TIME: f64 = 2.3;
 /// If a coordinate's sd over its scale exceeds this, it is correlated with others, and the
 /// trajectories are lengthened.
 const USUAL_SPREAD: f64 = 1.9;
-/// Step sizes this large are accepted only where the density is nearly normal. There a longer time
-/// than a quarter period mirrors the point, which mixes the tails slowly. So between these two step
-/// sizes the time falls to a quarter period.
-const NORMAL_STEPS: [f64; 2] = [0.85, 1.15];
+/// The mean time of one segment of a trajectory, and the most segments. Rejections reverse the
+/// momentum, so it cannot carry a chain through many more.
+const SEGMENT_TIME: f64 = 1.8;
+const MOST_SEGMENTS: f64 = 3.0;
 /// The twelfths of the warm-up after which the mass matrix is estimated anew.
 const WINDOW_ENDS: [usize; 3] = [1, 3, 8];
 /// Fewer draws than this are carried over into the next window.
@@ -68,12 +67,16 @@ impl Adaptation {
             .any(|end| self.iterations == end * self.warmup / 12);
         if self.iterations == self.warmup {
             self.step_size = mean(&self.log_step_sizes[count / 4..]).exp();
-            let [least, most] = NORMAL_STEPS;
-            let normality = ((self.step_size - least) / (most - least)).clamp(0.0, 1.0);
-            self.integration_time += normality * (FRAC_PI_2 - self.integration_time);
         } else if ends_window && count >= SHORTEST_WINDOW {
             self.close_window();
         }
+    }
+
+    /// The mean time of one segment of a trajectory, and the share of the momentum that it inherits.
+    pub fn segment(&self) -> (f64, f64) {
+        let whole = self.integration_time;
+        let time = whole.min(SEGMENT_TIME.max(whole / MOST_SEGMENTS));
+        (time, 1.0 - (time / whole).powi(2))
     }
 
     /// A scale is the geometric mean of a coordinate's sd and the inverse sd of its gradient. For a

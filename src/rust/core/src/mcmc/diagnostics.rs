@@ -155,7 +155,11 @@ fn greater(a: f64, b: f64) -> f64 {
 /// furthest draw that is left is always at one end of the sorted ones. The next at each end is read
 /// ahead, so that a comparison does not wait for the memory.
 fn folded(places: &[u32], sorted: &[f64], median: f64) -> (Vec<u32>, Vec<f64>) {
-    let distance = |at: usize| sorted.get(at).map_or(0, |draw| (draw - median).abs().to_bits());
+    let distance = |at: usize| {
+        sorted
+            .get(at)
+            .map_or(0, |draw| (draw - median).abs().to_bits())
+    };
     let (mut merged_places, mut distances) = (vec![0; places.len()], vec![0.0; places.len()]);
     let (mut low, mut high) = (0, places.len() - 1);
     let mut ends = [distance(low), distance(high)];

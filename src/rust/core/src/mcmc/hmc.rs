@@ -4,6 +4,10 @@
 //! integrator, and accepts the trajectory's end with probability min(1, exp(H(start) - H(end))).
 //! Times are in units in which a standard normal density has the period 2π.
 //!
+//! An iteration may keep a share a of the last momentum, as a p + √(1 - a²) ξ with ξ standard
+//! normal. A rejection then reverses it. This is generalised HMC: Horowitz (1991), "A generalized
+//! guided Monte Carlo algorithm", Physics Letters B 268, 247-252.
+//!
 //! Neal (2011), "MCMC using Hamiltonian dynamics", Handbook of Markov Chain Monte Carlo, ch. 5.
 
 use super::adaptation::Adaptation;
@@ -27,6 +31,7 @@ pub struct Hmc<'a> {
     next: PhasePoint,
     adaptation: Adaptation,
     monitor: &'a Monitor,
+    is_interleaved: bool,
 }
 
 impl<'a> Hmc<'a> {
@@ -44,12 +49,19 @@ impl<'a> Hmc<'a> {
             now,
             adaptation: Adaptation::new(start.len(), warmup),
             monitor,
+            is_interleaved: false,
         };
         chain.refresh(density);
         if !chain.now.log_density.is_finite() {
             return Err(Error::Numerical("the posterior at a chain's start"));
         }
         Ok(chain)
+    }
+
+    /// For a density that other moves change between iterations, and whose latent variables hold
+    /// the point back. A long trajectory is then spread over several iterations.
+    pub fn interleave(&mut self) {
+        self.is_interleaved = true;
     }
 
     pub fn point(&self) -> &[f64] {
@@ -77,13 +89,20 @@ impl<'a> Hmc<'a> {
             next,
             adaptation,
             monitor,
+            is_interleaved,
         } = self;
+        let (mean_time, kept) = match is_interleaved {
+            true => adaptation.segment(),
+            false => (adaptation.integration_time, 0.0),
+        };
         // A quarter period gives an independent draw of a normal density; the rest serves others.
-        let integration_time =
-            FRAC_PI_2 + 2.0 * (adaptation.integration_time - FRAC_PI_2) * rng.random::<f64>();
+        let integration_time = FRAC_PI_2 + 2.0 * (mean_time - FRAC_PI_2) * rng.random::<f64>();
         let steps = (integration_time / adaptation.step_size + rng.random::<f64>())
             .clamp(1.0, MAX_STEPS) as usize;
-        now.momentum.fill_with(|| rng.sample(StandardNormal));
+        let fresh = (1.0 - kept * kept).sqrt();
+        for momentum in &mut now.momentum {
+            *momentum = kept * *momentum + fresh * rng.sample::<f64, _>(StandardNormal);
+        }
         let mut integrator = Integrator {
             density,
             scales: &adaptation.scales,
@@ -107,6 +126,8 @@ impl<'a> Hmc<'a> {
         }
         if gain + rng.sample::<f64, _>(Exp1) > 0.0 {
             swap(now, end);
+        } else {
+            now.momentum.iter_mut().for_each(|p| *p = -*p);
         }
         // Split steps count as failures, or the step size would grow until every step was split.
         let adaptation_statistic = gain.min(0.0).exp() * whole as f64 / steps as f64;

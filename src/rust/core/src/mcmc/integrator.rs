@@ -12,6 +12,7 @@ use crate::error::Result;
 use crate::monitor::Monitor;
 use crate::numerics::density::Density;
 use crate::numerics::vector::dot;
+use multiversion::multiversion;
 
 /// The change of energy beyond which a step is split. Chosen by trial.
 const MAX_ERROR: f64 = 2.0;
@@ -95,29 +96,36 @@ impl<D: Density> Integrator<'_, D> {
     ) -> Result<bool> {
         let angle = time / f64::from(substeps);
         let (drift, kick) = (angle.sin(), (0.5 * angle).tan());
-        to.point.copy_from_slice(&from.point);
-        to.momentum.copy_from_slice(&from.momentum);
         for substep in 0..substeps {
             self.monitor.check()?;
-            let gradient = if substep == 0 {
-                &from.gradient
+            if substep == 0 {
+                kick_and_drift(from, self.scales, [kick, drift], to);
             } else {
-                &to.gradient
-            };
-            self.advance(&mut to.momentum, kick, gradient);
-            self.advance(&mut to.point, drift, &to.momentum);
+                kick_and_drift(&to.clone(), self.scales, [kick, drift], to);
+            }
             to.log_density = self.density.evaluate(&to.point, &mut to.gradient);
             if !to.log_density.is_finite() {
                 return Ok(false);
             }
-            self.advance(&mut to.momentum, kick, &to.gradient);
+            advance(&mut to.momentum, kick, self.scales, &to.gradient);
         }
         Ok((to.energy() - from.energy()).abs() <= MAX_ERROR)
     }
+}
 
-    fn advance(&self, values: &mut [f64], time: f64, rates: &[f64]) {
-        for ((value, rate), scale) in values.iter_mut().zip(rates).zip(self.scales) {
-            *value += time * scale * rate;
-        }
+#[multiversion(targets("x86_64+avx2"))]
+fn kick_and_drift(from: &PhasePoint, scales: &[f64], times: [f64; 2], to: &mut PhasePoint) {
+    let before = from.point.iter().zip(&from.momentum).zip(&from.gradient);
+    let after = to.point.iter_mut().zip(&mut to.momentum).zip(scales);
+    for (((x, p), slope), ((new_x, new_p), scale)) in before.zip(after) {
+        *new_p = p + times[0] * scale * slope;
+        *new_x = x + times[1] * scale * *new_p;
+    }
+}
+
+#[multiversion(targets("x86_64+avx2"))]
+fn advance(values: &mut [f64], time: f64, scales: &[f64], rates: &[f64]) {
+    for ((value, rate), scale) in values.iter_mut().zip(rates).zip(scales) {
+        *value += time * scale * rate;
     }
 }

@@ -1,6 +1,7 @@
 //! The upper tail of a gamma distribution, in logs and with its slope in the shape.
 
 use super::logs::{bounded_exp, LOG_LIMIT};
+use super::normal::LOG_ROOT_TWO_PI;
 use statrs::function::gamma::digamma;
 
 /// Near the mean both expansions take about 8 √shape terms.
@@ -37,6 +38,44 @@ impl GammaTail {
             by_shape: density_slope - slope,
         }
     }
+}
+
+/// ln Γ(x) and its derivative, for x from 1 to 1e30, to within 1e-12. They share two logarithms:
+/// Stirling's series is taken at x + 8, and brought back by Γ(x + 1) = x Γ(x).
+#[inline]
+pub fn log_gamma_and_digamma(x: f64) -> (f64, f64) {
+    // x (x + 1) … (x + 7), in pairs from both ends, and its derivative.
+    let [a, b, c, d] = [0.0, 6.0, 10.0, 12.0].map(|k| x * (x + 7.0) + k);
+    let (product, rate) = (
+        (a * b) * (c * d),
+        (2.0 * x + 7.0) * ((a + b) * c * d + (c + d) * a * b),
+    );
+    let (y, log_y) = (x + 8.0, (x + 8.0).ln());
+    let (inverse, square) = (1.0 / y, 1.0 / (y * y));
+    let series = |terms: [f64; 5]| {
+        terms
+            .iter()
+            .rev()
+            .fold(0.0, |sum, term| sum * square + term)
+    };
+    let of_log = series([
+        1.0 / 12.0,
+        -1.0 / 360.0,
+        1.0 / 1260.0,
+        -1.0 / 1680.0,
+        1.0 / 1188.0,
+    ]);
+    let of_slope = series([
+        1.0 / 12.0,
+        -1.0 / 120.0,
+        1.0 / 252.0,
+        -1.0 / 240.0,
+        1.0 / 132.0,
+    ]);
+    (
+        (y - 0.5) * log_y - y + LOG_ROOT_TWO_PI + inverse * of_log - product.ln(),
+        log_y - 0.5 * inverse - square * of_slope - rate / product,
+    )
 }
 
 /// Σ xⁿ / (a (a + 1) … (a + n)), and the slope of its log in a.
@@ -79,4 +118,18 @@ fn fraction(shape: f64, x: f64) -> (f64, f64) {
         }
     }
     (value, slope)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_log_gamma_function_and_its_slope_are_the_libraries() {
+        for x in [1.0, 1.0001, 1.46, 2.0, 3.3, 50.0, 1e4, 1e30] {
+            let (log, slope) = log_gamma_and_digamma(x);
+            assert!((log - libm::lgamma(x)).abs() < 1e-12 * log.max(1.0), "{x}");
+            assert!((slope - digamma(x)).abs() < 1e-11, "{x}");
+        }
+    }
 }

@@ -25,7 +25,8 @@ impl IndexMut<usize> for Matrix {
 
 impl Matrix {
     pub fn from_fn(size: usize, cell: impl Fn(usize, usize) -> f64) -> Self {
-        let cells = (0..size * size).map(|i| cell(i / size, i % size)).collect();
+        let mut cells = Vec::with_capacity(size * size);
+        (0..size).for_each(|row| cells.extend((0..size).map(|column| cell(row, column))));
         Self { size, cells }
     }
 
@@ -58,10 +59,11 @@ impl Matrix {
         for k in 0..self.size {
             let pivot = std::mem::replace(&mut self[k][k], 1.0);
             self[k].iter_mut().for_each(|cell| *cell /= pivot);
-            let pivot_row = self[k].to_vec();
-            for row in (0..self.size).filter(|&row| row != k) {
-                let factor = std::mem::take(&mut self[row][k]);
-                add_scaled(&mut self[row], -factor, &pivot_row);
+            let (above, rest) = self.cells.split_at_mut(k * self.size);
+            let (pivot_row, below) = rest.split_at_mut(self.size);
+            for row in (above.chunks_mut(self.size)).chain(below.chunks_mut(self.size)) {
+                let factor = std::mem::take(&mut row[k]);
+                add_scaled(row, -factor, pivot_row);
             }
         }
         self

@@ -20,6 +20,23 @@ pub fn log_add(a: f64, b: f64) -> f64 {
     high + (low - high).exp().ln_1p()
 }
 
+/// ln Σ weight e^log, if there are any such pairs. No weight is negative.
+#[inline]
+pub fn log_mixture(terms: impl Iterator<Item = (f64, f64)>) -> Option<f64> {
+    let is_nothing = |(weight, log): (f64, f64)| weight == 0.0 || log == f64::NEG_INFINITY;
+    let merged = terms.reduce(|a, b| {
+        let (low, high) = match is_nothing(a) || (a.1 < b.1 && !is_nothing(b)) {
+            true => (a, b),
+            false => (b, a),
+        };
+        match is_nothing(low) {
+            true => high,
+            false => (high.0 + low.0 * (low.1 - high.1).exp(), high.1),
+        }
+    });
+    merged.map(|(weight, log)| weight.ln() + log)
+}
+
 pub fn largest(values: &[f64]) -> f64 {
     values.iter().copied().fold(f64::NEG_INFINITY, f64::max)
 }

@@ -45,9 +45,15 @@ impl Lookup {
             totals[*place] += sum(&values[run.clone()]);
         }
         if self.runs.is_empty() {
-            for (value, &place) in values.iter().zip(&self.places) {
-                totals[place as usize] += value;
+            // Neighbours often share a place, and would wait for each other. So the quarters take turns.
+            let (places, quarter) = (&self.places, self.places.len() / 4);
+            let values = &values[..places.len()];
+            for first in 0..quarter {
+                for at in [0, 1, 2, 3].map(|part| first + part * quarter) {
+                    totals[places[at] as usize] += values[at];
+                }
             }
+            (4 * quarter..places.len()).for_each(|at| totals[places[at] as usize] += values[at]);
         }
     }
 }

@@ -65,7 +65,12 @@ pub fn mills(x: f64) -> f64 {
 /// near 0 not to its own size.
 #[inline(always)]
 pub fn log_above_and_hazard(x: f64) -> (f64, f64) {
-    let (ratio, density) = (upper_mills(x.abs()), exp(log_density(x)));
+    log_above_and_hazard_from(x, upper_mills(x.abs()), exp(log_density(x)))
+}
+
+/// The same from Mills's ratio at |x|, and the density.
+#[inline(always)]
+pub fn log_above_and_hazard_from(x: f64, ratio: f64, density: f64) -> (f64, f64) {
     let (factor, log_rest, above_rest) = if x < 0.0 {
         (1.0 - density * ratio, 0.0, density)
     } else {

@@ -13,6 +13,12 @@ const LN_2_LOW: f64 = 1.908_214_929_270_587_7e-10;
 const ROUNDER: f64 = (3u64 << 51) as f64;
 const LANES: usize = 16;
 
+/// Runs some work, which must be marked to be inlined, as built for the processor at hand.
+#[multiversion(targets("x86_64+avx2"))]
+pub fn vectorised<R, F: FnOnce() -> R>(work: F) -> R {
+    work()
+}
+
 /// e^x as a power of two, and the excess over 1 of what is left.
 #[inline(always)]
 fn split_exp(x: f64) -> (f64, f64) {

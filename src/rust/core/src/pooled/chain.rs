@@ -38,9 +38,9 @@ const TARGET_AUTOCORRELATION_TIME: f64 = 6.0;
 const MAX_SWEEPS: usize = 8;
 /// With one mode and more coordinates than this, the pilot run mostly measures its own noise.
 const MAX_RIDGED: usize = 60;
-/// The target where only unrecorded events slow the chain. Chosen by trial on Italy's zones, where
-/// 12 left too few effective draws.
-const TIME_WITH_UNRECORDED: f64 = 8.0;
+/// The target where only unrecorded events slow the chain. It gives about 1,000 effective draws by
+/// default, which R-hat needs to stay within its limit.
+const TIME_WITH_UNRECORDED: f64 = 10.0;
 
 /// The posterior, ready for chains.
 #[derive(Clone)]
@@ -91,8 +91,8 @@ impl<'a> Target<'a> {
     }
 
     /// Modes of unlike shapes are slow to exchange, long censored stays make ridges, and unrecorded
-    /// events hold the parameters back. So a pilot run measures each coordinate's autocorrelation time, by batch means, and an iteration
-    /// gets as many sweeps as keep that short.
+    /// events hold the parameters back. So a pilot run measures each coordinate's autocorrelation
+    /// time, by batch means, and an iteration gets as many sweeps as keep that short.
     fn sweeps_needed(&self, posterior: &Posterior, monitor: &'a Monitor) -> Result<usize> {
         let mut pilot = Chain::new(
             posterior,
@@ -208,8 +208,12 @@ impl<'a> Chain<'a> {
             mass_matrix,
         };
         let hmc = (!posterior.record.is_empty()).then(|| Hmc::new(space, &start, warmup, monitor));
+        let mut hmc = hmc.transpose()?;
+        if !posterior.problem.detections.is_empty() {
+            hmc.iter_mut().for_each(Hmc::interleave);
+        }
         Ok(Self {
-            hmc: hmc.transpose()?,
+            hmc,
             has_dates: !posterior.problem.events.is_empty(),
             rng,
             point: target.density.unshifted(&point),

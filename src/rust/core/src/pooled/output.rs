@@ -11,8 +11,8 @@ use super::model::parameters::Helmert;
 use super::model::spread::SpreadTable;
 use super::noncentring::transform::Transform;
 use super::posterior::Posterior;
-use crate::numerics::logs::{normalise, LOG_LIMIT};
-use crate::numerics::vector::{dot, exp};
+use crate::numerics::logs::{largest, LOG_LIMIT};
+use crate::numerics::vector::{dot, exp, exp_all};
 
 pub struct Columns<'a> {
     posterior: &'a Posterior<'a>,
@@ -76,30 +76,40 @@ impl<'a> Columns<'a> {
 
     fn write_group(&mut self, group: usize, cells: &[f64], values: &mut Vec<f64>) {
         let (model, layout) = (&self.posterior.problem.model, &self.posterior.layout);
+        let first = values.len();
+        values.resize(first + model.columns, 0.0);
+        let logs = &mut values[first..];
         for (k, row) in layout.rows.iter().enumerate() {
             let shares = &mut self.shares[row.probabilities()];
             self.helmert
                 .expand(&cells[layout.row_cells(group, k)], shares);
-            normalise(shares);
+            let top = largest(shares);
+            shares.iter_mut().for_each(|log| *log -= top);
         }
-        let first = values.len();
-        values.resize(first + model.columns, 0.0);
+        exp_all(&mut self.shares);
+        for row in &layout.rows {
+            let shares = &mut self.shares[row.probabilities()];
+            let total: f64 = shares.iter().sum();
+            shares.iter_mut().for_each(|share| *share /= total);
+        }
+        for (transition, link) in model.transitions.iter().zip(&layout.links) {
+            let cell = group * layout.laws + link.law;
+            let [(log_shape, _), (log_median, _)] = self
+                .table
+                .at(cells[layout.spreads()].get(cell).copied().unwrap_or(0.0));
+            if let Some(column) = transition.shape_column {
+                logs[column] = log_shape;
+            }
+            let log_scale = cells[cell] - self.covariate_offset(cell, cells) - log_median;
+            logs[transition.scale_column] = log_scale.clamp(-LOG_LIMIT, LOG_LIMIT);
+        }
+        exp_all(logs);
         for (transition, link) in model.transitions.iter().zip(&layout.links) {
             if let Some((column, place)) =
                 transition.probability_column.zip(layout.probability(link))
             {
                 values[first + column] = self.shares[place].max(1e-300);
             }
-            let cell = group * layout.laws + link.law;
-            let [(log_shape, _), (log_median, _)] = self
-                .table
-                .at(cells[layout.spreads()].get(cell).copied().unwrap_or(0.0));
-            transition
-                .shape_column
-                .iter()
-                .for_each(|&column| values[first + column] = exp(log_shape));
-            values[first + transition.scale_column] =
-                bounded(cells[cell] - self.covariate_offset(cell, cells) - log_median);
         }
     }
 
@@ -107,7 +117,7 @@ impl<'a> Columns<'a> {
     fn covariate_offset(&self, cell: usize, cells: &[f64]) -> f64 {
         let (layout, means) = (&self.posterior.layout, self.posterior.cell_means.of(cell));
         let first = layout.coefficients(SCALE).start + cell % layout.laws * means.len();
-        dot(&cells[first..], means)
+        (cells[first..].iter().zip(means)).fold(0.0, |sum, (effect, mean)| sum + effect * mean)
     }
 
     /// By law and then by term; for odds by row, then by destination against the first state.

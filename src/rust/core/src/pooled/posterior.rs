@@ -63,7 +63,7 @@ impl LogPosterior {
                 .likelihood
                 .evaluate(&self.transform.cells, &mut self.slopes)
             + extra(&self.transform.cells, &mut self.slopes);
-        self.transform.pull_back(point, &mut self.slopes, gradient);
+        self.transform.pull_back(&mut self.slopes, gradient);
         value
     }
 }

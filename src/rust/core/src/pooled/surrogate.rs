@@ -96,6 +96,9 @@ impl Surrogate {
         };
         chain.refresh(space);
         let diverged = chain.step(space, rng)?;
+        if chain.point() == start {
+            return Ok(diverged);
+        }
         let error = self.error(log_posterior, &mass_matrix.unwhiten(chain.point()));
         let gain = error - self.known.1;
         if gain + rng.sample::<f64, _>(Exp1) > 0.0 {
@@ -141,7 +144,7 @@ impl Density for SurrogatePosterior<'_> {
     fn evaluate(&mut self, point: &[f64], gradient: &mut [f64]) -> f64 {
         let log_prior = self.transform.forward(point);
         let (value, mut slopes) = self.surrogate.quadratic(&self.transform.cells);
-        self.transform.pull_back(point, &mut slopes, gradient);
+        self.transform.pull_back(&mut slopes, gradient);
         log_prior + value
     }
 }

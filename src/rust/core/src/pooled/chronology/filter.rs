@@ -233,7 +233,8 @@ impl Particles {
             let mut order = (path as f64 + rng.random::<f64>()) / PATHS as f64;
             let mut log_weight = -ln(PATHS as f64);
             for _ in 0..MAX_UNRECORDED {
-                let (to, duration) = draw_stay(process.forwards.of(state), 0.0, order, rng);
+                let (exits, hazard) = (process.forwards.of(state), -(1.0 - order).ln());
+                let (to, duration) = draw_stay(exits, |_| 1.0, 0.0, hazard, rng);
                 (state, date, order) = (to, date + duration, rng.random());
                 log_weight += detection.log_missed(state, date);
                 if date >= until || log_weight < -LOG_LIMIT {

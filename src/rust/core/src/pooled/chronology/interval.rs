@@ -12,6 +12,9 @@ use crate::pooled::model::observation::Observation;
 use crate::sojourns::Stay;
 use crate::stationary::EmbeddedChain;
 
+/// The coefficient of variation below which times count as regular. Chosen by trial.
+const REGULAR_VARIATION: f64 = 0.7;
+
 /// The exits of each state, and last those of the unknown state.
 #[derive(Clone)]
 pub struct Exits(Vec<Vec<Exit>>);
@@ -43,6 +46,8 @@ pub struct SequenceProcess {
     pub backwards: Exits,
     /// The mean time between events, or a stand-in where long tails make that a poor guide.
     pub usual_time: f64,
+    /// Whether any of its times are much more regular than a Poisson process's.
+    pub is_regular: bool,
 }
 
 impl SequenceProcess {
@@ -70,6 +75,7 @@ impl SequenceProcess {
             usual_time: log_mean
                 .min(exits.iter().map(reach).fold(f64::MIN, f64::max))
                 .exp(),
+            is_regular: exits.iter().any(|e| e.law.variation() < REGULAR_VARIATION),
         }
     }
 }

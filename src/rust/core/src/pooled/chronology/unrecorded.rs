@@ -2,10 +2,11 @@
 //!
 //! The interval is cut into blocks at random. In each, the process is simulated from the
 //! last event before it, and the result is proposed in place of the block's events. That covers
-//! birth, death and shift in one move. The simulation's density cancels all of the target but
+//! birth, death and shift in one move. The simulation tilts the probabilities p of the next states
+//! to q, which favour the states that go unrecorded. Its density cancels all of the target but
 //!
 //! ```text
-//! w = Π (1 - d) × (the stay that leaves the block) / (the chance that a stay lasts to its end),
+//! w = Π (1 - d) p / q × (the stay that leaves the block) / (the chance under q of lasting to its end),
 //! ```
 //!
 //! so a proposal is accepted with the probability min(1, w' / w): an independence sampler (Tierney
@@ -20,9 +21,9 @@
 use super::interval::{Exits, Interval, Piece, SequenceProcess};
 use crate::error::{Error, Result};
 use crate::exit::Exit;
-use crate::numerics::logs::normalise;
+use crate::numerics::logs::log_mixture;
 use crate::pooled::model::detection::{Detection, MAX_UNRECORDED};
-use crate::random::{pick, Stream};
+use crate::random::Stream;
 use crate::stationary::UNKNOWN_STATE;
 use rand::RngExt;
 use rand_distr::Exp1;
@@ -30,7 +31,7 @@ use rand_distr::Exp1;
 // These three were chosen by trial, on regular faults and on a clustered catalogue.
 /// The log of the longest block, in usual times between events. The shortest is one such time.
 const LOG_LONGEST_BLOCK: f64 = 1.8;
-/// Regular events can change their number only all together. So this share of the updates take an
+/// Regular events can change their number only all together. So this share of their updates take an
 /// interval whole, if it is at most so many usual times long.
 const WHOLE_SHARE: f64 = 0.25;
 const LONGEST_WHOLE: f64 = 30.0;
@@ -75,7 +76,8 @@ impl Interval<'_> {
             return Ok(());
         };
         let usual = process.usual_time.max(length / MAX_UNRECORDED as f64);
-        let is_whole = length < LONGEST_WHOLE * usual && rng.random_bool(WHOLE_SHARE);
+        let is_whole =
+            process.is_regular && length < LONGEST_WHOLE * usual && rng.random_bool(WHOLE_SHARE);
         let meeting = rng.random::<f64>();
         let mut steps = Vec::from_iter(self.pieces.iter().map(|p| (p.to, p.share * length)));
         let mut state = self.from;
@@ -133,21 +135,28 @@ fn reverse(first: usize, steps: &mut [Step]) -> usize {
 }
 
 impl Sweep<'_> {
-    fn log_missed(&self, state: usize, time: f64) -> f64 {
-        self.detection
-            .log_missed(state, self.begins + self.direction * time)
+    fn date(&self, time: f64) -> f64 {
+        self.begins + self.direction * time
+    }
+
+    /// ln((1 - d) p / q), for an event that follows one in the state `from`.
+    fn log_weight(&self, from: usize, (to, time): (usize, f64), tilts: &[f64]) -> f64 {
+        let log_missed = self.detection.log_missed(to, self.date(time));
+        log_missed + (tilted_total(self.process.of(from), tilts) / tilts[to]).ln()
     }
 
     fn redraw_block(&mut self, [from, until]: [f64; 2], rng: &mut Stream) -> Result<()> {
         let (kept, before) = (self.passed.len(), (self.state, self.time));
-        let mut log_missed = 0.0;
+        let tilts = self.detection.tilts(self.date(0.5 * (from + until)));
+        let mut log_weight = 0.0;
         // The block's present events, and then the stay that leaves it.
         while let &[_, .., (Some(to), duration)] = &self.ahead[..] {
             if until < self.length && self.time + duration >= until {
                 break;
             }
-            (self.state, self.time) = (to, self.time + duration);
-            log_missed += self.log_missed(to, self.time);
+            self.time += duration;
+            log_weight += self.log_weight(self.state, (to, self.time), tilts);
+            self.state = to;
             self.passed.extend(self.ahead.pop());
         }
         let (last, present) = (self.ahead.len() - 1, self.passed.len());
@@ -156,18 +165,18 @@ impl Sweep<'_> {
             true => (self.time + duration - until).max(0.0),
             false => 0.0,
         };
-        let proposal = self.simulate(before, [from, until], rng);
+        let proposal = self.simulate(before, [from, until], tilts, rng);
         let is_same = present == kept && self.passed.len() == kept;
-        let Some((state, time, new_missed)) = proposal.filter(|_| !is_same) else {
+        let Some((state, time, new_weight)) = proposal.filter(|_| !is_same) else {
             self.passed.truncate(present);
             return Ok(());
         };
         let log_exit = |state: usize, within: f64| {
             self.process.log_stay(state, to, within + beyond)
-                - self.process.log_stay(state, None, within)
+                - log_tilted_survival(self.process.of(state), tilts, within)
         };
-        let gain = new_missed + log_exit(state, until - time)
-            - (log_missed + log_exit(self.state, (duration - beyond).max(1e-300)));
+        let gain = new_weight + log_exit(state, until - time)
+            - (log_weight + log_exit(self.state, (duration - beyond).max(1e-300)));
         if gain + rng.sample::<f64, _>(Exp1) > 0.0 {
             self.passed.drain(kept..present);
             (self.state, self.time) = (state, time);
@@ -181,22 +190,24 @@ impl Sweep<'_> {
     }
 
     /// Appends the stays that end within a block to those passed. Returns the last event's state and
-    /// time, and the log chance that all were missed; or `None` if that is 0.
+    /// time, and the sum of the events' log weights; or `None` if one could not have been missed.
     fn simulate(
         &mut self,
         (mut state, mut time): (usize, f64),
         [from, until]: [f64; 2],
+        tilts: &[f64],
         rng: &mut Stream,
     ) -> Option<(usize, f64, f64)> {
-        let (mut elapsed, mut log_missed) = ((from - time).max(0.0), 0.0);
+        let (mut elapsed, mut log_weight) = ((from - time).max(0.0), 0.0);
         for _ in 0..=MAX_UNRECORDED {
-            let (to, duration) = draw_stay(self.process.of(state), elapsed, rng.random(), rng);
+            let exits = self.process.of(state);
+            let (to, duration) = draw_stay(exits, |to| tilts[to], elapsed, rng.sample(Exp1), rng);
             if time + duration >= until {
-                return Some((state, time, log_missed));
+                return Some((state, time, log_weight));
             }
+            log_weight += self.log_weight(state, (to, time + duration), tilts);
             (state, time, elapsed) = (to, time + duration, 0.0);
-            log_missed += self.log_missed(to, time);
-            if log_missed == f64::NEG_INFINITY {
+            if log_weight == f64::NEG_INFINITY {
                 break;
             }
             self.passed.push((Some(to), duration));
@@ -205,25 +216,49 @@ impl Sweep<'_> {
     }
 }
 
-/// The next state and the whole length of a stay that has lasted some time. The rest of it is the
-/// quantile of this order.
-pub fn draw_stay(exits: &[Exit], elapsed: f64, order: f64, rng: &mut Stream) -> (usize, f64) {
-    let (exit, hazard) = if elapsed > 0.0 {
+fn tilted_total(exits: &[Exit], tilts: &[f64]) -> f64 {
+    exits.iter().map(|e| e.probability * tilts[e.to]).sum()
+}
+
+fn log_tilted_survival(exits: &[Exit], tilts: &[f64], time: f64) -> f64 {
+    let (log_time, total) = (time.ln(), tilted_total(exits, tilts));
+    let term = |e: &Exit| {
+        (
+            e.probability * tilts[e.to] / total,
+            e.law.log_survival(log_time),
+        )
+    };
+    log_mixture(exits.iter().map(term)).unwrap_or(0.0)
+}
+
+/// The next state and the whole length of a stay that has lasted some time, if the probabilities
+/// are multiplied by a `tilt` of the next state. The rest of the stay meets this cumulative hazard.
+pub fn draw_stay(
+    exits: &[Exit],
+    tilt: impl Fn(usize) -> f64,
+    elapsed: f64,
+    hazard: f64,
+    rng: &mut Stream,
+) -> (usize, f64) {
+    let weight = |exit: &Exit| exit.probability * tilt(exit.to);
+    let (exit, met) = if elapsed > 0.0 {
+        // The Gumbel-max trick picks an exit in proportion to its weight times its survival.
         let log_elapsed = elapsed.ln();
-        let log_survival = |exit: &Exit| exit.law.log_survival(log_elapsed);
-        let log_weight = |exit: &Exit| exit.probability.ln() + log_survival(exit);
-        let mut weights = Vec::from_iter(exits.iter().map(log_weight));
-        normalise(&mut weights);
-        let exit = exits[pick(&weights, rng)];
-        (exit, -log_survival(&exit))
+        let entrant = |exit| {
+            let key = (weight(exit) / rng.sample::<f64, _>(Exp1)).ln();
+            let log_survival = exit.law.log_survival(log_elapsed);
+            (key + log_survival, exit, -log_survival)
+        };
+        let winner = exits.iter().map(entrant).max_by(|a, b| a.0.total_cmp(&b.0));
+        winner.map_or((&exits[0], 0.0), |(_, exit, met)| (exit, met))
     } else {
-        let mut left = rng.random::<f64>();
+        let mut left = rng.random::<f64>() * exits.iter().map(weight).sum::<f64>();
         let taken = exits.iter().find(|exit| {
-            left -= exit.probability;
+            left -= weight(exit);
             left < 0.0
         });
-        (*taken.unwrap_or(&exits[exits.len() - 1]), 0.0)
+        (taken.unwrap_or(&exits[exits.len() - 1]), 0.0)
     };
-    let log_time = exit.law.log_time_at(hazard - (1.0 - order).ln());
+    let log_time = exit.law.log_time_at(met + hazard);
     (exit.to, log_time.exp().max(elapsed).max(1e-200))
 }

@@ -6,8 +6,8 @@
 
 use super::slots::ExitSlot;
 use crate::exit::Exit;
-use crate::numerics::logs::normalise;
-use crate::numerics::vector::ln;
+use crate::numerics::logs::largest;
+use crate::numerics::vector::exp_all;
 use crate::observation::{Destination, Factor, Kind};
 use crate::stationary::EmbeddedChain;
 
@@ -34,34 +34,31 @@ impl FirstWait {
     pub fn evaluate(&self, states: usize, exits: &[Exit], slopes: &mut SlotSlopes) -> f64 {
         let (chain, kind) = (EmbeddedChain::new(states, exits), self.factor.kind);
         let log_time = self.factor.time.max(SHORTEST).ln();
-        // For each exit: ln(wₖ M), ln(wₖ gₖ M), and the slopes of ln m in ln α and of ln gₖ.
-        let (mut weights, mut shares) = (
-            Vec::with_capacity(exits.len()),
-            Vec::with_capacity(exits.len()),
-        );
+        // For each exit: wₖ M, and wₖ gₖ M, as logs without νᵢ pᵢⱼ; and the slopes of ln m in ln α and
+        // of ln gₖ.
+        let mut logs = Vec::with_capacity(2 * exits.len());
+        logs.resize(2 * exits.len(), f64::NEG_INFINITY);
+        let (weights, shares) = logs.split_at_mut(exits.len());
         let mut rates = Vec::with_capacity(exits.len());
         let formulas = exits[0].law.equilibrium().parts().0;
-        for exit in exits {
-            let law = exit.law.parts().1;
-            let (constant, constant_slope) = formulas.constant(law.shape, ln(law.shape));
-            let log_rate = (chain.shares[exit.from] * exit.probability).ln();
-            let log_weight = log_rate + law.log_scale - constant;
-            let (log_term, by_time, by_shape) = match self.factor.destination {
-                Destination::Known(to) if to != exit.to => (f64::NEG_INFINITY, 0.0, 0.0),
-                _ => {
-                    let term = kind.kernel(formulas, law.shape, log_time - law.log_scale, 0.0);
-                    let (rest, rest_slope) = match kind {
-                        Kind::Exact => (constant - log_time, constant_slope),
-                        _ => (0.0, 0.0),
-                    };
-                    (term.value + rest, term.by_time, term.by_shape + rest_slope)
-                }
+        for (k, exit) in exits.iter().enumerate() {
+            let (family, law) = exit.law.parts();
+            let (log_mean, mean_slope) = family.smooth_log_mean(law.shape);
+            weights[k] = law.log_scale + log_mean;
+            if matches!(self.factor.destination, Destination::Known(to) if to != exit.to) {
+                rates.push([mean_slope, 0.0, 0.0]);
+                continue;
+            }
+            let term = kind.kernel(formulas, law.shape, log_time - law.log_scale, 0.0);
+            let (rest, rest_slope) = match kind {
+                Kind::Exact => (-log_mean - log_time, -mean_slope),
+                _ => (0.0, 0.0),
             };
-            weights.push(log_weight);
-            shares.push(log_weight + log_term);
-            rates.push([-constant_slope, by_time, by_shape]);
+            shares[k] = weights[k] + term.value + rest;
+            rates.push([mean_slope, term.by_time, term.by_shape + rest_slope]);
         }
-        let value = normalise(&mut shares) - normalise(&mut weights);
+        let flow = |k: usize| chain.shares[exits[k].from] * exits[k].probability;
+        let value = normalise_weighted(shares, flow) - normalise_weighted(weights, flow);
 
         let mut by_state = vec![0.0; states];
         for (k, slot) in self.slots.iter().enumerate() {
@@ -84,4 +81,15 @@ impl FirstWait {
         }
         value
     }
+}
+
+/// Turns logs into shares in proportion to factor × e^log, and returns the log of their total.
+fn normalise_weighted(logs: &mut [f64], factor: impl Fn(usize) -> f64) -> f64 {
+    let top = largest(logs);
+    logs.iter_mut().for_each(|log| *log -= top);
+    exp_all(logs);
+    (0..logs.len()).for_each(|k| logs[k] *= factor(k).max(f64::MIN_POSITIVE));
+    let total: f64 = logs.iter().sum();
+    logs.iter_mut().for_each(|share| *share /= total);
+    top + total.ln()
 }

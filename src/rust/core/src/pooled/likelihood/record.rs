@@ -88,13 +88,13 @@ impl Record {
             } = *observation;
             check(model, &stay)?;
             let exits = &layout.links[model.exits(stay.from)];
-            let has_one_law = exits.iter().all(|exit| exit.law == exits[0].law);
             for factor in stay.factors().filter(|_| !exits.is_empty()) {
                 match factor.destination {
                     Destination::Known(to) => {
                         known.extend(model.position(stay.from, to).map(|exit| (factor, at, exit)))
                     }
                     Destination::Unknown { power } => {
+                        let has_one_law = exits.iter().all(|exit| exit.law == exits[0].law);
                         let key = Key {
                             kind: factor.kind,
                             destinations: if has_one_law { 1 } else { exits.len() },
@@ -167,7 +167,7 @@ impl Record {
             self.counts[probability] += 1.0;
             terms.push((law, at, factor));
         }
-        terms.sort_unstable_by_key(|&(slot, at, _)| (slot, at));
+        let terms = sorted_by_slot(terms, self.slots.laws.len(), |term| term.0);
         for (place, &(_, at, _)) in terms.iter().enumerate() {
             self.places[at] = observations[at]
                 .is_dated
@@ -256,6 +256,19 @@ impl Table {
         });
         (0..count).map(move |k| first + k * stride)
     }
+}
+
+/// A counting sort, which keeps the order within each slot.
+fn sorted_by_slot<T: Copy>(items: Vec<T>, slots: usize, slot: impl Fn(&T) -> usize) -> Vec<T> {
+    let mut starts = vec![0; slots + 1];
+    items.iter().for_each(|item| starts[slot(item) + 1] += 1);
+    (0..slots).for_each(|k| starts[k + 1] += starts[k]);
+    let mut sorted = items.clone();
+    for item in items {
+        sorted[starts[slot(&item)]] = item;
+        starts[slot(&item)] += 1;
+    }
+    sorted
 }
 
 fn check(model: &Model, stay: &Stay) -> Result<()> {

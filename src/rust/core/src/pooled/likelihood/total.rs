@@ -19,6 +19,7 @@ use crate::pooled::model::covariates::{Covariates, DESTINATION};
 use crate::pooled::model::observation::Observation;
 use crate::pooled::model::parameters::Layout;
 use crate::pooled::model::problem::Problem;
+use multiversion::multiversion;
 
 #[derive(Clone)]
 pub struct Likelihood {
@@ -112,8 +113,8 @@ impl Likelihood {
         self.rows.set(cells);
     }
 
-    /// The log-likelihood. It leaves the slopes in each slot's z and ln α.
-    fn total(&mut self, cells: &[f64]) -> f64 {
+    /// The log-likelihood. If asked, it leaves the slopes in each slot's z and ln α.
+    fn total(&mut self, cells: &[f64], with_slopes: bool) -> f64 {
         self.set(cells);
         self.counts.copy_from_slice(&self.record.counts);
         self.by_scale.fill(0.0);
@@ -124,16 +125,22 @@ impl Likelihood {
             let terms = &mut evaluation.terms;
             table.slots.gather(&laws.shapes, &mut terms.shapes);
             table.slots.gather(&laws.log_scales, &mut terms.times);
-            for (z, log_time) in terms.times.iter_mut().zip(&table.log_times) {
-                *z = log_time - *z;
-            }
+            subtract_from(&table.log_times, &mut terms.times);
             table
                 .kind
                 .kernels(self.family.formulas, terms, &table.log_ratios);
             value += match &table.sums {
-                Some(sums) => evaluation.sum_out(sums, log_probabilities, &mut self.counts),
+                Some(sums) => evaluation.sum_out(sums, log_probabilities),
                 None => sum(&terms.values),
             };
+            if !with_slopes {
+                continue;
+            }
+            if let Some(sums) = &table.sums {
+                sums.probabilities
+                    .add_up(&evaluation.shares, &mut self.counts);
+                weigh_slopes(&mut evaluation.terms, &evaluation.shares);
+            }
             table
                 .slots
                 .add_up(&evaluation.terms.by_time, &mut self.by_scale);
@@ -253,9 +260,8 @@ impl Evaluation {
         }
     }
 
-    /// Returns Σ power × ln Σ_j p_j term_j. As in the EM algorithm, its gradient is that of the
-    /// terms weighted by their shares: so it weights their slopes, and adds the shares to `counts`.
-    fn sum_out(&mut self, sums: &Sums, log_probabilities: &[f64], counts: &mut [f64]) -> f64 {
+    /// Returns Σ power × ln Σ_j p_j term_j, and sets the shares.
+    fn sum_out(&mut self, sums: &Sums, log_probabilities: &[f64]) -> f64 {
         let (terms, [log_totals, room]) = (&mut self.terms, &mut self.totals);
         sums.probabilities
             .gather(log_probabilities, &mut self.shares);
@@ -277,15 +283,25 @@ impl Evaluation {
                 (of_destination.iter_mut().zip(powers)).for_each(|(share, power)| *share *= power);
             }
         }
-        sums.probabilities.add_up(&self.shares, counts);
-        for slopes in [&mut terms.by_time, &mut terms.by_shape] {
-            for (slope, &share) in slopes.iter_mut().zip(&self.shares) {
-                // A term without a share may have slopes that overflow.
-                *slope = if share == 0.0 { 0.0 } else { share * *slope };
-            }
-        }
         dot(&sums.powers, log_totals)
     }
+}
+
+/// As in the EM algorithm, the gradient of the log of a sum is that of its terms weighted by their
+/// shares.
+#[multiversion(targets("x86_64+avx2"))]
+fn weigh_slopes(terms: &mut Terms, shares: &[f64]) {
+    for slopes in [&mut terms.by_time, &mut terms.by_shape] {
+        for (slope, &share) in slopes.iter_mut().zip(shares) {
+            // A term without a share may have slopes that overflow.
+            *slope = if share == 0.0 { 0.0 } else { share * *slope };
+        }
+    }
+}
+
+#[multiversion(targets("x86_64+avx2"))]
+fn subtract_from(minuends: &[f64], values: &mut [f64]) {
+    (values.iter_mut().zip(minuends)).for_each(|(value, minuend)| *value = minuend - *value);
 }
 
 impl Density for Likelihood {
@@ -294,7 +310,7 @@ impl Density for Likelihood {
     }
 
     fn evaluate(&mut self, cells: &[f64], slopes: &mut [f64]) -> f64 {
-        let value = self.total(cells);
+        let value = self.total(cells, true);
         // A time enters as its ratio to θ.
         self.by_scale.iter_mut().for_each(|slope| *slope = -*slope);
         slopes.fill(0.0);
@@ -304,6 +320,6 @@ impl Density for Likelihood {
     }
 
     fn value(&mut self, cells: &[f64]) -> f64 {
-        self.total(cells)
+        self.total(cells, false)
     }
 }

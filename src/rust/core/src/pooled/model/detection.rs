@@ -5,12 +5,18 @@ use crate::error::{Error, Result};
 /// The most unrecorded events that a fit takes in all, as `?mr_events` says.
 pub const MAX_UNRECORDED: usize = 100_000;
 
+/// Any value above 0 keeps every proposal possible.
+const LEAST_TILT: f64 = 0.02;
+
 #[derive(Clone, Debug)]
 pub struct Detection {
     /// The rising dates at which the chances change.
     changes: Vec<f64>,
     /// By period, then by state. The first period is that before any change.
     chances: Vec<f64>,
+    /// In the same order.
+    log_misses: Vec<f64>,
+    tilts: Vec<f64>,
     states: usize,
 }
 
@@ -26,6 +32,11 @@ impl Detection {
         }
         Ok(Self {
             changes,
+            log_misses: chances.iter().map(|chance| (1.0 - chance).ln()).collect(),
+            tilts: chances
+                .iter()
+                .map(|chance| 1.0 - chance + LEAST_TILT)
+                .collect(),
             chances,
             states,
         })
@@ -41,7 +52,12 @@ impl Detection {
 
     /// The log of the chance that an event goes unrecorded.
     pub fn log_missed(&self, state: usize, date: f64) -> f64 {
-        (1.0 - self.chance(state, date)).ln()
+        self.log_misses[self.period(date) * self.states + state]
+    }
+
+    /// For each state, a little more than the chance that an event goes unrecorded.
+    pub fn tilts(&self, date: f64) -> &[f64] {
+        &self.tilts[self.period(date) * self.states..][..self.states]
     }
 
     /// Whether any event between two dates could go unrecorded.

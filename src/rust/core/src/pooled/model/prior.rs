@@ -3,7 +3,7 @@
 //! Gelman (2006), "Prior distributions for variance parameters in hierarchical models", Bayesian
 //! Analysis 1, 515-534.
 
-use crate::numerics::vector::{exp, ln};
+use crate::numerics::vector::ln;
 use crate::random::{gamma, Stream};
 use rand::RngExt;
 use rand_distr::StandardNormal;
@@ -38,6 +38,8 @@ pub struct Prior {
 pub struct HalfT {
     log_scale: f64,
     degrees: f64,
+    /// 1 / (degrees × scale²)
+    precision: f64,
     log_constant: f64,
 }
 
@@ -47,14 +49,16 @@ impl HalfT {
         Self {
             log_scale: scale.ln(),
             degrees,
+            precision: 1.0 / (degrees * scale * scale),
             log_constant,
         }
     }
 
-    /// The log density of the log sd, and its slope.
-    pub fn log_density(&self, log_sd: f64) -> (f64, f64) {
+    /// The log density of the log sd, and its slope. The `variance` is that sd's square.
+    #[inline]
+    pub fn log_density(&self, log_sd: f64, variance: f64) -> (f64, f64) {
         let log_ratio = log_sd - self.log_scale;
-        let excess = exp(2.0 * log_ratio) / self.degrees;
+        let excess = variance * self.precision;
         let power = self.degrees + 1.0;
         (
             self.log_constant + log_ratio - 0.5 * power * ln(1.0 + excess),

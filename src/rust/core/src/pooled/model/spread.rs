@@ -15,8 +15,8 @@ const STEP: f64 = 1.0 / 16.0;
 /// The steepest that ln α may be against the log spread. It is part of the prior's definition.
 const STEEPEST: f64 = 4.0;
 
-/// A cubic for each step: of ln α, and of ln(median / θ).
-pub struct SpreadTable(Vec<[[f64; 4]; 2]>);
+/// For each step, the coefficients of two cubics side by side: of ln α, and of ln(median / θ).
+pub struct SpreadTable(Vec<[[f64; 2]; 4]>);
 
 impl SpreadTable {
     pub fn of(family: &'static Family) -> &'static Self {
@@ -34,14 +34,13 @@ impl SpreadTable {
     pub fn at(&self, log_spread: f64) -> [(f64, f64); 2] {
         let held = log_spread.clamp(LEAST, MOST);
         let position = (held - LEAST) / STEP;
-        let step = (position as usize).min(self.0.len() - 1);
-        let (t, rate) = (position - step as f64, f64::from(held == log_spread) / STEP);
-        self.0[step].map(|[a, b, c, d]| {
-            (
-                a + t * (b + t * (c + t * d)),
-                rate * (b + t * (2.0 * c + 3.0 * t * d)),
-            )
-        })
+        let step = (position as i32).min(self.0.len() as i32 - 1);
+        let t = position - f64::from(step);
+        let rate = if held == log_spread { 1.0 / STEP } else { 0.0 };
+        let [a, b, c, d] = &self.0[step as usize];
+        let values = [0, 1].map(|k| a[k] + t * (b[k] + t * (c[k] + t * d[k])));
+        let slopes = [0, 1].map(|k| rate * (b[k] + t * (2.0 * c[k] + 3.0 * t * d[k])));
+        [(values[0], slopes[0]), (values[1], slopes[1])]
     }
 
     pub fn log_spread(&self, shape: f64) -> f64 {
@@ -62,8 +61,10 @@ impl SpreadTable {
             .collect();
         let both = log_shapes.windows(6).zip(log_medians.windows(6));
         Self(
-            both.map(|(shapes, medians)| [cubic(shapes), cubic(medians)])
-                .collect(),
+            both.map(|(shapes, medians)| {
+                [0, 1, 2, 3].map(|k| [cubic(shapes)[k], cubic(medians)[k]])
+            })
+            .collect(),
         )
     }
 }

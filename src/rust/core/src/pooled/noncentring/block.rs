@@ -87,6 +87,7 @@ impl Block {
     }
 
     /// Sets each effect's sd, and returns Σ ln κ / 2.
+    #[inline(always)]
     pub fn condition(&mut self, variances: &[f64]) -> f64 {
         self.noise.copy_from_slice(&self.direct_noise);
         for (later, shares) in &self.later_noise {
@@ -101,6 +102,7 @@ impl Block {
     }
 
     /// Adds the effects at its `coordinates` to the cells, and returns their part of the log density.
+    #[inline(always)]
     pub fn forward(&mut self, variances: &[f64], cells: &mut [f64]) -> f64 {
         let (log_volume, len) = (self.condition(variances), self.effects.len());
         let (variance_shares, sds, coordinates) = (
@@ -158,6 +160,7 @@ impl Block {
 
     /// Turns the slopes in the cells after it into those in the cells before. A removal leaves
     /// the slopes in the auxiliary variable's effects in `carried`.
+    #[inline(always)]
     pub fn pull_back(&mut self, variance: f64, cells: &mut [f64], carried: &mut Vec<f64>) {
         let (len, precision, estimator) = (self.effects.len(), 1.0 / variance, &self.estimator);
         let (variance_shares, effects, slopes) = (
@@ -195,6 +198,7 @@ impl Block {
 
     /// After [`pull_back`](Self::pull_back): writes the gradient in its coordinates, and adds to the
     /// slopes in each batch's log variance.
+    #[inline(always)]
     pub fn differentiate(
         &mut self,
         variances: &[f64],
@@ -245,8 +249,17 @@ fn shrinkage(variance: f64, noise: &[f64], variance_shares: &mut [f64], sds: &mu
         *variance_shares = noise / (noise + variance);
         *sd = (variance * *variance_shares).sqrt();
     }
-    variance_shares
-        .chunks(12)
-        .map(|some| ln(some.iter().product()))
-        .sum()
+    // A product of twelve needs one logarithm, and stays in range. Four are taken side by side.
+    let mut logs = [0.0; 4];
+    for some in variance_shares.chunks(48) {
+        let (fours, mut products) = (some.chunks_exact(4), [1.0; 4]);
+        (products.iter_mut().zip(fours.remainder())).for_each(|(product, x)| *product = *x);
+        for four in fours {
+            (0..4).for_each(|lane| products[lane] *= four[lane]);
+        }
+        for lane in 0..4 {
+            logs[lane] += ln(products[lane]);
+        }
+    }
+    (logs[0] + logs[2]) + (logs[1] + logs[3])
 }

@@ -54,10 +54,17 @@ impl MedianNoise {
 
     /// Adds to the slopes in the cells.
     pub fn pull_back(&self, cells: &[f64], slopes: &mut [f64]) {
-        for (law, cell) in self.spreads.clone().enumerate() {
-            if (cells[cell] - self.log_spreads[law]).abs() < REACH {
-                slopes[cell] += 2.0 * self.variances[law] * self.slopes[law];
-            }
+        let changes = cells[self.spreads.clone()].iter().zip(&self.log_spreads);
+        let rates = self.variances.iter().zip(&self.slopes);
+        for ((slope, (now, then)), (variance, by_variance)) in
+            (slopes[self.spreads.clone()].iter_mut().zip(changes)).zip(rates)
+        {
+            let is_within = (now - then).abs() < REACH;
+            *slope += if is_within {
+                2.0 * variance * by_variance
+            } else {
+                0.0
+            };
         }
     }
 }

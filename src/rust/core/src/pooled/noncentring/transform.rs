@@ -38,7 +38,7 @@ use super::block::{Block, Role};
 use super::crossed::blocks;
 use super::estimator::PseudoData;
 use super::median_noise::MedianNoise;
-use crate::numerics::vector::exp;
+use crate::numerics::vector::{exp_all, vectorised};
 use crate::pooled::model::effects::{EffectBatch, Level, ALONE, ODDS, SPREAD, TIME};
 use crate::pooled::model::parameters::Layout;
 use crate::pooled::model::prior::HalfT;
@@ -74,6 +74,8 @@ pub struct Transform {
     // The rest are values at the last point.
     variances: Vec<f64>,
     by_log_variance: Vec<f64>,
+    /// The slopes of the free sds' priors.
+    prior_slopes: Vec<f64>,
     auxiliary: Vec<f64>,
     pub cells: Vec<f64>,
 }
@@ -142,6 +144,7 @@ impl Transform {
             group_splits,
             median_noise: MedianNoise::new(layout, pseudo_data),
             log_scales: batches.iter().map(|batch| batch.scale.ln()).collect(),
+            prior_slopes: vec![0.0; free.len()],
             free,
             means: means.to_vec(),
             dimension,
@@ -206,7 +209,10 @@ impl Transform {
             block
                 .coordinates
                 .copy_from_slice(&point[*first..][..block.effects.len()]);
-            log_density += block.forward(&self.variances, &mut self.cells);
+            log_density += vectorised(
+                #[inline(always)]
+                || block.forward(&self.variances, &mut self.cells),
+            );
             if block.role == Role::Auxiliary {
                 self.auxiliary.clone_from(&block.effects);
             }
@@ -238,21 +244,28 @@ impl Transform {
         self.cells.copy_from_slice(&self.means);
         self.variances.copy_from_slice(&self.log_scales);
         let mut log_density = 0.0;
-        for (&(batch, prior), &log_sd) in self.free.iter().zip(point) {
-            self.variances[batch] = log_sd;
-            log_density += prior.log_density(log_sd).0;
+        for (at, &(batch, _)) in self.free.iter().enumerate() {
+            self.variances[batch] = point[at];
         }
-        self.variances
-            .iter_mut()
-            .for_each(|log_sd| *log_sd = exp(2.0 * *log_sd));
+        self.variances.iter_mut().for_each(|log_sd| *log_sd *= 2.0);
+        exp_all(&mut self.variances);
+        for (at, &(batch, prior)) in self.free.iter().enumerate() {
+            let (log_prior, slope) = prior.log_density(point[at], self.variances[batch]);
+            log_density += log_prior;
+            self.prior_slopes[at] = slope;
+        }
         log_density
     }
 
     /// The gradient at the last point of the log prior plus a function with these slopes in the cells.
-    pub fn pull_back(&mut self, point: &[f64], slopes: &mut [f64], gradient: &mut [f64]) {
+    pub fn pull_back(&mut self, slopes: &mut [f64], gradient: &mut [f64]) {
         self.by_log_variance.fill(0.0);
         for (at, (block, first)) in self.blocks.iter_mut().enumerate().rev() {
-            block.pull_back(self.variances[block.batch], slopes, &mut self.auxiliary);
+            let variance = self.variances[block.batch];
+            vectorised(
+                #[inline(always)]
+                || block.pull_back(variance, slopes, &mut self.auxiliary),
+            );
             if let Some([first, all]) = &self.group_splits[at] {
                 let (of_first, others) = slopes[all.clone()].split_at_mut(first.len());
                 for other in others.chunks_exact(of_first.len()) {
@@ -264,10 +277,10 @@ impl Transform {
             }
             // A removal has no coordinates, and borrows room that is yet to be written.
             let first = *first - block.effects.len() * usize::from(block.role == Role::Removal);
-            block.differentiate(
-                &self.variances,
-                &mut gradient[first..],
-                &mut self.by_log_variance,
+            let (gradient, by_log_variance) = (&mut gradient[first..], &mut self.by_log_variance);
+            vectorised(
+                #[inline(always)]
+                || block.differentiate(&self.variances, gradient, by_log_variance),
             );
             if self.of_medians.contains(&at) {
                 block.differentiate_noise(&mut self.median_noise.slopes);
@@ -276,8 +289,8 @@ impl Transform {
                 }
             }
         }
-        for (at, &(batch, prior)) in self.free.iter().enumerate() {
-            gradient[at] = 2.0 * self.by_log_variance[batch] + prior.log_density(point[at]).1;
+        for (at, &(batch, _)) in self.free.iter().enumerate() {
+            gradient[at] = 2.0 * self.by_log_variance[batch] + self.prior_slopes[at];
         }
     }
 
