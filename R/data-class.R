@@ -184,3 +184,11 @@ with_sequences <- function(data, kept) {
   }
   data
 }
+
+# Tables of stays, of which only some may have delayed entries or upper bounds.
+stack_stays <- function(tables) {
+  stays <- stack_rows(tables, fill = TRUE)
+  stays$entry <- if (!is.null(stays$entry)) stays$entry %|% 0
+  stays$upper <- if (!is.null(stays$upper)) stays$upper %|% stays$duration
+  stays
+}

@@ -182,6 +182,28 @@ check_unrecorded <- function(periods, recorded, call) {
              rows = periods$row)
 }
 
+# How much of each sequence's time is lost to the record, `before` its first event and `after`. Each
+# kind of event counts by its share of the rate.
+missed_times <- function(data) {
+  if (!has_unrecorded(data)) {
+    return(list(before = 0, after = 0))
+  }
+  periods <- rule_periods(data$detection, data)
+  span <- record_span(data)
+  sequence <- factor(match(periods$id, data$final$id), seq_along(span$ends))
+  missed <- function(time) {
+    tapply((1 - periods$chance) * time, list(sequence, periods$state), sum, default = 0)
+  }
+  first <- span$begins + (data$final$first_wait %|% 0) * moments_per_unit(data)
+  before <- missed(pmax(0, pmin(periods$ends, first[sequence]) - periods$begins))
+  whole <- missed(periods$length)
+  # Half an event gives a rate to a kind that was never recorded.
+  rates <- (tabulate(recorded_events(data)$state, ncol(whole)) + 0.5) /
+    colSums(span$ends - span$begins - whole)
+  shares <- rates / sum(rates) / moments_per_unit(data)
+  list(before = c(before %*% shares), after = c((whole - before) %*% shares))
+}
+
 has_unrecorded <- function(data) {
   length(data$detection$id) > 0
 }

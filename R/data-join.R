@@ -40,9 +40,7 @@ c.mr_data <- function(...) {
   }, parts, joined_ids(parts, call), seq_along(parts))
   gather <- function(name) stack_rows(lapply(parts, `[[`, name), fill = TRUE)
   allowed <- lapply(parts, `[[`, "allowed")
-  stays <- gather("stays")
-  stays$entry <- if (!is.null(stays$entry)) stays$entry %|% 0
-  stays$upper <- if (!is.null(stays$upper)) stays$upper %|% stays$duration
+  stays <- stack_stays(lapply(parts, `[[`, "stays"))
   data <- new_data(stays, gather("final"), states, unit, has_clock && parts[[1]]$dated,
                    if (all(lengths(allowed) > 0)) Reduce(`|`, allowed))
   pieces <- gather("pieces")

@@ -107,13 +107,7 @@ first_waits <- function(data) {
 
 # Some stays of the data, and after them the first waits.
 with_first_waits <- function(stays, waits) {
-  if (nrow(waits) == 0) {
-    return(stays)
-  }
-  stays <- stack_rows(list(stays, waits), fill = TRUE)
-  stays$entry <- if (!is.null(stays$entry)) stays$entry %|% 0
-  stays$upper <- if (!is.null(stays$upper)) stays$upper %|% stays$duration
-  stays
+  if (nrow(waits) == 0) stays else stack_stays(list(stays, waits))
 }
 
 stays_and_waits <- function(data) {
@@ -132,18 +126,20 @@ without_starts <- function(data) {
 
 # For each sequence, the chance of so long a first wait if its events were a Poisson process's, and
 # the `ratio` of that wait to the longest stay. One with a single event goes by all the data's stays
-# if `is_one_process`. The chance is `NA` where events may be unrecorded.
+# if `is_one_process`. Time counts only as far as its events would have been recorded.
 first_wait_surprise <- function(data, is_one_process) {
   final <- data$final
   stays <- data$stays
   sequence <- factor(match(stays$id, final$id), seq_len(nrow(final)))
-  is_lone <- is_one_process & tabulate(sequence[!is.na(stays$to)], nrow(final)) == 0
-  over <- function(values, summary) {
-    replace(c(tapply(values, sequence, summary)), is_lone, summary(c(0, values)))
-  }
-  chance <- (1 + final$first_wait / over(stays$duration, sum))^-over(!is.na(stays$to), sum)
-  list(chance = replace(chance, final$id %in% data$detection$id, NA),
-       ratio = final$first_wait / over(stays$duration, max))
+  counts <- tabulate(sequence[!is.na(stays$to)], nrow(final))
+  is_lone <- is_one_process & counts == 0
+  pooled <- function(values, summary) replace(values, is_lone, summary(values))
+  by_sequence <- function(summary) c(tapply(stays$duration, sequence, summary, default = 0))
+  missed <- missed_times(data)
+  wait <- pmax(0, final$first_wait - missed$before)
+  later <- pmax(0, by_sequence(sum) - missed$after)
+  list(chance = (1 + wait / pooled(later, sum))^-pooled(counts, sum),
+       ratio = wait / pooled(by_sequence(max), max))
 }
 
 # Stop if the data are only first waits.

@@ -117,7 +117,8 @@ plot_groups <- function(fit, level) {
                         linetype = "dashed", colour = "grey40") +
     ggplot2::scale_x_log10(labels = label_numbers) +
     ggplot2::labs(caption = paste0("Median and ", interval_title(level),
-                                   "; dashed: the centre of all groups"))
+                                   "; dashed: the centre of all groups"),
+                  subtitle = offset_caveat(fit_info(fit)))
 }
 
 parameter_title <- function(parameter, unit, family = "weibull") {

@@ -11,7 +11,8 @@ print.mr_fit <- function(x, ...) {
   }
   pooling <- summarise_prior(info$prior, x, 0.95)
   if (!is.null(pooling)) {
-    print_pooling(pooling, list(level = 0.95, unit = info$data$unit), 12)
+    print_pooling(pooling, list(level = 0.95, unit = info$data$unit, offset = offset_caveat(info)),
+                  12)
   }
   if (has_effects(info)) {
     print_effects(summarise_effects(x, 0.95), 0.95, effects_caveat(x))
@@ -141,6 +142,7 @@ print_pooling <- function(table, facts, most) {
   shown[["spread (Poisson: 1)"]] <- if (nrow(rows_of("spread")) > 0) estimate(rows_of("spread"))
   cat("\nTypical time and spread: medians and ", interval_title(facts$level), "s\n", sep = "")
   print_rows(list2DF(Filter(length, shown)), most + 1, "summary()")
+  cat(facts$offset, fill = !is.null(facts$offset))
 
   sds <- table[startsWith(table$parameter, "sd_"), ]
   if (nrow(sds) > 0) {

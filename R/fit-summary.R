@@ -60,6 +60,7 @@ summary.mr_fit <- function(object, level = 0.95, ...) {
   new_result(stack_rows(tables, fill = TRUE), "mr_fit_summary", level = level,
              unit = info$data$unit, family = info$model$family, keys = if (!is.null(ids)) "id",
              cautions = info$cautions, caveat = effects_caveat(object),
+             offset = offset_caveat(info),
              header = utils::capture.output(print_fit_header(object)))
 }
 

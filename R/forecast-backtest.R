@@ -33,8 +33,8 @@
 #' @param reweight `FALSE` to fit anew at every origin.
 #'
 #' @return A data frame with the `origin`, the columns of [mr_csp()], and the `id` of each sequence
-#'   that was under way. `print()` and `plot()` mark the event that came next, and `summary()` is
-#'   [mr_score()].
+#'   that had had an event and was under way. `print()` and `plot()` mark the event that came next,
+#'   and `summary()` is [mr_score()].
 #' @references Dawid, A. P. (1984). Statistical theory: the prequential approach. *Journal of the
 #'   Royal Statistical Society A* 147, 278-292.
 #'
@@ -164,6 +164,7 @@ backtest_job <- function(moments, settings) {
     past <- known_at(settings$data, moment)
     args <- c(list(data = past, prior = prior_at(settings, moment)), settings$fit)
     plan <- plan_fit(do.call(fit_arguments, args), call = quote(mr_backtest()))
+    tell_not_begun(past$final)
     can_leave <- past$final$state %in% plan$info$model$transitions$from
     running <- list2DF(take(past$final, past$final$moment == moment & can_leave))
     if (nrow(running) == 0) {
@@ -180,6 +181,14 @@ backtest_job <- function(moments, settings) {
     origin_forecasts(fit, plan, running, moment, settings)
   }
   lapply(moments, function(moment) holding_notices(at_origin(moment)))
+}
+
+tell_not_begun <- function(final) {
+  if (anyNA(final$state)) {
+    tell_user("Made no forecast for ", name_values(final$id[is.na(final$state)]),
+              ", which had no event yet.", class = "not_begun",
+              hint = "`mr_csp()` forecasts such a sequence from a fit.")
+  }
 }
 
 # A list with a result for each sequence that is `running` at one origin.

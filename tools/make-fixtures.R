@@ -31,7 +31,14 @@ incomplete <- mr_events(c(610, 905, 1330, NA), id = c(1, 1, 1, 2), sd = 40, star
                         detected = data.frame(id = 1, from = 0, chance = 0.8), unit = "years")
 records <- list(fit = small_fit(incomplete, mr_pooled(by = "id"), family = "bpt"))
 records$csp <- mr_csp(records$fit, 50)
-for (name in c("data", "prior", "fits", "results", "records")) {
+pieces <- data.frame(id = rep(1:6, each = 2), dose = rep(0:1, 6), pace = rep(1:3, each = 4),
+                     start = c(rbind(0, 1:6)), stop = c(rbind(1:6, c(4, 3, 9, 7, 6, 12))),
+                     event = rep(0:1, 6))
+changing <- mr_sojourns("well", survival::Surv(start, stop, event), id = id, data = pieces)
+covariates <- list(fit = small_fit(changing, formula = ~ dose + offset(-log(pace))))
+covariates$csp <- predict(covariates$fit, data.frame(dose = 0:1, pace = 2), 5, "csp")
+covariates$contrast <- mr_contrast(covariates$fit, list(dose = 0:1), 5)
+for (name in c("data", "prior", "fits", "results", "records", "covariates")) {
   file <- file.path(folder, paste0(name, ".rds"))
   if (!file.exists(file)) saveRDS(get(name), file)
 }

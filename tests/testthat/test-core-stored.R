@@ -35,6 +35,14 @@ test_that("a saved fit to incomplete records opens whole", {
   expect_equal(coda::niter(quietly(mr_continue(saved$fit, 5))), 25)
 })
 
+test_that("a saved fit with an offset and changing covariates opens whole", {
+  saved <- readRDS(test_path("fixtures", "format-3", "covariates.rds"))
+  again <- quietly(predict(saved$fit, data.frame(dose = 0:1, pace = 2), 5, "csp"))
+  expect_equal(again$mean, saved$csp$mean)
+  expect_output(print(saved$contrast), "dose")
+  expect_equal(coda::niter(quietly(mr_continue(saved$fit, 5))), 25)
+})
+
 test_that("an object from a later format is refused with advice", {
   data <- simulated_north
   data$format_version <- 99L

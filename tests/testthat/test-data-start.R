@@ -50,5 +50,7 @@ test_that("a backtest knows the quiet of a sequence that has yet to begin", {
   expect_equal(past$final$elapsed, c(2, 6))
   expect_equal(first_waits(past)$duration, c(1, 6))
   expect_equal(is.na(first_waits(past)$to), c(FALSE, TRUE))
-  expect_equal(unique(quietly(mr_backtest(data, mr_pooled(), 6, 2, draws = 100))$id), "a")
+  run <- holding_notices(mr_backtest(data, mr_pooled(), 6, 2, draws = 100))
+  expect_equal(unique(run$value$id), "a")
+  expect_match(vapply(run$notices, conditionMessage, ""), "Made no forecast for", all = FALSE)
 })

@@ -105,3 +105,28 @@ test_that("a long wait before a lone event is judged by the other sequences", {
   fit <- quietly(mr_fit(data, mr_prior()))
   expect_match(fit_info(fit)$cautions, "ignores the quiet.*2.* lasts 1,?005", all = FALSE)
 })
+
+test_that("a long first wait is doubted as far as its events would have been recorded", {
+  is_doubted <- function(detected, state = rep("small", 10)) {
+    data <- mr_events(10000 + 10 * 0:9, state, start = 0, end = 10100, detected = detected)
+    notices <- holding_notices(plan_fit(fit_arguments(data, mr_pooled())))$notices
+    any(vapply(notices, inherits, NA, "markovrenewal_late_first_event"))
+  }
+  until_then <- function(chance, ...) data.frame(from = c(0, 9990), chance = c(chance, 1), ...)
+  expect_true(is_doubted(NULL))
+  expect_true(is_doubted(0.99))
+  expect_true(is_doubted(until_then(0.1)))
+  expect_false(is_doubted(until_then(0.001)))
+  expect_false(is_doubted(until_then(0)))
+  # The large events were recorded throughout, and none came.
+  expect_true(is_doubted(until_then(0, state = "small"), rep(c("small", "large"), 5)))
+})
+
+test_that("the typical times of groups say that they leave the offsets out", {
+  table <- data.frame(fault = rep(1:2, each = 4), slip = rep(c(1, 10), each = 4))
+  data <- mr_events(c(0, 90, 210, 300, 0, 11, 19, 31), id = fault, data = table)
+  fit <- quietly(mr_fit(data, mr_pooled(by = "id"), formula = ~ offset(-log(slip)), draws = 50))
+  expect_output(print(fit), "not at each group's own")
+  expect_output(print(summary(fit)), "not at each group's own")
+  expect_match(plot(fit, "groups")$labels$subtitle, "not at each group's own")
+})
