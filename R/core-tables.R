@@ -41,5 +41,5 @@ take_rows <- function(table, rows) {
 }
 
 state_factor <- function(codes, states) {
-  structure(as.integer(codes), levels = states, class = "factor")
+  `attributes<-`(as.integer(codes), list(levels = states, class = "factor"))
 }

@@ -8,9 +8,8 @@ change_level <- 0.01
 # `id`, `when`, by what `factor` if it is the rate, and what `later_changes()` finds.
 find_change <- function(data) {
   sequences <- long_sequences(data)
-  tests <- lapply(sequences, function(rows) {
-    test_change(take(data$stays[c("from", "to", "duration")], rows))
-  })
+  codes <- lapply(data$stays[c("from", "to", "duration")], unclass)
+  tests <- lapply(sequences, function(rows) test_change(take(codes, rows)))
   p_values <- length(tests) * vapply(tests, `[[`, 0, "p_value")
   if (!any(p_values < change_level)) {
     return(NULL)

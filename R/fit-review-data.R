@@ -146,7 +146,8 @@ tell_unseen <- function(info) {
               hint = hint("If a state absorbs, give it a row of FALSE in `allowed`."))
   }
   transitions <- info$model$transitions
-  counts <- tabulate(transition_position(info$data$stays, info$model), nrow(transitions))
+  counts <- tabulate(transition_index(info$data$stays), length(info$model$states)^2)
+  counts <- counts[transition_index(transitions)]
   # Any class of magnitude can follow any other.
   if (all(counts > 0) || has_magnitude_states(info$data)) {
     return()
@@ -165,8 +166,10 @@ tell_unseen <- function(info) {
 # Rounding hides the shortest stays, which are those that tell most of the shape.
 warn_coarse_times <- function(data) {
   stays <- data$stays
-  exact <- !is.na(stays$to) & middle_durations(stays) == stays$duration &
-    !stays$id %in% data$dates$id
+  exact <- !is.na(stays$to)
+  if (!is.null(stays$upper) || !is.null(data$dates)) {
+    exact <- exact & middle_durations(stays) == stays$duration & !stays$id %in% data$dates$id
+  }
   durations <- stays$duration[exact]
   shortest <- durations[durations < 1.15 * min(durations, Inf)]
   if (length(shortest) < max(4, 0.1 * length(durations))) {

@@ -83,18 +83,38 @@ paper_size <- function() {
   list(data = read("paper_size.csv"), prior = prior)
 }
 
-# Least effective draws per second, over p, alpha and theta, of a whole `mr_fit()` call on one core.
-our_rate <- function(case, ..., times = 9, sizes = least_ess) {
-  fit <- function() markovrenewal::mr_fit(case$data, case$prior, cores = 1, seed = 1, ...)
-  draws <- posterior::as_draws_array(quietly(fit()))
-  sizes(draws[, , grepl("^(p|alpha|theta)\\[", posterior::variables(draws))]) /
-    typical_seconds(fit, times)
+# The draws of p, alpha and theta.
+model_draws <- function(fit) {
+  draws <- posterior::as_draws_array(fit)
+  draws[, , grepl("^(p|alpha|theta)\\[", posterior::variables(draws))]
 }
 
-# From each one's effective draws per second, of the bulk and of the tails.
-record_over_stan <- function(case, ours, stans) {
+# Least effective draws per second of a whole `mr_fit()` call on one core.
+our_rate <- function(case, ..., times = 9) {
+  fit <- function() markovrenewal::mr_fit(case$data, case$prior, cores = 1, seed = 1, ...)
+  least_ess(model_draws(quietly(fit()))) / typical_seconds(fit, times)
+}
+
+# Four chains of Stan, with a run of `ours` before and after each, so that a slow spell of the
+# machine falls on both. Returns Stan's `draws`, its `seconds` of sampling, and `our_seconds`.
+beside_stan <- function(ours, model, data, kept, ...) {
+  repeats <- ceiling(1 / seconds(quietly(ours())))
+  time_ours <- function() seconds(for (k in seq_len(repeats)) quietly(ours())) / repeats
+  our_seconds <- time_ours()
+  chains <- lapply(1:4, function(chain) {
+    on.exit(our_seconds <<- c(our_seconds, time_ours()))
+    suppressWarnings(rstan::sampling(model, data, kept, chains = 1, chain_id = chain, seed = 1,
+                                     refresh = 0, ...))
+  })
+  run <- rstan::sflist2stanfit(chains)
+  list(draws = run, seconds = sum(rstan::get_elapsed_time(run)[, "sample"]),
+       our_seconds = mean(our_seconds))
+}
+
+record_over_stan <- function(case, our_draws, run, kept) {
+  stans <- least_sizes(as.array(run$draws, kept)) / run$seconds
   record(paste("Stan's least effective draws per second on", case), stans[["bulk"]])
-  ratios <- ours / stans
+  ratios <- least_sizes(our_draws) / run$our_seconds / stans
   record(paste("Effective draws per second over Stan's on", case), ratios[["bulk"]], ">= 50")
   record(paste("The same for the tails on", case), ratios[["tail"]])
 }

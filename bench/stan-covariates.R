@@ -26,13 +26,11 @@ logs <- colMeans(log(as.matrix(fit)[, 3:8]))
 start <- list(mu = 6, a = 0, s = c(2, 0.5), time = logs[4:6], spread = logs[1:3], odds = 0,
               on_scale = matrix(0, ncol(x), 3), on_odds = double(ncol(x)))
 kept <- c("time", "spread", "odds", "on_scale", "on_odds")
-run <- suppressWarnings(rstan::sampling(model, inputs, kept, chains = 4, warmup = 500, iter = 1500,
-                                        init = rep(list(start), 4), seed = 1, refresh = 0))
-times <- as.matrix(run, "time")
+run <- beside_stan(run_ours, model, inputs, kept, warmup = 500, iter = 1500, init = list(start))
+times <- as.matrix(run$draws, "time")
 stopifnot(abs(colMeans(times) - logs[4:6]) < 0.15 * apply(times, 2, stats::sd))
-rates <- least_sizes(as.array(run, kept)) / sum(rstan::get_elapsed_time(run)[, "sample"])
 ours <- posterior::as_draws_array(fit)[, , grep("[", coda::varnames(fit), fixed = TRUE)]
-record_over_stan("ebmt3, with covariates", least_sizes(ours) / typical_seconds(run_ours, 3), rates)
+record_over_stan("ebmt3, with covariates", ours, run, kept)
 
 set.seed(1)
 cohorts <- lapply(c(2000, 20000), function(size) {
