@@ -37,7 +37,13 @@ take_rows <- function(table, rows) {
   columns <- lapply(table, function(column) {
     if (length(dim(column)) == 2) column[rows, , drop = FALSE] else column[rows]
   })
-  structure(columns, class = "data.frame", row.names = .set_row_names(length(rows)))
+  new_table(columns, length(rows))
+}
+
+# A data frame of columns that are known to have one length, without the cost of checking that.
+new_table <- function(columns, rows = length(columns[[1]])) {
+  `attributes<-`(columns, list(names = names(columns), class = "data.frame",
+                               row.names = .set_row_names(rows)))
 }
 
 state_factor <- function(codes, states) {

@@ -45,7 +45,7 @@ optional_times <- c("entry", "upper")
 # Every pair of states, the origin changing slowest.
 all_transitions <- function(states) {
   positions <- seq_along(states)
-  list2DF(list(
+  new_table(list(
     from = state_factor(rep(positions, each = length(states)), states),
     to = state_factor(rep(positions, length(states)), states)
   ))
@@ -191,4 +191,9 @@ stack_stays <- function(tables) {
   stays$entry <- if (!is.null(stays$entry)) stays$entry %|% 0
   stays$upper <- if (!is.null(stays$upper)) stays$upper %|% stays$duration
   stays
+}
+
+# The states' codes and the durations of some stays, which are quicker to work on than factors.
+plain_stays <- function(stays) {
+  list(from = unclass(stays$from), to = unclass(stays$to), duration = stays$duration)
 }

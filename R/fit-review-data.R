@@ -132,7 +132,11 @@ tell_merged_zones <- function(info) {
 stuck_states <- function(info) {
   stays <- info$data$stays
   count <- function(states) tabulate(states, length(info$model$states))
-  stuck <- count(info$data$final$state) >= 2 & count(stays$from[!is.na(stays$to)]) == 0
+  stuck <- count(info$data$final$state) >= 2
+  if (!any(stuck)) {
+    return(character())
+  }
+  stuck <- stuck & count(stays$from[!is.na(stays$to)]) == 0
   can_leave <- count(info$model$transitions$from) > 0
   info$model$states[stuck & can_leave & !has_magnitude_states(info$data)]
 }

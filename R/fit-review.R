@@ -82,9 +82,11 @@ warn_shape_bounds <- function(fit) {
     return()
   }
   prior <- info$resolved$table
-  shapes <- matrix(draws_array(fit, info$model$transitions$alpha, 250), ncol = nrow(prior))
-  top <- colMeans(shapes > rep(prior$alpha0 + 0.9 * (prior$alpha1 - prior$alpha0),
-                               each = nrow(shapes)))
+  rows <- seq.int(1, nrow(fit[[1]]), by = ceiling(nrow(fit[[1]]) / 250))
+  shapes <- do.call(rbind, lapply(fit, .subset, rows, info$model$transitions$alpha, drop = FALSE))
+  column_means <- function(values) .colMeans(values, nrow(shapes), ncol(shapes))
+  top <- column_means(shapes > rep(prior$alpha0 + 0.9 * (prior$alpha1 - prior$alpha0),
+                                   each = nrow(shapes)))
   # The prior puts up to 0.19 in the top tenth of its range; the rest allows for noise.
   high <- prior$n >= 2 & top > 0.2 + 1.6 / sqrt(nrow(shapes))
   if (any(high)) {
@@ -94,7 +96,7 @@ warn_shape_bounds <- function(fit) {
                            "use `mr_pooled()`, or raise `alpha_max` in `mr_prior()`."))
   }
   # Left to the data, a shape has a standard error of 0.78 alpha / sqrt(n).
-  low <- prior$n >= 10 & colMeans(shapes) - prior$alpha0 < 0.7 * prior$alpha0 / sqrt(prior$n)
+  low <- prior$n >= 10 & column_means(shapes) / prior$alpha0 - 1 < 0.7 / sqrt(prior$n)
   if (any(low)) {
     warn_user("The shape of ", name_transitions(prior, low), " piles up at the least that the ",
               "prior allows (", format_figures(prior$alpha0[low][1]), ").", class = "floor",

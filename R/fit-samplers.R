@@ -36,7 +36,7 @@ draw_posterior.mr_prior <- function(prior, info, run, attributes, ..., call) {
               "and were set to 1e-304 or 1e304.",
               hint = "Shapes near 0 do this. Raise `alpha_min` in `mr_prior()`.", class = "range")
   }
-  info$chained <- sort(result$chained)
+  info$chained <- which(tabulate(result$chained, run$columns) > 0)
   new_fit(result$chains, info)
 }
 

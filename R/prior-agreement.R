@@ -8,15 +8,14 @@ conflict_level <- 0.01
 # For each of the model's columns, a `p_value` (`NA` if there is nothing to compare) and whether it
 # is a `conflict`. `learning` is from `learning_stays()`; only laws that are `tested` count.
 test_agreement <- function(stays, learning, model, tested = TRUE) {
-  codes <- function(sample) lapply(.subset(sample, c("from", "to", "duration")), unclass)
-  both <- Map(c, codes(stays), codes(learning))
+  both <- Map(c, plain_stays(stays), plain_stays(learning))
   both$current <- seq_along(both$from) <= length(stays$from)
   both <- take(both, is_informative(both, model))
   transitions <- unclass(model$transitions)
   from <- as.integer(transitions$from)
   # Where many stays are censored, those seen to end are too short, and only whole states compare.
   censored <- tabulate(both$from[is.na(both$to)], length(model$states))
-  whole <- censored > pmax(2, 0.1 * tabulate(both$from, length(model$states)))
+  whole <- censored > 2 & censored > 0.1 * tabulate(both$from, length(model$states))
   seen <- take(both, !is.na(both$to) & !whole[both$from])
   position <- match((seen$from - 1L) * length(whole) + seen$to, transition_index(transitions))
   law <- transitions$law[position]
@@ -55,7 +54,7 @@ contrast_samples <- function(scores, current, strata, size) {
   m <- tabulate(strata[!current], size)
   sums <- matrix(NA_real_, size, 2)
   sums[unique(strata), ] <- rowsum(cbind(scores * current, scores^2), strata, reorder = FALSE)
-  sums[pmin(n, m) < 2 | sums[, 2] == 0, ] <- NA
+  sums[n < 2 | m < 2 | sums[, 2] == 0, ] <- NA
   list(sum = sums[, 1], variance = sums[, 2] * n / (n + m) * m / (n + m - 1))
 }
 
@@ -63,7 +62,7 @@ contrast_samples <- function(scores, current, strata, size) {
 spread_scores <- function(stays, law) {
   sample <- 2L * law - stays$current
   size <- tabulate(sample)[sample]
-  rank_scores(abs(centred(log(stays$duration), sample)) * sqrt(size / pmax(1, size - 1)), law)
+  rank_scores(abs(centred(log(stays$duration), sample)) * sqrt(size / pmax.int(1, size - 1)), law)
 }
 
 # Fisher's exact test of each transition's share of its row.
@@ -75,16 +74,16 @@ share_p_values <- function(position, current, transitions) {
   all <- count(cell, TRUE)
   n <- count(transitions$row, current)
   m <- count(transitions$row, !current)
-  tails <- pmin(stats::phyper(in_current, n, m, all),
-                stats::phyper(in_current - 1, n, m, all, lower.tail = FALSE))
-  ifelse(pmin(n, m) < 2, NA, pmin(1, 2 * tails))
+  tails <- pmin.int(stats::phyper(in_current, n, m, all),
+                    stats::phyper(in_current - 1, n, m, all, lower.tail = FALSE), 0.5)
+  replace(2 * tails, n < 2 | m < 2, NA)
 }
 
 conflict_verdict <- function(table) {
   if (!any(table$conflict)) {
     return("The prior and the current data show no conflict.")
   }
-  rows <- take(table, table$conflict)
+  rows <- take(.subset(table, c("parameter", "from", "to")), table$conflict)
   paste0("The prior conflicts with the current data on ",
          name_some(paste(rows$parameter, "of", rows$from, "->", rows$to)), ".")
 }

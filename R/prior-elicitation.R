@@ -3,14 +3,14 @@
 # Returns the `table` of hyperparameters, the `t_range`, and the learning data's `agreement`.
 resolve_paper <- function(prior, data, model, call = caller_env()) {
   lent <- learning_stays(prior$learning, data, model, call)
-  learning <- take(lent, !is.na(lent$to))
+  learning <- take(plain_stays(lent), !is.na(lent$to))
   warn_censored_learning(prior$learning, model)
   durations <- c(learning$duration, data$stays$duration[is_informative(data$stays, model)])
   t_range <- as.double(in_unit(prior$t_range, data$unit, call) %||% default_time_range(durations))
   rules <- list(q = prior$q, t_range = t_range, alpha_max = prior$alpha_max,
                 alpha_min = prior$alpha_min)
   experts <- expert_table(prior$experts, data, model, call)
-  table <- list2DF(c(model$transitions[c("from", "to")],
+  table <- new_table(c(.subset(model$transitions, c("from", "to")),
                      core_elicit(model, data$stays, learning, experts, rules)))
   if (is.null(prior$t_range) && length(durations) == 0 && anyNA(table$t_q)) {
     warn_user("There is no duration to take `t_range` from, so it is the paper's 1 to 5000.",
@@ -46,7 +46,7 @@ warn_censored_learning <- function(learning, model) {
   count <- function(rows) tabulate(stays$from[rows], length(learning$states))
   censored <- count(is.na(stays$to) & stays$duration > 0)
   can_leave <- learning$states %in% model$transitions$from
-  biased <- can_leave & censored > pmax(2, 0.1 * count(TRUE))
+  biased <- can_leave & censored > 2 & censored > 0.1 * count(TRUE)
   if (any(biased)) {
     warn_user(
       "Over a tenth of the learning stays in state ", name_values(learning$states[biased]),

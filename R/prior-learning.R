@@ -5,7 +5,7 @@ learning_stays <- function(learning, data, model, call) {
   if (is.null(learning)) {
     return(take(data$stays[c("id", "from", "to", "duration")], integer()))
   }
-  stays <- learning$stays
+  stays <- as.list(learning$stays)
   codes <- match(learning$states, data$states)
   seen <- !is.na(stays$to)
   check_rows(
@@ -17,7 +17,7 @@ learning_stays <- function(learning, data, model, call) {
   stays$from <- state_factor(codes[stays$from], data$states)
   stays$to <- state_factor(codes[stays$to], data$states)
   ratio <- unit_ratio(learning$unit, data$unit, "learning", call)
-  times <- intersect(c("duration", optional_times), names(stays))
+  times <- names(stays) %in% c("duration", optional_times)
   stays[times] <- lapply(stays[times], `*`, ratio)
   forbidden <- is.na(stays$from) | is_forbidden(stays, allowed_by(model))
   if (any(forbidden)) {
@@ -25,7 +25,7 @@ learning_stays <- function(learning, data, model, call) {
     tell_user("Left out of the learning data, as forbidden transitions: ",
               name_rows(stays$row[forbidden], "row"), ".", class = "prior")
   }
-  take(stays, !forbidden)
+  if (any(forbidden)) take(stays, !forbidden) else stays
 }
 
 # The same for the waits from the starts of the learning data.

@@ -13,7 +13,7 @@ hypotheses <- c(
 new_model <- function(states, allowed, hypothesis = "full", family = "weibull") {
   pairs <- take(all_transitions(states), as.vector(t(allowed)))
   model <- list(states = states, hypothesis = hypothesis, family = family, transitions = pairs)
-  model$transitions <- list2DF(c(pairs, core_layout(model)))
+  model$transitions <- new_table(c(pairs, core_layout(model)))
   model
 }
 
@@ -105,7 +105,7 @@ model_columns <- function(model) {
   position <- rep(seq_along(from), 3)[exists]
   parameter <- rep(c("p", "alpha", "theta"), each = length(from))[exists]
   to <- as.integer(transitions$to)[position]
-  list2DF(list(
+  new_table(list(
     term = sprintf("%s[%d,%d]", parameter, from[position], to), parameter = parameter,
     from = state_factor(from[position], model$states), to = state_factor(to, model$states),
     position = position,

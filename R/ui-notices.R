@@ -12,8 +12,8 @@ warn_user <- function(..., hint = NULL, class) {
 }
 
 new_notice <- function(text, class, kind) {
-  structure(list(message = text, call = NULL),
-            class = c(paste0("markovrenewal_", class), kind, "condition"))
+  `class<-`(list(message = text, call = NULL),
+            c(paste0("markovrenewal_", class), kind, "condition"))
 }
 
 # Evaluate code, and keep its messages and warnings instead of showing them.

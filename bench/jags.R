@@ -9,19 +9,29 @@ jags <- quietly(mr_jags(case$data, case$prior))
 inits <- c(jags$inits, .RNG.name = "base::Mersenne-Twister", .RNG.seed = 1)
 model <- rjags::jags.model(textConnection(jags$model), jags$data, inits, quiet = TRUE)
 update(model, 5000, progress.bar = "none")
-iterations <- 200000
-elapsed <- seconds(
-  draws <- rjags::coda.samples(model, c("p", "alpha", "theta"), iterations, progress.bar = "none")
-)
-jags_rate <- least_ess(draws) / elapsed
+fit <- function(...) mr_fit(case$data, case$prior, seed = 1, ...)
+settings <- list(list(draws = 25000), list(), list(draws = 25000, sampler = "gibbs"))
+fit_each <- function(measure) {
+  vapply(settings, function(setting) measure(function() do.call(fit, setting)), 0)
+}
+# JAGS runs in ten parts, with our fits in between, so that a slow spell of the machine falls on
+# both.
+parts <- lapply(1:10, function(part) {
+  time <- seconds(draws <- rjags::coda.samples(model, c("p", "alpha", "theta"), 20000,
+                                               progress.bar = "none"))
+  list(draws = as.matrix(draws), time = time,
+       ours = fit_each(function(work) typical_seconds(work, 1)))
+})
+gather <- function(name) do.call(rbind, lapply(parts, `[[`, name))
+jags_rate <- least_ess(gather("draws")) / sum(gather("time"))
+sizes <- fit_each(function(work) least_ess(model_draws(quietly(work()))))
+ratios <- sizes / colMeans(gather("ours")) / jags_rate
 
 record("JAGS's least effective draws per second on paper_size", jags_rate)
-record("Effective draws per second over JAGS's, for 100,000 draws",
-       our_rate(case, draws = 25000) / jags_rate, ">= 40000")
-record("Effective draws per second over JAGS's, for the default 10,000 draws",
-       our_rate(case) / jags_rate, ">= 30000")
-record("The same for the paper's Gibbs sampler, for 100,000 draws",
-       our_rate(case, draws = 25000, sampler = "gibbs") / jags_rate)
+record("Effective draws per second over JAGS's, for 100,000 draws", ratios[1], ">= 40000")
+record("Effective draws per second over JAGS's, for the default 10,000 draws", ratios[2],
+       ">= 30000")
+record("The same for the paper's Gibbs sampler, for 100,000 draws", ratios[3])
 
 span <- sum(as.data.frame(case$data)$duration)
 backtest <- function() {

@@ -8,15 +8,21 @@ options(mc.cores = 1)
 step_seconds <- function() {
   library(markovrenewal)
   options(mc.cores = 1)
-  least <- function(work, runs = 3) min(replicate(runs, sum(system.time(work())[1:2])))
+  time_of <- function(work) sum(system.time(work)[1:2])
   models <- c("full", "origin", "time_predictable", "slip_predictable", "renewal")
   fits <- lapply(models, function(model) {
     mr_fit(markovrenewal::simulated_north, mr_prior(markovrenewal::simulated_central), model,
            seed = 1)
   })
-  c(least(function() mr_forecast(fits[[1]], 73 * 1:50)), least(function() mr_compare(fits)))
+  # These load what the others use.
+  mr_forecast(fits[[1]], 73, draws = 10)
+  mr_compare(fits[4:5])
+  c(time_of(mr_forecast(fits[[1]], 73 * 1:50)), time_of(mr_compare(fits)))
 }
-ratios <- callr::r(step_seconds, libpath = release_libraries("0.1.0")) / callr::r(step_seconds)
+# The two take turns, so that a slow spell of the machine falls on both.
+ratios <- apply(replicate(5, {
+  callr::r(step_seconds, libpath = release_libraries("0.1.0")) / callr::r(step_seconds)
+}), 1, stats::median)
 record("Speed of a ten-year forecast at 50 horizons over that of release 0.1.0", ratios[1], ">= 12")
 record("The same for comparing five fits", ratios[2], ">= 4")
 

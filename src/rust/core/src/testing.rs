@@ -3,7 +3,7 @@
 use crate::numerics::density::Density;
 
 pub fn assert_gradient(density: &mut impl Density, point: &[f64]) {
-    const STEP: f64 = 1e-6;
+    const STEP: f64 = 1e-5;
     let mut gradient = vec![0.0; point.len()];
     density.evaluate(point, &mut gradient);
     for (k, found) in gradient.iter().enumerate() {

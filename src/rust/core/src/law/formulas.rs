@@ -42,14 +42,15 @@ pub struct Terms {
 
 impl Terms {
     pub fn new(len: usize) -> Self {
-        let column = || vec![0.0; len];
-        Self {
-            shapes: column(),
-            times: column(),
-            values: column(),
-            by_time: column(),
-            by_shape: column(),
-        }
+        let mut terms = Self::default();
+        terms.resize(len);
+        terms
+    }
+
+    pub fn resize(&mut self, len: usize) {
+        let inputs = [&mut self.shapes, &mut self.times].into_iter();
+        let outputs = [&mut self.values, &mut self.by_time, &mut self.by_shape];
+        (inputs.chain(outputs)).for_each(|column| column.resize(len, 0.0));
     }
 }
 

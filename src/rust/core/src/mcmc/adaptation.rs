@@ -21,11 +21,13 @@ const WINDOW_ENDS: [usize; 3] = [1, 3, 8];
 /// Fewer draws than this are carried over into the next window.
 const SHORTEST_WINDOW: usize = 10;
 
+#[derive(Clone)]
 pub struct Adaptation {
     /// The square roots of the diagonal of the inverse mass matrix.
     pub scales: Vec<f64>,
     pub step_size: f64,
     pub integration_time: f64,
+    pub target_acceptance: f64,
     warmup: usize,
     iterations: usize,
     /// Over the present window: each coordinate, its gradient, and the log step sizes tried.
@@ -39,6 +41,7 @@ impl Adaptation {
             scales: vec![1.0; dimension],
             step_size: (dimension as f64 + 10.0).powf(-0.25),
             integration_time: USUAL_TIME,
+            target_acceptance: target_acceptance(dimension),
             warmup,
             iterations: 0,
             moments: vec![Default::default(); dimension],
@@ -53,8 +56,7 @@ impl Adaptation {
         }
         self.iterations += 1;
         let count = self.log_step_sizes.len() + 1;
-        let change =
-            2.0 * (acceptance - target_acceptance(point.len())) / (count as f64 + 2.0).powf(0.6);
+        let change = 2.0 * (acceptance - self.target_acceptance) / (count as f64 + 2.0).powf(0.6);
         self.step_size = (self.step_size * change.exp()).clamp(1e-7, 1.3);
         self.log_step_sizes.push(self.step_size.ln());
         for (([of_point, of_slope], &x), &slope) in self.moments.iter_mut().zip(point).zip(gradient)

@@ -2,7 +2,7 @@
 //!
 //! Rung k of K is q_k = π^(k/K) g^(1 - k/K), where g is normal. The ratio r of two neighbours'
 //! integrals solves Σ 1 / (1 + q_(k+1) / (r q_k)) = n, over n draws from each. There are as many
-//! rungs as it takes for neighbours to overlap. Every rung has several independent chains, and the
+//! rungs as it takes for neighbours to overlap. Every rung has several chains, and the
 //! error is the scatter among their estimates.
 //!
 //! Meng and Wong (1996), "Simulating ratios of normalizing constants via a simple identity",
@@ -10,50 +10,93 @@
 //! importance sampling to bridge sampling to path sampling", Statistical Science 13, 163-185.
 
 use super::hmc::Hmc;
+use super::integrator::PhasePoint;
 use crate::error::{Error, Result};
 use crate::monitor::Monitor;
 use crate::numerics::density::Density;
 use crate::numerics::estimate::Estimate;
-use crate::numerics::normal;
+use crate::numerics::normal::LOG_ROOT_TWO_PI;
 use crate::numerics::root::rising_root;
-use crate::numerics::vector::mean;
-use crate::random::stream;
+use crate::numerics::vector::{dot, mean};
+use crate::random::{stream, Stream};
 use rand::RngExt;
 use rand_distr::StandardNormal;
 
 // All of these were chosen by trial, for an error of about 0.02.
 const CHAINS: usize = 16;
-const WARMUP: usize = 150;
-const DRAWS: usize = 600;
-/// The sd of the log ratio of neighbouring rungs.
-const RUNG_SPREAD: f64 = 2.0;
+const PILOT_CHAINS: usize = 4;
+const WARMUP: usize = 300;
+/// The iterations in which a chain forgets the pilot draw that it starts from.
+const BURN_IN: usize = 30;
+const DRAWS: f64 = 600.0;
+/// Beyond so many coordinates each draw takes more steps, so there are fewer draws, and the time
+/// stays in proportion to the coordinates. Evidences differ by far more in such large problems.
+const MANY_COORDINATES: f64 = 200.0;
+/// The greatest sd of the log ratio of neighbouring rungs. Were that ratio normal, two rungs would
+/// be better than one from here on.
+const RUNG_SPREAD: f64 = 2.7;
 const MAX_RUNGS: usize = 40;
 
-/// The target to the power `power`, times the normal density to the rest.
-#[derive(Clone)]
-struct Rung<D> {
-    target: D,
+/// A product of normal densities.
+#[derive(Default)]
+struct Normal {
     means: Vec<f64>,
-    sds: Vec<f64>,
+    precisions: Vec<f64>,
+    log_constant: f64,
+}
+
+impl Normal {
+    /// Each coordinate's gradient is regressed on it. By Stein's identity that gives its mean and
+    /// its variance, and without any noise if it is normal. Plain moments would add noise from every
+    /// coordinate to the log ratio.
+    fn fitted(draws: &[PhasePoint]) -> Self {
+        let moments = |i: usize| {
+            let (values, slopes): (Vec<f64>, Vec<f64>) =
+                draws.iter().map(|at| (at.point[i], at.gradient[i])).unzip();
+            let ((centre, sd), mean_slope) = (mean_and_sd(&values), mean(&slopes));
+            let covariance = dot(&values, &slopes) / values.len() as f64 - centre * mean_slope;
+            // It is -1 in truth. Far from that, the gradient is too wild to help.
+            match (-2.0..-0.5).contains(&covariance) {
+                true => (
+                    centre - mean_slope * sd * sd / covariance,
+                    -covariance / (sd * sd),
+                ),
+                false => (centre, 1.0 / (sd * sd)),
+            }
+        };
+        let (means, precisions): (Vec<f64>, Vec<f64>) =
+            (0..draws[0].point.len()).map(moments).unzip();
+        let constant = |precision: &f64| 0.5 * precision.ln() - LOG_ROOT_TWO_PI;
+        Self {
+            log_constant: precisions.iter().map(constant).sum(),
+            means,
+            precisions,
+        }
+    }
+
+    fn log_density(&self, point: &[f64]) -> f64 {
+        let each = point.iter().zip(&self.means).zip(&self.precisions);
+        let squares = each.map(|((x, mean), precision)| precision * (x - mean) * (x - mean));
+        self.log_constant - 0.5 * squares.sum::<f64>()
+    }
+
+    fn sample(&self, rng: &mut Stream) -> Vec<f64> {
+        let each = self.means.iter().zip(&self.precisions);
+        each.map(|(mean, precision)| mean + rng.sample::<f64, _>(StandardNormal) / precision.sqrt())
+            .collect()
+    }
+}
+
+/// The target to the power `power`, times the normal density to the rest.
+struct Rung<'a, D> {
+    target: D,
+    normal: &'a Normal,
     power: f64,
 }
 
-impl<D: Density> Rung<D> {
-    fn log_normal(&self, point: &[f64]) -> f64 {
-        let term = |i: usize| {
-            normal::log_density((point[i] - self.means[i]) / self.sds[i]) - self.sds[i].ln()
-        };
-        (0..point.len()).map(term).sum()
-    }
-
-    fn log_ratio(&mut self, point: &[f64]) -> f64 {
-        (self.target.value(point) - self.log_normal(point)).max(-1e100)
-    }
-}
-
-impl<D: Density> Density for Rung<D> {
+impl<D: Density> Density for Rung<'_, D> {
     fn dimension(&self) -> usize {
-        self.means.len()
+        self.target.dimension()
     }
 
     fn evaluate(&mut self, point: &[f64], gradient: &mut [f64]) -> f64 {
@@ -61,44 +104,56 @@ impl<D: Density> Density for Rung<D> {
         if self.power == 1.0 {
             return value;
         }
-        for (i, slope) in gradient.iter_mut().enumerate() {
-            let pull = (self.means[i] - point[i]) / self.sds[i].powi(2);
+        let normal = self.normal.means.iter().zip(&self.normal.precisions);
+        for ((slope, x), (mean, precision)) in gradient.iter_mut().zip(point).zip(normal) {
+            let pull = precision * (mean - x);
             *slope = pull + self.power * (*slope - pull);
         }
-        self.power * value + (1.0 - self.power) * self.log_normal(point)
+        self.power * value + (1.0 - self.power) * self.normal.log_density(point)
     }
 }
 
-impl<D: Density + Clone> Rung<D> {
-    /// `keep` of each of [`DRAWS`] draws.
-    fn sample<T>(
-        &self,
-        start: &[f64],
-        key: [u64; 3],
+impl<D: Density> Rung<'_, D> {
+    /// The log of the target over the normal density, at each of a chain's draws.
+    fn log_ratios(
+        &mut self,
+        mut chain: Hmc,
+        rng: &mut Stream,
         monitor: &Monitor,
-        mut keep: impl FnMut(&mut Self, &[f64]) -> T,
-    ) -> Result<Vec<T>> {
-        let (rng, mut rung) = (&mut stream(&key), self.clone());
-        if self.power == 0.0 {
-            let mut draw = || -> Vec<f64> {
-                let each = self.means.iter().zip(&self.sds);
-                each.map(|(mean, sd)| mean + sd * rng.sample::<f64, _>(StandardNormal))
-                    .collect()
-            };
-            return (0..DRAWS)
-                .map(|_| monitor.check().map(|()| keep(&mut rung, &draw())))
-                .collect();
+    ) -> Result<Vec<f64>> {
+        let (normal, power) = (self.normal, self.power);
+        if power > 0.0 {
+            let ratio = |at: &PhasePoint| (at.log_density - normal.log_density(&at.point)) / power;
+            chain.refresh(self);
+            return run_chain(&mut chain, self, BURN_IN, rng, ratio);
         }
-        let mut chain = Hmc::new(&mut rung, start, WARMUP, monitor)?;
-        (0..WARMUP).try_for_each(|_| chain.step(&mut rung, rng).map(drop))?;
-        (0..DRAWS)
-            .map(|_| {
-                chain
-                    .step(&mut rung, rng)
-                    .map(|_| keep(&mut rung, chain.point()))
-            })
+        let mut ratio = || {
+            let point = normal.sample(rng);
+            (self.target.value(&point) - normal.log_density(&point)).max(-1e100)
+        };
+        (0..draws(normal.means.len()))
+            .map(|_| monitor.check().map(|()| ratio()))
             .collect()
     }
+}
+
+/// In each chain.
+fn draws(dimension: usize) -> usize {
+    (DRAWS * (MANY_COORDINATES / dimension as f64).min(1.0).cbrt()) as usize
+}
+
+/// `keep` of each draw, after some that are skipped.
+fn run_chain<T>(
+    chain: &mut Hmc,
+    density: &mut impl Density,
+    skipped: usize,
+    rng: &mut Stream,
+    keep: impl Fn(&PhasePoint) -> T,
+) -> Result<Vec<T>> {
+    (0..skipped).try_for_each(|_| chain.step(density, rng).map(drop))?;
+    (0..draws(density.dimension()))
+        .map(|_| chain.step(density, rng).map(|_| keep(chain.state())))
+        .collect()
 }
 
 pub fn log_integral<D: Density + Clone + Sync>(
@@ -107,35 +162,37 @@ pub fn log_integral<D: Density + Clone + Sync>(
     seed: u64,
     monitor: &Monitor,
 ) -> Result<Estimate> {
-    let mut top = Rung {
-        target: target.clone(),
-        means: start.to_vec(),
-        sds: Vec::new(),
-        power: 1.0,
-    };
     // The normal density is fitted to draws of its own, since reusing them would bias the estimate.
-    let pilot = monitor.map(0..4, |chain| {
-        top.sample(start, [seed, u64::MAX, chain], monitor, |_, point| {
-            point.to_vec()
-        })
+    monitor.afford((3 * PILOT_CHAINS * draws(start.len()) * start.len()) as f64)?;
+    let runs = monitor.map(0..PILOT_CHAINS as u64, |index| {
+        let (rng, target) = (&mut stream(&[seed, u64::MAX, index]), &mut target.clone());
+        let mut chain = Hmc::new(target, start, WARMUP, monitor)?;
+        let draws = run_chain(&mut chain, target, WARMUP, rng, PhasePoint::clone)?;
+        Ok((chain, draws))
     })?;
-    let pilot = pilot.concat();
-    let moments = |i: usize| mean_and_sd(&pilot.iter().map(|point| point[i]).collect::<Vec<_>>());
-    (top.means, top.sds) = (0..start.len()).map(moments).unzip();
-    let ratios: Vec<f64> = pilot.iter().map(|point| top.log_ratio(point)).collect();
+    let (tuned, pilot): (Vec<Hmc>, Vec<Vec<PhasePoint>>) = runs.into_iter().unzip();
+    let pilot = Vec::from_iter(pilot.into_iter().flatten());
+    let normal = &Normal::fitted(&pilot);
+    let ratio = |at: &PhasePoint| at.log_density - normal.log_density(&at.point);
+    let ratios = Vec::from_iter(pilot.iter().map(ratio));
     let rungs = ((mean_and_sd(&ratios).1 / RUNG_SPREAD).ceil() as usize).clamp(1, MAX_RUNGS);
 
     monitor.plan(CHAINS * (rungs + 1));
-    let by_chain = monitor.map(0..CHAINS as u64, |chain| {
+    let by_chain = monitor.map(0..CHAINS, |index| {
+        let mut chain = tuned[index * PILOT_CHAINS / CHAINS].clone();
+        chain.move_to(&pilot[index * pilot.len() / CHAINS].point);
         let on_rung = |k: usize| {
-            let rung = Rung {
+            let mut rung = Rung {
+                target: target.clone(),
+                normal,
                 power: k as f64 / rungs as f64,
-                ..top.clone()
             };
             monitor.advance(1)?;
-            rung.sample(start, [seed, k as u64, chain], monitor, |rung, point| {
-                rung.log_ratio(point) / rungs as f64
-            })
+            let rng = &mut stream(&[seed, k as u64, index as u64]);
+            let ratios = rung.log_ratios(chain.clone(), rng, monitor)?;
+            Ok(Vec::from_iter(
+                ratios.iter().map(|ratio| ratio / rungs as f64),
+            ))
         };
         (0..=rungs).map(on_rung).collect::<Result<Vec<_>>>()
     })?;

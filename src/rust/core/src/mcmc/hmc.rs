@@ -24,6 +24,7 @@ use std::mem::swap;
 /// Bounds the cost of an iteration while the step size is small. Chosen by trial.
 const MAX_STEPS: f64 = 200.0;
 
+#[derive(Clone)]
 pub struct Hmc<'a> {
     now: PhasePoint,
     /// The end of the trajectory so far, and room for the next.
@@ -64,8 +65,17 @@ impl<'a> Hmc<'a> {
         self.is_interleaved = true;
     }
 
+    /// The acceptance rate that the warm-up is to reach, in place of the usual one.
+    pub fn aim_at(&mut self, acceptance: f64) {
+        self.adaptation.target_acceptance = acceptance;
+    }
+
     pub fn point(&self) -> &[f64] {
         &self.now.point
+    }
+
+    pub fn state(&self) -> &PhasePoint {
+        &self.now
     }
 
     pub fn log_density(&self) -> f64 {

@@ -50,15 +50,21 @@ pub fn log_sum(terms: &[f64]) -> f64 {
     top + terms.iter().map(|t| (t - top).exp()).sum::<f64>().ln()
 }
 
-/// ln of the mean of e^term
-pub fn log_mean(terms: &[f64]) -> f64 {
+/// The same, side by side.
+pub fn log_sum_of_many(terms: &[f64]) -> f64 {
     let top = largest(terms);
     if top.is_infinite() {
         return top;
     }
-    let mut ratios: Vec<f64> = terms.iter().map(|term| term - top).collect();
-    vector::exp_all(&mut ratios);
-    top + (vector::sum(&ratios) / terms.len() as f64).ln()
+    top + vector::power_sum(terms, &[], top, 1.0).ln()
+}
+
+/// ln of the mean of e^term
+pub fn log_mean(terms: &[f64]) -> f64 {
+    match log_sum_of_many(terms) {
+        log if log.is_finite() => log - (terms.len() as f64).ln(),
+        log => log,
+    }
 }
 
 /// Turns log weights into probabilities, and returns the log of their total.

@@ -7,7 +7,7 @@ use super::posterior::{quantile_given_scale, LawPosterior, LogQuantile};
 use super::prior::ShapePrior;
 use crate::law::Parameters;
 use crate::mcmc::slice::slice_step;
-use crate::numerics::logs::largest;
+use crate::numerics::logs::{largest, log_mixture};
 use crate::numerics::vector::power_sum;
 use crate::random::{gamma, Stream};
 use rand::RngExt;
@@ -77,8 +77,11 @@ impl LawPosterior {
     /// The log of the factor by which `assigned` stays raise b + M. With the scale integrated out,
     /// their log-likelihood is that times -(m + N).
     pub fn log_growth(&self, draw: CollapsedDraw, assigned: &[f64]) -> f64 {
-        if assigned.is_empty() {
-            return 0.0;
+        // Most laws have a few such stays, for which sums side by side are slower.
+        if assigned.len() < 4 {
+            let log_ratio = |log: &f64| draw.shape * (log - self.log_unit) - draw.log_total;
+            let terms = assigned.iter().map(|log| (1.0, log_ratio(log)));
+            return log_mixture(std::iter::once((1.0, 0.0)).chain(terms)).unwrap_or(0.0);
         }
         let log_total_time = self.log_unit + draw.log_total / draw.shape;
         let top = largest(assigned).max(log_total_time);

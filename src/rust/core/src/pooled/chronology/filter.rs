@@ -22,8 +22,8 @@
 use super::interval::{Interval, SequenceProcess};
 use super::intervals::Intervals;
 use super::unrecorded::draw_stay;
-use crate::law::Law;
-use crate::numerics::logs::{log_sum, normalise, LOG_LIMIT};
+use crate::law::{Law, Terms};
+use crate::numerics::logs::{log_sum, log_sum_of_many, normalise, LOG_LIMIT};
 use crate::numerics::vector::ln;
 use crate::pooled::likelihood::total::Likelihood;
 use crate::pooled::model::dating::{Dating, Event};
@@ -127,32 +127,31 @@ impl<'a> Filter<'a> {
                 rng,
             )
         });
-        let mut terms = Vec::new();
+        let (mut terms, mut room) = (Vec::new(), Terms::default());
         // Straight from the event before, and in all.
-        let mut log_predictions =
-            |date: f64| {
-                let Some(before) = before else {
-                    return [0.0; 2];
-                };
-                let each = (earlier.dates.iter().zip(&earlier.log_weights))
-                    .filter(|(&from, _)| from <= date);
-                terms.clear();
-                terms.extend(each.map(|(from, log)| {
-                    log + intervals.log_term(likelihood, before, gap(date - from))
-                }));
-                let straight = log_sum(&terms);
-                let Some(interval) = interval else {
-                    return [straight; 2];
-                };
-                let process = &intervals.processes[interval.process];
-                terms.extend(hidden.iter().filter(|last| last.date < date).map(|last| {
-                    last.log_weight
-                        + process
-                            .forwards
-                            .log_stay(last.state, interval.to(), date - last.date)
-                }));
-                [straight, log_sum(&terms) + interval.log_recorded(date)]
+        let mut log_predictions = |date: f64| {
+            let Some(before) = before else {
+                return [0.0; 2];
             };
+            let each =
+                (earlier.dates.iter().zip(&earlier.log_weights)).filter(|(&from, _)| from <= date);
+            terms.clear();
+            terms.extend(each.clone().map(|(from, _)| gap(date - from)));
+            intervals.log_terms(likelihood, before, &mut terms, &mut room);
+            (terms.iter_mut().zip(each)).for_each(|(term, (_, log))| *term += log);
+            let straight = log_sum_of_many(&terms);
+            let Some(interval) = interval else {
+                return [straight; 2];
+            };
+            let process = &intervals.processes[interval.process];
+            terms.extend(hidden.iter().filter(|last| last.date < date).map(|last| {
+                last.log_weight
+                    + process
+                        .forwards
+                        .log_stay(last.state, interval.to(), date - last.date)
+            }));
+            [straight, log_sum(&terms) + interval.log_recorded(date)]
+        };
         let Some(guide) = &self.guides[event] else {
             let date = dating.middle();
             return Particles {

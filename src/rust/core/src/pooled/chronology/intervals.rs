@@ -2,8 +2,8 @@
 //! those from the start of a record. They need their sequence's whole process.
 
 use super::interval::{Interval, Piece, SequenceProcess};
-use crate::law::Law;
-use crate::numerics::vector::ln;
+use crate::law::{Law, Terms};
+use crate::numerics::vector::{ln, ln_all};
 use crate::pooled::likelihood::record::Record;
 use crate::pooled::likelihood::slots::ExitSlot;
 use crate::pooled::likelihood::total::Likelihood;
@@ -65,6 +65,28 @@ impl<'a> Intervals<'a> {
             (None, Some(stay)) => likelihood.of_duration(stay, ln(length)),
             (None, None) => 0.0,
         }
+    }
+
+    /// Turns many lengths into their [`log_term`](Self::log_term).
+    pub fn log_terms(
+        &self,
+        likelihood: &Likelihood,
+        event: usize,
+        lengths: &mut [f64],
+        room: &mut Terms,
+    ) {
+        let Some(law) = (self.law_after(likelihood, event)).filter(|_| self.after[event].is_none())
+        else {
+            return (lengths.iter_mut()).for_each(|x| *x = self.log_term(likelihood, event, *x));
+        };
+        // A plain stay that ended, whose terms can be taken side by side.
+        let (formulas, parameters) = law.parts();
+        ln_all(lengths);
+        room.resize(lengths.len());
+        room.shapes.fill(parameters.shape);
+        (room.times.iter_mut().zip(&*lengths)).for_each(|(z, log)| *z = log - parameters.log_scale);
+        formulas.kernels(room);
+        (lengths.iter_mut().zip(&room.values)).for_each(|(log, kernel)| *log = kernel - *log);
     }
 
     /// The law of one stay from an event to the next, if both have a state.

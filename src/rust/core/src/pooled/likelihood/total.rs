@@ -198,7 +198,7 @@ impl Likelihood {
             self.laws.shapes[slot],
             self.laws.log_scales[slot],
         );
-        table.sums.is_none().then_some(law)
+        (table.kind == Kind::Exact).then_some(law)
     }
 
     /// What an observation with uncertain dates would add if its duration had this log, at the last
