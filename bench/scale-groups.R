@@ -24,3 +24,12 @@ for (data in sets) {
   record(paste("Least effective draws per draw in the first 30 of", nrow(data$final), "groups"),
          min(sizes) / 10000)
 }
+
+fits <- lapply(c(100, 1000), function(groups) {
+  data <- simulate(mr_process(1, 1.5, 10), groups, duration = 80, seed = 1)
+  quietly(mr_fit(data, mr_pooled(by = "id"), draws = 10, seed = 1))
+})
+record("Growth in the time of the evidence from 100 to 1,000 groups",
+       time_growth(function() mr_evidence(fits[[1]]), function() mr_evidence(fits[[2]]), 3),
+       "<= 12")
+record("Its Monte Carlo error for 1,000 groups", attr(mr_evidence(fits[[2]]), "mcse"))

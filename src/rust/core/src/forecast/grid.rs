@@ -18,6 +18,7 @@ use crate::numerics::linear::Matrix;
 use crate::numerics::vector::add_scaled;
 use crate::process::{Exit, Process};
 use multiversion::multiversion;
+use std::borrow::Cow;
 
 /// With more events than this in one step, rounding swamps the chance of leaving the step.
 const MAX_AT_ONCE: f64 = 1e10;
@@ -37,7 +38,7 @@ pub struct Arrivals {
 
 /// A sum of convolutions, evaluated only where it is read.
 pub struct Curve<'a> {
-    terms: Vec<(&'a PaddedSeries, Vec<f64>)>,
+    terms: Vec<(&'a PaddedSeries, Cow<'a, [f64]>)>,
     nodes: usize,
 }
 
@@ -90,9 +91,8 @@ impl<'a> Grid<'a> {
 
     /// The arrivals on paths that keep to `allowed` states.
     pub fn arrivals(&self, allowed: impl Fn(usize) -> bool) -> Result<Arrivals> {
-        let states: Vec<usize> = (0..self.exits.len())
-            .filter(|&state| allowed(state))
-            .collect();
+        let mut states = Vec::from_iter(0..self.exits.len());
+        states.retain(|&state| allowed(state));
         let size = states.len();
         let place = |exit: &Lattice| states.binary_search(&exit.to).ok();
         let mut kernels = Vec::with_capacity(size * size);
@@ -119,7 +119,11 @@ impl<'a> Grid<'a> {
     }
 
     /// The expected moves into `target` states by each node, straight after these arrivals.
-    pub fn entries<'b>(&self, arrivals: &'b Arrivals, target: impl Fn(usize) -> bool) -> Curve<'b> {
+    pub fn entries<'b>(
+        &'b self,
+        arrivals: &'b Arrivals,
+        target: impl Fn(usize) -> bool,
+    ) -> Curve<'b> {
         let origins = arrivals.states.iter().zip(&arrivals.series);
         let terms = origins.map(|(&state, series)| {
             let exits = self.exits[state].iter().filter(|exit| target(exit.to));
@@ -133,9 +137,9 @@ impl<'a> Grid<'a> {
 
     /// The probability of being in `state` after an arrival, as a mean over each cell. The arrivals are
     /// those in every state.
-    pub fn occupancy<'b>(&self, arrivals: &'b Arrivals, state: usize) -> Curve<'b> {
+    pub fn occupancy<'b>(&'b self, arrivals: &'b Arrivals, state: usize) -> Curve<'b> {
         let staying = match self.exits[state].as_slice() {
-            [] => vec![1.0; self.nodes],
+            [] => vec![1.0; self.nodes].into(),
             exits => self.total(exits.iter().map(|exit| &exit.staying)),
         };
         Curve {
@@ -154,13 +158,15 @@ impl<'a> Grid<'a> {
         positions: impl Iterator<Item = f64> + Clone,
     ) -> Vec<f64> {
         let accumulated = |staying: &[f64]| -> Vec<f64> {
-            staying
-                .iter()
-                .scan(0.0, |sum, cell| Some(std::mem::replace(sum, *sum + cell)))
-                .collect()
+            let mut sum = 0.0;
+            let before = |cell: &f64| {
+                let next = sum + cell;
+                std::mem::replace(&mut sum, next)
+            };
+            staying.iter().map(before).collect()
         };
         let mut curve = self.occupancy(arrivals, state);
-        curve.terms[0].1 = accumulated(&curve.terms[0].1);
+        curve.terms[0].1 = accumulated(&curve.terms[0].1).into();
         let mut steps = curve.read(positions.clone());
         if first.iter().any(|exit| exit.from == state) {
             let here = (self.first.iter().zip(first)).filter(|(_, exit)| exit.from == state);
@@ -174,9 +180,9 @@ impl<'a> Grid<'a> {
         steps
     }
 
-    fn total<'b>(&self, mut curves: impl Iterator<Item = &'b Vec<f64>>) -> Vec<f64> {
-        let mut total = (curves.next().cloned()).unwrap_or_else(|| vec![0.0; self.nodes]);
-        curves.for_each(|curve| add_scaled(&mut total, 1.0, curve));
+    fn total<'b>(&self, mut curves: impl Iterator<Item = &'b Vec<f64>>) -> Cow<'b, [f64]> {
+        let mut total = (curves.next()).map_or_else(|| vec![0.0; self.nodes].into(), Cow::from);
+        curves.for_each(|curve| add_scaled(total.to_mut(), 1.0, curve));
         total
     }
 }

@@ -115,7 +115,8 @@ fn cell_means(law: Law, times: &GridTimes, ended: &[f64]) -> Vec<f64> {
             survivals: survivals(cell),
         });
     }
-    let (mut waits, mut halves) = (Vec::new(), Vec::new());
+    let room = 2 * rough.len();
+    let (mut waits, mut halves) = (Vec::with_capacity(room), Vec::with_capacity(room));
     for depth in 0..=MAX_DEPTH {
         if rough.is_empty() {
             break;

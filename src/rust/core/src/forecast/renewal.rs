@@ -61,8 +61,8 @@ pub trait Question: Sync {
 pub struct Answer {
     pub values: Vec<f64>,
     pub work: f64,
-    /// Of its last grid.
-    pub steps: usize,
+    /// Those of the finest grid from which it could have started.
+    pub first_steps: usize,
 }
 
 /// What a few draws have shown of the rest.
@@ -71,7 +71,7 @@ pub struct Typical {
     /// Their mean answer. A value far below it adds little to the mean, and need not be resolved any
     /// better.
     pub values: Vec<f64>,
-    /// The fewest steps that any needed. Much coarser grids are not worth trying.
+    /// The fewest steps from which any could have started. Coarser grids are not worth trying.
     pub steps: usize,
 }
 
@@ -162,7 +162,7 @@ impl<'a> Renewal<'a> {
         let answer = |values: Vec<f64>, steps: usize| Answer {
             work: question.work(steps, values.len() / self.group.horizons.len()),
             values,
-            steps,
+            first_steps: steps,
         };
         if self.group.horizons[0] == 0.0 {
             return Ok(answer(
@@ -170,7 +170,7 @@ impl<'a> Renewal<'a> {
                 0,
             ));
         }
-        let mut steps = (2 * self.first_steps()).max(typical.steps / 2);
+        let mut steps = (2 * self.first_steps()).max(typical.steps);
         let mut grid = self.grid(steps)?;
         let mut coarse = question.on_grid(self, Some(&grid.coarsened()))?;
         let mut earlier = Vec::new();
@@ -185,14 +185,22 @@ impl<'a> Renewal<'a> {
                 .collect();
             if (0..fine.len()).all(|i| change(i).abs() <= question.tolerance(i, fine[i])) {
                 let values = question.completed(self, better.clone());
-                let resolved = |i: usize| {
+                let allowed = |i: usize| {
                     let floor = LEAST_RESOLVED.max(0.25 * typical.values.get(i).unwrap_or(&0.0));
-                    let allowed = RELATIVE_TOLERANCE * values[i].max(floor);
-                    let repeated = |earlier: &f64| (better[i] - earlier).abs() <= 0.5 * allowed;
-                    change(i).abs() <= allowed || earlier.get(i).is_some_and(repeated)
+                    RELATIVE_TOLERANCE * values[i].max(floor)
                 };
-                if steps >= MAX_STEPS || (0..fine.len()).all(resolved) {
-                    return Ok(answer(values, steps));
+                let repeats = |i: usize| {
+                    let is_near = |earlier: &f64| (better[i] - earlier).abs() <= 0.5 * allowed(i);
+                    earlier.get(i).is_some_and(is_near)
+                };
+                let mut unresolved = (0..fine.len()).filter(|&i| change(i).abs() > allowed(i));
+                let needs_earlier = unresolved.clone().next().is_some();
+                if steps >= MAX_STEPS || unresolved.all(repeats) {
+                    let first_steps = if needs_earlier { steps / 2 } else { steps };
+                    return Ok(Answer {
+                        first_steps,
+                        ..answer(values, steps)
+                    });
                 }
             }
             if steps >= MAX_STEPS {

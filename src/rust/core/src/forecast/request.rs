@@ -8,6 +8,7 @@ use super::subsample::{systematic, Chosen};
 use crate::error::{Error, Result};
 use crate::monitor::Monitor;
 use crate::process::Draws;
+use std::collections::BTreeSet;
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
 // The amounts of work and the numbers of draws were chosen by trial.
@@ -65,6 +66,39 @@ impl DrawsUsed {
     }
 }
 
+/// The draws that have been solved for one run of horizons, in rounds. Each round is a sample of its
+/// own, and counts in proportion to its size.
+#[derive(Default)]
+struct Sample {
+    draws: Vec<Chosen>,
+    values: Vec<Vec<f64>>,
+    size: usize,
+    rounds: usize,
+    left_out: usize,
+}
+
+impl Sample {
+    /// Takes a round that brings it to this `size`.
+    fn grow(&mut self, size: usize, left_out: usize, mut draws: Vec<Chosen>, answers: Vec<Answer>) {
+        let earlier_share = self.size as f64 / size as f64;
+        (self.draws.iter_mut()).for_each(|one| one.weight *= earlier_share);
+        (draws.iter_mut()).for_each(|one| one.weight *= 1.0 - earlier_share);
+        self.draws.append(&mut draws);
+        (self.values).extend(answers.into_iter().map(|answer| answer.values));
+        (self.size, self.rounds) = (size, self.rounds + 1);
+        self.left_out += left_out;
+    }
+
+    fn used(&self, error: f64) -> DrawsUsed {
+        let distinct: BTreeSet<usize> = self.draws.iter().map(|one| one.draw).collect();
+        DrawsUsed {
+            used: distinct.len(),
+            left_out: self.left_out,
+            error,
+        }
+    }
+}
+
 impl Draws<'_> {
     /// What `gather` makes of the answers for each run of at most `most` horizons. It also gives the
     /// greatest error of any intervals that it makes. Each run takes as many draws as it needs.
@@ -95,41 +129,42 @@ impl Draws<'_> {
         monitor.plan(first_count * groups.len());
         for (group, typical) in groups.iter().zip(&typicals) {
             let (shared, mut count) = (HorizonGroup::new(request.origin, group), first_count);
+            let mut sample = Sample::default();
             loop {
                 monitor.afford((count * (typical.values.len() + 30) + kept) as f64)?;
                 let controls = controls.as_ref().filter(|_| count < all);
                 let chosen = match controls {
-                    Some(controls) => systematic(&controls.candidates, count),
-                    None => self.evenly_chosen(weights, count),
+                    Some(controls) => {
+                        systematic(&controls.candidates, count - sample.size, sample.rounds)
+                    }
+                    None => {
+                        sample = Sample::default();
+                        self.evenly_chosen(weights, count)
+                    }
                 };
                 let (solved, answers) =
                     self.solve(question, &shared, typical, &chosen, SPARE_WEIGHT, monitor)?;
+                sample.grow(count, chosen.len() - solved.len(), solved, answers);
                 let answers = Answers {
-                    values: answers.into_iter().map(|answer| answer.values).collect(),
+                    values: std::mem::take(&mut sample.values),
                     calibration: match controls {
-                        Some(controls) => controls.calibrate(&solved, group, question.level()),
-                        None => Calibration::of(&solved),
+                        Some(some) => some.calibrate(&sample.draws, group, question.level()),
+                        None => Calibration::of(&sample.draws),
                     },
                 };
                 let (rows, interval_error) = gather(group, &answers)?;
                 let error = interval_error.max(answers.mean_error(question));
-                // Starting again is worth it only for many more draws, or for all of them.
-                if error <= 1.0 || count == limit || (limit < all && 2 * limit < 3 * count) {
-                    let (used, left_out) = (solved.len(), chosen.len() - solved.len());
-                    overall = Some(
-                        DrawsUsed {
-                            used,
-                            left_out,
-                            error,
-                        }
-                        .worse(overall),
-                    );
+                if error <= 1.0 || count == limit {
+                    overall = Some(sample.used(error).worse(overall));
                     gathered.extend(rows);
                     break;
                 }
-                // The variance goes as 1 / count - 1 / all. Aiming lower saves a third round.
-                let excess = (1.0 / count as f64 - 1.0 / all as f64) / (1.5 * error * error);
-                count = limit.min((1.0 / (excess + 1.0 / all as f64)).ceil() as usize);
+                sample.values = answers.values;
+                // The variance goes as 1 / count - 1 / all. Aiming lower saves rounds.
+                let excess = (1.0 / count as f64 - 1.0 / all as f64) / (1.4 * error * error);
+                let needed = (1.0 / (excess + 1.0 / all as f64)).ceil() as usize;
+                // Rounds overlap, so a sample of most draws is no bargain.
+                count = limit.min(if 2 * needed > all { all } else { needed });
             }
         }
         Ok((gathered, overall.unwrap_or_default()))
@@ -176,7 +211,7 @@ impl Draws<'_> {
                     .solve(question, shared, &typical, chosen, spare, monitor)?
                     .1;
             }
-            typical.steps = answers.iter().map(|one| one.steps).min().unwrap_or(0);
+            typical.steps = answers.iter().map(|one| one.first_steps).min().unwrap_or(0);
             let work: f64 = answers.iter().map(|answer| answer.work).sum();
             per_draw += SETUP_WORK + 1.5 * work / answers.len() as f64;
             check_work(least as f64 * per_draw)?;

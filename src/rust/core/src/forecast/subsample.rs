@@ -23,9 +23,11 @@ pub struct Candidate {
 }
 
 /// About `count` of the candidates, in their order. Sorting them beforehand stratifies the sample.
-pub fn systematic(candidates: &[Candidate], count: usize) -> Vec<Chosen> {
+/// Each `round` starts at another offset, by steps of the golden ratio.
+pub fn systematic(candidates: &[Candidate], count: usize, round: usize) -> Vec<Chosen> {
     let cutoff = certain_size(candidates, count);
-    let (mut chosen, mut total) = (Vec::with_capacity(count), 0.5);
+    let offset = (0.5 + 0.618_034 * round as f64).fract();
+    let (mut chosen, mut total) = (Vec::with_capacity(count), offset);
     for candidate in candidates.iter().filter(|candidate| candidate.size > 0.0) {
         let inclusion = (candidate.size / cutoff).min(1.0);
         total += inclusion;
@@ -79,7 +81,7 @@ impl Draws<'_> {
             size: weight,
         };
         let candidates: Vec<_> = weights.iter().enumerate().map(candidate).collect();
-        systematic(&candidates, count)
+        systematic(&candidates, count, 0)
     }
 }
 
@@ -98,7 +100,7 @@ mod tests {
         let candidates: Vec<_> = (0..1000).map(candidate).collect();
         let total: f64 = (0..1000).map(value).sum();
         for (count, tolerance) in [(50, 1e-2), (400, 1e-3), (1000, 1e-12), (5000, 1e-12)] {
-            let chosen = systematic(&candidates, count);
+            let chosen = systematic(&candidates, count, 0);
             assert_eq!(chosen.len(), count.min(1000));
             let estimate: f64 = chosen.iter().map(|one| one.weight * value(one.draw)).sum();
             assert!(

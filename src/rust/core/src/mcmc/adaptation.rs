@@ -27,7 +27,6 @@ pub struct Adaptation {
     pub scales: Vec<f64>,
     pub step_size: f64,
     pub integration_time: f64,
-    pub target_acceptance: f64,
     warmup: usize,
     iterations: usize,
     /// Over the present window: each coordinate, its gradient, and the log step sizes tried.
@@ -41,7 +40,6 @@ impl Adaptation {
             scales: vec![1.0; dimension],
             step_size: (dimension as f64 + 10.0).powf(-0.25),
             integration_time: USUAL_TIME,
-            target_acceptance: target_acceptance(dimension),
             warmup,
             iterations: 0,
             moments: vec![Default::default(); dimension],
@@ -56,7 +54,8 @@ impl Adaptation {
         }
         self.iterations += 1;
         let count = self.log_step_sizes.len() + 1;
-        let change = 2.0 * (acceptance - self.target_acceptance) / (count as f64 + 2.0).powf(0.6);
+        let change =
+            2.0 * (acceptance - target_acceptance(point.len())) / (count as f64 + 2.0).powf(0.6);
         self.step_size = (self.step_size * change.exp()).clamp(1e-7, 1.3);
         self.log_step_sizes.push(self.step_size.ln());
         for (([of_point, of_slope], &x), &slope) in self.moments.iter_mut().zip(point).zip(gradient)

@@ -65,11 +65,6 @@ impl<'a> Hmc<'a> {
         self.is_interleaved = true;
     }
 
-    /// The acceptance rate that the warm-up is to reach, in place of the usual one.
-    pub fn aim_at(&mut self, acceptance: f64) {
-        self.adaptation.target_acceptance = acceptance;
-    }
-
     pub fn point(&self) -> &[f64] {
         &self.now.point
     }

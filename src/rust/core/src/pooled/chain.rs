@@ -30,8 +30,6 @@ const MAX_DENSE: usize = 200;
 /// The share of iterations that use a surrogate if there is one. The rest guard the tails that it
 /// misses, for about as much time again.
 const SURROGATE_SHARE: f64 = 0.95;
-/// Steps on a surrogate are cheap, so short ones pay. Chosen by trial on the ebmt3 data.
-const SURROGATE_ACCEPTANCE: f64 = 0.97;
 
 // These five were chosen by trial on the problems of `bench/studies/modes.R`.
 const PILOT_BATCH_LENGTH: usize = 75;
@@ -211,12 +209,8 @@ impl<'a> Chain<'a> {
         };
         let hmc = (!posterior.record.is_empty()).then(|| Hmc::new(space, &start, warmup, monitor));
         let mut hmc = hmc.transpose()?;
-        if let Some(hmc) = &mut hmc {
-            if target.surrogate.is_some() {
-                hmc.aim_at(SURROGATE_ACCEPTANCE);
-            } else if !posterior.problem.detections.is_empty() {
-                hmc.interleave();
-            }
+        if !posterior.problem.detections.is_empty() {
+            hmc.iter_mut().for_each(Hmc::interleave);
         }
         Ok(Self {
             hmc,
