@@ -206,3 +206,10 @@ glance.mr_fit <- function(x, ...) {
              AIC = of_peak(stats::AIC),
              BIC = if (stats::nobs(x) > 0) of_peak(stats::BIC) else NA_real_)
 }
+
+# Groups seem alike once their offsets are taken out, though their own times may be far apart.
+offset_caveat <- function(info) {
+  if (!is.null(open_designs(info)$offset) && !is.null(info$resolved$ids)) {
+    "These times are all at the mean offset, not at each group's own. Forecasts use its own."
+  }
+}

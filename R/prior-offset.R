@@ -131,10 +131,3 @@ describe_offset <- function(design) {
            format_figures(exp(design$centre)), ")\n")
   }
 }
-
-# Groups seem alike once their offsets are taken out, though their own times may be far apart.
-offset_caveat <- function(info) {
-  if (!is.null(open_designs(info)$offset) && !is.null(info$resolved$ids)) {
-    "These times are all at the mean offset, not at each group's own. Forecasts use its own."
-  }
-}

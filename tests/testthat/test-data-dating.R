@@ -131,7 +131,7 @@ test_that("what needs exact dates is refused with the reason", {
   expect_error(mr_fit(mr_events(1:9), mr_prior(data)), "uncertain dates")
   expect_true(all(is.na(as.data.frame(data)$duration)))
   expect_output(print(data), "5 uncertain dates")
-  expect_output(print(mr_compare(fit, update(fit, family = "gamma"))), "gamma")
+  expect_output(print(mr_compare(fit, briefly(update(fit, family = "gamma")))), "gamma")
   expect_equal(coda::niter(mr_continue(fit, 10)), 1010)
   expect_output(print(summary(mr_fit(mr_events(c(0, 9, 15)), mr_pooled(data), seed = 1))),
                 "learning")

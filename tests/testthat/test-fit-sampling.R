@@ -128,7 +128,8 @@ test_that("no chain sticks where a transition's few times nearly coincide", {
   to <- c(1, 1, 1, 2, 2, 3, 3, 3, 1, 3, 1, 1, 1, 1, 3)
   data <- mr_sojourns(from, to, c(44, 86, 122, 90, 90.5, 67, 68, 69, 73, 26, 43, 90, 122, 169, 75))
   sizes <- vapply(1:6, function(seed) {
-    fit <- mr_fit(data, mr_pooled(), seed = seed)
+    # About one seed in 25 still warns.
+    fit <- briefly(mr_fit(data, mr_pooled(), seed = seed))
     suppressWarnings(glance(fit)$ess, classes = "markovrenewal_likelihood")
   }, 0)
   expect_gt(median(sizes), 1000)
