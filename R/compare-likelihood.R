@@ -2,8 +2,8 @@
 #'
 #' The unit is the stay: an observed one contributes the probability of its transition times the
 #' density of its duration, and a censored one the probability of lasting so long. Densities are
-#' per unit of the fitted data's time. The wait from a record's `start` is no stay, and has no
-#' column; under the pooled prior `logLik()` includes it.
+#' per unit of the fitted data's time. The wait from a record's `start` to its first event is not a
+#' stay, so it has no column; under the pooled prior `logLik()` includes it.
 #'
 #' @section Held-out stays:
 #' With `newdata`, the log of a column's mean likelihood, `log(mean(exp(column)))`, is that stay's
@@ -23,7 +23,8 @@
 #'   `logLik()` gives the greatest log-likelihood that the model allows, whatever the prior and the
 #'   draws, as `AIC()` needs; groups count as separate models. `nobs()` gives the number
 #'   of stays, censored ones included. `loo::loo()` and `loo::waic()` give their usual objects,
-#'   without the stays that carry no information (censored in an absorbing state, or at once).
+#'   without the stays that carry no information (those in an absorbing state, and those censored at
+#'   length 0).
 #' @references Vehtari, A., Gelman, A. and Gabry, J. (2017). Practical Bayesian model evaluation
 #'   using leave-one-out cross-validation and WAIC. *Statistics and Computing* 27, 1413-1432.
 #'

@@ -13,9 +13,9 @@
 #' | an exact date, with no error or an error of 0 | `1857`, `1857-01-09` |
 #'
 #' A cell or a header may state its scale: AD or CE, BC or BCE, BP (before 1950), ka (thousands of
-#' years BP) or b2k (before 2000). A cell's own comes first, so one column can hold `AD 1857` and
-#' `1.2 ka`. The year 1 BC becomes 0, and 464 BC becomes -463, so that intervals are right. Negative
-#' years are taken as they are. Radiocarbon ages must be calibrated first.
+#' years BP) or b2k (before 2000). A scale in a cell overrides the header's, so one column can hold
+#' `AD 1857` and `1.2 ka`. The year 1 BC becomes 0, and 464 BC becomes -463, so that intervals are
+#' right. Negative years are taken as they are. Radiocarbon ages must be calibrated first.
 #'
 #' Each date is taken to be normal. A range gives its standard deviation, and its mean too unless
 #' the row has a date. Unequal errors to either side are averaged. For a date that is far from
@@ -24,7 +24,7 @@
 #' @section Order:
 #' The rows of each fault must be in their true order, oldest or youngest first, which the strata
 #' tell even where the dates overlap. That order is kept. Only a fault whose dates are all exact is
-#' sorted. A blank fault, as under a merged cell, is the one above.
+#' sorted. A row with no fault name, as under a merged cell, takes the name from the row above.
 #'
 #' @section Faults with no known earthquake:
 #' Give such a fault one row, with no date and no event. Its `year` and `sd` are then `NA`. With a

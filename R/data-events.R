@@ -14,10 +14,11 @@
 #' [mr_csp()].
 #'
 #' @section Unrecorded events:
-#' With `detected`, the fit draws the events that the record missed. They reset the clock and the
-#' state as any other does, and forecasts are of all events, recorded or not. The chance is yours to
-#' state, since such data can hardly tell it. `plot(fit, "unrecorded")` shows what is probably
-#' hidden. A fit takes at most 100,000 unrecorded events, and its time grows with their number.
+#' With `detected`, the fit imputes the events that the record missed. They reset the clock and the
+#' state as any other does, and forecasts are of all events, recorded or not. You must give the
+#' probability of detection, since the data can hardly estimate it. `plot(fit, "unrecorded")` shows
+#' what is probably hidden. A fit takes at most 100,000 unrecorded events, and its time grows with
+#' their number.
 #'
 #' With a start or unrecorded events, every state must be able to follow every other sooner or
 #' later, and a sequence's covariates must not change. What needs the length of every stay, such as
@@ -26,9 +27,10 @@
 #'
 #' @section Uncertain dates:
 #' With `sd`, `resolution` or dates from [read_oxcal()], the true dates are unknowns of the fit,
-#' which then has the pooled prior. They keep the order of the rows, which must be the true one,
-#' oldest or newest first; dates that contradict it by over 4 sd are an error. Times with only a
-#' `resolution` may come in any order, and are sorted by the middles of their steps.
+#' which then needs the prior [mr_pooled()]. The fit keeps the events in the order of the rows,
+#' which must be their true order, oldest or newest first; dates that contradict it by over 4 sd are
+#' an error. Times with only a `resolution` may come in any order, and are sorted by the middles of
+#' their steps.
 #'
 #' [read_chronology()] converts ages, ranges and 2-sigma errors to the `year` and `sd` that are
 #' needed here. To do it yourself: an age in cal BP is the year `1950 - age`, years BC are negative,
@@ -43,7 +45,7 @@
 #' @param end When observation ended, which censors the last stay: a number, or for dated events a
 #'   `Date`, a `POSIXct` or a string such as `"2003-01-01"` (00:00 UTC). Give one value, one per
 #'   `id` (named by it), or one per event. With `NULL` or `NA` a sequence ends at its last event.
-#'   Later events are left out, with a message.
+#'   Later events are left out, with a message. With uncertain dates they are an error.
 #' @param id A vector that tells sequences (subjects, regions) apart, or `NULL` for one sequence.
 #' @param ties What to do with events of one sequence at one instant: `"error"`, `"drop"` to keep
 #'   the one that is listed first, or a length of time, such as `0.5` or `"1 hour"`, to keep them
@@ -56,9 +58,8 @@
 #' @param start When the record begins, given like `end`. With `NULL` or `NA` a sequence begins at
 #'   its first event.
 #' @param detected The chance that an event was recorded. `NULL` is a complete record.
-#'   * A number, or one for each `id` (named by it, or a column), holds up to the last recorded
-#'   event. The quiet
-#'     since then is certain.
+#'   * One number, or one for each `id` (as a named vector or a column of `data`), applies up to the
+#'     last recorded event. No event is taken to have been missed after that.
 #'   * A data frame has the columns `from`, a time, and `chance`. Each row holds from its time until
 #'     a later row's, and before any row the chance is 1. A chance of 0 is a gap in the record. With
 #'     the columns `state` or `id`, a row is for one state or sequence, or for all if that is `NA`.

@@ -12,8 +12,9 @@
 #' those dated only to the month or year.
 #'
 #' The pooled prior counts the wait from `start` to the first event. With a `start` and an `end`, a
-#' zone with no event keeps its sequence. With a start for each class, the record begins at the
-#' earliest, and the fit draws the events of the other classes that it lacks; see [mr_events()].
+#' zone with no event stays in the data, as a record without events. If the classes have different
+#' starts, the record begins at the earliest. The fit treats each class's events before its own
+#' start as unrecorded, and imputes them; see [mr_events()].
 #'
 #' @inheritParams decluster
 #' @param breaks An increasing numeric vector: the lower bound of each magnitude class. A class
@@ -22,9 +23,9 @@
 #'   as `"1900-01-01"` (00:00 UTC). It may be one for each class, weakest first, or a completeness
 #'   table with the columns `year` and `magnitude`, as in OpenQuake's toolkit. A class then starts
 #'   when all of it is complete. `NULL` begins each sequence at its first event.
-#' @param end The same, for when the catalogue stops: an event at that moment is kept. A year means
-#'   its first moment, so `end = 2018` stops when 2017 does. `NULL` ends each sequence at its last
-#'   event.
+#' @param end One year, `Date`, `POSIXct` or string: when the catalogue stops. An event at that
+#'   moment is kept. A year means its first moment, so `end = 2018` stops when 2017 does. `NULL`
+#'   ends each sequence at its last event.
 #' @param region Where the epicentres must lie, edges included; `NULL` for anywhere. One of:
 #'   * a box, the named numeric vector `c(west = 9, east = 13, south = 43, north = 45)`. If `west`
 #'     exceeds `east`, it crosses the antimeridian;

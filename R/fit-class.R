@@ -7,8 +7,8 @@
 #' @inheritSection mr_process Families
 #' @section Samplers:
 #' The pooled prior has a Hamiltonian sampler, which first searches for the posterior's modes.
-#' With uncertain dates, plain Hamiltonian steps take turns with the dates. Printing counts its
-#' divergent steps, and many of them bring a warning.
+#' With uncertain dates, it updates the parameters and the dates in turn. Printing a fit counts the
+#' sampler's divergent steps, and many of them bring a warning.
 #'
 #' The paper's prior has two samplers. `"collapsed"` integrates out the scales and the unseen states
 #' that follow censored stays. Its draws are exact and independent if no state has over four
@@ -40,8 +40,9 @@
 #'
 #' @param data An [mr_data] object.
 #' @param prior A prior from [mr_pooled()] or [mr_prior()]. `NULL` is the paper's `mr_prior()`
-#'   wherever it can serve (Weibull or exponential times, exactly observed, without covariates), and
-#'   otherwise `mr_pooled()`. A message then says which. For forecasts, choose the pooled prior.
+#'   wherever it can serve (Weibull or exponential times, exact or right-censored, with no
+#'   covariates, delayed entry or unrecorded events), and otherwise `mr_pooled()`. A message then
+#'   says which. For forecasts, choose the pooled prior.
 #' @param model A string: what the holding times and the next state depend on.
 #'
 #'   | `model` | holding time depends on | next state depends on |
@@ -77,17 +78,19 @@
 #'   on each transition's `theta` and on the odds of its next state. A list with any of `scale`,
 #'   `shape` and `destination` gives each its own. Covariates need the pooled prior. An
 #'   `offset()` is a known term of the log time. See the sections on them.
-#' @param na.action What to do with stays that lack a covariate of `formula` or `by`. `NULL` or
-#'   `na.fail` is an error that names them, and `na.omit` leaves them out, with a count.
+#' @param na.action A function, `na.fail` or `na.omit`: what to do with stays that lack a covariate
+#'   of `formula` or `by`. `NULL` or `na.fail` is an error that names them, and `na.omit` leaves
+#'   them out, with a count.
 #'
 #' @return A coda `mcmc.list` of class `mr_fit`, with columns `p[i,j]`, `alpha[i,j]` and
 #'   `theta[i,j]` indexed by position in the states. Forbidden transitions and constants have no
 #'   column. See [mr_fit-methods] for what to do with it.
 #'
-#'   The pooled prior adds the shared `typical` time and `spread`, and the sd of each kind of effect
-#'   on their logs, from `sd_time_transition` to `sd_odds_both`. With groups, the first columns are
-#'   `p[i,j,g]` and so on, for each group by its position and then for a `new` one, and the last are
-#'   each group's `typical[g]` and `spread[g]`. [mr_given()] takes one group out.
+#'   The pooled prior adds the shared `typical` time and `spread`, and standard deviations such as
+#'   `sd_time_transition`. These say how much the log `time`, `spread` or `odds` of the next state
+#'   varies by `transition`, by `group` or by `both`. With groups, the first columns are `p[i,j,g]`
+#'   and so on, for each group by its position and then for a `new` one, and the last are each
+#'   group's `typical[g]` and `spread[g]`. [mr_given()] takes one group out.
 #'
 #'   With covariates, `p`, `alpha` and `theta` are those at their means. The effects on their logs
 #'   follow, per unit, as in `scale[age,1,2]`, `shape[age,1,2]` and `destination[age,1,3]`; the last

@@ -4,8 +4,8 @@
 #' given covariates. Forecasts and plots take the result like any other fit.
 #'
 #' @param fit A fit from [mr_fit()], or an average from [mr_average()].
-#' @param id One of the groups, or `NA` for a new group of which nothing has been seen. `NULL`
-#'   serves for a fit without groups.
+#' @param id A string or number: the label of one group, or `NA` for a new group of which nothing
+#'   has been seen. `NULL` serves for a fit without groups.
 #' @param newdata A data frame with one row of covariates. `NULL` takes those with which the
 #'   sequence ends, if `id` or the data name just one.
 #'

@@ -10,8 +10,8 @@
 #'   * `from`, `to`: the transition.
 #'   * `n`: the number of current times.
 #'   * `m`: the prior's weight, which is the number of learning times, or 1 if there are none.
-#'   * `q`, `t_q`: the prior predictive quantile and its order. `t_q` is `NA` where it is uniform
-#'     over `t_range`.
+#'   * `q`, `t_q`: under the prior, a stay ends within the time `t_q` with probability `q`. `t_q` is
+#'     `NA` where it is uniform over `t_range`.
 #'   * `c`, `d`, `alpha0`, `alpha1`: the shape's prior, proportional to
 #'     \eqn{\alpha^{m-c} (\alpha-\alpha_0)^{c-1} e^{-md\alpha}} between `alpha0` and `alpha1`.
 #'     They are `NA` for exponential times.

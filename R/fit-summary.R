@@ -24,8 +24,9 @@
 #'   and groups differ. With groups there is a column `id`, which is `NA` for a new group and for
 #'   what all share. With covariates there are rows of `"time_ratio"`, `"shape_ratio"` and
 #'   `"odds_ratio"` for each `covariate`, per unit; the other rows are at the covariates' means.
-#'   Those ratios are of a mixture, and are not hazard ratios. Printing says when most of a
-#'   destination's law lies beyond the follow-up, so that they mislead; use [mr_contrast()].
+#'   These are not hazard ratios: they act on the odds of the next state, and on the holding time
+#'   given that state. They mislead if most of a transition's fitted times lie beyond the follow-up,
+#'   and printing then says so; use [mr_contrast()].
 #'
 #'   `tidy()` gives a row for each column of the fit, with broom's names: `term`, `estimate` (the
 #'   mean), `std.error` (the sd), `conf.low` and `conf.high`, then `parameter`, `from`, `to`,

@@ -1,17 +1,18 @@
 #' Forecast from earlier dates, and compare with what came
 #'
 #' At each origin, fits the model to what was known then and gives the cross-state probabilities.
-#' Nothing later enters, not even the parts of the prior that depend on the data. Each
-#' forecast is that of [mr_fit()] on the data cut at the origin, and of `predict(type = "csp")` for
-#' those data. [mr_score()] then scores the forecasts.
+#' Later events affect neither the fit nor the prior's defaults. The exceptions are the list of
+#' states, and any learning data that are not cut. Each forecast is that of `predict(type = "csp")`
+#' from a fit to the data up to the origin, or close to it (see Reweighting). [mr_score()] then
+#' scores the forecasts.
 #'
 #' @section Reweighting:
 #' Under the pooled prior, close origins have nearly the same posterior. So a fit also serves later
-#' origins, with each draw weighted by its likelihood of what came in between, and with the prior
-#' that it had. A new fit is made once fewer than a third of the draws, or than 2,000, are
-#' effective; once the stays have grown by a quarter; and for any new sequence, group or level. With
-#' learning data that are cut, and under the paper's prior, every origin has its own fit. With a
-#' `seed`, such a forecast is exactly that of [mr_fit()].
+#' origins: each draw is weighted by the likelihood of the data since that fit, whose prior is kept.
+#' The model is fitted again when the weights' effective sample size falls below 2,000 or a third of
+#' the draws, when the number of stays has grown by a quarter, or when a new sequence, group or
+#' factor level appears. Every origin has its own fit under the paper's prior, or if learning data
+#' are cut. With a `seed`, an origin with its own fit gives exactly the forecast of [mr_fit()].
 #'
 #' @section Parallel work:
 #' If you have set a [future::plan()], the work is spread over its workers, each on one thread; they

@@ -1,8 +1,9 @@
 #' The effect of a treatment, or of any covariate or group
 #'
 #' Forecasts every subject of the cohort under each value of a variable, keeping their other
-#' covariates, and compares the means. This is standardisation, or the g-formula. Unlike the
-#' coefficients, which mix how soon with how often, the result is a risk or a time.
+#' covariates, and compares the means. This is standardisation, or the g-formula. The coefficients
+#' act separately on how long a stay lasts and on which state comes next. A contrast combines them
+#' into one risk or time.
 #'
 #' Each subject is forecast from the start of its first stay, with the covariates that it had then.
 #' If the data are one sequence, each of its stays counts as a subject. The mean is taken in each
@@ -19,17 +20,18 @@
 #' is not causal even in a trial.
 #'
 #' @param fit A fit from [mr_fit()], or an average from [mr_average()].
-#' @param variable A string that names a covariate or what the groups go `by`; or a named list of
-#'   the values to compare, such as `list(age = c(60, 70))`. The first value is the reference. A
-#'   name stands for all the values in the data, or for the two quartiles of a number with over five
-#'   values. Several variables in the list change together.
+#' @param variable A string that names a covariate or the grouping variable (`by` in [mr_pooled()]);
+#'   or a named list of the values to compare, such as `list(age = c(60, 70))`. The first value is
+#'   the reference. A string compares all the variable's values in the data, or its lower and upper
+#'   quartiles if it is numeric with more than five distinct values. Several variables in the list
+#'   change together.
 #' @param horizon Numbers in the data's unit, a difftime, or steps such as `"5 years"`.
 #' @param newdata The subjects to average over: `NULL` for the fit's own, other [mr_data], or a data
 #'   frame as in [predict.mr_fit()].
 #' @param level A number: the probability of the central credible intervals.
 #' @param draws A whole number of evenly spaced posterior draws to use. `NULL` takes as many as a
-#'   few seconds allow, and at least 400. Where every first event absorbs, that is usually all of
-#'   them.
+#'   few seconds allow, and at least 400. If the first event always leads to an absorbing state, as
+#'   in survival data, that is usually all of them.
 #'
 #' @return A data frame with a row for each `value` but the first, each `quantity`, each state `to`
 #'   and each `horizon`. The quantities are

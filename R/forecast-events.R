@@ -24,11 +24,12 @@ forecast_quantities <- c(
 #' @inheritParams mr_csp
 #' @param draws A whole number of evenly spaced posterior draws to use. `NULL` chooses at least 200,
 #'   and weights them so that they agree with all the draws on the very next event. It takes more
-#'   until, beside the result of all the draws, each mean probability has a standard error of 0.001,
-#'   each mean is within 5% of itself and each end of an interval within 10%. Those two are three
-#'   standard errors, and hold down to 1e-5. It stops short after some seconds, with a message if
-#'   that matters. Printing gives the fewest that any horizon used. Where every first event absorbs,
-#'   `mr_forecast()` needs no grid, and takes all the draws if it can afford them.
+#'   until the error, against using all the draws, is small: a standard error of 0.001 in each mean
+#'   probability and, for values above 1e-5, three standard errors within 5% of each mean and 10% of
+#'   each end of an interval. It stops short after some seconds, with a message if that matters.
+#'   Printing gives the fewest that any horizon used. If the first event always leads to an
+#'   absorbing state, as in survival data, `mr_forecast()` needs no grid, and takes all the draws if
+#'   it can afford them.
 #'
 #' @return A data frame with a row for each origin, state and horizon: `to`, `horizon`, and the
 #'   posterior means of

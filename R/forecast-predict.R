@@ -3,10 +3,11 @@
 #' [mr_forecast()] or [mr_csp()] under the name that R users try first.
 #'
 #' @section Subjects that the fit has seen:
-#' A row's quiet time weights the draws as far as the fit has not seen it; see [mr_csp()]. A row
-#' continues a stay of the fit's data if it has that subject's `id` and state and, for an [mr_data]
-#' object, the same earlier stays. With any other `id` it is a new subject, all of whose `elapsed`
-#' counts. Without an `id` it is an origin as in [mr_csp()].
+#' The time since a row's last event is evidence too. Each draw is weighted by its probability of no
+#' event in the part of that time that is not in the fit's data; see [mr_csp()]. A row continues a
+#' stay of the fit's data if it has that subject's `id` and state and, for an [mr_data] object, the
+#' same earlier stays. With any other `id` it is a new subject, all of whose `elapsed` counts.
+#' Without an `id` it is an origin as in [mr_csp()].
 #'
 #' @section Standardised curves:
 #' With `average = TRUE` the rows are a population, and the result is their mean forecast. The mean

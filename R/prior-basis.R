@@ -56,8 +56,12 @@ stretched_contrasts <- function(design) {
   replace(design$contrasts, factors, Map(stretch, design$contrasts[factors], design$levels))
 }
 
-# Enough for `max_terms` variables lie below 4,000.
 first_primes <- function(count) {
-  numbers <- 2:4000
-  utils::head(numbers[!numbers %in% outer(2:63, 2:2000)], count)
+  primes <- integer()
+  number <- 2L
+  while (length(primes) < count) {
+    primes <- c(primes, number[all(number %% primes > 0)])
+    number <- number + 1L
+  }
+  primes
 }

@@ -21,8 +21,9 @@ mr_backtest(
 are then used, except for those that you give.}
 
 \item{prior}{A prior from \code{\link[=mr_pooled]{mr_pooled()}} or \code{\link[=mr_prior]{mr_prior()}}. \code{NULL} is the paper's \code{mr_prior()}
-wherever it can serve (Weibull or exponential times, exactly observed, without covariates), and
-otherwise \code{mr_pooled()}. A message then says which. For forecasts, choose the pooled prior.}
+wherever it can serve (Weibull or exponential times, exact or right-censored, with no
+covariates, delayed entry or unrecorded events), and otherwise \code{mr_pooled()}. A message then
+says which. For forecasts, choose the pooled prior.}
 
 \item{origins}{When to forecast from: dates for dated data, and otherwise numbers on the data's
 clock. For data from \code{\link[=mr_sojourns]{mr_sojourns()}} that clock starts at 0 and runs through each sequence's
@@ -45,23 +46,24 @@ both come from \code{\link[=mr_events]{mr_events()}} in one unit; otherwise a me
 }
 \value{
 A data frame with the \code{origin}, the columns of \code{\link[=mr_csp]{mr_csp()}}, and the \code{id} of each sequence
-that was under way. \code{print()} and \code{plot()} mark the event that came next, and \code{summary()} is
-\code{\link[=mr_score]{mr_score()}}.
+that had had an event and was under way. \code{print()} and \code{plot()} mark the event that came next,
+and \code{summary()} is \code{\link[=mr_score]{mr_score()}}.
 }
 \description{
 At each origin, fits the model to what was known then and gives the cross-state probabilities.
-Nothing later enters, not even the parts of the prior that depend on the data. Each
-forecast is that of \code{\link[=mr_fit]{mr_fit()}} on the data cut at the origin, and of \code{predict(type = "csp")} for
-those data. \code{\link[=mr_score]{mr_score()}} then scores the forecasts.
+Later events affect neither the fit nor the prior's defaults. The exceptions are the list of
+states, and any learning data that are not cut. Each forecast is that of \code{predict(type = "csp")}
+from a fit to the data up to the origin, or close to it (see Reweighting). \code{\link[=mr_score]{mr_score()}} then
+scores the forecasts.
 }
 \section{Reweighting}{
 
 Under the pooled prior, close origins have nearly the same posterior. So a fit also serves later
-origins, with each draw weighted by its likelihood of what came in between, and with the prior
-that it had. A new fit is made once fewer than a third of the draws, or than 2,000, are
-effective; once the stays have grown by a quarter; and for any new sequence, group or level. With
-learning data that are cut, and under the paper's prior, every origin has its own fit. With a
-\code{seed}, such a forecast is exactly that of \code{\link[=mr_fit]{mr_fit()}}.
+origins: each draw is weighted by the likelihood of the data since that fit, whose prior is kept.
+The model is fitted again when the weights' effective sample size falls below 2,000 or a third of
+the draws, when the number of stays has grown by a quarter, or when a new sequence, group or
+factor level appears. Every origin has its own fit under the paper's prior, or if learning data
+are cut. With a \code{seed}, an origin with its own fit gives exactly the forecast of \code{\link[=mr_fit]{mr_fit()}}.
 }
 
 \section{Parallel work}{

@@ -25,7 +25,7 @@ or \code{"incidence"} for the fit over the Aalen-Johansen estimate of how each s
 \item{level}{A number: the probability of the central predictive intervals.}
 
 \item{censoring}{A string: \code{"adjust"}, \code{"ignore"}, or \code{"auto"} to adjust in the states where more
-than one stay, and more than 2\% of all, are censored.}
+than one stay, and more than 2\% of that state's stays, are censored.}
 }
 \value{
 A data frame with a row for each observed stay: \code{id}; \code{row}, the row of your input that
@@ -59,7 +59,8 @@ stays. It goes by ranks, so clustering is not taken for change.
 In a large cohort almost any law fails, so look at the size of the misfit. The \strong{gap} is the
 greatest difference between the share of a transition's times that are below some length and the
 probability that the fit gives to that (the Kolmogorov-Smirnov distance). Under 0.05 it is called
-slight, and from 0.1 large. Chance alone gives \code{n} times a gap of about \code{0.6 / sqrt(n)}.
+slight, and from 0.1 large. With \code{n} observed stays, chance alone gives a gap of about
+\code{0.6 / sqrt(n)}.
 
 Where many stays are censored, those that are seen to end are the shorter ones. The check then
 compares them with the predictive distribution of a stay that ends before observation does, using
@@ -69,14 +70,15 @@ late have an estimate of their own.
 \section{A plateau}{
 
 If some subjects are cured, a state's stays stop ending, which no one family can describe. The
-verdict says so if, after nine tenths of a state's events, significantly fewer come than the fit
-expects: under 60\% as many, and short by over 3\% of the state's stays.
+verdict looks at the stays that outlast 90\% of the state's completed stays. It reports a plateau
+if significantly fewer of them end than the fit expects: under 60\% as many, with a shortfall of
+over 3\% of the state's stays.
 
 The remedy is an absorbing state that is never seen. Add it to \code{states}, and allow the move to
 it, as in the example. The fit then puts that move far beyond the follow-up, so its \code{p} is the
-cure fraction of a mixture cure model, and a formula acts on the odds of cure. Its time means
-nothing: in a forecast, add its occupancy to that of the state before. It needs \code{model = "full"},
-and a follow-up that reaches the plateau.
+cure fraction of a mixture cure model, and a formula acts on the odds of cure. The fitted time to
+cure means nothing, so in a forecast add the occupancy of the cured state to that of the state
+that leads to it. This remedy needs \code{model = "full"}, and a follow-up that reaches the plateau.
 }
 
 \examples{

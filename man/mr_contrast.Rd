@@ -22,10 +22,11 @@ otherwise the difference.}
 
 \item{fit}{A fit from \code{\link[=mr_fit]{mr_fit()}}, or an average from \code{\link[=mr_average]{mr_average()}}.}
 
-\item{variable}{A string that names a covariate or what the groups go \code{by}; or a named list of
-the values to compare, such as \code{list(age = c(60, 70))}. The first value is the reference. A
-name stands for all the values in the data, or for the two quartiles of a number with over five
-values. Several variables in the list change together.}
+\item{variable}{A string that names a covariate or the grouping variable (\code{by} in \code{\link[=mr_pooled]{mr_pooled()}});
+or a named list of the values to compare, such as \code{list(age = c(60, 70))}. The first value is
+the reference. A string compares all the variable's values in the data, or its lower and upper
+quartiles if it is numeric with more than five distinct values. Several variables in the list
+change together.}
 
 \item{horizon}{Numbers in the data's unit, a difftime, or steps such as \code{"5 years"}.}
 
@@ -35,8 +36,8 @@ frame as in \code{\link[=predict.mr_fit]{predict.mr_fit()}}.}
 \item{level}{A number: the probability of the central credible intervals.}
 
 \item{draws}{A whole number of evenly spaced posterior draws to use. \code{NULL} takes as many as a
-few seconds allow, and at least 400. Where every first event absorbs, that is usually all of
-them.}
+few seconds allow, and at least 400. If the first event always leads to an absorbing state, as
+in survival data, that is usually all of them.}
 }
 \value{
 A data frame with a row for each \code{value} but the first, each \code{quantity}, each state \code{to}
@@ -55,8 +56,9 @@ value and under the first, and \code{label} is the horizon's. A ratio of two zer
 }
 \description{
 Forecasts every subject of the cohort under each value of a variable, keeping their other
-covariates, and compares the means. This is standardisation, or the g-formula. Unlike the
-coefficients, which mix how soon with how often, the result is a risk or a time.
+covariates, and compares the means. This is standardisation, or the g-formula. The coefficients
+act separately on how long a stay lasts and on which state comes next. A contrast combines them
+into one risk or time.
 }
 \details{
 Each subject is forecast from the start of its first stay, with the covariates that it had then.

@@ -35,11 +35,12 @@ is, of that magnitude class or above.}
 
 \item{draws}{A whole number of evenly spaced posterior draws to use. \code{NULL} chooses at least 200,
 and weights them so that they agree with all the draws on the very next event. It takes more
-until, beside the result of all the draws, each mean probability has a standard error of 0.001,
-each mean is within 5\% of itself and each end of an interval within 10\%. Those two are three
-standard errors, and hold down to 1e-5. It stops short after some seconds, with a message if
-that matters. Printing gives the fewest that any horizon used. Where every first event absorbs,
-\code{mr_forecast()} needs no grid, and takes all the draws if it can afford them.}
+until the error, against using all the draws, is small: a standard error of 0.001 in each mean
+probability and, for values above 1e-5, three standard errors within 5\% of each mean and 10\% of
+each end of an interval. It stops short after some seconds, with a message if that matters.
+Printing gives the fewest that any horizon used. If the first event always leads to an
+absorbing state, as in survival data, \code{mr_forecast()} needs no grid, and takes all the draws if
+it can afford them.}
 
 \item{min_elapsed}{Numbers, a difftime or steps, in place of \code{from} and \code{elapsed}: the last
 event's date and kind are unknown, but it was at least this long ago. The process is then taken

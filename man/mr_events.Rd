@@ -32,7 +32,7 @@ in plots.}
 \item{end}{When observation ended, which censors the last stay: a number, or for dated events a
 \code{Date}, a \code{POSIXct} or a string such as \code{"2003-01-01"} (00:00 UTC). Give one value, one per
 \code{id} (named by it), or one per event. With \code{NULL} or \code{NA} a sequence ends at its last event.
-Later events are left out, with a message.}
+Later events are left out, with a message. With uncertain dates they are an error.}
 
 \item{states}{A vector of at most 200 labels, in the order that indexes the parameters. \code{NULL}
 takes factor levels, or else the sorted values.}
@@ -60,9 +60,8 @@ its first event.}
 
 \item{detected}{The chance that an event was recorded. \code{NULL} is a complete record.
 \itemize{
-\item A number, or one for each \code{id} (named by it, or a column), holds up to the last recorded
-event. The quiet
-since then is certain.
+\item One number, or one for each \code{id} (as a named vector or a column of \code{data}), applies up to the
+last recorded event. No event is taken to have been missed after that.
 \item A data frame has the columns \code{from}, a time, and \code{chance}. Each row holds from its time until
 a later row's, and before any row the chance is 1. A chance of 0 is a gap in the record. With
 the columns \code{state} or \code{id}, a row is for one state or sequence, or for all if that is \code{NA}.
@@ -89,10 +88,11 @@ whose time is \code{NA}, or only its name in \code{start}. It is forecast as wit
 
 \section{Unrecorded events}{
 
-With \code{detected}, the fit draws the events that the record missed. They reset the clock and the
-state as any other does, and forecasts are of all events, recorded or not. The chance is yours to
-state, since such data can hardly tell it. \code{plot(fit, "unrecorded")} shows what is probably
-hidden. A fit takes at most 100,000 unrecorded events, and its time grows with their number.
+With \code{detected}, the fit imputes the events that the record missed. They reset the clock and the
+state as any other does, and forecasts are of all events, recorded or not. You must give the
+probability of detection, since the data can hardly estimate it. \code{plot(fit, "unrecorded")} shows
+what is probably hidden. A fit takes at most 100,000 unrecorded events, and its time grows with
+their number.
 
 With a start or unrecorded events, every state must be able to follow every other sooner or
 later, and a sequence's covariates must not change. What needs the length of every stay, such as
@@ -103,9 +103,10 @@ fault.
 \section{Uncertain dates}{
 
 With \code{sd}, \code{resolution} or dates from \code{\link[=read_oxcal]{read_oxcal()}}, the true dates are unknowns of the fit,
-which then has the pooled prior. They keep the order of the rows, which must be the true one,
-oldest or newest first; dates that contradict it by over 4 sd are an error. Times with only a
-\code{resolution} may come in any order, and are sorted by the middles of their steps.
+which then needs the prior \code{\link[=mr_pooled]{mr_pooled()}}. The fit keeps the events in the order of the rows,
+which must be their true order, oldest or newest first; dates that contradict it by over 4 sd are
+an error. Times with only a \code{resolution} may come in any order, and are sorted by the middles of
+their steps.
 
 \code{\link[=read_chronology]{read_chronology()}} converts ages, ranges and 2-sigma errors to the \code{year} and \code{sd} that are
 needed here. To do it yourself: an age in cal BP is the year \code{1950 - age}, years BC are negative,

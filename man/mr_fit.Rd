@@ -28,8 +28,9 @@ mr_fit(
 \item{data}{An \link{mr_data} object.}
 
 \item{prior}{A prior from \code{\link[=mr_pooled]{mr_pooled()}} or \code{\link[=mr_prior]{mr_prior()}}. \code{NULL} is the paper's \code{mr_prior()}
-wherever it can serve (Weibull or exponential times, exactly observed, without covariates), and
-otherwise \code{mr_pooled()}. A message then says which. For forecasts, choose the pooled prior.}
+wherever it can serve (Weibull or exponential times, exact or right-censored, with no
+covariates, delayed entry or unrecorded events), and otherwise \code{mr_pooled()}. A message then
+says which. For forecasts, choose the pooled prior.}
 
 \item{model}{A string: what the holding times and the next state depend on.\tabular{lll}{
    \code{model} \tab holding time depends on \tab next state depends on \cr
@@ -79,18 +80,20 @@ on each transition's \code{theta} and on the odds of its next state. A list with
 \code{shape} and \code{destination} gives each its own. Covariates need the pooled prior. An
 \code{offset()} is a known term of the log time. See the sections on them.}
 
-\item{na.action}{What to do with stays that lack a covariate of \code{formula} or \code{by}. \code{NULL} or
-\code{na.fail} is an error that names them, and \code{na.omit} leaves them out, with a count.}
+\item{na.action}{A function, \code{na.fail} or \code{na.omit}: what to do with stays that lack a covariate
+of \code{formula} or \code{by}. \code{NULL} or \code{na.fail} is an error that names them, and \code{na.omit} leaves
+them out, with a count.}
 }
 \value{
 A coda \code{mcmc.list} of class \code{mr_fit}, with columns \code{p[i,j]}, \code{alpha[i,j]} and
 \code{theta[i,j]} indexed by position in the states. Forbidden transitions and constants have no
 column. See \link{mr_fit-methods} for what to do with it.
 
-The pooled prior adds the shared \code{typical} time and \code{spread}, and the sd of each kind of effect
-on their logs, from \code{sd_time_transition} to \code{sd_odds_both}. With groups, the first columns are
-\code{p[i,j,g]} and so on, for each group by its position and then for a \code{new} one, and the last are
-each group's \code{typical[g]} and \code{spread[g]}. \code{\link[=mr_given]{mr_given()}} takes one group out.
+The pooled prior adds the shared \code{typical} time and \code{spread}, and standard deviations such as
+\code{sd_time_transition}. These say how much the log \code{time}, \code{spread} or \code{odds} of the next state
+varies by \code{transition}, by \code{group} or by \code{both}. With groups, the first columns are \code{p[i,j,g]}
+and so on, for each group by its position and then for a \code{new} one, and the last are each
+group's \code{typical[g]} and \code{spread[g]}. \code{\link[=mr_given]{mr_given()}} takes one group out.
 
 With covariates, \code{p}, \code{alpha} and \code{theta} are those at their means. The effects on their logs
 follow, per unit, as in \code{scale[age,1,2]}, \code{shape[age,1,2]} and \code{destination[age,1,3]}; the last
@@ -107,8 +110,8 @@ scale, as in \code{\link[=dweibull]{dweibull()}}. A fit that has not converged s
 \section{Samplers}{
 
 The pooled prior has a Hamiltonian sampler, which first searches for the posterior's modes.
-With uncertain dates, plain Hamiltonian steps take turns with the dates. Printing counts its
-divergent steps, and many of them bring a warning.
+With uncertain dates, it updates the parameters and the dates in turn. Printing a fit counts the
+sampler's divergent steps, and many of them bring a warning.
 
 The paper's prior has two samplers. \code{"collapsed"} integrates out the scales and the unseen states
 that follow censored stays. Its draws are exact and independent if no state has over four

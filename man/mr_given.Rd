@@ -9,8 +9,8 @@ mr_given(fit, id = NULL, newdata = NULL)
 \arguments{
 \item{fit}{A fit from \code{\link[=mr_fit]{mr_fit()}}, or an average from \code{\link[=mr_average]{mr_average()}}.}
 
-\item{id}{One of the groups, or \code{NA} for a new group of which nothing has been seen. \code{NULL}
-serves for a fit without groups.}
+\item{id}{A string or number: the label of one group, or \code{NA} for a new group of which nothing
+has been seen. \code{NULL} serves for a fit without groups.}
 
 \item{newdata}{A data frame with one row of covariates. \code{NULL} takes those with which the
 sequence ends, if \code{id} or the data name just one.}

@@ -16,8 +16,8 @@ that share a law repeat its pooled values.
 \item \code{from}, \code{to}: the transition.
 \item \code{n}: the number of current times.
 \item \code{m}: the prior's weight, which is the number of learning times, or 1 if there are none.
-\item \code{q}, \code{t_q}: the prior predictive quantile and its order. \code{t_q} is \code{NA} where it is uniform
-over \code{t_range}.
+\item \code{q}, \code{t_q}: under the prior, a stay ends within the time \code{t_q} with probability \code{q}. \code{t_q} is
+\code{NA} where it is uniform over \code{t_range}.
 \item \code{c}, \code{d}, \code{alpha0}, \code{alpha1}: the shape's prior, proportional to
 \eqn{\alpha^{m-c} (\alpha-\alpha_0)^{c-1} e^{-md\alpha}} between \code{alpha0} and \code{alpha1}.
 They are \code{NA} for exponential times.

@@ -10,8 +10,9 @@ mr_jags(data, prior = NULL, model = "full", family = "weibull", allowed = NULL)
 \item{data}{An \link{mr_data} object.}
 
 \item{prior}{A prior from \code{\link[=mr_pooled]{mr_pooled()}} or \code{\link[=mr_prior]{mr_prior()}}. \code{NULL} is the paper's \code{mr_prior()}
-wherever it can serve (Weibull or exponential times, exactly observed, without covariates), and
-otherwise \code{mr_pooled()}. A message then says which. For forecasts, choose the pooled prior.}
+wherever it can serve (Weibull or exponential times, exact or right-censored, with no
+covariates, delayed entry or unrecorded events), and otherwise \code{mr_pooled()}. A message then
+says which. For forecasts, choose the pooled prior.}
 
 \item{model}{A string: what the holding times and the next state depend on.\tabular{lll}{
    \code{model} \tab holding time depends on \tab next state depends on \cr

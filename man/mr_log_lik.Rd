@@ -41,13 +41,14 @@ waic.mr_fit(x, ...)
 \code{logLik()} gives the greatest log-likelihood that the model allows, whatever the prior and the
 draws, as \code{AIC()} needs; groups count as separate models. \code{nobs()} gives the number
 of stays, censored ones included. \code{loo::loo()} and \code{loo::waic()} give their usual objects,
-without the stays that carry no information (censored in an absorbing state, or at once).
+without the stays that carry no information (those in an absorbing state, and those censored at
+length 0).
 }
 \description{
 The unit is the stay: an observed one contributes the probability of its transition times the
 density of its duration, and a censored one the probability of lasting so long. Densities are
-per unit of the fitted data's time. The wait from a record's \code{start} is no stay, and has no
-column; under the pooled prior \code{logLik()} includes it.
+per unit of the fitted data's time. The wait from a record's \code{start} to its first event is not a
+stay, so it has no column; under the pooled prior \code{logLik()} includes it.
 }
 \section{Held-out stays}{
 

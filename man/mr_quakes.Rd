@@ -27,9 +27,9 @@ as \code{"1900-01-01"} (00:00 UTC). It may be one for each class, weakest first,
 table with the columns \code{year} and \code{magnitude}, as in OpenQuake's toolkit. A class then starts
 when all of it is complete. \code{NULL} begins each sequence at its first event.}
 
-\item{end}{The same, for when the catalogue stops: an event at that moment is kept. A year means
-its first moment, so \code{end = 2018} stops when 2017 does. \code{NULL} ends each sequence at its last
-event.}
+\item{end}{One year, \code{Date}, \code{POSIXct} or string: when the catalogue stops. An event at that
+moment is kept. A year means its first moment, so \code{end = 2018} stops when 2017 does. \code{NULL}
+ends each sequence at its last event.}
 
 \item{region}{Where the epicentres must lie, edges included; \code{NULL} for anywhere. One of:
 \itemize{
@@ -76,8 +76,9 @@ warning. There are warnings too for events within 20 seconds and a degree of eac
 those dated only to the month or year.
 
 The pooled prior counts the wait from \code{start} to the first event. With a \code{start} and an \code{end}, a
-zone with no event keeps its sequence. With a start for each class, the record begins at the
-earliest, and the fit draws the events of the other classes that it lacks; see \code{\link[=mr_events]{mr_events()}}.
+zone with no event stays in the data, as a record without events. If the classes have different
+starts, the record begins at the earliest. The fit treats each class's events before its own
+start as unrecorded, and imputes them; see \code{\link[=mr_events]{mr_events()}}.
 }
 \examples{
 file <- system.file("extdata", "simulated_catalogue.csv", package = "markovrenewal")

@@ -53,10 +53,11 @@ rows differ in it.
 }
 \section{Subjects that the fit has seen}{
 
-A row's quiet time weights the draws as far as the fit has not seen it; see \code{\link[=mr_csp]{mr_csp()}}. A row
-continues a stay of the fit's data if it has that subject's \code{id} and state and, for an \link{mr_data}
-object, the same earlier stays. With any other \code{id} it is a new subject, all of whose \code{elapsed}
-counts. Without an \code{id} it is an origin as in \code{\link[=mr_csp]{mr_csp()}}.
+The time since a row's last event is evidence too. Each draw is weighted by its probability of no
+event in the part of that time that is not in the fit's data; see \code{\link[=mr_csp]{mr_csp()}}. A row continues a
+stay of the fit's data if it has that subject's \code{id} and state and, for an \link{mr_data} object, the
+same earlier stays. With any other \code{id} it is a new subject, all of whose \code{elapsed} counts.
+Without an \code{id} it is an origin as in \code{\link[=mr_csp]{mr_csp()}}.
 }
 
 \section{Standardised curves}{

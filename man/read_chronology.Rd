@@ -56,9 +56,9 @@ same text files and workbooks as \code{\link[=read_catalogue]{read_catalogue()}}
 
 
 A cell or a header may state its scale: AD or CE, BC or BCE, BP (before 1950), ka (thousands of
-years BP) or b2k (before 2000). A cell's own comes first, so one column can hold \verb{AD 1857} and
-\verb{1.2 ka}. The year 1 BC becomes 0, and 464 BC becomes -463, so that intervals are right. Negative
-years are taken as they are. Radiocarbon ages must be calibrated first.
+years BP) or b2k (before 2000). A scale in a cell overrides the header's, so one column can hold
+\verb{AD 1857} and \verb{1.2 ka}. The year 1 BC becomes 0, and 464 BC becomes -463, so that intervals are
+right. Negative years are taken as they are. Radiocarbon ages must be calibrated first.
 
 Each date is taken to be normal. A range gives its standard deviation, and its mean too unless
 the row has a date. Unequal errors to either side are averaged. For a date that is far from
@@ -69,7 +69,7 @@ normal, use \code{\link[=read_oxcal]{read_oxcal()}}.
 
 The rows of each fault must be in their true order, oldest or youngest first, which the strata
 tell even where the dates overlap. That order is kept. Only a fault whose dates are all exact is
-sorted. A blank fault, as under a merged cell, is the one above.
+sorted. A row with no fault name, as under a merged cell, takes the name from the row above.
 }
 
 \section{Faults with no known earthquake}{

@@ -38,9 +38,9 @@ imposed. Whatever else tied them together in OxCal's model is lost.
 \section{Distributions from elsewhere}{
 
 Any data frame with the numeric columns \code{year} and \code{density} serves as a date in \code{\link[=mr_events]{mr_events()}}.
-The years may come in any order and at any spacing, and each stands for the stretch that is
-nearest to it. The densities need not integrate to 1. One that is below 0 by less than a
-millionth of the highest counts as 0. A table of one row is an exact date.
+The years may come in any order and at any spacing, and each density applies from halfway to the
+previous year to halfway to the next. The densities need not integrate to 1. One that is below 0
+by less than a millionth of the highest counts as 0. A table of one row is an exact date.
 }
 
 \examples{

@@ -41,8 +41,9 @@ pooled fit has rows for its own columns too, which print as the factors by which
 and groups differ. With groups there is a column \code{id}, which is \code{NA} for a new group and for
 what all share. With covariates there are rows of \code{"time_ratio"}, \code{"shape_ratio"} and
 \code{"odds_ratio"} for each \code{covariate}, per unit; the other rows are at the covariates' means.
-Those ratios are of a mixture, and are not hazard ratios. Printing says when most of a
-destination's law lies beyond the follow-up, so that they mislead; use \code{\link[=mr_contrast]{mr_contrast()}}.
+These are not hazard ratios: they act on the odds of the next state, and on the holding time
+given that state. They mislead if most of a transition's fitted times lie beyond the follow-up,
+and printing then says so; use \code{\link[=mr_contrast]{mr_contrast()}}.
 
 \code{tidy()} gives a row for each column of the fit, with broom's names: \code{term}, \code{estimate} (the
 mean), \code{std.error} (the sd), \code{conf.low} and \code{conf.high}, then \code{parameter}, \code{from}, \code{to},

@@ -148,6 +148,7 @@ mod tests {
     use crate::testing::assert_mean;
 
     /// A log density of two coordinates, and its gradient.
+    #[derive(Clone, Copy)]
     struct Plane(fn(f64, f64) -> [f64; 3]);
 
     impl Density for Plane {
@@ -163,9 +164,10 @@ mod tests {
     }
 
     /// The draws after the warm-up, and the number that diverged.
-    fn run(mut density: Plane, draws: usize) -> (Vec<Vec<f64>>, usize) {
+    fn run(mut density: Plane, draws: usize, is_interleaved: bool) -> (Vec<Vec<f64>>, usize) {
         let (rng, monitor) = (&mut stream(&[2]), &Monitor::default());
         let mut chain = Hmc::new(&mut density, &[0.5, 0.5], 300, monitor).unwrap();
+        chain.is_interleaved = is_interleaved;
         let mut step = || {
             (
                 chain.step(&mut density, rng).unwrap(),
@@ -182,7 +184,7 @@ mod tests {
     }
 
     #[test]
-    fn halved_steps_keep_the_law_of_a_funnel() {
+    fn halved_steps_and_kept_momenta_keep_the_law_of_a_funnel() {
         // x is standard normal, and y is normal with an sd of e^x.
         let funnel = Plane(|x, y| {
             let square = (y * (-x).exp()).powi(2);
@@ -192,11 +194,13 @@ mod tests {
                 -y * (-2.0 * x).exp(),
             ]
         });
-        let (draws, diverged) = run(funnel, 400_000);
-        assert!(diverged < 40, "{diverged}");
-        assert_mean(&each(&draws, |at| at[0]), 0.0);
-        assert_mean(&each(&draws, |at| f64::from(at[0] < -1.959_964)), 0.025);
-        assert_mean(&each(&draws, |at| (at[1] * (-at[0]).exp()).powi(2)), 1.0);
+        for is_interleaved in [false, true] {
+            let (draws, diverged) = run(funnel, 400_000, is_interleaved);
+            assert!(diverged < 40, "{diverged}");
+            assert_mean(&each(&draws, |at| at[0]), 0.0);
+            assert_mean(&each(&draws, |at| f64::from(at[0] < -1.959_964)), 0.025);
+            assert_mean(&each(&draws, |at| (at[1] * (-at[0]).exp()).powi(2)), 1.0);
+        }
     }
 
     #[test]
@@ -211,7 +215,7 @@ mod tests {
                 0.01 * (across / 0.05 - along),
             ]
         });
-        let along = each(&run(ridge, 20_000).0, |at| at[0] + 0.01 * at[1]);
+        let along = each(&run(ridge, 20_000, false).0, |at| at[0] + 0.01 * at[1]);
         assert_mean(&along.iter().map(|x| x * x).collect::<Vec<_>>(), 1.0);
         let lagged: f64 = along.windows(2).map(|pair| pair[0] * pair[1]).sum();
         assert!(lagged / 20_000.0 < 0.6, "{lagged}");

@@ -38,8 +38,8 @@ const TARGET_AUTOCORRELATION_TIME: f64 = 6.0;
 const MAX_SWEEPS: usize = 8;
 /// With one mode and more coordinates than this, the pilot run mostly measures its own noise.
 const MAX_RIDGED: usize = 60;
-/// The target where only unrecorded events slow the chain. It gives about 1,000 effective draws by
-/// default, which R-hat needs to stay within its limit.
+/// The target where unrecorded events slow a chain with more coordinates than that, whose pilot run
+/// errs on the long side. It gives about 1,000 effective draws by default, which R-hat needs.
 const TIME_WITH_UNRECORDED: f64 = 10.0;
 
 /// The posterior, ready for chains.
@@ -51,6 +51,9 @@ pub struct Target<'a> {
     pub chronology: Chronology<'a>,
     /// In one iteration.
     sweeps: usize,
+    /// Whether a trajectory is spread over several sweeps. That saves time among many coordinates.
+    /// Among few, time matters less than the funnels in which such a chain can stick.
+    is_interleaved: bool,
 }
 
 impl<'a> Target<'a> {
@@ -58,8 +61,11 @@ impl<'a> Target<'a> {
         let (events, record) = (&posterior.problem.events, &posterior.record);
         let search = Search::run(posterior, monitor)?;
         let (has_other_modes, has_long_stays) = (search.has_other_modes, search.has_long_stays);
+        let density = search.into_density()?;
+        let has_unrecorded = !posterior.problem.detections.is_empty();
         let mut target = Self {
-            density: search.into_density()?,
+            is_interleaved: has_unrecorded && density.dimension() > MAX_RIDGED,
+            density,
             mass_matrix: None,
             surrogate: None,
             chronology: posterior.chronology.clone(),
@@ -82,7 +88,7 @@ impl<'a> Target<'a> {
             });
         }
         let may_be_slow = has_other_modes
-            || !posterior.problem.detections.is_empty()
+            || has_unrecorded
             || (has_long_stays && target.density.dimension() <= MAX_RIDGED);
         if may_be_slow && target.density.is_complete && target.mass_matrix.is_none() {
             target.sweeps = target.sweeps_needed(posterior, monitor)?;
@@ -117,11 +123,10 @@ impl<'a> Target<'a> {
                 / (square - level)
         };
         let longest = sums.iter().map(time).fold(0.0, f64::max);
-        let wanted =
-            match posterior.problem.detections.is_empty() || !self.density.switches.is_empty() {
-                true => TARGET_AUTOCORRELATION_TIME,
-                false => TIME_WITH_UNRECORDED,
-            };
+        let wanted = match self.is_interleaved && self.density.switches.is_empty() {
+            true => TIME_WITH_UNRECORDED,
+            false => TARGET_AUTOCORRELATION_TIME,
+        };
         Ok(((longest / wanted).ceil() as usize).clamp(1, MAX_SWEEPS))
     }
 
@@ -209,7 +214,7 @@ impl<'a> Chain<'a> {
         };
         let hmc = (!posterior.record.is_empty()).then(|| Hmc::new(space, &start, warmup, monitor));
         let mut hmc = hmc.transpose()?;
-        if !posterior.problem.detections.is_empty() {
+        if target.is_interleaved {
             hmc.iter_mut().for_each(Hmc::interleave);
         }
         Ok(Self {
