@@ -197,9 +197,10 @@ missed_times <- function(data) {
   first <- span$begins + (data$final$first_wait %|% 0) * moments_per_unit(data)
   before <- missed(pmax(0, pmin(periods$ends, first[sequence]) - periods$begins))
   whole <- missed(periods$length)
-  # Half an event gives a rate to a kind that was never recorded.
-  rates <- (tabulate(recorded_events(data)$state, ncol(whole)) + 0.5) /
-    colSums(span$ends - span$begins - whole)
+  total <- sum(span$ends - span$begins)
+  counts <- tabulate(recorded_events(data)$state, ncol(whole))
+  # Half an event in all that time gives a rate to a kind that was never recorded.
+  rates <- ifelse(counts > 0, counts / (total - colSums(whole)), 0.5 / total)
   shares <- rates / sum(rates) / moments_per_unit(data)
   list(before = c(before %*% shares), after = c((whole - before) %*% shares))
 }

@@ -139,7 +139,7 @@ first_wait_surprise <- function(data, is_one_process) {
   wait <- pmax(0, final$first_wait - missed$before)
   later <- pmax(0, by_sequence(sum) - missed$after)
   list(chance = (1 + wait / pooled(later, sum))^-pooled(counts, sum),
-       ratio = wait / pooled(by_sequence(max), max))
+       ratio = wait / pooled(by_sequence(max) * later / pmax(by_sequence(sum), 1e-300), max))
 }
 
 # Stop if the data are only first waits.

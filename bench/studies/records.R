@@ -119,6 +119,7 @@ if (is_wanted("notices")) {
     }, settings$shape, settings$events)
   }
   found <- c(mean(rates("late_first_event", mr_pooled(), FALSE)),
+             mean(rates("late_first_event", mr_pooled(), TRUE)),
              mean(rates("ignored_quiet", mr_prior(), FALSE)),
              mean(rates("chances", mr_pooled(), TRUE)))
   print(found)

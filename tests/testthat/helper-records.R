@@ -26,7 +26,8 @@ stationary_masses <- function(family, p, alpha, theta, time) {
 peer_mean <- function(family, alpha, theta) {
   theta * switch(family, weibull = gamma(1 + 1 / alpha), gamma = alpha,
                  lognormal = exp(alpha^2 / 2),
-                 loglogistic = ifelse(alpha > 1, (pi / alpha) / sin(pi / alpha), Inf), 1)
+                 loglogistic = ifelse(alpha > 1, (pi / alpha) / sin(pi / alpha), Inf),
+                 exponential = 1, bpt = 1, stop("No mean is known for ", family))
 }
 
 # Under each of many laws, the integral of the survival function up to a time: a midpoint rule whose

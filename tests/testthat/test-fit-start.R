@@ -107,8 +107,8 @@ test_that("a long wait before a lone event is judged by the other sequences", {
 })
 
 test_that("a long first wait is doubted as far as its events would have been recorded", {
-  is_doubted <- function(detected, state = rep("small", 10)) {
-    data <- mr_events(10000 + 10 * 0:9, state, start = 0, end = 10100, detected = detected)
+  is_doubted <- function(detected, state = rep("small", 10), start = 0, ...) {
+    data <- mr_events(10000 + 10 * 0:9, state, start = start, end = 10100, detected = detected, ...)
     notices <- holding_notices(plan_fit(fit_arguments(data, mr_pooled())))$notices
     any(vapply(notices, inherits, NA, "markovrenewal_late_first_event"))
   }
@@ -118,6 +118,11 @@ test_that("a long first wait is doubted as far as its events would have been rec
   expect_true(is_doubted(until_then(0.1)))
   expect_false(is_doubted(until_then(0.001)))
   expect_false(is_doubted(until_then(0)))
+  # A chance that never changes hides as much after the first event as before it.
+  expect_true(is_doubted(0.1, start = 9750))
+  expect_false(is_doubted(0.1, start = 9970))
+  expect_true(is_doubted(data.frame(from = c(0, 10099), chance = 0:1, state = "large"),
+                         states = c("small", "large")))
   # The large events were recorded throughout, and none came.
   expect_true(is_doubted(until_then(0, state = "small"), rep(c("small", "large"), 5)))
 })

@@ -74,26 +74,41 @@ struct Sample {
     values: Vec<Vec<f64>>,
     size: usize,
     rounds: usize,
-    left_out: usize,
+    /// The draws that were too extreme to solve.
+    left_out: Vec<Chosen>,
 }
 
 impl Sample {
-    /// Takes a round that brings it to this `size`.
-    fn grow(&mut self, size: usize, left_out: usize, mut draws: Vec<Chosen>, answers: Vec<Answer>) {
+    /// The weight that may be left out of a round that brings it to this `size`.
+    fn spare(&self, size: usize) -> f64 {
         let earlier_share = self.size as f64 / size as f64;
-        (self.draws.iter_mut()).for_each(|one| one.weight *= earlier_share);
-        (draws.iter_mut()).for_each(|one| one.weight *= 1.0 - earlier_share);
-        self.draws.append(&mut draws);
+        let lost: f64 = self.left_out.iter().map(|one| one.weight).sum();
+        (SPARE_WEIGHT - earlier_share * lost) / (1.0 - earlier_share)
+    }
+
+    /// Takes such a round, of whose `chosen` draws some were `solved`.
+    fn grow(&mut self, size: usize, chosen: &[Chosen], solved: Vec<Chosen>, answers: Vec<Answer>) {
+        let earlier_share = self.size as f64 / size as f64;
+        let earlier = self.draws.iter_mut().chain(&mut self.left_out);
+        earlier.for_each(|one| one.weight *= earlier_share);
+        let mut solved = solved.iter().peekable();
+        for &one in chosen {
+            let list = match solved.next_if(|next| next.draw == one.draw) {
+                Some(_) => &mut self.draws,
+                None => &mut self.left_out,
+            };
+            let weight = one.weight * (1.0 - earlier_share);
+            list.push(Chosen { weight, ..one });
+        }
         (self.values).extend(answers.into_iter().map(|answer| answer.values));
         (self.size, self.rounds) = (size, self.rounds + 1);
-        self.left_out += left_out;
     }
 
     fn used(&self, error: f64) -> DrawsUsed {
-        let distinct: BTreeSet<usize> = self.draws.iter().map(|one| one.draw).collect();
+        let distinct = |draws: &[Chosen]| BTreeSet::from_iter(draws.iter().map(|one| one.draw));
         DrawsUsed {
-            used: distinct.len(),
-            left_out: self.left_out,
+            used: distinct(&self.draws).len(),
+            left_out: distinct(&self.left_out).len(),
             error,
         }
     }
@@ -142,9 +157,15 @@ impl Draws<'_> {
                         self.evenly_chosen(weights, count)
                     }
                 };
-                let (solved, answers) =
-                    self.solve(question, &shared, typical, &chosen, SPARE_WEIGHT, monitor)?;
-                sample.grow(count, chosen.len() - solved.len(), solved, answers);
+                let (solved, answers) = self.solve(
+                    question,
+                    &shared,
+                    typical,
+                    &chosen,
+                    sample.spare(count),
+                    monitor,
+                )?;
+                sample.grow(count, &chosen, solved, answers);
                 let answers = Answers {
                     values: std::mem::take(&mut sample.values),
                     calibration: match controls {

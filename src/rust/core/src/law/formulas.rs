@@ -54,7 +54,7 @@ impl Terms {
     }
 }
 
-/// A family states the first six. It overrides another only to be faster.
+/// A family states the first six. It overrides another to be faster, or if its mean can be infinite.
 pub trait Formulas: Sync {
     /// The part of the log density that holds α alone, and its derivative in ln α.
     fn constant(&self, shape: f64, log_shape: f64) -> (f64, f64);

@@ -175,7 +175,12 @@ pub fn log_integral<D: Density + Clone + Sync>(
     let normal = &Normal::fitted(&pilot);
     let ratio = |at: &PhasePoint| at.log_density - normal.log_density(&at.point);
     let ratios = Vec::from_iter(pilot.iter().map(ratio));
-    let rungs = ((mean_and_sd(&ratios).1 / RUNG_SPREAD).ceil() as usize).clamp(1, MAX_RUNGS);
+    let needed = (mean_and_sd(&ratios).1 / RUNG_SPREAD).ceil() as usize;
+    // Neighbours would then hardly overlap, and the scatter would understate the error.
+    if needed > 2 * MAX_RUNGS {
+        return Err(Error::Numerical("the evidence"));
+    }
+    let rungs = needed.clamp(1, MAX_RUNGS);
 
     monitor.plan(CHAINS * (rungs + 1));
     let by_chain = monitor.map(0..CHAINS, |index| {

@@ -1,9 +1,9 @@
-//! One Markov chain over the pooled posterior.
+//! One Markov chain over the pooled posterior, by Metropolis-within-Gibbs.
 //!
-//! A sweep is one iteration of Hamiltonian Monte Carlo, or of its surrogate. If there are several
-//! modes, the jumps and a Gibbs step for the label follow; and then any unrecorded events and
-//! uncertain dates are moved.
-//! An iteration is one sweep, or up to eight where a pilot run mixes slowly.
+//! A sweep is one iteration of Hamiltonian Monte Carlo for the parameters, or of its surrogate. If
+//! there are several modes, the jumps and a Gibbs step for the label follow. Then any unrecorded
+//! events and uncertain dates are moved (data augmentation).
+//! An iteration is one sweep. Where a pilot run mixes slowly it is up to eight, which is thinning.
 
 use super::chronology::dates::Chronology;
 use super::modes::jumps::Multimodal;

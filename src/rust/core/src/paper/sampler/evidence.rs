@@ -2,11 +2,11 @@
 //!
 //! A block's factor is exact where its next states can be enumerated. Otherwise it is by importance
 //! sampling, Z = mean of prior × likelihood / proposal, with the proposal of `independence`; or by
-//! `annealing` where there is no such proposal or its weights are too uneven.
+//! `sequential` where there is no such proposal or its weights are too uneven.
 
-use super::annealing::anneal;
 use super::enumeration::{self, Enumeration};
 use super::independence::IndependenceSampler;
+use super::sequential::anneal;
 use crate::error::{Error, Result};
 use crate::monitor::Monitor;
 use crate::numerics::estimate::Estimate;

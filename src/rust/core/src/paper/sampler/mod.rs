@@ -11,7 +11,6 @@
 //!
 //! `kernel` chooses among them, and `chains` runs them.
 
-mod annealing;
 mod batch;
 mod chains;
 mod enumeration;
@@ -22,6 +21,7 @@ mod independence;
 mod kernel;
 mod many_destinations;
 mod marginal;
+mod sequential;
 mod state;
 #[cfg(test)]
 mod tests;

@@ -1,4 +1,5 @@
-//! The time between two neighbours in a record, as the stays that really filled it.
+//! The time between two neighbours in a record, as the stays that really filled it. This is the
+//! latent state of the data augmentation, which `unrecorded.rs` samples.
 //!
 //! Unrecorded events cut it into stays. Their lengths are kept as shares of the whole, so that they
 //! stretch with it when an uncertain date moves. With n unrecorded events in a length L, the density

@@ -1,5 +1,6 @@
 //! The intervals that are more than one stay of a known state: those that may hide events, and
-//! those from the start of a record. They need their sequence's whole process.
+//! those from the start of a record. They need their sequence's whole process. Nothing is sampled
+//! here.
 
 use super::interval::{Interval, Piece, SequenceProcess};
 use crate::law::{Law, Terms};

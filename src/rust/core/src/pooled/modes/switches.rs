@@ -3,6 +3,7 @@
 //! Ten groups with two modes each make 1,024 modes, but only ten switches. The modes that were
 //! found are taken in turn. A least-squares fit of a mode's cells on the offsets so far says which
 //! are on, and if a valley still parts it from their mode, what is left becomes a new offset.
+//! This greedy additive decomposition is the package's own construction.
 
 use super::jumps::{Jump, Multimodal};
 use crate::error::Result;
