@@ -263,6 +263,9 @@ impl<'a> Chronology<'a> {
     /// What shifting a run of dates does to the log chance that the record shows what it does.
     #[inline]
     fn detection_gain(&self, run: &Range<usize>, shift: f64) -> f64 {
+        if self.problem.detections.is_empty() {
+            return 0.0;
+        }
         let moved = |k: usize| self.dates[k] + if run.contains(&k) { shift } else { 0.0 };
         let gain = |k: usize| {
             let interval = self.intervals.after[k].as_ref()?;

@@ -164,7 +164,7 @@ impl<'a> Filter<'a> {
             let order = |k: usize| (k as f64 + rng.random::<f64>()) / count as f64;
             dates.extend((0..count).map(order).map(|order| part.quantile(order)));
         }
-        let law_after = |k: usize| Some((k, intervals.law_after(likelihood, k)?));
+        let law_after = |k: usize| Some((k, intervals.law_after(k)?));
         // With the constant that turns the prediction into a density.
         let forward = before.and_then(law_after).map(|(before, law)| {
             let mut weights = earlier.log_weights.clone();

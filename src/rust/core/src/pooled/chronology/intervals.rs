@@ -20,6 +20,8 @@ pub struct Intervals<'a> {
     pub after: Vec<Option<Interval<'a>>>,
     slots: Vec<Vec<ExitSlot>>,
     pub processes: Vec<SequenceProcess>,
+    /// After each event, the law of a plain stay that ends in the next. Most stays are such.
+    plain: Vec<Option<Law>>,
 }
 
 impl<'a> Intervals<'a> {
@@ -48,19 +50,33 @@ impl<'a> Intervals<'a> {
             after: after.collect(),
             slots,
             processes: Vec::new(),
+            plain: vec![None; problem.events.len()],
         }
     }
 
-    /// Takes the processes from the likelihood's last cells.
+    /// Takes the processes and the laws from the likelihood's last cells.
     pub fn refresh(&mut self, likelihood: &Likelihood) {
         let states = self.problem.model.states;
         let of = |slots: &Vec<ExitSlot>| SequenceProcess::new(states, &likelihood.exits(slots));
         self.processes = self.slots.iter().map(of).collect();
+        let each = self.problem.events.iter().zip(&self.after);
+        for (law, (event, interval)) in self.plain.iter_mut().zip(each) {
+            let stay = event.stay.filter(|_| interval.is_none());
+            *law = stay.and_then(|stay| likelihood.law_of(stay));
+        }
     }
 
     /// What the time after an event would add if it were so long, but for the chances of detection.
-    #[inline]
+    #[inline(always)]
     pub fn log_term(&self, likelihood: &Likelihood, event: usize, length: f64) -> f64 {
+        let Some(law) = &self.plain[event] else {
+            return self.other_log_term(likelihood, event, length);
+        };
+        let ((formulas, law), log_time) = (law.parts(), ln(length));
+        formulas.kernel(law.shape, log_time - law.log_scale).value - log_time
+    }
+
+    fn other_log_term(&self, likelihood: &Likelihood, event: usize, length: f64) -> f64 {
         match (&self.after[event], self.problem.events[event].stay) {
             (Some(interval), _) => interval.log_density(&self.processes[interval.process], length),
             (None, Some(stay)) => likelihood.of_duration(stay, ln(length)),
@@ -76,11 +92,9 @@ impl<'a> Intervals<'a> {
         lengths: &mut [f64],
         room: &mut Terms,
     ) {
-        let Some(law) = (self.law_after(likelihood, event)).filter(|_| self.after[event].is_none())
-        else {
+        let Some(law) = self.plain[event] else {
             return (lengths.iter_mut()).for_each(|x| *x = self.log_term(likelihood, event, *x));
         };
-        // A plain stay that ended, whose terms can be taken side by side.
         let (formulas, parameters) = law.parts();
         ln_all(lengths);
         room.resize(lengths.len());
@@ -91,9 +105,9 @@ impl<'a> Intervals<'a> {
     }
 
     /// The law of one stay from an event to the next, if both have a state.
-    pub fn law_after(&self, likelihood: &Likelihood, event: usize) -> Option<Law> {
+    pub fn law_after(&self, event: usize) -> Option<Law> {
         let Some(interval) = &self.after[event] else {
-            return likelihood.law_of(self.problem.events[event].stay?);
+            return self.plain[event];
         };
         let exits = self.processes[interval.process]
             .forwards
