@@ -15,6 +15,7 @@ mod quantities;
 mod quiet;
 mod renewal;
 mod request;
+mod rounds;
 mod score;
 mod standardise;
 mod subsample;

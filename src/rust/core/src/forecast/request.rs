@@ -4,11 +4,11 @@ use super::answers::Answers;
 use super::control_variates::{Calibration, ControlVariates};
 use super::origin::Origin;
 use super::renewal::{Answer, HorizonGroup, Question, Renewal, Typical, FIRST_STEPS};
+use super::rounds::{DrawsUsed, Sample};
 use super::subsample::{systematic, Chosen};
 use crate::error::{Error, Result};
 use crate::monitor::Monitor;
 use crate::process::Draws;
-use std::collections::BTreeSet;
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
 // The amounts of work and the numbers of draws were chosen by trial.
@@ -21,8 +21,6 @@ pub const SETUP_WORK: f64 = 4e4;
 const PILOT_DRAWS: usize = 8;
 const LEAST_DRAWS: usize = 200;
 const FIRST_DRAWS: usize = 400;
-/// The weight of the draws that may be left out, as `?mr_forecast` says.
-const SPARE_WEIGHT: f64 = 0.01;
 /// Horizons share a grid with one up to this many times longer.
 const HORIZON_RATIO: f64 = 4.0;
 
@@ -43,74 +41,6 @@ impl Request<'_> {
             .wanted
             .map_or(USUAL_WORK / self.siblings.sqrt(), |_| MAX_WORK);
         self.wanted.unwrap_or(count) >= count && count as f64 * work <= allowed
-    }
-}
-
-/// How many draws gave an answer, and how many were too extreme to.
-#[derive(Clone, Copy, Default)]
-pub struct DrawsUsed {
-    pub used: usize,
-    pub left_out: usize,
-    /// The greatest standard error that comes of using only these, over its tolerance.
-    pub error: f64,
-}
-
-impl DrawsUsed {
-    /// Over two groups of horizons.
-    fn worse(self, other: Option<Self>) -> Self {
-        other.map_or(self, |other| Self {
-            used: self.used.min(other.used),
-            left_out: self.left_out.max(other.left_out),
-            error: self.error.max(other.error),
-        })
-    }
-}
-
-/// The draws that have been solved for one run of horizons, in rounds. Each round is a sample of its
-/// own, and counts in proportion to its size.
-#[derive(Default)]
-struct Sample {
-    draws: Vec<Chosen>,
-    values: Vec<Vec<f64>>,
-    size: usize,
-    rounds: usize,
-    /// The draws that were too extreme to solve.
-    left_out: Vec<Chosen>,
-}
-
-impl Sample {
-    /// The weight that may be left out of a round that brings it to this `size`.
-    fn spare(&self, size: usize) -> f64 {
-        let earlier_share = self.size as f64 / size as f64;
-        let lost: f64 = self.left_out.iter().map(|one| one.weight).sum();
-        (SPARE_WEIGHT - earlier_share * lost) / (1.0 - earlier_share)
-    }
-
-    /// Takes such a round, of whose `chosen` draws some were `solved`.
-    fn grow(&mut self, size: usize, chosen: &[Chosen], solved: Vec<Chosen>, answers: Vec<Answer>) {
-        let earlier_share = self.size as f64 / size as f64;
-        let earlier = self.draws.iter_mut().chain(&mut self.left_out);
-        earlier.for_each(|one| one.weight *= earlier_share);
-        let mut solved = solved.iter().peekable();
-        for &one in chosen {
-            let list = match solved.next_if(|next| next.draw == one.draw) {
-                Some(_) => &mut self.draws,
-                None => &mut self.left_out,
-            };
-            let weight = one.weight * (1.0 - earlier_share);
-            list.push(Chosen { weight, ..one });
-        }
-        (self.values).extend(answers.into_iter().map(|answer| answer.values));
-        (self.size, self.rounds) = (size, self.rounds + 1);
-    }
-
-    fn used(&self, error: f64) -> DrawsUsed {
-        let distinct = |draws: &[Chosen]| BTreeSet::from_iter(draws.iter().map(|one| one.draw));
-        DrawsUsed {
-            used: distinct(&self.draws).len(),
-            left_out: distinct(&self.left_out).len(),
-            error,
-        }
     }
 }
 
