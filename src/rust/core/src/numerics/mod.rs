@@ -1,5 +1,6 @@
 //! Numerical tools that know nothing of the model.
 
+pub mod alias;
 pub mod convolution;
 pub mod density;
 pub mod estimate;

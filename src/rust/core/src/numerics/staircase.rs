@@ -4,12 +4,13 @@
 //! about 96% of the whole, is divided into equal slots: a draw there takes one random number and no
 //! evaluation of the density. The idea is that of Marsaglia and Tsang (2000), The ziggurat method
 //! for generating random variables, Journal of Statistical Software 5(8), with upright strips.
+//! In the gap between floor and roof, the density is evaluated only near the chord across the cell.
 
+use super::alias::AliasTable;
 use super::vector::vectorised;
 use crate::error::{Error, Result};
 use crate::random::Stream;
 use rand::{Rng, RngExt};
-use rand_distr::weighted::WeightedAliasIndex;
 use std::ops::Range;
 
 // These sizes were chosen by trial for speed; changing them changes the seeded draws.
@@ -25,13 +26,23 @@ struct Cell {
     floor: f64,
     roof: f64,
     piece: usize,
+    /// The density at both ends, and how far it may stray from the chord between them.
+    ends: [f64; 2],
+    slack: f64,
+}
+
+impl Cell {
+    /// `position` runs from 0 to 1 across the cell.
+    fn chord(&self, position: f64) -> f64 {
+        self.ends[0] + (self.ends[1] - self.ends[0]) * position
+    }
 }
 
 pub struct Staircase {
     cells: Vec<Cell>,
     /// The cell of each slot under a floor. The slots past these stand for the gaps.
     slots: Vec<u16>,
-    gaps: WeightedAliasIndex<f64>,
+    gaps: AliasTable,
 }
 
 impl Staircase {
@@ -55,7 +66,7 @@ impl Staircase {
         let gaps = cells
             .iter()
             .map(|cell| ((cell.roof - cell.floor) * cell.width).max(0.0));
-        let gaps = WeightedAliasIndex::new(gaps.collect()).map_err(|_| FAILURE)?;
+        let gaps = AliasTable::new(&gaps.collect::<Vec<f64>>()).ok_or(FAILURE)?;
         Ok(Self { cells, slots, gaps })
     }
 
@@ -103,10 +114,16 @@ impl Staircase {
         position: f64,
         rng: &mut Stream,
     ) -> (usize, f64, bool) {
-        let cell = &self.cells[rng.sample(&self.gaps)];
+        let cell = &self.cells[self.gaps.draw(rng)];
         let x = cell.lower + cell.width * position;
         let height = cell.floor + (cell.roof - cell.floor) * rng.random::<f64>();
-        (cell.piece, x, height.ln() < log_density(cell.piece, x))
+        let over_chord = height - cell.chord(position);
+        let is_accepted = if over_chord.abs() > cell.slack {
+            over_chord < 0.0
+        } else {
+            height.ln() < log_density(cell.piece, x)
+        };
+        (cell.piece, x, is_accepted)
     }
 
     /// Stops at the first draw that falls in a gap, with its place and its position across a cell.
@@ -142,7 +159,7 @@ fn enclose(pieces: &[[f64; 2]], density: impl Fn(usize, f64) -> f64) -> Vec<Cell
         .map(|[lower, upper]| upper - lower)
         .sum::<f64>()
         / 24.0;
-    let mut cells = Vec::new();
+    let mut cells = Vec::with_capacity(256);
     for (piece, &[lower, upper]) in pieces.iter().enumerate() {
         // The centres of both halves are found at once, which lets the processor overlap the work.
         let span = |lower: f64, upper: f64, left: f64, right: f64| {
@@ -177,6 +194,10 @@ fn enclose(pieces: &[[f64; 2]], density: impl Fn(usize, f64) -> f64) -> Vec<Cell
                     floor,
                     roof,
                     piece,
+                    ends: [left, right],
+                    // A convex or concave density strays at most twice as far as it does at the
+                    // centre. The second term is for a cell in which it turns from one to the other.
+                    slack: 2.0 * margin + 0.03 * (right - left).abs(),
                 });
             }
         }
@@ -188,19 +209,35 @@ fn enclose(pieces: &[[f64; 2]], density: impl Fn(usize, f64) -> f64) -> Vec<Cell
 mod tests {
     use super::*;
     use crate::{random::stream, testing::assert_distributed};
+    use statrs::function::gamma::ln_gamma;
 
     #[test]
-    fn a_skewed_density_is_enclosed_and_sampled() {
+    fn a_density_stays_between_floor_and_roof_and_near_the_chords() {
+        for shape in [1.0, 1.01, 1.5, 2.0, 2.01, 2.5, 3.0, 9.0, 180.0, 1e4] {
+            let of_log = |x: f64| shape * x - x.exp() - ln_gamma(shape);
+            let of_gamma = |x: f64| of_log(x.ln()) - x.ln();
+            let reach = 36.0 / shape + 9.0 / shape.sqrt();
+            let logs = [shape.ln() - reach, shape.ln() + reach.ln_1p()];
+            assert_enclosed(logs, of_log);
+            assert_enclosed(logs.map(f64::exp), of_gamma);
+        }
+    }
+
+    fn assert_enclosed(span: [f64; 2], log_density: impl Fn(f64) -> f64) {
+        let stairs = Staircase::new(&[span], |_, x| log_density(x)).unwrap();
+        for cell in &stairs.cells {
+            for position in (1..100).map(|step| f64::from(step) / 100.0) {
+                let height = log_density(cell.lower + cell.width * position).exp();
+                assert!(cell.floor <= height && height <= cell.roof);
+                assert!((height - cell.chord(position)).abs() <= cell.slack);
+            }
+        }
+    }
+
+    #[test]
+    fn a_skewed_density_is_sampled() {
         let log_density = |_: usize, x: f64| x.ln() - x;
         let stairs = Staircase::new(&[[0.0, 0.3], [0.3, 120.0]], log_density).unwrap();
-        for (cell, step) in stairs
-            .cells
-            .iter()
-            .flat_map(|c| (0..=20).map(move |s| (c, s)))
-        {
-            let height = log_density(0, cell.lower + cell.width * f64::from(step) / 20.0).exp();
-            assert!(cell.floor <= height && height <= cell.roof);
-        }
         let rng = &mut stream(&[4]);
         assert_distributed(|| {
             let mut draws = [(0, f64::NAN); 20];

@@ -13,14 +13,13 @@
 use super::batch::DrawBatch;
 use crate::error::{Error, Result};
 use crate::monitor::Monitor;
+use crate::numerics::alias::AliasTable;
 use crate::numerics::gamma::GammaTable;
 use crate::numerics::logs::normalise;
 use crate::numerics::vector::{add_scaled, vectorised};
 use crate::paper::conjugate::LawTable;
 use crate::paper::posterior::Block;
 use crate::random::Stream;
-use rand::RngExt;
-use rand_distr::weighted::WeightedAliasIndex;
 use statrs::function::gamma::ln_gamma;
 
 // Each law needs a table for each of the 2ⁿ sets of n stays. These round limits keep that quick;
@@ -35,7 +34,7 @@ pub struct Enumeration<'a> {
     gammas: Vec<Vec<GammaTable<false>>>,
     /// By destination, then by assignment: that bit mask.
     masks: Vec<Vec<u8>>,
-    assignments: WeightedAliasIndex<f64>,
+    assignments: AliasTable,
 }
 
 /// Whether the assignments of the block's censored stays are few enough to list.
@@ -101,7 +100,7 @@ impl<'a> Enumeration<'a> {
             log_evidence -=
                 ln_gamma(block.concentrations.iter().sum::<f64>() + censored.len() as f64);
         }
-        let assignments = WeightedAliasIndex::new(weights).map_err(|_| FAILURE)?;
+        let assignments = AliasTable::new(&weights).ok_or(FAILURE)?;
         Ok(Self {
             log_evidence,
             tables,
@@ -115,7 +114,7 @@ impl<'a> Enumeration<'a> {
     pub fn fill(&self, batch: &mut DrawBatch, rng: &mut Stream) {
         let mut chosen = Vec::new();
         if self.masks[0].len() > 1 {
-            chosen.resize_with(batch.len, || rng.sample(&self.assignments));
+            chosen.resize_with(batch.len, || self.assignments.draw(rng));
         }
         let mut totals = vec![0.0; batch.len];
         for (k, masks) in self.masks.iter().enumerate() {
