@@ -3,6 +3,7 @@
 //! On each piece f ≈ Σ cₖ Tₖ, and the last coefficients estimate the error. Trefethen (2013),
 //! Approximation Theory and Approximation Practice, SIAM.
 
+use super::vector::vectorised;
 use crate::error::{Error, Result};
 use std::array::from_fn;
 use std::f64::consts::PI;
@@ -11,6 +12,8 @@ use std::sync::LazyLock;
 /// Chosen by trial, between the number of pieces and the cost of reading one.
 pub const NODES: usize = 12;
 const MAX_PIECES: usize = 2000;
+/// The points that [`read_all`] takes at a time, which keeps its work in the fastest cache.
+const AT_ONCE: usize = 64;
 
 /// T_k at each of the Chebyshev nodes; row 1 holds the nodes themselves.
 pub static CHEBYSHEV: LazyLock<[[f64; NODES]; NODES]> = LazyLock::new(|| {
@@ -29,14 +32,55 @@ pub struct Piece<const F: usize> {
 impl<const F: usize> Piece<F> {
     #[inline(always)]
     pub fn at(&self, function: usize, x: f64) -> f64 {
-        let t = (x - self.lower) * self.inverse_half_width - 1.0;
-        let (c, t2) = (&self.powers[function], t * t);
-        // Four polynomials in t⁴, and then two, are computed side by side.
-        let t4 = t2 * t2;
-        let four: [f64; 4] = from_fn(|k| c[k] + (c[k + 4] + c[k + 8] * t4) * t4);
-        let two: [f64; 2] = from_fn(|k| four[k] + four[k + 2] * t2);
-        two[0] + two[1] * t
+        let t = self.position(x);
+        cubic(self.as_cubic(function, t), t)
     }
+
+    #[inline(always)]
+    fn position(&self, x: f64) -> f64 {
+        (x - self.lower) * self.inverse_half_width - 1.0
+    }
+
+    /// The polynomial is a cubic in t whose four coefficients are polynomials in t⁴.
+    #[inline(always)]
+    fn as_cubic(&self, function: usize, t: f64) -> [f64; 4] {
+        let (c, t4) = (&self.powers[function], (t * t) * (t * t));
+        from_fn(|k| c[k] + (c[k + 4] + c[k + 8] * t4) * t4)
+    }
+}
+
+#[inline(always)]
+fn cubic(c: [f64; 4], t: f64) -> f64 {
+    (c[0] + c[2] * (t * t)) + (c[1] + c[3] * (t * t)) * t
+}
+
+/// One function at many points, each of which lies in the piece that `owners` gives for it.
+pub fn read_all<const F: usize>(
+    pieces: &[Piece<F>],
+    function: usize,
+    (owners, points): (&[usize], &[f64]),
+    values: &mut [f64],
+) {
+    // In two passes, because the compiler vectorises the first over a cubic's coefficients and the
+    // second over the points. In one pass it vectorises nothing.
+    vectorised(
+        #[inline(always)]
+        || {
+            let mut cubics = [[0.0; 4]; AT_ONCE];
+            let inputs = owners.chunks(AT_ONCE).zip(points.chunks(AT_ONCE));
+            for (values, (owners, points)) in values.chunks_mut(AT_ONCE).zip(inputs) {
+                for ((t, c), (&owner, &x)) in
+                    (values.iter_mut().zip(&mut cubics)).zip(owners.iter().zip(points))
+                {
+                    *t = pieces[owner].position(x);
+                    *c = pieces[owner].as_cubic(function, *t);
+                }
+                for (t, &c) in values.iter_mut().zip(&cubics) {
+                    *t = cubic(c, *t);
+                }
+            }
+        },
+    )
 }
 
 /// Halves the interval until the last Chebyshev coefficients of each function are within the
@@ -121,6 +165,23 @@ mod tests {
         {
             let x = piece.lower + (piece.upper - piece.lower) * f64::from(step) / 10.0;
             assert!((0..2).all(|f| (piece.at(f, x) - exact(x)[f]).abs() < 1e-12));
+        }
+    }
+
+    #[test]
+    fn many_points_are_read_as_one_is() {
+        let pieces = interpolate(|x| Ok([x, x.ln()]), [0.1, 9.0], |_, _| [1e-12; 2]).unwrap();
+        let owners: Vec<usize> = (0..2 * AT_ONCE + 5).map(|k| k * k % pieces.len()).collect();
+        let within = |(k, &owner): (usize, &usize)| {
+            let Piece { lower, upper, .. } = pieces[owner];
+            lower + (upper - lower) / (k + 1) as f64
+        };
+        let points: Vec<f64> = owners.iter().enumerate().map(within).collect();
+        let mut values = vec![f64::NAN; points.len()];
+        read_all(&pieces, 1, (&owners, &points), &mut values);
+        for ((value, x), owner) in values.into_iter().zip(points).zip(owners) {
+            assert_eq!(value, pieces[owner].at(1, x));
+            assert!((value - x.ln()).abs() < 1e-12);
         }
     }
 

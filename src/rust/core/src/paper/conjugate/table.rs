@@ -9,6 +9,7 @@ use super::uniform_quantile_batch::UniformQuantileBatch;
 use crate::error::Result;
 use crate::monitor::Monitor;
 use crate::numerics::gamma::GammaTable;
+use crate::numerics::interpolant::read_all;
 use crate::numerics::staircase::Staircase;
 use crate::numerics::vector::vectorised;
 use crate::random::Stream;
@@ -133,16 +134,14 @@ impl Shapes {
                 totals.fill(*log_total);
             }
             Self::Tabulated { density, stairs } => {
-                let pieces = &density.pieces[..];
+                let mut owners = vec![0; shapes.len()];
                 stairs.draw(
                     |piece, shape| density.log_at(piece, shape),
                     shapes.len(),
                     rng,
-                    #[inline(always)]
-                    |place, piece, shape| {
-                        (shapes[place], totals[place]) = (shape, pieces[piece].at(TOTAL, shape));
-                    },
+                    |place, piece, shape| (owners[place], shapes[place]) = (piece, shape),
                 );
+                read_all(&density.pieces, TOTAL, (&owners, shapes), totals);
             }
         }
     }

@@ -106,6 +106,7 @@ impl Chain<'_> {
         for done in (0..run.iterations()).step_by(BATCH_LENGTH) {
             self.kernel
                 .fill(&mut batch, &mut state, &mut self.rng, monitor)?;
+            monitor.advance(BATCH_LENGTH * columns)?;
             let first = run.warmup + (kept + 1) * run.thin - 1 - done;
             if first < BATCH_LENGTH {
                 let count = (BATCH_LENGTH - first)
@@ -114,7 +115,6 @@ impl Chain<'_> {
                 bounded += self.keep(&mut batch, first, run.thin, kept..kept + count)?;
                 kept += count;
             }
-            monitor.advance(BATCH_LENGTH * columns)?;
         }
         Ok(bounded)
     }
