@@ -98,7 +98,7 @@ warn_shape_bounds <- function(fit) {
                            "use `mr_pooled()`, or raise `alpha_max` in `mr_prior()`."))
   }
   # Left to the data, a shape has a standard error of 0.78 alpha / sqrt(n).
-  means <- c(rep(1 / size, size) %*% shapes)
+  means <- .colMeans(shapes, size, ncol(shapes))
   low <- prior$n >= 10 & means / prior$alpha0 - 1 < 0.7 / sqrt(prior$n)
   if (any(low)) {
     warn_user("The shape of ", name_transitions(prior, low), " piles up at the least that the ",
