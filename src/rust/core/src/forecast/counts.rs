@@ -6,7 +6,7 @@
 //! product.
 
 use super::answers::Answers;
-use super::grid::{cubic_weights, not_negative, Grid};
+use super::grid::{not_negative, Grid, Stencil};
 use super::lattice::Lattice;
 use super::renewal::{ByGrid, Question, Renewal};
 use super::request::Request;
@@ -136,7 +136,7 @@ impl Spectra {
             exits.iter().map(of).collect()
         };
         let reader = |position| {
-            let (first, weights) = cubic_weights(grid.nodes, position);
+            let Stencil { first, weights } = Stencil::new(grid.nodes, position);
             transform.reader((first..).zip(weights).filter(|(_, weight)| *weight != 0.0))
         };
         Self {

@@ -155,7 +155,7 @@ impl<'a> Grid<'a> {
         arrivals: &Arrivals,
         state: usize,
         first: &[Exit],
-        positions: impl Iterator<Item = f64> + Clone,
+        stencils: &[Stencil],
     ) -> Vec<f64> {
         let accumulated = |staying: &[f64]| -> Vec<f64> {
             let mut sum = 0.0;
@@ -167,15 +167,13 @@ impl<'a> Grid<'a> {
         };
         let mut curve = self.occupancy(arrivals, state);
         curve.terms[0].1 = accumulated(&curve.terms[0].1).into();
-        let mut steps = curve.read(positions.clone());
+        let mut steps = curve.read(stencils);
         if first.iter().any(|exit| exit.from == state) {
             let here = (self.first.iter().zip(first)).filter(|(_, exit)| exit.from == state);
             let first_stay = accumulated(&self.total(here.map(|(lattice, _)| &lattice.staying)));
-            add_scaled(
-                &mut steps,
-                1.0,
-                &read_between(self.nodes, positions, |node| first_stay[node]),
-            );
+            for (steps, stencil) in steps.iter_mut().zip(stencils) {
+                *steps += stencil.read(&first_stay);
+            }
         }
         steps
     }
@@ -231,12 +229,18 @@ fn substitute_forward(
 
 impl Curve<'_> {
     /// Its values at positions between the nodes.
-    pub fn read(&self, positions: impl Iterator<Item = f64>) -> Vec<f64> {
-        let mut known = vec![None; self.nodes.div_ceil(BLOCK)];
-        read_between(self.nodes, positions, |node| {
-            let (block, place) = (node / BLOCK, node % BLOCK);
-            known[block].get_or_insert_with(|| curve_block(self, block * BLOCK))[place]
-        })
+    pub fn read(&self, stencils: &[Stencil]) -> Vec<f64> {
+        // NaN marks a block that has not been computed.
+        let mut values = vec![f64::NAN; self.nodes.next_multiple_of(BLOCK)];
+        let read = |stencil: &Stencil| {
+            for start in [stencil.first, stencil.first + 3].map(|node| node - node % BLOCK) {
+                if values[start].is_nan() {
+                    values[start..][..BLOCK].copy_from_slice(&curve_block(self, start));
+                }
+            }
+            stencil.read(&values)
+        };
+        stencils.iter().map(read).collect()
     }
 }
 
@@ -250,34 +254,34 @@ fn curve_block(curve: &Curve, start: usize) -> [f64; BLOCK] {
     sums
 }
 
-/// A curve between its nodes.
-fn read_between(
-    nodes: usize,
-    positions: impl Iterator<Item = f64>,
-    mut at: impl FnMut(usize) -> f64,
-) -> Vec<f64> {
-    let read = |position: f64| {
-        let (first, weights) = cubic_weights(nodes, position);
-        not_negative((0..4).fold(0.0, |sum, k| sum + weights[k] * at(first + k)))
-    };
-    positions.map(read).collect()
+/// The four nodes nearest to a position, and their weights in the cubic through them. A straight
+/// line's error would vary from grid to grid, and spoil their extrapolation.
+pub struct Stencil {
+    pub first: usize,
+    pub weights: [f64; 4],
 }
 
-/// The first of the four nodes nearest to a position, and their weights in the cubic through
-/// them. A straight line's error would vary from grid to grid, and spoil their extrapolation.
-#[inline]
-pub fn cubic_weights(nodes: usize, position: f64) -> (usize, [f64; 4]) {
-    let first = (position as usize).clamp(1, nodes - 3) - 1;
-    let a = position - first as f64;
-    let [b, c, d] = [a - 1.0, a - 2.0, a - 3.0];
-    let (half, sixth) = (0.5, 1.0 / 6.0);
-    let weights = [
-        -b * c * d * sixth,
-        a * c * d * half,
-        -a * b * d * half,
-        a * b * c * sixth,
-    ];
-    (first, weights)
+impl Stencil {
+    #[inline]
+    pub fn new(nodes: usize, position: f64) -> Self {
+        let first = (position as usize).clamp(1, nodes - 3) - 1;
+        let a = position - first as f64;
+        let [b, c, d] = [a - 1.0, a - 2.0, a - 3.0];
+        let (half, sixth) = (0.5, 1.0 / 6.0);
+        let weights = [
+            -b * c * d * sixth,
+            a * c * d * half,
+            -a * b * d * half,
+            a * b * c * sixth,
+        ];
+        Self { first, weights }
+    }
+
+    #[inline]
+    fn read(&self, curve: &[f64]) -> f64 {
+        let near = &curve[self.first..][..4];
+        not_negative((0..4).fold(0.0, |sum, k| sum + self.weights[k] * near[k]))
+    }
 }
 
 /// Unlike `max`, this keeps a NaN for the comparison of grids to find.

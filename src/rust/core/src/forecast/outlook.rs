@@ -2,7 +2,7 @@
 
 use super::answers::Answers;
 use super::competing_risks::CompetingRisks;
-use super::grid::Grid;
+use super::grid::{Grid, Stencil};
 use super::quantities::{COUNT, OCCUPIED, QUANTITIES, TIME_SHARE, VISITED, VISITED_OR_ABOVE};
 use super::renewal::{Question, Renewal};
 use super::request::Request;
@@ -123,11 +123,17 @@ impl Question for Outlook {
         let Some(grid) = grid else {
             return Ok(vec![0.0; states * horizons.len() * QUANTITIES]);
         };
-        let positions = || renewal.positions(grid.nodes - 1);
+        let positions: Vec<f64> = renewal.positions(grid.nodes - 1).collect();
+        let stencils = |shift: f64| -> Vec<Stencil> {
+            let stencil = |position: &f64| Stencil::new(grid.nodes, position - shift);
+            positions.iter().map(stencil).collect()
+        };
+        // Occupancies are means over cells, so they belong half a step on.
+        let (at_nodes, at_cells) = (stencils(0.0), stencils(0.5));
         let first_entry = |target: &dyn Fn(usize) -> bool| -> Result<Vec<f64>> {
             Ok(grid
                 .entries(&grid.arrivals(|s| !target(s))?, target)
-                .read(positions()))
+                .read(&at_nodes))
         };
         let all = grid.arrivals(|_| true)?;
         let mut outlook = Vec::with_capacity(states * horizons.len() * QUANTITIES);
@@ -138,21 +144,13 @@ impl Question for Outlook {
                 0 => vec![0.0; horizons.len()],
                 _ => first_entry(&|s| s >= state)?,
             };
-            let count = grid.entries(&all, |s| s == state).read(positions());
-            // These are means over cells, so they belong half a step on.
-            let occupied = grid
-                .occupancy(&all, state)
-                .read(positions().map(|position| position - 0.5));
-            let spent = grid.time_in(&all, state, &renewal.first, positions());
-            let shares: Vec<f64> = spent
-                .iter()
-                .zip(positions())
-                .map(|(spent, all)| spent / all)
-                .collect();
-            outlook.extend(
-                (0..horizons.len())
-                    .flat_map(|h| [visited[h], or_above[h], count[h], occupied[h], shares[h]]),
-            );
+            let count = grid.entries(&all, |s| s == state).read(&at_nodes);
+            let occupied = grid.occupancy(&all, state).read(&at_cells);
+            let spent = grid.time_in(&all, state, &renewal.first, &at_nodes);
+            for (h, position) in positions.iter().enumerate() {
+                let share = spent[h] / position;
+                outlook.extend([visited[h], or_above[h], count[h], occupied[h], share]);
+            }
         }
         Ok(outlook)
     }

@@ -21,18 +21,18 @@ impl PaddedSeries {
     #[inline(always)]
     pub fn convolved(&self, other: &[f64], start: usize) -> [f64; BLOCK] {
         let lags = other.len().min(start + BLOCK);
-        let values = &self.0[BLOCK + start + 1 - lags..];
-        let (mut parts, mut first) = ([[0.0; BLOCK]; BLOCK], 0);
-        let chunks = other[..lags].rchunks_exact(BLOCK);
-        let rest = chunks.remainder();
-        for chunk in chunks {
-            let near = &values[first..first + 2 * BLOCK - 1];
+        let (mut factors, mut values) = (&other[..lags], &self.0[BLOCK + start + 1 - lags..]);
+        let mut parts = [[0.0; BLOCK]; BLOCK];
+        while let (Some((earlier, chunk)), Some(near)) = (
+            factors.split_last_chunk::<BLOCK>(),
+            values.first_chunk::<{ 2 * BLOCK - 1 }>(),
+        ) {
             for k in 0..BLOCK {
                 (0..BLOCK).for_each(|n| parts[k][n] += chunk[BLOCK - 1 - k] * near[k + n]);
             }
-            first += BLOCK;
+            (factors, values) = (earlier, &values[BLOCK..]);
         }
-        for (factor, near) in rest.iter().rev().zip(values[first..].windows(BLOCK)) {
+        for (factor, near) in factors.iter().rev().zip(values.windows(BLOCK)) {
             (0..BLOCK).for_each(|n| parts[0][n] += factor * near[n]);
         }
         std::array::from_fn(|n| (parts[0][n] + parts[1][n]) + (parts[2][n] + parts[3][n]))
