@@ -71,8 +71,7 @@ count_of <- function(count, noun) {
 
 # "1 -> 2 and 3 -> 1".
 name_transitions <- function(transitions, chosen) {
-  named <- function(states) attr(states, "levels")[unclass(states)[chosen]]
-  name_some(paste(named(transitions$from), "->", named(transitions$to)))
+  name_some(paste(transitions$from[chosen], "->", transitions$to[chosen]))
 }
 
 # Texts quoted for a message, long ones cut.
