@@ -228,7 +228,7 @@ fn substitute_forward(
 }
 
 impl Curve<'_> {
-    /// Its values at positions between the nodes.
+    /// Its value at the position of each stencil.
     pub fn read(&self, stencils: &[Stencil]) -> Vec<f64> {
         // NaN marks a block that has not been computed.
         let mut values = vec![f64::NAN; self.nodes.next_multiple_of(BLOCK)];

@@ -3,18 +3,18 @@
 //! Vose (1991), A linear algorithm for generating random numbers with a given distribution, IEEE
 //! Transactions on Software Engineering 17, 972-975.
 //!
-//! The draws are those of `rand_distr`'s `WeightedAliasIndex`, which fixed the seeded draws of the
-//! exact sampler. That one takes a branch at each draw which the processor cannot predict.
+//! Seeded draws must stay those of `rand_distr`'s `WeightedAliasIndex`. This table gives the same
+//! ones, without its unpredictable branch.
 
 use crate::random::Stream;
 use rand::distr::{Distribution, Uniform};
 use rand_distr::weighted::AliasableWeight;
 
-/// All buckets are as high as the total weight. Each is filled by its own index up to some height,
-/// and from there by one other.
+/// All buckets are as high as the total weight. Each is filled by its own index up to a threshold,
+/// and from there by one other, its alias.
 struct Bucket {
-    own_height: f64,
-    other_and_own: [u32; 2],
+    threshold: f64,
+    alias_and_own: [u32; 2],
 }
 
 pub struct AliasTable {
@@ -31,16 +31,16 @@ impl AliasTable {
             return None;
         }
         let bucket = |(weight, index): (&f64, u32)| Bucket {
-            own_height: weight * count as f64,
-            other_and_own: [index; 2],
+            threshold: weight * count as f64,
+            alias_and_own: [index; 2],
         };
         let mut buckets: Vec<Bucket> = weights.iter().zip(0..).map(bucket).collect();
         let (mut low, mut high): (Vec<usize>, Vec<usize>) =
-            (0..count).partition(|&index| buckets[index].own_height < total);
+            (0..count).partition(|&index| buckets[index].threshold < total);
         while let (Some(taker), Some(&giver)) = (low.pop(), high.last()) {
-            let left = buckets[giver].own_height - total + buckets[taker].own_height;
-            buckets[taker].other_and_own[0] = giver as u32;
-            buckets[giver].own_height = left;
+            let left = buckets[giver].threshold - total + buckets[taker].threshold;
+            buckets[taker].alias_and_own[0] = giver as u32;
+            buckets[giver].threshold = left;
             if left < total {
                 low.extend(high.pop());
             }
@@ -55,8 +55,8 @@ impl AliasTable {
     #[inline(always)]
     pub fn draw(&self, rng: &mut Stream) -> usize {
         let bucket = &self.buckets[self.any_bucket.sample(rng) as usize];
-        let is_own = self.any_height.sample(rng) < bucket.own_height;
-        bucket.other_and_own[usize::from(is_own)] as usize
+        let is_own = self.any_height.sample(rng) < bucket.threshold;
+        bucket.alias_and_own[usize::from(is_own)] as usize
     }
 }
 

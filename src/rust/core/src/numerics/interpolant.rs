@@ -12,7 +12,7 @@ use std::sync::LazyLock;
 /// Chosen by trial, between the number of pieces and the cost of reading one.
 pub const NODES: usize = 12;
 const MAX_PIECES: usize = 2000;
-/// The points that [`read_all`] takes at a time, which keeps its work in the fastest cache.
+/// The points that [`read_all`] takes at a time: a round number that fits the fastest cache.
 const AT_ONCE: usize = 64;
 
 /// T_k at each of the Chebyshev nodes; row 1 holds the nodes themselves.

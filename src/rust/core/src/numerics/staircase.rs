@@ -20,14 +20,19 @@ const MAX_CELLS: usize = 10_000;
 const SLOT_BITS: u32 = 13;
 const POSITIONS: u64 = 1 << (64 - SLOT_BITS);
 
+/// How far a density may stray from the chord of a cell in which it has an inflection, as a share
+/// of the chord's rise. Found by trial: half of it sufficed for 200,000 random posteriors of a shape.
+const INFLECTION_SHARE: f64 = 0.06;
+
 struct Cell {
     lower: f64,
     width: f64,
     floor: f64,
     roof: f64,
     piece: usize,
-    /// The density at both ends, and how far it may stray from the chord between them.
+    /// The density at both ends.
     ends: [f64; 2],
+    /// Within this distance of the chord between them, a draw needs the density itself.
     slack: f64,
 }
 
@@ -46,8 +51,8 @@ pub struct Staircase {
 }
 
 impl Staircase {
-    /// The density is smooth on each of `pieces`, and integrates to 1 over them all. Its log is
-    /// `log_density(piece, x)`.
+    /// The density is smooth on each of `pieces`, but for a cusp at the very start, and integrates to
+    /// 1 over them all. Its log is `log_density(piece, x)`.
     pub fn new(pieces: &[[f64; 2]], log_density: impl Fn(usize, f64) -> f64) -> Result<Self> {
         const FAILURE: Error = Error::Numerical("a posterior density");
         let mut cells = enclose(pieces, |piece, x| log_density(piece, x).exp());
@@ -188,6 +193,13 @@ fn enclose(pieces: &[[f64; 2]], density: impl Fn(usize, f64) -> f64) -> Vec<Cell
                     span(lower, middle, left, centre),
                 ]);
             } else {
+                // A convex or concave density strays from the chord at most twice as far as it does
+                // at the centre. Next to a cusp, three points say nothing of its bend.
+                let slack = if cells.is_empty() {
+                    f64::INFINITY
+                } else {
+                    2.0 * margin + INFLECTION_SHARE * (right - left).abs()
+                };
                 cells.push(Cell {
                     lower,
                     width,
@@ -195,9 +207,7 @@ fn enclose(pieces: &[[f64; 2]], density: impl Fn(usize, f64) -> f64) -> Vec<Cell
                     roof,
                     piece,
                     ends: [left, right],
-                    // A convex or concave density strays at most twice as far as it does at the
-                    // centre. The second term is for a cell in which it turns from one to the other.
-                    slack: 2.0 * margin + 0.03 * (right - left).abs(),
+                    slack,
                 });
             }
         }
@@ -208,7 +218,7 @@ fn enclose(pieces: &[[f64; 2]], density: impl Fn(usize, f64) -> f64) -> Vec<Cell
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::{random::stream, testing::assert_distributed};
+    use crate::{numerics::quadrature::integrate, random::stream, testing::assert_distributed};
     use statrs::function::gamma::ln_gamma;
 
     #[test]
@@ -220,6 +230,16 @@ mod tests {
             let logs = [shape.ln() - reach, shape.ln() + reach.ln_1p()];
             assert_enclosed(logs, of_log);
             assert_enclosed(logs.map(f64::exp), of_gamma);
+        }
+    }
+
+    #[test]
+    fn so_does_a_density_that_starts_at_a_cusp() {
+        for (power, centre) in (1..=30).flat_map(|k| (20..40).map(move |centre| (k, centre))) {
+            let (power, centre) = (0.02 * f64::from(power), 0.1 * f64::from(centre));
+            let log_kernel = |x: f64| power * x.ln() - 0.5 * (x - centre).powi(2);
+            let mass = integrate(&|x| log_kernel(x).exp(), 0.0, 12.0, 1e-9);
+            assert_enclosed([1e-30, 12.0], |x| log_kernel(x) - mass.ln());
         }
     }
 
