@@ -13,17 +13,16 @@ use std::ops::Range;
 pub struct Laws {
     table: &'static SpreadTable,
     spreads: Range<usize>,
-    /// The cell of each slot's median, and those cells once each.
+    /// The cell of each slot's median.
     cells: Lookup,
-    used: Vec<usize>,
     on_scale: Vec<Regression>,
     on_shape: Vec<Regression>,
     /// The known term of each slot's ln θ, or none.
     offsets: Vec<f64>,
     /// By cell: ln α and ln θ before covariates, or the slopes in them.
     by_cell: [Vec<f64>; 2],
-    /// By cell: the slopes of ln α and ln θ in the log spread.
-    by_spread: Vec<[f64; 2]>,
+    /// By cell: ln α and ln(median / θ) at its spread, and then their slopes in the log spread.
+    at_spread: Vec<[f64; 4]>,
     pub shapes: Vec<f64>,
     pub log_shapes: Vec<f64>,
     pub log_scales: Vec<f64>,
@@ -50,14 +49,13 @@ impl Laws {
             runs.filter(|_| width > 0).map(of_law).collect()
         };
         let cells = layout.times().len();
+        // A family without a shape has no spreads, and keeps these values.
+        let (table, mut at_spread) = (SpreadTable::of(family), vec![[0.0; 4]; cells]);
+        table.at_each(&vec![0.0; cells], &mut at_spread);
         Self {
-            table: SpreadTable::of(family),
+            table,
             spreads: layout.spreads(),
             cells: slots.iter().map(|slot| slot.cell).collect(),
-            used: runs_of(slots, |slot| slot.cell)
-                .into_iter()
-                .map(|run| run.0)
-                .collect(),
             on_scale: regressions(SCALE, &|slot, k| {
                 covariates[SCALE].of(slot.profile)[k] - cell_means.of(slot.cell)[k]
             }),
@@ -66,7 +64,7 @@ impl Laws {
                 .filter_map(|slot| covariates[SCALE].offsets.get(slot.profile).copied())
                 .collect(),
             by_cell: [vec![0.0; cells], vec![0.0; cells]],
-            by_spread: vec![[0.0; 2]; cells],
+            at_spread,
             shapes: vec![1.0; slots.len()],
             log_shapes: vec![0.0; slots.len()],
             log_scales: vec![0.0; slots.len()],
@@ -80,15 +78,15 @@ impl Laws {
 
     pub fn set(&mut self, cells: &[f64]) {
         let (spreads, [log_shapes, log_scales]) = (&cells[self.spreads.clone()], &mut self.by_cell);
-        let (table, by_spread) = (self.table, &mut self.by_spread[..]);
-        let (log_shapes, log_scales) = (&mut log_shapes[..], &mut log_scales[..]);
         vectorised(
             #[inline(always)]
             || {
-                for &cell in &self.used {
-                    let [shape, median] = table.at(spreads.get(cell).copied().unwrap_or(0.0));
-                    (log_shapes[cell], log_scales[cell]) = (shape.0, cells[cell] - median.0);
-                    by_spread[cell] = [shape.1, -median.1];
+                self.table.at_each(spreads, &mut self.at_spread);
+                let laws = log_shapes.iter_mut().zip(log_scales.iter_mut());
+                for ((log_shape, log_scale), (at, median)) in
+                    laws.zip(self.at_spread.iter().zip(cells))
+                {
+                    (*log_shape, *log_scale) = (at[0], median - at[1]);
                 }
             },
         );
@@ -124,10 +122,10 @@ impl Laws {
         let (of_medians, of_spreads) = slopes[..self.spreads.end].split_at_mut(self.spreads.start);
         if !of_spreads.is_empty() {
             self.cells.add_up(by_shape, of_spreads);
-            for ((slope, by_scale), rates) in
-                of_spreads.iter_mut().zip(of_medians).zip(&self.by_spread)
+            for ((slope, by_scale), at) in
+                of_spreads.iter_mut().zip(of_medians).zip(&self.at_spread)
             {
-                *slope = *slope * rates[0] + *by_scale * rates[1];
+                *slope = *slope * at[2] - *by_scale * at[3];
             }
         }
     }

@@ -14,6 +14,8 @@ pub const MOST: f64 = 4.0;
 const STEP: f64 = 1.0 / 16.0;
 /// The steepest that ln α may be against the log spread. It is part of the prior's definition.
 const STEEPEST: f64 = 4.0;
+/// The spreads that [`SpreadTable::at_each`] takes at a time. Any number gives the same values.
+const AT_ONCE: usize = 32;
 
 /// For each step, the coefficients of four cubics side by side: of ln α and of ln(median / θ), and
 /// then of their slopes.
@@ -33,14 +35,40 @@ impl SpreadTable {
     /// ln α and ln(median / θ) at a log spread, each with its slope.
     #[inline(always)]
     pub fn at(&self, log_spread: f64) -> [(f64, f64); 2] {
+        let [shape, median, shape_slope, median_slope] = self.read(self.locate(log_spread));
+        [(shape, shape_slope), (median, median_slope)]
+    }
+
+    /// The same at many log spreads: ln α, ln(median / θ), and then their two slopes.
+    #[inline(always)]
+    pub fn at_each(&self, log_spreads: &[f64], values: &mut [[f64; 4]]) {
+        // In two passes, because the compiler vectorises the first over the spreads and the second
+        // over the four cubics. In one pass it vectorises nothing.
+        let mut places = [[0.0; AT_ONCE]; 3];
+        for (log_spreads, values) in log_spreads.chunks(AT_ONCE).zip(values.chunks_mut(AT_ONCE)) {
+            for (k, &log_spread) in (0..AT_ONCE).zip(log_spreads) {
+                [places[0][k], places[1][k], places[2][k]] = self.locate(log_spread);
+            }
+            for (k, values) in (0..AT_ONCE).zip(values) {
+                *values = self.read([places[0][k], places[1][k], places[2][k]]);
+            }
+        }
+    }
+
+    /// The step that holds a log spread, the position t within it, and the slope of t.
+    #[inline(always)]
+    fn locate(&self, log_spread: f64) -> [f64; 3] {
         let held = log_spread.clamp(LEAST, MOST);
         let position = (held - LEAST) / STEP;
-        let step = (position as i32).min(self.0.len() as i32 - 1);
-        let t = position - f64::from(step);
+        let step = position.floor().min((self.0.len() - 1) as f64);
         let rate = if held == log_spread { 1.0 / STEP } else { 0.0 };
-        let [a, b, c, d] = &self.0[step as usize];
-        let all = [0, 1, 2, 3].map(|k| a[k] + t * (b[k] + t * (c[k] + t * d[k])));
-        [(all[0], rate * all[2]), (all[1], rate * all[3])]
+        [step, position - step, rate]
+    }
+
+    #[inline(always)]
+    fn read(&self, [step, t, rate]: [f64; 3]) -> [f64; 4] {
+        let ([a, b, c, d], factors) = (&self.0[step as i32 as usize], [1.0, 1.0, rate, rate]);
+        std::array::from_fn(|k| factors[k] * (a[k] + t * (b[k] + t * (c[k] + t * d[k]))))
     }
 
     pub fn log_spread(&self, shape: f64) -> f64 {
@@ -116,4 +144,24 @@ fn cubic(y: &[f64]) -> [f64; 4] {
         3.0 * rise - 2.0 * left - right,
         left + right - 2.0 * rise,
     ]
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::law::weibull::WEIBULL;
+
+    #[test]
+    fn a_weibull_has_its_closed_form_at_many_spreads() {
+        let log_spreads = Vec::from_iter((0..3 * AT_ONCE + 5).map(|k| 0.13 * k as f64 - 8.0));
+        let mut values = vec![[f64::NAN; 4]; log_spreads.len()];
+        SpreadTable::of(&WEIBULL).at_each(&log_spreads, &mut values);
+        for (log_spread, found) in log_spreads.into_iter().zip(values) {
+            // The spread is 1 / α, and the median is θ (ln 2)^(1 / α).
+            let held = log_spread.clamp(LEAST, MOST);
+            let (log_median, rate) = (held.exp() * 2f64.ln().ln(), f64::from(held == log_spread));
+            let exact = [-held, log_median, -rate, rate * log_median];
+            assert!((0..4).all(|k| (found[k] - exact[k]).abs() <= 1e-4 * (1.0 + exact[k].abs())));
+        }
+    }
 }
