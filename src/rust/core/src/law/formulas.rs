@@ -6,7 +6,7 @@ use super::wait::Wait;
 use crate::numerics::logs::{bounded_exp, LOG_LIMIT};
 use crate::numerics::quadrature::short_mean;
 use crate::numerics::root::rising_root;
-use multiversion::multiversion;
+use crate::numerics::vector::vectorised;
 
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub struct Parameters {
@@ -182,12 +182,18 @@ pub fn with_slope(function: impl Fn(f64) -> f64, shape: f64) -> (f64, f64) {
 }
 
 /// A formula that is inlined and has no branches is vectorised here.
-#[multiversion(targets("x86_64+avx2"))]
 fn fill<F: Fn(f64, f64) -> Slopes>(terms: &mut Terms, formula: F) {
-    let inputs = terms.shapes.iter().zip(&terms.times);
-    let slopes = terms.by_time.iter_mut().zip(&mut terms.by_shape);
-    for (((&shape, &z), value), (by_time, by_shape)) in inputs.zip(&mut terms.values).zip(slopes) {
-        let term = formula(shape, z);
-        (*value, *by_time, *by_shape) = (term.value, term.by_time, term.by_shape);
-    }
+    vectorised(
+        #[inline(always)]
+        || {
+            let inputs = terms.shapes.iter().zip(&terms.times);
+            let slopes = terms.by_time.iter_mut().zip(&mut terms.by_shape);
+            for (((&shape, &z), value), (by_time, by_shape)) in
+                inputs.zip(&mut terms.values).zip(slopes)
+            {
+                let term = formula(shape, z);
+                (*value, *by_time, *by_shape) = (term.value, term.by_time, term.by_shape);
+            }
+        },
+    )
 }

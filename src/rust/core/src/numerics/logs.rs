@@ -1,7 +1,6 @@
 //! Sums and means of numbers that are held as logs.
 
-use super::vector::{self, exp, ln};
-use multiversion::multiversion;
+use super::vector::{self, exp, ln, vectorised};
 
 /// Logs beyond this have no finite, normal exponential to spare.
 pub const LOG_LIMIT: f64 = 700.0;
@@ -78,38 +77,42 @@ pub fn normalise(weights: &mut [f64]) -> f64 {
 
 /// Turns the log weights of many choices, stored way by way, into shares, and gives the log of each
 /// choice's total weight. `totals` is room to work in.
-#[multiversion(targets("x86_64+avx2"))]
 pub fn share_out(weights: &mut [f64], log_totals: &mut [f64], totals: &mut [f64]) {
-    let len = log_totals.len();
-    let totals = &mut totals[..len];
-    log_totals.copy_from_slice(&weights[..len]);
-    for way in weights[len..].chunks_exact(len) {
-        for (top, &log) in log_totals.iter_mut().zip(way) {
-            *top = if log > *top { log } else { *top };
-        }
-    }
-    for way in weights.chunks_exact_mut(len) {
-        way.iter_mut()
-            .zip(&*log_totals)
-            .for_each(|(log, top)| *log -= top);
-    }
-    weights.iter_mut().for_each(|weight| *weight = exp(*weight));
-    totals.copy_from_slice(&weights[..len]);
-    for way in weights[len..].chunks_exact(len) {
-        totals
-            .iter_mut()
-            .zip(way)
-            .for_each(|(total, weight)| *total += weight);
-    }
-    for (log, total) in log_totals.iter_mut().zip(&mut *totals) {
-        *log += ln(*total);
-        *total = 1.0 / *total;
-    }
-    for way in weights.chunks_exact_mut(len) {
-        way.iter_mut()
-            .zip(&*totals)
-            .for_each(|(weight, inverse)| *weight *= inverse);
-    }
+    vectorised(
+        #[inline(always)]
+        || {
+            let len = log_totals.len();
+            let totals = &mut totals[..len];
+            log_totals.copy_from_slice(&weights[..len]);
+            for way in weights[len..].chunks_exact(len) {
+                for (top, &log) in log_totals.iter_mut().zip(way) {
+                    *top = if log > *top { log } else { *top };
+                }
+            }
+            for way in weights.chunks_exact_mut(len) {
+                way.iter_mut()
+                    .zip(&*log_totals)
+                    .for_each(|(log, top)| *log -= top);
+            }
+            weights.iter_mut().for_each(|weight| *weight = exp(*weight));
+            totals.copy_from_slice(&weights[..len]);
+            for way in weights[len..].chunks_exact(len) {
+                totals
+                    .iter_mut()
+                    .zip(way)
+                    .for_each(|(total, weight)| *total += weight);
+            }
+            for (log, total) in log_totals.iter_mut().zip(&mut *totals) {
+                *log += ln(*total);
+                *total = 1.0 / *total;
+            }
+            for way in weights.chunks_exact_mut(len) {
+                way.iter_mut()
+                    .zip(&*totals)
+                    .for_each(|(weight, inverse)| *weight *= inverse);
+            }
+        },
+    )
 }
 
 /// The effective size of a weighted sample, as a share of its size.

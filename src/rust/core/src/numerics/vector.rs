@@ -1,7 +1,7 @@
 //! Exponentials, logs and sums over slices, several elements at a time.
 //!
-//! The kernels have no branches, so the compiler vectorises them, and are built a second time for
-//! processors with AVX2. They use no fused operations, so both builds give the same bits.
+//! The kernels have no branches, so the compiler vectorises them, and are built again for
+//! processors with wider vectors. They use no fused operations, so all builds give the same bits.
 
 use multiversion::multiversion;
 use std::f64::consts::{FRAC_1_SQRT_2, LOG2_E};
@@ -14,7 +14,14 @@ const ROUNDER: f64 = (3u64 << 51) as f64;
 const LANES: usize = 16;
 
 /// Runs some work, which must be marked to be inlined, as built for the processor at hand.
-#[multiversion(targets("x86_64+avx2"))]
+///
+/// This is for work that is bound by arithmetic, and so gains from AVX-512, which Rust has from 1.89.
+/// Asking for VBMI2 leaves out the early processors that slow their clocks for it.
+#[rustversion::attr(before(1.89), multiversion(targets("x86_64+avx2")))]
+#[rustversion::attr(
+    since(1.89),
+    multiversion(targets("x86_64+avx512f+avx512vl+avx512dq+avx512vbmi2", "x86_64+avx2"))
+)]
 pub fn vectorised<R, F: FnOnce() -> R>(work: F) -> R {
     work()
 }
@@ -47,11 +54,15 @@ pub fn exp(x: f64) -> f64 {
 }
 
 /// [`exp`] in place.
-#[multiversion(targets("x86_64+avx2"))]
 pub fn exp_all(values: &mut [f64]) {
-    for value in values {
-        *value = exp(*value);
-    }
+    vectorised(
+        #[inline(always)]
+        || {
+            for value in values {
+                *value = exp(*value);
+            }
+        },
+    )
 }
 
 /// 1 - e^-x, accurate for small x.
@@ -62,11 +73,15 @@ pub fn saturate(x: f64) -> f64 {
 }
 
 /// [`saturate`] in place.
-#[multiversion(targets("x86_64+avx2"))]
 pub fn saturate_all(values: &mut [f64]) {
-    for value in values {
-        *value = saturate(*value);
-    }
+    vectorised(
+        #[inline(always)]
+        || {
+            for value in values {
+                *value = saturate(*value);
+            }
+        },
+    )
 }
 
 /// ln x for finite x, likewise. It is NaN unless x is positive and normal.
@@ -93,11 +108,15 @@ pub fn ln(x: f64) -> f64 {
 }
 
 /// [`ln`] in place.
-#[multiversion(targets("x86_64+avx2"))]
 pub fn ln_all(values: &mut [f64]) {
-    for value in values {
-        *value = ln(*value);
-    }
+    vectorised(
+        #[inline(always)]
+        || {
+            for value in values {
+                *value = ln(*value);
+            }
+        },
+    )
 }
 
 /// ln(1 + e^x), to within rounding of 1.

@@ -4,9 +4,8 @@
 
 use super::posterior::LawPosterior;
 use crate::numerics::gamma::{propose_logs, GammaTable};
-use crate::numerics::vector::{ln_all, softplus};
+use crate::numerics::vector::{ln_all, softplus, vectorised};
 use crate::random::Stream;
-use multiversion::multiversion;
 use rand::RngExt;
 use rand_distr::Exp1;
 
@@ -118,7 +117,6 @@ impl UniformQuantileBatch<'_> {
 }
 
 /// Turns each ln M into a proposed ln(b + M), and each uniform into its log chance of acceptance.
-#[multiversion(targets("x86_64+avx2"))]
 fn propose_all(
     posterior: &LawPosterior,
     range: [f64; 2],
@@ -126,13 +124,18 @@ fn propose_all(
     totals: &mut [f64],
     chances: &mut [f64],
 ) {
-    for ((&shape, total), chance) in shapes.iter().zip(totals).zip(chances) {
-        let proposal = posterior
-            .uniform_quantile(shape, *total, range)
-            .log_odds()
-            .propose(*chance);
-        (*total, *chance) = (*total + softplus(proposal.value), proposal.log_ratio);
-    }
+    vectorised(
+        #[inline(always)]
+        || {
+            for ((&shape, total), chance) in shapes.iter().zip(totals).zip(chances) {
+                let proposal = posterior
+                    .uniform_quantile(shape, *total, range)
+                    .log_odds()
+                    .propose(*chance);
+                (*total, *chance) = (*total + softplus(proposal.value), proposal.log_ratio);
+            }
+        },
+    )
 }
 
 /// `succeeds` takes a place in the list and its item. Written without a branch, which the processor
