@@ -7,7 +7,6 @@
 //! In the gap between floor and roof, the density is evaluated only near the chord across the cell.
 
 use super::alias::AliasTable;
-use super::vector::vectorised;
 use crate::error::{Error, Result};
 use crate::random::Stream;
 use rand::{Rng, RngExt};
@@ -96,19 +95,12 @@ impl Staircase {
         rng: &mut Stream,
         mut put: impl FnMut(usize, usize, f64),
     ) {
-        vectorised(
-            #[inline(always)]
-            || {
-                let mut next = 0;
-                while let Some((place, position)) =
-                    self.draw_under_floors(next..count, rng, &mut put)
-                {
-                    let (piece, x, is_accepted) = self.draw_in_gap(&log_density, position, rng);
-                    put(place, piece, x);
-                    next = place + usize::from(is_accepted);
-                }
-            },
-        )
+        let mut next = 0;
+        while let Some((place, position)) = self.draw_under_floors(next..count, rng, &mut put) {
+            let (piece, x, is_accepted) = self.draw_in_gap(&log_density, position, rng);
+            put(place, piece, x);
+            next = place + usize::from(is_accepted);
+        }
     }
 
     /// A proposal in a gap: its piece, its value, and whether it is accepted.
