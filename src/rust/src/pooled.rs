@@ -205,7 +205,7 @@ fn core_max_log_likelihood(target: List, session: List) -> Result<List, Error> {
 #[extendr]
 fn core_spreads(family: &str, log_spreads: &[f64]) -> Result<List, Error> {
     let table = SpreadTable::of(convert::family(family)?);
-    let part = |part: usize| column(log_spreads, |&log| Some(table.at(log)[part].0));
+    let part = |part: usize| column(log_spreads, |&log| Some(table.at(log)[part]));
     Ok(list!(log_alpha = part(0), log_median = part(1)))
 }
 

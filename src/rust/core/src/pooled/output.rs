@@ -94,7 +94,7 @@ impl<'a> Columns<'a> {
         }
         for (transition, link) in model.transitions.iter().zip(&layout.links) {
             let cell = group * layout.laws + link.law;
-            let [(log_shape, _), (log_median, _)] = self
+            let [log_shape, log_median, ..] = self
                 .table
                 .at(cells[layout.spreads()].get(cell).copied().unwrap_or(0.0));
             if let Some(column) = transition.shape_column {
@@ -200,7 +200,7 @@ impl<'a> Columns<'a> {
                 if let Some(scale) = known(Some(transition.scale_column)) {
                     let log_spread = cells[layout.spreads()].get(cell).copied().unwrap_or(0.0);
                     cells[cell] = scale.ln()
-                        + self.table.at(log_spread)[1].0
+                        + self.table.at(log_spread)[1]
                         + self.covariate_offset(cell, cells);
                 }
             }

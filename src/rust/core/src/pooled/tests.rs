@@ -145,7 +145,7 @@ fn a_median_and_a_spread_mean_the_same_in_every_family() {
     for family in FAMILIES.iter().filter(|family| family.shape.is_some()) {
         let table = SpreadTable::of(family);
         for log_spread in [-6.9, -2.03, -0.51, -0.1, 3.9] {
-            let [(log_shape, _), (log_median, _)] = table.at(log_spread);
+            let [log_shape, log_median, ..] = table.at(log_spread);
             let law = Law::new(family, log_shape.exp(), -log_median);
             let spread = (law.log_quantile(0.75) - law.log_quantile(0.25)) / 1.572_533_583_6;
             assert!(

@@ -49,9 +49,7 @@ impl Laws {
             runs.filter(|_| width > 0).map(of_law).collect()
         };
         let cells = layout.times().len();
-        // A family without a shape has no spreads, and keeps these values.
-        let (table, mut at_spread) = (SpreadTable::of(family), vec![[0.0; 4]; cells]);
-        table.at_each(&vec![0.0; cells], &mut at_spread);
+        let table = SpreadTable::of(family);
         Self {
             table,
             spreads: layout.spreads(),
@@ -64,7 +62,8 @@ impl Laws {
                 .filter_map(|slot| covariates[SCALE].offsets.get(slot.profile).copied())
                 .collect(),
             by_cell: [vec![0.0; cells], vec![0.0; cells]],
-            at_spread,
+            // A family without a shape has no spreads, and keeps these values.
+            at_spread: vec![table.at(0.0); cells],
             shapes: vec![1.0; slots.len()],
             log_shapes: vec![0.0; slots.len()],
             log_scales: vec![0.0; slots.len()],

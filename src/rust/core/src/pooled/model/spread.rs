@@ -32,14 +32,13 @@ impl SpreadTable {
         TABLES[position].get_or_init(|| Self::new(family))
     }
 
-    /// ln α and ln(median / θ) at a log spread, each with its slope.
+    /// ln α and ln(median / θ) at a log spread, and then their two slopes.
     #[inline(always)]
-    pub fn at(&self, log_spread: f64) -> [(f64, f64); 2] {
-        let [shape, median, shape_slope, median_slope] = self.read(self.locate(log_spread));
-        [(shape, shape_slope), (median, median_slope)]
+    pub fn at(&self, log_spread: f64) -> [f64; 4] {
+        self.read(self.locate(log_spread))
     }
 
-    /// The same at many log spreads: ln α, ln(median / θ), and then their two slopes.
+    /// The same at many log spreads.
     #[inline(always)]
     pub fn at_each(&self, log_spreads: &[f64], values: &mut [[f64; 4]]) {
         // In two passes, because the compiler vectorises the first over the spreads and the second
@@ -72,9 +71,9 @@ impl SpreadTable {
     }
 
     pub fn log_spread(&self, shape: f64) -> f64 {
-        let sign = self.at(0.0)[0].1.signum();
+        let sign = self.at(0.0)[2].signum();
         let excess = |log_spread: f64| {
-            let (log_shape, slope) = self.at(log_spread)[0];
+            let [log_shape, _, slope, _] = self.at(log_spread);
             (sign * (log_shape - shape.ln()), sign * slope)
         };
         rising_root(excess, 0.0, [LEAST, MOST])
