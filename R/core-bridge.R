@@ -1,6 +1,6 @@
 # The bridge to the Rust core: threads, progress, interrupts and errors.
 
-# Call a long-running routine of the core. The core works on other threads and calls `poll` on R's,
+# Call a long-running routine of the core. The core pauses now and then to call `poll`,
 # which is when R notices an interrupt or a time limit. The condition is held until the core has
 # stopped, and raised again here.
 # `routine`: a function from `extendr-wrappers.R` whose last argument is `session`.

@@ -11,7 +11,7 @@ use markovrenewal_core::paper::sampler::{log_evidence, Method};
 
 /// From a list of a `model`, its resolved `prior` and the `stays`. The work of building the
 /// posterior is put off until it can be interrupted.
-fn problem(problem: &List) -> Result<impl FnOnce() -> error::Result<Posterior> + Send, Error> {
+fn problem(problem: &List) -> Result<impl FnOnce() -> error::Result<Posterior>, Error> {
     let model = convert::model(&field(problem, "model")?)?;
     let priors = priors(&field(problem, "prior")?, &model)?;
     let stays: List = field(problem, "stays")?;

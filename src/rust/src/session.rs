@@ -1,19 +1,27 @@
-//! Runs core computations off R's thread, so that R can show progress and take an interrupt.
+//! Runs core computations, and pauses them now and then so that R can show progress and take an
+//! interrupt.
 
 use crate::convert::{failure, field};
 use extendr_api::prelude::*;
 use markovrenewal_core::error;
 use markovrenewal_core::monitor::Monitor;
-use std::sync::mpsc::{channel, RecvTimeoutError};
+use markovrenewal_core::timer::Timer;
+use std::cell::{Cell, RefCell};
 use std::time::Duration;
 
 const POLL_EVERY: Duration = Duration::from_millis(50);
 
+// R may be called on its own thread only. On every other thread these stay empty.
+thread_local! {
+    static POLL: Cell<Option<Function>> = const { Cell::new(None) };
+    static TIMER: RefCell<Option<Timer>> = const { RefCell::new(None) };
+}
+
 /// Runs `work` under the `session` that `run_core()` makes in R: a number of `cores`, `max_bytes`, and a
 /// function `poll` that takes the fraction done and answers whether to go on.
-pub fn watch<T: Send>(
+pub fn watch<T>(
     session: &List,
-    work: impl FnOnce(&Monitor) -> error::Result<T> + Send,
+    work: impl FnOnce(&Monitor) -> error::Result<T>,
 ) -> Result<T, Error> {
     let cores: f64 = field(session, "cores")?;
     let poll: Function = field(session, "poll")?;
@@ -24,27 +32,31 @@ pub fn watch<T: Send>(
     } else {
         1
     };
-    let monitor = &Monitor::with_threads(threads).capped(field(session, "max_bytes")?);
-    let (finished, waiting) = channel::<()>();
-    std::thread::scope(|scope| {
-        let worker = std::thread::Builder::new().spawn_scoped(scope, move || {
-            let _hang_up_when_done = finished;
-            work(monitor)
-        });
-        let worker = worker.map_err(|_| {
-            Error::Other("The system refused a thread. Memory may be short.".into())
-        })?;
-        while waiting.recv_timeout(POLL_EVERY) == Err(RecvTimeoutError::Timeout) {
-            let answer = poll.call(pairlist!(monitor.fraction_done()));
-            if answer.ok().and_then(|go_on| go_on.as_bool()) != Some(true) {
-                monitor.cancel();
-                break;
-            }
-        }
-        let outcome = worker
-            .join()
-            .unwrap_or_else(|p| std::panic::resume_unwind(p));
-        // A cancellation counts even if the work finished just before it.
-        monitor.check().and(outcome).map_err(failure)
-    })
+    let monitor = Monitor::with_threads(threads)
+        .capped(field(session, "max_bytes")?)
+        .watched_by(poll_if_due);
+    schedule(poll);
+    let outcome = work(&monitor);
+    TIMER.take();
+    POLL.take();
+    // A cancellation counts even if the work went on to finish.
+    monitor.check().and(outcome).map_err(failure)
+}
+
+fn schedule(poll: Function) {
+    POLL.set(Some(poll));
+    TIMER.set(Some(Timer::after(POLL_EVERY)));
+}
+
+fn poll_if_due(monitor: &Monitor) {
+    if !TIMER.with_borrow_mut(|timer| timer.as_mut().is_some_and(Timer::is_due)) {
+        return;
+    }
+    // It is taken out meanwhile, because R's event handlers may start another computation.
+    let Some(poll) = POLL.take() else { return };
+    let answer = poll.call(pairlist!(monitor.fraction_done()));
+    match answer.ok().and_then(|go_on| go_on.as_bool()) {
+        Some(true) => schedule(poll),
+        _ => monitor.cancel(),
+    }
 }

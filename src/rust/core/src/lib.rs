@@ -27,3 +27,4 @@ pub mod stationary;
 pub mod summary;
 #[cfg(test)]
 mod testing;
+pub mod timer;

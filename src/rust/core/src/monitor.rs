@@ -3,13 +3,19 @@
 use crate::error::{Error, Result};
 use crate::memory::probe;
 use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering::Relaxed};
+use std::sync::mpsc::{channel, RecvTimeoutError};
 use std::sync::{Mutex, PoisonError};
+use std::time::Duration;
 
-/// Shared between a computation and whoever watches it from another thread.
+/// A thread that waits for others wakes this often, to give the watcher its turn.
+const WAKE_EVERY: Duration = Duration::from_millis(10);
+
+/// Shared by the threads of one computation.
 #[derive(Debug, Default)]
 pub struct Monitor {
     threads: usize,
     max_bytes: Option<f64>,
+    watcher: Option<fn(&Monitor)>,
     cancelled: AtomicBool,
     planned: AtomicUsize,
     done: AtomicUsize,
@@ -26,6 +32,14 @@ impl Monitor {
     pub fn capped(self, max_bytes: f64) -> Self {
         Self {
             max_bytes: Some(max_bytes),
+            ..self
+        }
+    }
+
+    /// `watcher` is called at every check, on the thread that makes it. It may cancel the work.
+    pub fn watched_by(self, watcher: fn(&Monitor)) -> Self {
+        Self {
+            watcher: Some(watcher),
             ..self
         }
     }
@@ -49,10 +63,17 @@ impl Monitor {
 
     /// Fails once cancelled. Call it at least every few milliseconds of work.
     pub fn check(&self) -> Result<()> {
+        self.call_watcher();
         if self.cancelled.load(Relaxed) {
             return Err(Error::Cancelled);
         }
         Ok(())
+    }
+
+    fn call_watcher(&self) {
+        if let Some(watcher) = self.watcher {
+            watcher(self);
+        }
     }
 
     /// Announces how many units of work [`advance`](Self::advance) will report.
@@ -93,12 +114,34 @@ impl Monitor {
             }
             results
         };
-        let mut results = std::thread::scope(|scope| {
-            // If the system refuses a thread, the others take its share.
-            let spawned: Vec<_> = (0..helpers)
-                .filter_map(|_| std::thread::Builder::new().spawn_scoped(scope, drain).ok())
+        let mut results = self.with_helpers(helpers, drain);
+        results.sort_unstable_by_key(|(position, _)| *position);
+        results.into_iter().map(|(_, result)| result).collect()
+    }
+
+    /// Runs `drain` on this thread and on so many others, and joins their results.
+    fn with_helpers<T: Send>(&self, helpers: usize, drain: impl Fn() -> Vec<T> + Sync) -> Vec<T> {
+        if helpers == 0 {
+            return drain();
+        }
+        let (working, waiting) = channel::<()>();
+        std::thread::scope(|scope| {
+            let spawn = |hang_up_when_done| {
+                let drain = &drain;
+                let help = move || {
+                    let _held = hang_up_when_done;
+                    drain()
+                };
+                // If the system refuses a thread, the others take its share.
+                std::thread::Builder::new().spawn_scoped(scope, help).ok()
+            };
+            let spawned: Vec<_> = std::iter::repeat_n(working, helpers)
+                .filter_map(spawn)
                 .collect();
             let mut results = drain();
+            while waiting.recv_timeout(WAKE_EVERY) == Err(RecvTimeoutError::Timeout) {
+                self.call_watcher();
+            }
             for thread in spawned {
                 results.extend(
                     thread
@@ -107,15 +150,14 @@ impl Monitor {
                 );
             }
             results
-        });
-        results.sort_unstable_by_key(|(position, _)| *position);
-        results.into_iter().map(|(_, result)| result).collect()
+        })
     }
 }
 
 #[cfg(test)]
 mod tests {
     use super::*;
+    use std::{cell::Cell, sync::Barrier};
 
     #[test]
     fn results_keep_their_order_on_any_number_of_threads() {
@@ -123,6 +165,28 @@ mod tests {
             let squares = Monitor::with_threads(threads).map(0..100, |i| Ok(i * i));
             assert_eq!(squares, Ok((0..100).map(|i| i * i).collect()));
         }
+    }
+
+    #[test]
+    fn a_thread_that_waits_for_another_still_calls_the_watcher() {
+        thread_local!(static IS_IDLE: Cell<bool> = const { Cell::new(false) });
+        let cancel_when_idle = |monitor: &Monitor| {
+            if IS_IDLE.get() {
+                monitor.cancel();
+            }
+        };
+        let monitor = Monitor::with_threads(2).watched_by(cancel_when_idle);
+        let (caller, both) = (std::thread::current().id(), Barrier::new(2));
+        let outcome = monitor.map(0..2, |_| {
+            both.wait();
+            IS_IDLE.set(std::thread::current().id() == caller);
+            for _ in (0..10_000).take_while(|_| !IS_IDLE.get()) {
+                std::thread::sleep(Duration::from_millis(1));
+                monitor.check()?;
+            }
+            Ok(())
+        });
+        assert_eq!(outcome, Err(Error::Cancelled));
     }
 
     #[test]

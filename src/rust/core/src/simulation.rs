@@ -42,7 +42,10 @@ impl Draws<'_> {
             let (mut from, mut events, mut left) = (limits.origin.state, 0.0, limits.duration);
             let mut elapsed = limits.origin.elapsed;
             while events < limits.events && left > 0.0 && !process[from].is_empty() {
-                monitor.check()?;
+                // A stay is drawn so quickly that a check for each would be felt.
+                if stays.len() % 256 == 0 {
+                    monitor.check()?;
+                }
                 if stays.len() >= max_stays {
                     return Err(Error::Invalid(
                         "The simulation outgrew the memory cap. Ask for fewer events or a shorter \
