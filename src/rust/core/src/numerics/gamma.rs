@@ -47,7 +47,8 @@ impl<const LOG: bool> GammaTable<LOG> {
         let reach = 36.0 / shape + 9.0 / shape.sqrt();
         let logs = [shape.ln() - reach, shape.ln() + reach.ln_1p()];
         let span = if LOG { logs } else { logs.map(f64::exp) };
-        Staircase::new(&[span], |_, x| log_density::<LOG>(shape, log_constant, x))
+        let log_at = |&x: &f64| log_density::<LOG>(shape, log_constant, x);
+        Staircase::new(&[span], |_, points| points.iter().map(log_at).collect())
     }
 
     pub fn fill(&self, values: &mut [f64], rng: &mut Stream) {

@@ -84,22 +84,20 @@ pub fn read_all<const F: usize>(
 }
 
 /// Halves the interval until the last Chebyshev coefficients of each function are within the
-/// tolerance that `allowed` gives for the nodes and values of a piece.
+/// tolerance that `allowed` gives for the nodes and values of a piece. `functions` gives each one's
+/// values at some nodes.
 pub fn interpolate<const F: usize>(
-    functions: impl Fn(f64) -> Result<[f64; F]>,
+    functions: impl Fn([f64; NODES]) -> Result<[[f64; NODES]; F]>,
     [lower, upper]: [f64; 2],
-    allowed: impl Fn(&[f64; NODES], &[[f64; F]; NODES]) -> [f64; F],
+    allowed: impl Fn(&[f64; NODES], &[[f64; NODES]; F]) -> [f64; F],
 ) -> Result<Vec<Piece<F>>> {
     let mut pieces = Vec::new();
     let mut pending = vec![(lower, upper)];
     while let Some((lower, upper)) = pending.pop() {
         let (middle, half) = (0.5 * (lower + upper), 0.5 * (upper - lower));
         let nodes = CHEBYSHEV[1].map(|t| middle + half * t);
-        let mut values = [[0.0; F]; NODES];
-        for (value, &node) in values.iter_mut().zip(&nodes) {
-            *value = functions(node)?;
-        }
-        let series: [_; F] = from_fn(|f| chebyshev_series(values.map(|value| value[f])));
+        let values = functions(nodes)?;
+        let series = values.map(chebyshev_series);
         let tolerances = allowed(&nodes, &values);
         if (0..F).all(|f| series[f][NODES - 1].abs() + series[f][NODES - 2].abs() <= tolerances[f])
         {
@@ -153,7 +151,12 @@ mod tests {
     #[test]
     fn pieces_cover_the_interval_to_the_tolerance() {
         let exact = |x: f64| [x.ln(), (5.0 * x).sin()];
-        let pieces = interpolate(|x| Ok(exact(x)), [1e-3, 9.0], |_, _| [1e-12; 2]).unwrap();
+        let pieces = interpolate(
+            |xs| Ok([0, 1].map(|f| xs.map(|x| exact(x)[f]))),
+            [1e-3, 9.0],
+            |_, _| [1e-12; 2],
+        )
+        .unwrap();
         assert_eq!(
             (pieces[0].lower, pieces[pieces.len() - 1].upper),
             (1e-3, 9.0)
@@ -170,7 +173,8 @@ mod tests {
 
     #[test]
     fn many_points_are_read_as_one_is() {
-        let pieces = interpolate(|x| Ok([x, x.ln()]), [0.1, 9.0], |_, _| [1e-12; 2]).unwrap();
+        let pieces =
+            interpolate(|x| Ok([x, x.map(f64::ln)]), [0.1, 9.0], |_, _| [1e-12; 2]).unwrap();
         let owners: Vec<usize> = (0..2 * AT_ONCE + 5).map(|k| k * k % pieces.len()).collect();
         let within = |(k, &owner): (usize, &usize)| {
             let Piece { lower, upper, .. } = pieces[owner];
@@ -187,6 +191,6 @@ mod tests {
 
     #[test]
     fn a_function_that_is_not_a_number_is_an_error() {
-        assert!(interpolate(|_| Ok([f64::NAN]), [0.0, 1.0], |_, _| [1.0]).is_err());
+        assert!(interpolate(|_| Ok([[f64::NAN; NODES]]), [0.0, 1.0], |_, _| [1.0]).is_err());
     }
 }

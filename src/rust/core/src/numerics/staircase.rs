@@ -7,6 +7,7 @@
 //! In the gap between floor and roof, the density is evaluated only near the chord across the cell.
 
 use super::alias::AliasTable;
+use super::vector::exp_all;
 use crate::error::{Error, Result};
 use crate::random::Stream;
 use rand::{Rng, RngExt};
@@ -18,6 +19,10 @@ const GAP_SHARE: f64 = 2e-4;
 const MAX_CELLS: usize = 10_000;
 const SLOT_BITS: u32 = 13;
 const POSITIONS: u64 = 1 << (64 - SLOT_BITS);
+
+// These were chosen by trial too, and change no draw.
+const USUAL_CELLS: usize = 320;
+const SLOT_RUN: usize = 128;
 
 /// How far a density may stray from the chord of a cell in which it has an inflection, as a share
 /// of the chord's rise. Found by trial: half of it sufficed for 200,000 random posteriors of a shape.
@@ -51,21 +56,33 @@ pub struct Staircase {
 
 impl Staircase {
     /// The density is smooth on each of `pieces`, but for a cusp at the very start, and integrates to
-    /// 1 over them all. Its log is `log_density(piece, x)`.
-    pub fn new(pieces: &[[f64; 2]], log_density: impl Fn(usize, f64) -> f64) -> Result<Self> {
+    /// 1 over them all. `log_densities` takes the piece of each of some points, and the points.
+    pub fn new(
+        pieces: &[[f64; 2]],
+        log_densities: impl Fn(&[usize], &[f64]) -> Vec<f64>,
+    ) -> Result<Self> {
         const FAILURE: Error = Error::Numerical("a posterior density");
-        let mut cells = enclose(pieces, |piece, x| log_density(piece, x).exp());
+        let mut cells = enclose(pieces, |owners, points| {
+            let mut values = log_densities(owners, points);
+            exp_all(&mut values);
+            values
+        });
         let area: f64 = cells.iter().map(|cell| cell.roof * cell.width).sum();
         if !(0.999..1.5).contains(&area) {
             return Err(FAILURE);
         }
         let slot_area = area / f64::from(1 << SLOT_BITS);
-        let mut slots = Vec::with_capacity(1 << SLOT_BITS);
+        let mut slots = Vec::with_capacity((1 << SLOT_BITS) + SLOT_RUN);
         for (cell, index) in cells.iter_mut().zip(0..) {
             // Lowering a floor to a whole number of slots only widens the gap.
             let count = (cell.floor * cell.width / slot_area) as u16;
             cell.floor = f64::from(count) * slot_area / cell.width;
-            slots.resize(slots.len() + usize::from(count), index);
+            // Whole runs are quicker to write than just enough.
+            let end = slots.len() + usize::from(count);
+            while slots.len() < end {
+                slots.extend_from_slice(&[index; SLOT_RUN]);
+            }
+            slots.truncate(end);
         }
         let gaps = cells
             .iter()
@@ -86,7 +103,7 @@ impl Staircase {
     }
 
     /// Makes `count` draws, and gives `put` the place of each, its piece and its value. A place is put
-    /// again if its value is rejected. `log_density` is the one given to [`new`](Self::new).
+    /// again if its value is rejected. `log_density` takes a piece and a point in it.
     #[inline(always)]
     pub fn draw(
         &self,
@@ -149,61 +166,101 @@ impl Staircase {
     }
 }
 
-fn enclose(pieces: &[[f64; 2]], density: impl Fn(usize, f64) -> f64) -> Vec<Cell> {
+/// A stretch of one piece, which is halved until it can serve as a cell.
+#[derive(Clone, Copy)]
+struct Span {
+    piece: usize,
+    bounds: [f64; 2],
+    /// The density at the bounds, and half way between them.
+    ends: [f64; 2],
+    centre: f64,
+    /// The place in the list of the span on its right.
+    next: usize,
+}
+
+impl Span {
+    fn middle(&self) -> f64 {
+        0.5 * (self.bounds[0] + self.bounds[1])
+    }
+
+    fn cell(&self) -> Cell {
+        let ([left, right], centre) = (self.ends, self.centre);
+        // Four times what a parabola can pass its three points by.
+        let margin = 0.5 * (left - 2.0 * centre + right).abs();
+        Cell {
+            lower: self.bounds[0],
+            width: self.bounds[1] - self.bounds[0],
+            floor: (left.min(centre).min(right) - margin).max(0.0),
+            roof: left.max(centre).max(right) + margin,
+            piece: self.piece,
+            ends: self.ends,
+            // A convex or concave density strays from the chord at most twice as far as it does at
+            // the centre.
+            slack: 2.0 * margin + INFLECTION_SHARE * (right - left).abs(),
+        }
+    }
+
+    fn must_be_halved(&self, widest: f64) -> bool {
+        let (cell, middle) = (self.cell(), self.middle());
+        let is_coarse =
+            cell.width > 1.001 * widest || (cell.roof - cell.floor) * cell.width > GAP_SHARE;
+        is_coarse && self.bounds[0] < middle && middle < self.bounds[1]
+    }
+
+    /// Keeps the left half, and returns the right one, which is to go at `place` in the list.
+    fn halve(&mut self, place: usize) -> Self {
+        let (mut right, middle) = (*self, self.middle());
+        (right.bounds[0], right.ends[0]) = (middle, self.centre);
+        (self.bounds[1], self.ends[1], self.next) = (middle, self.centre, place);
+        right
+    }
+}
+
+/// The cells, from left to right. Spans are halved in rounds, so that the density is asked for at
+/// many points at once.
+fn enclose(pieces: &[[f64; 2]], densities: impl Fn(&[usize], &[f64]) -> Vec<f64>) -> Vec<Cell> {
     // Wider cells could step over the peak.
     let widest = pieces
         .iter()
         .map(|[lower, upper]| upper - lower)
         .sum::<f64>()
         / 24.0;
-    let mut cells = Vec::with_capacity(256);
-    for (piece, &[lower, upper]) in pieces.iter().enumerate() {
-        // The centres of both halves are found at once, which lets the processor overlap the work.
-        let span = |lower: f64, upper: f64, left: f64, right: f64| {
-            (
-                lower,
-                upper,
-                [left, density(piece, 0.5 * (lower + upper)), right],
-            )
-        };
-        let mut pending = vec![span(
-            lower,
-            upper,
-            density(piece, lower),
-            density(piece, upper),
-        )];
-        while let Some((lower, upper, [left, centre, right])) = pending.pop() {
-            let (middle, width) = (0.5 * (lower + upper), upper - lower);
-            // Four times what a parabola can pass its three points by.
-            let margin = 0.5 * (left - 2.0 * centre + right).abs();
-            let floor = (left.min(centre).min(right) - margin).max(0.0);
-            let roof = left.max(centre).max(right) + margin;
-            let coarse = width > 1.001 * widest || (roof - floor) * width > GAP_SHARE;
-            if coarse && lower < middle && middle < upper && cells.len() < MAX_CELLS {
-                pending.extend([
-                    span(middle, upper, centre, right),
-                    span(lower, middle, left, centre),
-                ]);
-            } else {
-                // A convex or concave density strays from the chord at most twice as far as it does
-                // at the centre. Next to a cusp, three points say nothing of its bend.
-                let slack = if cells.is_empty() {
-                    f64::INFINITY
-                } else {
-                    2.0 * margin + INFLECTION_SHARE * (right - left).abs()
-                };
-                cells.push(Cell {
-                    lower,
-                    width,
-                    floor,
-                    roof,
-                    piece,
-                    ends: [left, right],
-                    slack,
-                });
+    let owners: Vec<usize> = (0..2 * pieces.len()).map(|end| end / 2).collect();
+    let ends = densities(&owners, pieces.as_flattened());
+    let mut spans = Vec::with_capacity(USUAL_CELLS);
+    spans.extend(pieces.iter().enumerate().map(|(piece, &bounds)| Span {
+        piece,
+        bounds,
+        ends: [ends[2 * piece], ends[2 * piece + 1]],
+        centre: f64::NAN,
+        next: piece + 1,
+    }));
+    let mut fresh: Vec<usize> = (0..spans.len()).collect();
+    while !fresh.is_empty() {
+        let owners: Vec<usize> = fresh.iter().map(|&place| spans[place].piece).collect();
+        let middles: Vec<f64> = fresh.iter().map(|&place| spans[place].middle()).collect();
+        let mut halves = Vec::with_capacity(2 * fresh.len());
+        for (place, centre) in fresh.into_iter().zip(densities(&owners, &middles)) {
+            let count = spans.len();
+            spans[place].centre = centre;
+            if spans[place].must_be_halved(widest) && count < MAX_CELLS {
+                let right = spans[place].halve(count);
+                spans.push(right);
+                halves.extend([place, count]);
             }
         }
+        fresh = halves;
     }
+    let mut place = 0;
+    let mut cells: Vec<Cell> = (0..spans.len())
+        .map(|_| {
+            let span = &spans[place];
+            place = span.next;
+            span.cell()
+        })
+        .collect();
+    // Next to a cusp, three points say nothing of its bend.
+    cells[0].slack = f64::INFINITY;
     cells
 }
 
@@ -236,7 +293,10 @@ mod tests {
     }
 
     fn assert_enclosed(span: [f64; 2], log_density: impl Fn(f64) -> f64) {
-        let stairs = Staircase::new(&[span], |_, x| log_density(x)).unwrap();
+        let stairs = Staircase::new(&[span], |_, xs| {
+            xs.iter().map(|&x| log_density(x)).collect()
+        })
+        .unwrap();
         for cell in &stairs.cells {
             for position in (1..100).map(|step| f64::from(step) / 100.0) {
                 let height = log_density(cell.lower + cell.width * position).exp();
@@ -249,7 +309,9 @@ mod tests {
     #[test]
     fn a_skewed_density_is_sampled() {
         let log_density = |_: usize, x: f64| x.ln() - x;
-        let stairs = Staircase::new(&[[0.0, 0.3], [0.3, 120.0]], log_density).unwrap();
+        let log_densities =
+            |_: &[usize], xs: &[f64]| xs.iter().map(|&x| log_density(0, x)).collect();
+        let stairs = Staircase::new(&[[0.0, 0.3], [0.3, 120.0]], log_densities).unwrap();
         let rng = &mut stream(&[4]);
         assert_distributed(|| {
             let mut draws = [(0, f64::NAN); 20];

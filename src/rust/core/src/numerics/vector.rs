@@ -107,6 +107,16 @@ pub fn ln(x: f64) -> f64 {
     }
 }
 
+/// [`ln`], for an x that may also be 0.
+#[inline(always)]
+pub fn ln_or_minus_infinity(x: f64) -> f64 {
+    if x == 0.0 {
+        f64::NEG_INFINITY
+    } else {
+        ln(x)
+    }
+}
+
 /// [`ln`] in place.
 pub fn ln_all(values: &mut [f64]) {
     vectorised(

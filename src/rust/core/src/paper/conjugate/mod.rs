@@ -12,6 +12,7 @@ mod elicitation;
 mod posterior;
 mod prior;
 mod shape_density;
+mod shape_functions;
 mod shape_proposal;
 mod table;
 mod uniform_quantile;

@@ -119,21 +119,24 @@ impl LawPosterior {
 
     /// ln(α^N b^m / (b + M)^(m + N)): the shape's likelihood with the scale integrated out.
     pub(super) fn log_collapsed(&self, shape: f64, log_quantile: f64, log_exposure: f64) -> f64 {
-        self.log_collapsed_and_total(shape, log_quantile, log_exposure)[0]
+        let softplus = |x: f64| log_add(0.0, x);
+        self.log_collapsed_and_total(f64::ln, softplus, [shape, log_quantile, log_exposure])[0]
     }
 
-    /// That and ln(b + M), which share most of their work.
+    /// That and ln(b + M), which share most of their work. The caller brings ln x and ln(1 + e^x):
+    /// the system's are the quickest for one shape, and those of `vector.rs` for many.
+    #[inline(always)]
     pub(super) fn log_collapsed_and_total(
         &self,
-        shape: f64,
-        log_quantile: f64,
-        log_exposure: f64,
+        ln: impl Fn(f64) -> f64,
+        softplus: impl Fn(f64) -> f64,
+        [shape, log_quantile, log_exposure]: [f64; 3],
     ) -> [f64; 2] {
         let log_rate = self.log_rate(shape, log_quantile);
         let log_ratio = log_exposure - log_rate;
-        let excess = log_add(0.0, -log_ratio.abs());
+        let excess = softplus(-log_ratio.abs());
         let log_total = log_rate.max(log_exposure) + excess;
-        let log_collapsed = self.events * (shape.ln() - log_total)
+        let log_collapsed = self.events * (ln(shape) - log_total)
             - self.learning_size * (log_ratio.max(0.0) + excess);
         [log_collapsed, log_total]
     }

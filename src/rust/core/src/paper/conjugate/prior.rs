@@ -1,5 +1,6 @@
 //! The prior of one law: π₃ for the shape and π₂ for the scale given the shape.
 
+use crate::numerics::vector::{ln_or_minus_infinity, vectorised};
 use statrs::function::gamma::ln_gamma;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -55,14 +56,32 @@ impl ShapePrior {
     /// The log density, but for [`log_constant`](Self::log_constant).
     #[inline]
     pub fn log_kernel(&self, shape: f64) -> f64 {
+        self.log_kernel_with(f64::ln, shape)
+    }
+
+    /// Adds [`log_kernel`](Self::log_kernel) at each of some shapes.
+    pub fn add_log_kernels(&self, shapes: &[f64], logs: &mut [f64]) {
+        let prior = *self;
+        vectorised(
+            #[inline(always)]
+            move || {
+                for (log, &shape) in logs.iter_mut().zip(shapes) {
+                    *log += prior.log_kernel_with(ln_or_minus_infinity, shape);
+                }
+            },
+        )
+    }
+
+    #[inline(always)]
+    fn log_kernel_with(&self, ln: impl Fn(f64) -> f64, shape: f64) -> f64 {
         match *self {
             Self::One => 0.0,
             Self::ShiftedGamma { floor, size, decay } if shape >= floor => {
                 let excess = decay * (shape - floor);
-                (size - 1.0) * excess.max(f64::MIN_POSITIVE).ln() - size * (excess - 1.0)
+                (size - 1.0) * ln(excess.max(f64::MIN_POSITIVE)) - size * (excess - 1.0)
             }
             Self::Vague { floor, ceiling } if (floor..=ceiling).contains(&shape) => {
-                (1.0 - floor / shape).ln()
+                ln(1.0 - floor / shape)
             }
             _ => f64::NEG_INFINITY,
         }

@@ -4,7 +4,8 @@
 
 use super::posterior::{LawPosterior, LogQuantile};
 use super::prior::ShapePrior;
-use super::shape_density::{tabulate, ShapeDensity, TOTAL};
+use super::shape_density::{tabulate, ShapeDensity};
+use super::shape_functions::{ShapeFunctions, TOTAL};
 use super::uniform_quantile_batch::UniformQuantileBatch;
 use crate::error::Result;
 use crate::monitor::Monitor;
@@ -35,31 +36,19 @@ enum Shapes {
 impl<'a> LawTable<'a> {
     /// `assigned` are the logs of censored stays that follow this law, beside its own.
     pub fn new(posterior: &'a LawPosterior, assigned: &[f64], monitor: &Monitor) -> Result<Self> {
-        let unexposed = posterior.log_exposure(1.0, assigned) == f64::NEG_INFINITY;
-        let functions = |shape: f64| {
-            monitor.check()?;
-            let log_exposure = posterior.log_exposure(shape, assigned);
-            Ok(match posterior.log_quantile {
-                LogQuantile::Known(log_quantile) => {
-                    posterior.log_collapsed_and_total(shape, log_quantile, log_exposure)
-                }
-                LogQuantile::Uniform(_) => [
-                    posterior.log_marginal(shape, log_exposure),
-                    if unexposed { 0.0 } else { log_exposure },
-                ],
-            })
-        };
+        let functions = ShapeFunctions::new(posterior, assigned, monitor);
+        let unexposed = functions.is_unexposed;
         let (log_mass, shapes) = if posterior.shape_prior == ShapePrior::One {
-            let [log_likelihood, log_total] = functions(1.0)?;
+            let [[log_likelihood], [log_total]] = functions.at([1.0])?;
             (log_likelihood, Shapes::One { log_total })
         } else {
-            let density = tabulate(posterior, functions)?;
+            let density = tabulate(&functions)?;
             let spans: Vec<_> = density
                 .pieces
                 .iter()
                 .map(|piece| [piece.lower, piece.upper])
                 .collect();
-            let stairs = Staircase::new(&spans, |piece, shape| density.log_at(piece, shape))?;
+            let stairs = Staircase::new(&spans, |owners, shapes| density.logs_at(owners, shapes))?;
             (density.log_mass, Shapes::Tabulated { density, stairs })
         };
         let log_evidence = log_mass + posterior.log_marginal_constant();
