@@ -15,6 +15,9 @@ use crate::numerics::staircase::Staircase;
 use crate::numerics::vector::vectorised;
 use crate::random::Stream;
 
+/// Working values are kept on the stack, for this many draws at a time. It changes no draw.
+const AT_ONCE: usize = 256;
+
 pub struct LawTable<'a> {
     posterior: &'a LawPosterior,
     pub log_evidence: f64,
@@ -64,22 +67,25 @@ impl<'a> LawTable<'a> {
 
     /// Independent draws.
     pub fn fill(&self, shapes: &mut [f64], log_scales: &mut [f64], rng: &mut Stream) {
-        let mut tabled = vec![0.0; shapes.len()];
-        self.shapes.fill(shapes, &mut tabled, rng);
-        if let Some(batch) = self.uniform_batch(shapes, &tabled) {
+        self.shapes.fill(shapes, log_scales, rng);
+        if let LogQuantile::Uniform(range) = self.posterior.log_quantile {
+            let log_exposures = log_scales.to_vec();
+            let batch = self.uniform_batch(range, shapes, &log_exposures);
             return batch.fill_scales(&self.log_gamma, log_scales, rng);
         }
-        self.log_gamma.fill(log_scales, rng);
-        vectorised(
-            #[inline(always)]
-            || {
-                for ((log_scale, &shape), &total) in
-                    log_scales.iter_mut().zip(&*shapes).zip(&tabled)
-                {
-                    *log_scale = self.posterior.law(shape, total, *log_scale).log_scale;
-                }
-            },
-        );
+        let mut log_gammas = [0.0; AT_ONCE];
+        for (shapes, logs) in shapes.chunks(AT_ONCE).zip(log_scales.chunks_mut(AT_ONCE)) {
+            self.log_gamma.fill(&mut log_gammas[..shapes.len()], rng);
+            vectorised(
+                #[inline(always)]
+                || {
+                    for ((log, &shape), &log_gamma) in logs.iter_mut().zip(shapes).zip(&log_gammas)
+                    {
+                        *log = self.posterior.law(shape, *log, log_gamma).log_scale;
+                    }
+                },
+            );
+        }
     }
 
     /// Independent draws of the shape, of ln(b + M), and of the log gamma variate that gives the scale.
@@ -89,29 +95,28 @@ impl<'a> LawTable<'a> {
             stairs.warm();
         }
         self.shapes.fill(shapes, log_totals, rng);
-        log_gammas.copy_from_slice(log_totals);
-        if let Some(batch) = self.uniform_batch(shapes, log_gammas) {
-            batch.fill_totals(log_totals, rng);
+        if let LogQuantile::Uniform(range) = self.posterior.log_quantile {
+            log_gammas.copy_from_slice(log_totals);
+            self.uniform_batch(range, shapes, log_gammas)
+                .fill_totals(log_totals, rng);
         }
         self.log_gamma.fill(log_gammas, rng);
     }
 
-    /// `None` if t_q is known, and the table then holds ln(b + M) and not ln M.
+    /// With a uniform t_q, the table holds ln M and not ln(b + M).
     fn uniform_batch<'b>(
         &'b self,
+        range: [f64; 2],
         shapes: &'b [f64],
         log_exposures: &'b [f64],
-    ) -> Option<UniformQuantileBatch<'b>> {
-        let LogQuantile::Uniform(range) = self.posterior.log_quantile else {
-            return None;
-        };
-        Some(UniformQuantileBatch {
+    ) -> UniformQuantileBatch<'b> {
+        UniformQuantileBatch {
             posterior: self.posterior,
             range,
             shapes,
             is_unexposed: self.unexposed,
             log_exposures,
-        })
+        }
     }
 }
 
@@ -123,14 +128,17 @@ impl Shapes {
                 totals.fill(*log_total);
             }
             Self::Tabulated { density, stairs } => {
-                let mut owners = vec![0; shapes.len()];
-                stairs.draw(
-                    |piece, shape| density.log_at(piece, shape),
-                    shapes.len(),
-                    rng,
-                    |place, piece, shape| (owners[place], shapes[place]) = (piece, shape),
-                );
-                read_all(&density.pieces, TOTAL, (&owners, shapes), totals);
+                let mut owners = [0; AT_ONCE];
+                for (shapes, totals) in shapes.chunks_mut(AT_ONCE).zip(totals.chunks_mut(AT_ONCE)) {
+                    let owners = &mut owners[..shapes.len()];
+                    stairs.draw(
+                        |piece, shape| density.log_at(piece, shape),
+                        shapes.len(),
+                        rng,
+                        |place, piece, shape| (owners[place], shapes[place]) = (piece, shape),
+                    );
+                    read_all(&density.pieces, TOTAL, (owners, shapes), totals);
+                }
             }
         }
     }

@@ -116,7 +116,7 @@ impl<'a> Enumeration<'a> {
         if self.masks[0].len() > 1 {
             chosen.resize_with(batch.len, || self.assignments.draw(rng));
         }
-        let mut totals = vec![0.0; batch.len];
+        let (mut totals, mut spare) = (vec![0.0; batch.len], Vec::new());
         for (k, masks) in self.masks.iter().enumerate() {
             let grouping = RunsBySet::new(batch.len, &chosen, masks);
             if let Some(gammas) = self.gammas.get(k) {
@@ -124,7 +124,7 @@ impl<'a> Enumeration<'a> {
                 grouping
                     .runs()
                     .for_each(|(set, run)| gammas[set].fill(&mut values[run], rng));
-                grouping.restore_order(values);
+                grouping.restore_order(values, &mut spare);
                 add_scaled(&mut totals, 1.0, values);
             }
             if let Some(tables) = self.tables.get(k) {
@@ -132,8 +132,8 @@ impl<'a> Enumeration<'a> {
                 for (set, run) in grouping.runs() {
                     tables[set].fill(&mut shapes[run.clone()], &mut log_scales[run], rng);
                 }
-                grouping.restore_order(shapes);
-                grouping.restore_order(log_scales);
+                grouping.restore_order(shapes, &mut spare);
+                grouping.restore_order(log_scales, &mut spare);
             }
         }
         for values in &mut batch.probabilities {
@@ -189,9 +189,11 @@ impl RunsBySet {
             .enumerate()
     }
 
-    fn restore_order(&self, values: &mut Vec<f64>) {
+    fn restore_order(&self, values: &mut Vec<f64>, spare: &mut Vec<f64>) {
         if !self.places.is_empty() {
-            *values = self.places.iter().map(|&place| values[place]).collect();
+            spare.clear();
+            spare.extend(self.places.iter().map(|&place| values[place]));
+            std::mem::swap(values, spare);
         }
     }
 }
