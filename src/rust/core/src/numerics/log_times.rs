@@ -2,7 +2,7 @@
 
 use super::interpolant::{CHEBYSHEV, NODES};
 use super::logs::largest;
-use super::vector::power_sum;
+use super::vector::{power_sum, power_sums};
 
 /// Log times with weights. A sum of a smooth function over them stands for that over the data.
 #[derive(Clone, Debug, Default)]
@@ -96,6 +96,13 @@ impl PowerSum {
             power_sum(&times.logs, &times.weights, top, power)
         })
     }
+
+    pub fn at_each<const N: usize>(&self, powers: [f64; N], top: f64) -> [f64; N] {
+        match &self.levels[..] {
+            [(_, few)] => power_sums(&few.logs, top, powers),
+            _ => powers.map(|power| self.at(power, top)),
+        }
+    }
 }
 
 #[cfg(test)]
@@ -111,9 +118,11 @@ mod tests {
                 .map(|_| spread * rng.random::<f64>().ln())
                 .collect();
             let sum = PowerSum::new(&logs);
-            for power in [0.01, 1.0, 3.0, 3.1, 24.0, 500.0] {
+            let powers = [0.01, 1.0, 3.0, 3.1, 24.0, 500.0];
+            for (power, together) in powers.into_iter().zip(sum.at_each(powers, sum.top)) {
                 let exact: f64 = logs.iter().map(|log| (power * (log - sum.top)).exp()).sum();
                 assert!((sum.at(power, sum.top) / exact - 1.0).abs() < 1e-12);
+                assert!((together / exact - 1.0).abs() < 1e-12);
             }
         }
         assert_eq!(PowerSum::new(&[]).at(2.0, 0.0), 0.0);

@@ -150,6 +150,22 @@ pub fn power_sum(logs: &[f64], weights: &[f64], top: f64, power: f64) -> f64 {
     rest.sum::<f64>() + ((sums[0] + sums[2]) + (sums[1] + sums[3]))
 }
 
+/// Σ e^(power (log - top)) for each of several powers. For few logs this beats [`power_sum`].
+pub fn power_sums<const N: usize>(logs: &[f64], top: f64, powers: [f64; N]) -> [f64; N] {
+    vectorised(
+        #[inline(always)]
+        || {
+            let mut sums = [0.0; N];
+            for log in logs {
+                for i in 0..N {
+                    sums[i] += exp(powers[i] * (log - top));
+                }
+            }
+            sums
+        },
+    )
+}
+
 /// Over the shorter of the two.
 #[multiversion(targets("x86_64+avx2"))]
 pub fn dot(a: &[f64], b: &[f64]) -> f64 {

@@ -9,7 +9,7 @@ use crate::law::Parameters;
 use crate::numerics::log_times::PowerSum;
 use crate::numerics::logs::{largest, log_add};
 use crate::numerics::truncated_gamma::TruncatedGamma;
-use crate::numerics::vector::power_sum;
+use crate::numerics::vector::{power_sum, power_sums};
 use statrs::function::gamma::ln_gamma;
 
 /// ln t_q, in the law's own unit.
@@ -105,6 +105,18 @@ impl LawPosterior {
     #[inline]
     pub(super) fn exposure_over(&self, top: f64, shape: f64, assigned: &[f64]) -> f64 {
         self.exposure.at(shape, top) + power_sum(assigned, &[], top + self.log_unit, shape)
+    }
+
+    /// The same at several shapes.
+    pub(super) fn exposures_over<const N: usize>(
+        &self,
+        top: f64,
+        shapes: [f64; N],
+        assigned: &[f64],
+    ) -> [f64; N] {
+        let own = self.exposure.at_each(shapes, top);
+        let others = power_sums(assigned, top + self.log_unit, shapes);
+        std::array::from_fn(|i| own[i] + others[i])
     }
 
     /// ln b(α)

@@ -46,7 +46,7 @@ impl<'a> ShapeFunctions<'a> {
             ]);
         };
         let top = posterior.log_longest(assigned);
-        let exposures = shapes.map(|shape| posterior.exposure_over(top, shape, assigned));
+        let exposures = posterior.exposures_over(top, shapes, assigned);
         Ok(vectorised(
             #[inline(always)]
             || {
