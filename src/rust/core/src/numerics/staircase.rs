@@ -241,13 +241,18 @@ fn enclose(pieces: &[[f64; 2]], densities: impl Fn(&[usize], &[f64]) -> Vec<f64>
         let middles: Vec<f64> = fresh.iter().map(|&place| spans[place].middle()).collect();
         let mut halves = Vec::with_capacity(2 * fresh.len());
         for (place, centre) in fresh.into_iter().zip(densities(&owners, &middles)) {
-            let count = spans.len();
-            spans[place].centre = centre;
-            if spans[place].must_be_halved(widest) && count < MAX_CELLS {
-                let right = spans[place].halve(count);
-                spans.push(right);
+            let (mut span, count) = (
+                Span {
+                    centre,
+                    ..spans[place]
+                },
+                spans.len(),
+            );
+            if span.must_be_halved(widest) && count < MAX_CELLS {
+                spans.push(span.halve(count));
                 halves.extend([place, count]);
             }
+            spans[place] = span;
         }
         fresh = halves;
     }

@@ -240,9 +240,16 @@ pub fn mean(values: &[f64]) -> f64 {
     sum(values) / values.len() as f64
 }
 
-#[multiversion(targets("x86_64+avx2"))]
+/// Whether all are numbers no further from 0 than `limit`.
+pub fn all_within(values: &[f64], limit: f64) -> bool {
+    vectorised(
+        #[inline(always)]
+        || values.iter().filter(|value| value.abs() <= limit).count() == values.len(),
+    )
+}
+
 pub fn has_nan(values: &[f64]) -> bool {
-    sum_of(values, |value| if value.is_nan() { 1.0 } else { 0.0 }) > 0.0
+    !all_within(values, f64::INFINITY)
 }
 
 /// target += factor × source, over the shorter of the two.
@@ -284,6 +291,17 @@ mod tests {
         }
         assert_close(exp_all, f64::exp, &[f64::NEG_INFINITY, -800.0, 0.0]);
         assert_close(saturate_all, |x| x.min(1.0), &[0.0, f64::INFINITY]);
+    }
+
+    #[test]
+    fn one_value_out_of_bounds_is_found_wherever_it_is() {
+        assert!(all_within(&[-2.0; 70], 2.0) && !has_nan(&[f64::INFINITY; 70]));
+        for (place, odd) in (0..70).flat_map(|k| [-2.1, 2.1, f64::NAN].map(|odd| (k, odd))) {
+            let mut values = [1.0; 70];
+            values[place] = odd;
+            assert!(!all_within(&values, 2.0));
+            assert_eq!(has_nan(&values), odd.is_nan());
+        }
     }
 
     #[test]

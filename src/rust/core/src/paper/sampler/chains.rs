@@ -8,7 +8,7 @@ use super::state::State;
 use crate::error::{Error, Result};
 use crate::monitor::Monitor;
 use crate::numerics::logs::LOG_LIMIT;
-use crate::numerics::vector::{exp_all, extent, has_nan};
+use crate::numerics::vector::{all_within, exp_all, has_nan};
 use crate::paper::posterior::{Block, Posterior};
 use crate::random::{stream, Stream};
 use crate::run::Run;
@@ -136,14 +136,15 @@ impl Chain<'_> {
                 (0..rows.len()).for_each(|row| values[row] = values[row * thin]);
             }
             let values = &mut values[..rows.len()];
-            if has_nan(values) {
-                return Err(Error::Numerical("a draw"));
-            }
-            if slot >= scales_from {
-                if extent(values).iter().any(|end| end.abs() > LOG_LIMIT) {
-                    bounded += values.iter().filter(|log| log.abs() > LOG_LIMIT).count();
-                    (values.iter_mut()).for_each(|log| *log = log.clamp(-LOG_LIMIT, LOG_LIMIT));
+            let is_scale = slot >= scales_from;
+            if !all_within(values, if is_scale { LOG_LIMIT } else { f64::INFINITY }) {
+                if has_nan(values) {
+                    return Err(Error::Numerical("a draw"));
                 }
+                bounded += values.iter().filter(|log| log.abs() > LOG_LIMIT).count();
+                (values.iter_mut()).for_each(|log| *log = log.clamp(-LOG_LIMIT, LOG_LIMIT));
+            }
+            if is_scale {
                 exp_all(values);
             }
             for column in columns {

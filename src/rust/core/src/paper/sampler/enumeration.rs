@@ -116,25 +116,32 @@ impl<'a> Enumeration<'a> {
         if self.masks[0].len() > 1 {
             chosen.resize_with(batch.len, || self.assignments.draw(rng));
         }
-        let (mut totals, mut spare) = (vec![0.0; batch.len], Vec::new());
+        let (mut grouping, spare) = (RunsBySet::new(batch.len), &mut batch.spare);
         for (k, masks) in self.masks.iter().enumerate() {
-            let grouping = RunsBySet::new(batch.len, &chosen, masks);
+            if !chosen.is_empty() {
+                grouping.sort(&chosen, masks);
+            }
             if let Some(gammas) = self.gammas.get(k) {
                 let values = &mut batch.probabilities[k];
                 grouping
                     .runs()
                     .for_each(|(set, run)| gammas[set].fill(&mut values[run], rng));
-                grouping.restore_order(values, &mut spare);
-                add_scaled(&mut totals, 1.0, values);
+                grouping.restore_order(values, spare);
             }
             if let Some(tables) = self.tables.get(k) {
                 let (shapes, log_scales) = (&mut batch.shapes[k], &mut batch.log_scales[k]);
                 for (set, run) in grouping.runs() {
                     tables[set].fill(&mut shapes[run.clone()], &mut log_scales[run], rng);
                 }
-                grouping.restore_order(shapes, &mut spare);
-                grouping.restore_order(log_scales, &mut spare);
+                grouping.restore_order(shapes, spare);
+                grouping.restore_order(log_scales, spare);
             }
+        }
+        let totals = spare;
+        totals.clear();
+        totals.resize(batch.len, 0.0);
+        for values in &batch.probabilities {
+            add_scaled(totals, 1.0, values);
         }
         for values in &mut batch.probabilities {
             vectorised(
@@ -142,7 +149,7 @@ impl<'a> Enumeration<'a> {
                 || {
                     values
                         .iter_mut()
-                        .zip(&totals)
+                        .zip(&*totals)
                         .for_each(|(value, total)| *value /= total)
                 },
             );
@@ -160,26 +167,28 @@ struct RunsBySet {
 }
 
 impl RunsBySet {
-    fn new(len: usize, chosen: &[usize], masks: &[u8]) -> Self {
-        if chosen.is_empty() {
-            return Self {
-                bounds: vec![0, len],
-                places: Vec::new(),
-            };
+    /// All the iterations in one run.
+    fn new(len: usize) -> Self {
+        Self {
+            bounds: vec![0, len],
+            places: Vec::new(),
         }
+    }
+
+    fn sort(&mut self, chosen: &[usize], masks: &[u8]) {
         let sets: Vec<u8> = chosen.iter().map(|&assignment| masks[assignment]).collect();
-        let mut places = vec![0; len];
-        let mut bounds = vec![0];
+        self.places.clear();
+        self.places.resize(chosen.len(), 0);
+        self.bounds.truncate(1);
         let mut next = 0;
         for set in 0..=sets.iter().copied().max().unwrap_or(0) {
             // Written without a branch, which the processor could not predict.
-            for (place, &drawn) in places.iter_mut().zip(&sets) {
+            for (place, &drawn) in self.places.iter_mut().zip(&sets) {
                 *place += next * usize::from(drawn == set);
                 next += usize::from(drawn == set);
             }
-            bounds.push(next);
+            self.bounds.push(next);
         }
-        Self { bounds, places }
     }
 
     fn runs(&self) -> impl Iterator<Item = (usize, std::ops::Range<usize>)> + '_ {
