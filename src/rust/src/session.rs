@@ -5,16 +5,16 @@ use crate::convert::{failure, field};
 use extendr_api::prelude::*;
 use markovrenewal_core::error;
 use markovrenewal_core::monitor::Monitor;
-use markovrenewal_core::timer::Timer;
-use std::cell::{Cell, RefCell};
-use std::time::Duration;
+use std::cell::Cell;
+use std::sync::LazyLock;
+use std::time::{Duration, Instant};
 
 const POLL_EVERY: Duration = Duration::from_millis(50);
 
 // R may be called on its own thread only. On every other thread these stay empty.
 thread_local! {
     static POLL: Cell<Option<Function>> = const { Cell::new(None) };
-    static TIMER: RefCell<Option<Timer>> = const { RefCell::new(None) };
+    static NEXT_POLL: Cell<Option<Duration>> = const { Cell::new(None) };
 }
 
 /// Runs `work` under the `session` that `run_core()` makes in R: a number of `cores`, `max_bytes`, and a
@@ -37,7 +37,7 @@ pub fn watch<T>(
         .watched_by(poll_if_due);
     schedule(poll);
     let outcome = work(&monitor);
-    TIMER.take();
+    NEXT_POLL.take();
     POLL.take();
     // A cancellation counts even if the work went on to finish.
     monitor.check().and(outcome).map_err(failure)
@@ -45,18 +45,44 @@ pub fn watch<T>(
 
 fn schedule(poll: Function) {
     POLL.set(Some(poll));
-    TIMER.set(Some(Timer::after(POLL_EVERY)));
+    NEXT_POLL.set(Some(coarse_time() + POLL_EVERY));
 }
 
 fn poll_if_due(monitor: &Monitor) {
-    if !TIMER.with_borrow_mut(|timer| timer.as_mut().is_some_and(Timer::is_due)) {
+    if NEXT_POLL.get().is_none_or(|due| coarse_time() < due) {
         return;
     }
-    // It is taken out meanwhile, because R's event handlers may start another computation.
+    // `POLL` is left empty during the call, because R's event handlers may start another computation.
     let Some(poll) = POLL.take() else { return };
     let answer = poll.call(pairlist!(monitor.fraction_done()));
     match answer.ok().and_then(|go_on| go_on.as_bool()) {
         Some(true) => schedule(poll),
         _ => monitor.cancel(),
     }
+}
+
+/// The time since some fixed moment, to a few milliseconds. The exact clock takes seven times as
+/// long to read, which would slow a forecast by a twentieth.
+#[cfg(target_os = "linux")]
+fn coarse_time() -> Duration {
+    // SAFETY: all zeros is a valid `timespec`, and the call writes only to that.
+    let (status, time) = unsafe {
+        let mut time: libc::timespec = std::mem::zeroed();
+        (
+            libc::clock_gettime(libc::CLOCK_MONOTONIC_COARSE, &mut time),
+            time,
+        )
+    };
+    match status {
+        0 => Duration::new(time.tv_sec as u64, time.tv_nsec as u32),
+        _ => exact_time(),
+    }
+}
+
+#[cfg(not(target_os = "linux"))]
+use exact_time as coarse_time;
+
+fn exact_time() -> Duration {
+    static START: LazyLock<Instant> = LazyLock::new(Instant::now);
+    START.elapsed()
 }

@@ -27,4 +27,3 @@ pub mod stationary;
 pub mod summary;
 #[cfg(test)]
 mod testing;
-pub mod timer;

@@ -7,7 +7,7 @@ use std::sync::mpsc::{channel, RecvTimeoutError};
 use std::sync::{Mutex, PoisonError};
 use std::time::Duration;
 
-/// A thread that waits for others wakes this often, to give the watcher its turn.
+/// A thread that waits for others wakes this often, to call the watcher.
 const WAKE_EVERY: Duration = Duration::from_millis(10);
 
 /// Shared by the threads of one computation.

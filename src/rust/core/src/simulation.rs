@@ -8,6 +8,9 @@ use crate::process::Draws;
 use crate::random::{pick, stream};
 use crate::sojourns::Stay;
 
+/// A check for every stay would slow the simulation by some 5%. A round number.
+const STAYS_PER_CHECK: usize = 256;
+
 /// Where one sequence starts, and when its observation stops: at the first limit it meets.
 #[derive(Clone, Copy, Debug)]
 pub struct SequencePlan<'a> {
@@ -42,8 +45,7 @@ impl Draws<'_> {
             let (mut from, mut events, mut left) = (limits.origin.state, 0.0, limits.duration);
             let mut elapsed = limits.origin.elapsed;
             while events < limits.events && left > 0.0 && !process[from].is_empty() {
-                // A stay is drawn so quickly that a check for each would be felt.
-                if stays.len() % 256 == 0 {
+                if stays.len() % STAYS_PER_CHECK == 0 {
                     monitor.check()?;
                 }
                 if stays.len() >= max_stays {
