@@ -19,7 +19,7 @@ run_core <- function(routine, ..., task = "Computing", cores = getOption("mc.cor
   }
   report <- function(done) {
     # Sleeping makes R look for an interrupt, and this is the only place where it may.
-    # It looks at a time limit only every sixth time.
+    # R looks at a time limit only every sixth time.
     allowInterrupts(for (look in 1:6) Sys.sleep(0))
     if (shows_progress) {
       bar <<- bar %||% cli::cli_progress_bar(task, total = 1000, current = FALSE,

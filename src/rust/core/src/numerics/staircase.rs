@@ -103,7 +103,8 @@ impl Staircase {
     }
 
     /// Makes `count` draws, and gives `put` the place of each, its piece and its value. A place is put
-    /// again if its value is rejected. `log_density` takes a piece and a point in it.
+    /// again if its value is rejected. `log_density` takes a piece and a point in it, and must agree
+    /// with the densities given to [`new`](Self::new).
     #[inline(always)]
     pub fn draw(
         &self,

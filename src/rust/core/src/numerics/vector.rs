@@ -240,7 +240,7 @@ pub fn mean(values: &[f64]) -> f64 {
     sum(values) / values.len() as f64
 }
 
-/// Whether all are numbers no further from 0 than `limit`.
+/// Whether none is NaN, or further from 0 than `limit`.
 pub fn all_within(values: &[f64], limit: f64) -> bool {
     vectorised(
         #[inline(always)]

@@ -5,7 +5,7 @@
 use super::posterior::{LawPosterior, LogQuantile};
 use super::prior::ShapePrior;
 use super::shape_density::{tabulate, ShapeDensity};
-use super::shape_functions::{ShapeFunctions, TOTAL};
+use super::shape_functions::{Arithmetic, ShapeFunctions, TOTAL};
 use super::uniform_quantile_batch::UniformQuantileBatch;
 use crate::error::Result;
 use crate::monitor::Monitor;
@@ -38,8 +38,13 @@ enum Shapes {
 
 impl<'a> LawTable<'a> {
     /// `assigned` are the logs of censored stays that follow this law, beside its own.
-    pub fn new(posterior: &'a LawPosterior, assigned: &[f64], monitor: &Monitor) -> Result<Self> {
-        let functions = ShapeFunctions::new(posterior, assigned, monitor);
+    pub fn new(
+        posterior: &'a LawPosterior,
+        assigned: &[f64],
+        arithmetic: Arithmetic,
+        monitor: &Monitor,
+    ) -> Result<Self> {
+        let functions = ShapeFunctions::new(posterior, assigned, arithmetic, monitor);
         let unexposed = functions.is_unexposed;
         let (log_mass, shapes) = if posterior.shape_prior == ShapePrior::One {
             let [[log_likelihood], [log_total]] = functions.at([1.0])?;
@@ -67,6 +72,7 @@ impl<'a> LawTable<'a> {
 
     /// Independent draws.
     pub fn fill(&self, shapes: &mut [f64], log_scales: &mut [f64], rng: &mut Stream) {
+        // At first `log_scales` holds the tabulated `TOTAL` of each shape.
         self.shapes.fill(shapes, log_scales, rng);
         if let LogQuantile::Uniform(range) = self.posterior.log_quantile {
             let log_exposures = log_scales.to_vec();
@@ -103,7 +109,7 @@ impl<'a> LawTable<'a> {
         self.log_gamma.fill(log_gammas, rng);
     }
 
-    /// With a uniform t_q, the table holds ln M and not ln(b + M).
+    /// The sampler of the scales for a uniform t_q, where the table holds ln M and not ln(b + M).
     fn uniform_batch<'b>(
         &'b self,
         range: [f64; 2],

@@ -9,8 +9,8 @@ pub struct DrawBatch {
     pub probabilities: Vec<Vec<f64>>,
     pub shapes: Vec<Vec<f64>>,
     pub log_scales: Vec<Vec<f64>>,
-    /// Room to work in, kept from one batch to the next.
-    pub spare: Vec<f64>,
+    /// A buffer that is kept from one batch to the next.
+    pub scratch: Vec<f64>,
 }
 
 impl DrawBatch {
@@ -21,7 +21,7 @@ impl DrawBatch {
             probabilities: columns(block.concentrations.len()),
             shapes: columns(block.laws.len()),
             log_scales: columns(block.laws.len()),
-            spare: Vec::new(),
+            scratch: Vec::new(),
         }
     }
 

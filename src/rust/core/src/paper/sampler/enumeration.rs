@@ -17,10 +17,11 @@ use crate::numerics::alias::AliasTable;
 use crate::numerics::gamma::GammaTable;
 use crate::numerics::logs::normalise;
 use crate::numerics::vector::{add_scaled, vectorised};
-use crate::paper::conjugate::LawTable;
+use crate::paper::conjugate::{Arithmetic, LawTable};
 use crate::paper::posterior::Block;
 use crate::random::Stream;
 use statrs::function::gamma::ln_gamma;
+use std::collections::BTreeSet;
 
 // Each law needs a table for each of the 2ⁿ sets of n stays. These round limits keep that quick;
 // changing them changes the seeded draws.
@@ -43,6 +44,12 @@ pub fn is_feasible(block: &Block) -> bool {
         && block.laws.len().pow(block.censored.len() as u32) <= MAX_ASSIGNMENTS
 }
 
+/// Whether two of the block's laws have equally many events, as two with one posterior must.
+fn laws_may_be_alike(block: &Block) -> bool {
+    let counts: BTreeSet<u64> = block.laws.iter().map(|law| law.events as u64).collect();
+    counts.len() < block.laws.len()
+}
+
 impl<'a> Enumeration<'a> {
     /// The posterior given `censored`, at most 8 stays, in place of the block's own censored stays.
     pub fn new(block: &'a Block, censored: &[f64], monitor: &Monitor) -> Result<Self> {
@@ -54,10 +61,15 @@ impl<'a> Enumeration<'a> {
                 .map(|stay| censored[stay])
                 .collect()
         };
+        let arithmetic = if !censored.is_empty() && laws_may_be_alike(block) {
+            Arithmetic::Scalar
+        } else {
+            Arithmetic::Vectorised
+        };
         let tables: Vec<Vec<LawTable>> = (block.laws.iter())
             .map(|law| {
                 sets()
-                    .map(|set| LawTable::new(law, &members(set), monitor))
+                    .map(|set| LawTable::new(law, &members(set), arithmetic, monitor))
                     .collect()
             })
             .collect::<Result<_>>()?;
@@ -116,7 +128,7 @@ impl<'a> Enumeration<'a> {
         if self.masks[0].len() > 1 {
             chosen.resize_with(batch.len, || self.assignments.draw(rng));
         }
-        let (mut grouping, spare) = (RunsBySet::new(batch.len), &mut batch.spare);
+        let (mut grouping, scratch) = (RunsBySet::new(batch.len), &mut batch.scratch);
         for (k, masks) in self.masks.iter().enumerate() {
             if !chosen.is_empty() {
                 grouping.sort(&chosen, masks);
@@ -126,18 +138,18 @@ impl<'a> Enumeration<'a> {
                 grouping
                     .runs()
                     .for_each(|(set, run)| gammas[set].fill(&mut values[run], rng));
-                grouping.restore_order(values, spare);
+                grouping.restore_order(values, scratch);
             }
             if let Some(tables) = self.tables.get(k) {
                 let (shapes, log_scales) = (&mut batch.shapes[k], &mut batch.log_scales[k]);
                 for (set, run) in grouping.runs() {
                     tables[set].fill(&mut shapes[run.clone()], &mut log_scales[run], rng);
                 }
-                grouping.restore_order(shapes, spare);
-                grouping.restore_order(log_scales, spare);
+                grouping.restore_order(shapes, scratch);
+                grouping.restore_order(log_scales, scratch);
             }
         }
-        let totals = spare;
+        let totals = scratch;
         totals.clear();
         totals.resize(batch.len, 0.0);
         for values in &batch.probabilities {
@@ -198,11 +210,11 @@ impl RunsBySet {
             .enumerate()
     }
 
-    fn restore_order(&self, values: &mut Vec<f64>, spare: &mut Vec<f64>) {
+    fn restore_order(&self, values: &mut Vec<f64>, scratch: &mut Vec<f64>) {
         if !self.places.is_empty() {
-            spare.clear();
-            spare.extend(self.places.iter().map(|&place| values[place]));
-            std::mem::swap(values, spare);
+            scratch.clear();
+            scratch.extend(self.places.iter().map(|&place| values[place]));
+            std::mem::swap(values, scratch);
         }
     }
 }
