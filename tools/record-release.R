@@ -15,3 +15,9 @@ for (name in names(tables)) {
 }
 file <- file.path(folder, "objects.rds")
 if (!file.exists(file)) saveRDS(objects, file, compress = "xz")
+
+# What this release answers for the objects of every release so far.
+saved <- Sys.glob("tests/testthat/fixtures/release-*/objects.rds")
+answers <- lapply(lapply(setNames(saved, basename(dirname(saved))), readRDS), interface_answers)
+file <- file.path(folder, "answers.rds")
+if (!file.exists(file)) saveRDS(answers, file, compress = "xz")

@@ -35,7 +35,8 @@ interface_objects <- function() {
     forecast = mr_forecast(fit, 30), prediction = predict(fit, horizon = 30),
     hazard = mr_hazard(fit, 30), long_run = mr_long_run(fit), simulation = simulate(fit, seed = 1)
   )
-  c(objects, if (utils::packageVersion("markovrenewal") >= "0.2.0") pooled_objects())
+  version <- utils::packageVersion("markovrenewal")
+  c(objects, if (version >= "0.2.0") pooled_objects(), if (version >= "0.3.0") record_objects())
 }
 
 # The kinds that came with the pooled prior: groups, covariates, uncertain dates and averages.
@@ -71,6 +72,63 @@ pooled_objects <- function() {
     covariates_check = mr_check(covariates),
     covariates_prediction = predict(covariates, patients[1:2, ], 5, "csp")
   )
+}
+
+# The kinds that came with starts, unrecorded events, changing covariates, offsets and contrasts.
+record_objects <- function() {
+  small_fit <- function(...) mr_fit(..., draws = 20, chains = 2, seed = 1)
+  chronology <- read_chronology(system.file("extdata", "simulated_trench.csv",
+                                            package = "markovrenewal"))
+  patchy <- mr_events(c(610, 905, 1330, 700, 1500, NA), id = c(1, 1, 1, 2, 2, 3), start = 400,
+                      sd = c(40, 40, 40, 0, 0, 0), end = 2026, unit = "years",
+                      detected = data.frame(id = 1, from = 0, chance = 0.8))
+  patchy_fit <- small_fit(patchy, mr_pooled(by = "id"), family = "bpt")
+  catalogue <- read_catalogue(system.file("extdata", "simulated_catalogue.csv",
+                                          package = "markovrenewal"))[1:60, ]
+  first <- as.double(format(min(catalogue$time), "%Y"))
+  classes <- mr_quakes(catalogue, c(4.5, 5), start = first + 1:0, end = max(catalogue$time))
+  started <- mr_events(c(3, 9, 14, 22, 5, 11, 19), c(1, 2, 1, 1, 2, 2, 1), rep(1:2, 4:3), start = 0,
+                       end = 25, unit = "weeks")
+  rows <- data.frame(id = rep(1:8, each = 2), dose = rep(0:1, 8), pace = rep(1:4, each = 4),
+                     start = c(rbind(0, 1:8)), stop = c(rbind(1:8, c(4, 3, 9, 7, 6, 12, 9, 11))),
+                     event = c(rep(0:1, 6), 0, 0, 0, 0), marker = c(NA, 2:16 %% 5))
+  changing <- mr_sojourns("well", survival::Surv(start, stop, event), id = rows$id, data = rows)
+  changing_fit <- small_fit(changing, formula = ~ dose + offset(-log(pace)))
+  visits <- mr_sojourns(1, c(1, 1, 1, 1, NA), c(2, 4, 3, 7, 5), upper = c(3, NA, 5, 8, NA))
+  list(
+    chronology = chronology, patchy = patchy, patchy_stays = as.data.frame(patchy),
+    patchy_fit = patchy_fit, patchy_given = mr_given(patchy_fit, 1),
+    patchy_csp = mr_csp(patchy_fit, 50), patchy_counts = mr_counts(patchy_fit, 50),
+    patchy_prior = mr_pooled(patchy), classes = classes, classes_fit = small_fit(classes),
+    started = started, started_paper = small_fit(started, mr_prior()),
+    started_backtest = mr_backtest(started, mr_pooled(started), c(15, 20), 2, draws = 20, seed = 1),
+    lent_fit = small_fit(mr_events(c(0, 90, 260), end = 300, unit = "months"), mr_pooled(patchy)),
+    changing = changing, changing_fit = changing_fit, changing_check = mr_check(changing_fit),
+    omitted_fit = small_fit(changing, formula = ~ marker, na.action = stats::na.omit),
+    contrast = mr_contrast(changing_fit, "dose", 5),
+    mean_forecast = predict(changing_fit, horizon = 5, average = TRUE),
+    mean_csp = predict(changing_fit, horizon = 5, type = "csp", average = TRUE),
+    visits = visits, visits_stays = as.data.frame(visits), visits_fit = small_fit(visits),
+    stationary_csp = mr_csp(mr_process(1, 2, 10), 5, min_elapsed = 3),
+    tree = mr_average(mr_process(1, 2, 10), mr_process(1, 1, 9), weights = 1:2)
+  )
+}
+
+# What some saved objects answer. `NULL` stands for a refusal.
+interface_answers <- function(objects) {
+  questions <- list(
+    stays = function(x) if (inherits(x, "mr_data")) as.data.frame(x),
+    csp = function(x) mr_csp(x, 9)$mean,
+    count = function(x) mr_forecast(x, 9)$count,
+    share = function(x) mr_long_run(x)$share,
+    log_lik = function(x) colMeans(mr_log_lik(x)),
+    more = function(x) colnames(mr_continue(x, 2)[[1]]),
+    score = function(x) mr_score(x)$log_score
+  )
+  lapply(objects, function(x) {
+    answers <- lapply(questions, function(ask) tryCatch(ask(x), error = function(error) NULL))
+    Filter(Negate(is.null), answers)
+  })
 }
 
 # The classes and columns of such objects.

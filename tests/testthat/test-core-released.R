@@ -70,6 +70,18 @@ test_that("every kind of object that a release could save prints, plots and bind
   }
 })
 
+test_that("the objects of every release answer as they did in 0.3.0", {
+  answers <- readRDS(test_path("fixtures", "release-0.3.0", "answers.rds"))
+  for (release in names(answers)) {
+    today <- quietly(interface_answers(readRDS(test_path("fixtures", release, "objects.rds"))))
+    for (name in names(Filter(length, answers[[release]]))) {
+      before <- answers[[release]][[name]]
+      expect_equal(today[[name]][names(before)], before, tolerance = 1e-6,
+                   label = paste(name, "of", release))
+    }
+  }
+})
+
 test_that("no method ignores an argument in silence", {
   objects <- quietly(interface_objects())
   methods <- getNamespaceInfo("markovrenewal", "S3methods")
