@@ -5,26 +5,30 @@
 #' @export
 plot.mr_data <- function(x, ..., type = NULL) {
   warn_unused(...)
-  type <- type %||% if (nrow(x$final) > 30 && !has_latent_stays(x)) "incidence" else "timeline"
+  x <- as_record(x)
+  is_cohort <- nrow(x$sequences) > 30 && length(untaken_kinds(x, "incidence")) == 0
+  type <- type %||% if (is_cohort) "incidence" else "timeline"
   check_choice(type, c("timeline", "incidence"))
   if (type == "incidence") {
-    refuse_uncertain(x, "The incidence")
-    observed <- new_result(observed_incidence(x$stays), "mr_incidence", unit = x$unit)
+    check_kinds(x, "incidence")
+    observed <- new_result(observed_incidence(proper_stays(x)), "mr_incidence", unit = x$unit)
     observed <- number_long_states(observed)
     return(plot_incidence(as.data.frame(observed), NULL, about(observed)))
   }
-  plot_timelines(with_clock(x))
+  plot_timelines(x)
 }
 
 # A line of events for each sequence, or for each state of a single one.
 plot_timelines <- function(data) {
-  stays <- timeline_stays(data)
+  stays <- data$stays
+  # A first wait is drawn on the line of the event that ends it.
+  stays$from[is.na(stays$from)] <- stays$to[is.na(stays$from)]
   if (nrow(stays) == 0) {
     return(plot_nothing("The data have no stays."))
   }
   events <- recorded_events(data)
-  by_state <- nrow(data$final) == 1 && nrow(events) > 0
-  spans <- tapply(stays$duration, factor(as_label(stays$id), as_label(data$final$id)), sum)
+  by_state <- nrow(data$sequences) == 1 && nrow(events) > 0
+  spans <- tapply(stays$duration, factor(as_label(stays$id), as_label(data$sequences$id)), sum)
   is_crowded <- length(spans) > most_named_rows
   lines <- if (is_crowded) names(spans)[order(spans)] else names(spans)
   events$line <- if (by_state) events$state else factor(as_label(events$id), lines)
@@ -43,25 +47,11 @@ plot_timelines <- function(data) {
     ggplot2::labs(
       x = axis$title, y = NULL,
       subtitle = if (is_crowded) paste(format_count(length(lines)), "sequences, shortest first"),
-      caption = if (has_uncertain_dates(data)) {
+      caption = if (has_kind(data, "dates")) {
         "Uncertain dates are at their centres; plot(fit, \"dates\") shows their spread"
       }
     ) +
     theme_markovrenewal()
-}
-
-# The stays, and the waits from the starts. Each wait is drawn on the line of the event that ends
-# it.
-timeline_stays <- function(data) {
-  stays <- data$stays[c("id", "from", "duration", "start", "stop")]
-  waits <- first_waits(data)
-  start <- data$final[["start"]][match(waits$id, data$final$id)]
-  if (length(start) == 0) {
-    return(stays)
-  }
-  stack_rows(list(stays,
-                  list(id = waits$id, from = waits$to, duration = waits$duration, start = start,
-                              stop = start + waits$duration * moments_per_unit(data))))
 }
 
 # Where a moment is drawn (`at`), with the axis's `title` and `scale`. Where one record would dwarf
@@ -69,7 +59,7 @@ timeline_stays <- function(data) {
 timeline_axis <- function(data, stays, spans) {
   end <- max(stays$stop)
   is_dwarfed <- max(spans, na.rm = TRUE) > 30 * stats::median(spans, na.rm = TRUE)
-  if (data$dated || !is_dwarfed || any(data$final$moment != end)) {
+  if (data$dated || !is_dwarfed || any(data$sequences$end != end)) {
     return(list(at = function(time) show_moment(time, data$dated),
                 title = if (data$dated) "Date" else with_unit("Time", data$unit)))
   }
@@ -84,10 +74,10 @@ timeline_axis <- function(data, stays, spans) {
 
 # The names of a single sequence's dates, over their marks on the `lines`.
 event_name_layer <- function(data, lines) {
-  if (all(is.na(data$dates[["name"]]))) {
+  if (all(is.na(data$events$name))) {
     return(NULL)
   }
-  names <- data.frame(time = show_moment(data$dates$start, data$dated), line = lines,
+  names <- data.frame(time = show_moment(data$events$start, data$dated), line = lines,
                       name = event_labels(data))
   ggplot2::geom_text(ggplot2::aes(.data$time, label = .data$name), names, angle = 90, hjust = 0,
                      nudge_y = 0.06, size = 3, check_overlap = TRUE)

@@ -7,7 +7,7 @@ observed_incidence <- function(stays) {
   stack_rows(lapply(split(stays, stays$from, drop = TRUE), function(state) {
     seen <- !is.na(state$to)
     times <- sort(unique(state$duration[seen]))
-    at_risk <- findInterval(times, sort(state$entry %||% double(nrow(state))), left.open = TRUE) -
+    at_risk <- findInterval(times, sort(state$entry), left.open = TRUE) -
       findInterval(times, sort(state$duration), left.open = TRUE)
     ended <- function(rows) {
       tabulate(match(state$duration[rows], times), length(times)) / pmax(1, at_risk)
@@ -33,10 +33,10 @@ incidence_times <- function(stays) {
 fitted_incidence <- function(draws, stays, times, level) {
   stack_rows(lapply(split(stays$from, stays$from, drop = TRUE), function(from) {
     horizon <- times[[as.integer(from[1])]]
-    horizons <- list2DF(list(horizon = horizon, label = character(length(horizon))))
-    rows <- csp_table(list(draws = draws, model = draws$model), list(state = from[1], elapsed = 0),
-                      horizons, level, NULL)
-    c(rows[c("from", "to", "horizon", "mean", "lower", "upper")], weight = length(from))
+    to <- next_states(draws$model, list(from = from[1]))
+    rows <- run_core(core_csp, draws, list(state = from[1], elapsed = 0), horizon, level)
+    c(list(from = from[1], to = rep(to, each = length(horizon)), horizon = rep(horizon, length(to))),
+      rows[c("mean", "lower", "upper")], weight = length(from))
   }))
 }
 

@@ -38,37 +38,41 @@ mechanism_titles <- c(time_predictable = "Time-predictable", slip_predictable = 
 #' plot(mechanism)
 #' @export
 mr_mechanism <- function(fit, horizon = NULL, level = 0.9, states = NULL) {
+  call <- environment()
   model <- fit_info(fit)$model
-  ids <- group_ids(fit)
-  if (!is.null(ids)) {
-    by_group <- function(one, i) mr_mechanism(one, horizon, level, states)
-    return(stack_groups(map_groups(fit, seq_along(ids), by_group), list(id = ids)))
-  }
   basis <- forecast_basis(fit)
   check_probability(level)
   pairs <- mechanism_pairs(model, match_states(states %||% model$states, model$states, "states"))
-  horizon <- resolve_horizons(horizon %||% typical_times(basis, 30), basis)$horizon
-  check_that(all(horizon > 0), horizon[horizon == 0], "above 0", "horizon")
-  if (as.double(nrow(pairs)) * length(horizon) * coda::niter(fit) * length(fit) > 5e9) {
+  table <- group_rows(basis, call, function(draws, group) {
+    times <- origin_horizons(horizon %||% typical_times(draws, 30), basis,
+                             fitted_ends(basis, group$sequence)$now, call)[[1]]$horizon
+    mechanism_rows(draws, pairs, times, level, call)
+  })
+  keys <- intersect(c("id", "mechanism", "from", "to", "versus_from", "versus_to"), names(table))
+  of_pairs <- c("p", "alpha", "theta", "departs")
+  new_result(table[!names(table) %in% of_pairs], "mr_mechanism",
+             pairs = take_rows(table[c(keys, of_pairs)], which(!duplicated(table[keys]))),
+             level = level, unit = basis$unit, keys = if (!is.null(basis$by)) "id")
+}
+
+# A row for each pair and horizon, for one group's draws.
+mechanism_rows <- function(draws, pairs, horizon, level, call) {
+  check_that(all(horizon > 0), horizon[horizon == 0], "above 0", "horizon", call)
+  if (as.double(nrow(pairs)) * length(horizon) * total_draws(draws) > 5e9) {
     cli::cli_abort(c("Comparing {nrow(pairs)} pairs of transitions would take too long.",
-                     i = "Choose a few {.arg states} or horizons."))
+                     i = "Choose a few {.arg states} or horizons."), call = call)
   }
-  ratios <- run_core(core_csp_ratios, basis$draws, pairs$above, pairs$below, horizon, level)
-  tell_limits(basis["at_mean"], 0)
-  pairs <- cbind(pairs, compare_pairs(one_group(fit, 1), pairs))
-  keys <- c("mechanism", "from", "to", "versus_from", "versus_to")
+  ratios <- function(at) run_core(core_csp_ratios, draws, pairs$above, pairs$below, horizon, at)
   pair <- rep(seq_len(nrow(pairs)), each = length(horizon))
-  table <- data.frame(pairs[pair, keys], horizon = rep(horizon, nrow(pairs)),
-                      ratios[c("mean", "median", "lower", "upper")],
-                      reference = pairs$reference[pair])
+  rows <- c(take(pairs[!names(pairs) %in% c("above", "below")], pair),
+            list(horizon = rep(horizon, nrow(pairs))),
+            ratios(level)[c("mean", "median", "lower", "upper")],
+            take(compare_pairs(draws, pairs), pair))
   # A curve's horizons count as up to five separate chances to depart.
-  jointly <- 1 - (1 - level) / max(1, nrow(pairs) * min(5, length(horizon)))
-  bands <- run_core(core_csp_ratios, basis$draws, pairs$above, pairs$below, horizon, jointly)
+  bands <- ratios(1 - (1 - level) / max(1, nrow(pairs) * min(5, length(horizon))))
   # The margin keeps rounding from counting where a constrained model makes the ratio exact.
-  outside <- table$reference < bands$lower * (1 - 1e-9) | table$reference > bands$upper * (1 + 1e-9)
-  pairs$departs <- colMeans(matrix(outside, nrow = length(horizon)))
-  new_result(table, "mr_mechanism", pairs = pairs[c(keys, "p", "alpha", "theta", "departs")],
-             level = level, unit = basis$unit)
+  outside <- rows$reference < bands$lower * (1 - 1e-9) | rows$reference > bands$upper * (1 + 1e-9)
+  c(rows, list(departs = stats::ave(as.double(outside), pair)))
 }
 
 # The pairs of transitions that share an origin, then those that share a destination.
@@ -89,12 +93,13 @@ mechanism_pairs <- function(model, states) {
   )
 }
 
-compare_pairs <- function(fit, pairs) {
-  transitions <- fit_info(fit)$model$transitions
+compare_pairs <- function(draws, pairs) {
+  transitions <- draws$model$transitions
+  table <- matrix(core_table(draws), total_draws(draws))
   over_pairs <- function(parameter, statistic) {
     draws <- function(position) {
       column <- transitions[[parameter]][position]
-      if (is.na(column)) 1 else draws_array(fit, column)
+      if (is.na(column)) 1 else table[, column]
     }
     as.double(Map(function(a, b) mean(statistic(draws(a), draws(b))), pairs$above, pairs$below))
   }

@@ -13,7 +13,7 @@ plateau_size <- 0.03
 # For each state, the time from which its stays are late. It is `Inf` where a plateau could not
 # show, or where a state that is never entered already allows for one.
 late_times <- function(info) {
-  stays <- info$data$stays
+  stays <- proper_stays(info$data)
   transitions <- info$model$transitions
   is_cure <- !transitions$to %in% c(stays$to, transitions$from)
   vapply(split(stays, stays$from), function(state) {
@@ -27,12 +27,11 @@ late_times <- function(info) {
 # The late parts of some stays: the state that each is `from`, whether its end was `seen`, and the
 # events `expected` of it, which is its cumulative hazard.
 late_events <- function(draws, stays, times) {
-  late <- list(from = stays$from, to = stays$to, duration = middle_durations(stays),
-               entry = pmax(stays$entry %||% 0, times[stays$from]))
-  late <- take(late, late$duration > late$entry)
+  stays$entry <- pmax(stays$entry, times[stays$from])
+  late <- take_rows(stays, which(middle_durations(stays) > stays$entry))
   if (length(late$from) > 0) {
-    list(from = late$from, seen = !is.na(late$to),
-         expected = cumulative_hazards(some_draws(draws, 100), list2DF(late)))
+    few <- part_with_rows(draws, evenly_spaced(total_draws(draws), 100))
+    list(from = late$from, seen = !is.na(late$to), expected = cumulative_hazards(few, late))
   }
 }
 

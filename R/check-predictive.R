@@ -84,8 +84,7 @@
 #' @export
 mr_check <- function(fit, level = 0.95, type = "posterior", censoring = "auto") {
   info <- stay_info(fit)
-  refuse_uncertain(info$data, "A predictive check",
-                   "Compare families and models with {.fn mr_compare}.")
+  check_kinds(info$data, "check")
   refuse_no_stays(info$data, "A predictive check")
   check_probability(level)
   check_choice(type, c("posterior", "prior"))
@@ -93,21 +92,21 @@ mr_check <- function(fit, level = 0.95, type = "posterior", censoring = "auto") 
   if (type == "prior") {
     fit <- prior_of(fit)
   }
-  data <- with_clock(info$data)
+  data <- info$data <- without_starts(info$data)
   stays <- data$stays
   transitions <- info$model$transitions
   follow_up <- lapply(split(stays, follow_up_kinds(stays)), observation_lengths, censoring)
   orders <- c(lower = (1 - level) / 2, median = 0.5, upper = (1 + level) / 2)
   grid <- incidence_times(stays)
-  varied <- !is.null(group_ids(fit)) || length(open_designs(info)) > 0 || !is.null(stays$entry)
+  varied <- !is.null(group_ids(fit)) || length(open_designs(info)) > 0 || any(stays$entry > 0)
   late <- late_times(info)
-  parts <- map_profiles(fit, most = 400, function(draws, alike) {
+  parts <- map_fitted_stays(fit, most = 400, function(draws, alike) {
     list(probabilities = stay_probabilities(draws, alike, follow_up, if (varied) 40 else Inf),
          incidence = fitted_incidence(draws, alike, grid, level),
          late = late_events(draws, alike, late))
   })
   by_part <- lapply(parts, function(part) list(rows = part$rows, value = part$value$probabilities))
-  probabilities <- by_stay(fit, by_part, NA_real_)
+  probabilities <- by_stay(stays, by_part, NA_real_)
 
   observed <- stays[!is.na(probabilities), ]
   times <- data.frame(observed[c("id", "row")], time = show_moment(observed$stop, data$dated),
@@ -137,14 +136,14 @@ mr_check <- function(fit, level = 0.95, type = "posterior", censoring = "auto") 
 # quite another time, as are the later pieces of a stay that was split.
 follow_up_kinds <- function(stays) {
   states <- nlevels(stays$from)
-  factor(as.integer(stays$from) + states * ((stays$entry %||% 0) > 0), seq_len(2 * states))
+  factor(as.integer(stays$from) + states * (stays$entry > 0), seq_len(2 * states))
 }
 
 # How long observation lasts in one state, from entry, or `NULL` if censoring is ignored there.
 observation_lengths <- function(stays, censoring) {
   censored <- is.na(stays$to) & stays$duration > 0
   enough <- switch(censoring, auto = max(1, 0.02 * nrow(stays)), adjust = 0, ignore = Inf)
-  if (sum(censored) > enough) product_limit(stays$duration - (stays$entry %||% 0), censored)
+  if (sum(censored) > enough) product_limit(stays$duration - stays$entry, censored)
 }
 
 # For each stay whose end is known exactly, the predictive probability of a shorter one among those
@@ -158,7 +157,7 @@ stay_probabilities <- function(draws, stays, follow_up, knots) {
     at <- function(times) predictive_probabilities(draws, position[rows[1]], times)
     steps <- follow_up_steps(follow_up[[kinds[rows[1]]]], knots)
     ended <- at(stays$duration[rows])
-    values[rows] <- if (!is.null(stays$entry)) {
+    values[rows] <- if (any(stays$entry > 0)) {
       seen_after_entry(at, ended, stays$entry[rows], steps)
     } else if (is.null(steps)) {
       ended

@@ -34,10 +34,9 @@ mr_qq <- function(data, family = NULL) {
     }
     data <- fit_info(data)$data
   }
-  check_stored(data, "mr_data")
-  refuse_uncertain(data, "A QQ plot", "Compare families with {.fn mr_compare}.")
-  check_that(!has_partial_view(data), data,
-             "without delayed entry or interval censoring, for a QQ plot")
+  data <- as_record(data)
+  check_kinds(data, "qq")
+  data$stays <- whole_stays(proper_stays(data))
   family <- unique(family %||% usual_qq_families)
   check_that(is.character(family) && length(family) > 0 && all(family %in% names(qq_families)),
              family, paste("among", name_some(dQuote(names(qq_families), FALSE), most = Inf)))

@@ -34,7 +34,7 @@ residuals.mr_fit <- function(object, type = "coxsnell", ...) {
   warn_unused(...)
   check_choice(type, c("coxsnell", "martingale"))
   hazards <- stats::fitted(object)
-  stays <- whole_stays(fit_info(object)$data$stays)
+  stays <- whole_stays(proper_stays(fit_info(object)$data))
   if (type == "coxsnell") hazards else (!is.na(stays$to)) - hazards
 }
 
@@ -43,20 +43,18 @@ residuals.mr_fit <- function(object, type = "coxsnell", ...) {
 #' @export
 fitted.mr_fit <- function(object, ...) {
   warn_unused(...)
-  refuse_uncertain(stay_info(object)$data, "A residual")
-  if (nrow(fit_info(object)$data$stays) == 0) {
-    return(double())
-  }
-  sum_pieces(by_stay(object, map_profiles(object, cumulative_hazards, most = 400)),
-             fit_info(object)$data$stays)
+  data <- stay_info(object)$data
+  check_kinds(data, "residuals")
+  stays <- proper_stays(data)
+  sum_pieces(by_stay(stays, map_fitted_stays(object, cumulative_hazards, most = 400)), stays)
 }
 
 # The posterior mean of the hazard that each stay met while in view.
 cumulative_hazards <- function(draws, stays) {
   # The log-likelihood of a censored stay is minus its cumulative hazard.
-  censored <- stays[intersect(c("from", "to", "entry"), names(stays))]
+  censored <- stays[observed_columns]
   censored$to[] <- NA
-  censored$duration <- middle_durations(stays)
+  censored$duration <- censored$upper <- middle_durations(stays)
   chunks <- split(seq_len(nrow(stays)), (seq_len(nrow(stays)) - 1) %/% 1000)
   -unlist(lapply(chunks, function(rows) colMeans(log_likelihoods(draws, take(censored, rows)))),
           use.names = FALSE)
@@ -67,16 +65,16 @@ cumulative_hazards <- function(draws, stays) {
 pp_check.mr_fit <- function(object, type = "dens_overlay", # nolint: object_name.
                             ndraws = 50, seed = NULL, ...) {
   info <- stay_info(object)
-  refuse_uncertain(info$data, "A predictive check", "Compare fits with {.fn mr_compare}.")
+  check_kinds(info$data, "check")
   refuse_no_stays(info$data, "A predictive check")
   check_choice(type, sub("^ppc_", "", bayesplot::available_ppc()))
   check_count(ndraws, max = 1000)
   seed <- resolve_seed(seed)
-  stays <- info$data$stays
+  stays <- proper_stays(info$data)
   follow_up <- lapply(split(stays, stays$from), observation_lengths, "adjust")
-  parts <- map_profiles(object, most = ndraws, function(draws, alike) {
+  parts <- map_fitted_stays(object, most = ndraws, function(draws, alike) {
     plan <- take(alike, rep(seq_len(nrow(alike)), each = ndraws))
-    entry <- plan$entry %||% double(length(plan$from))
+    entry <- plan$entry
     chosen <- as.integer(ceiling(total_draws(draws) * seq_len(ndraws) / ndraws))
     plan <- list(from = plan$from, events = rep(1, length(entry)), elapsed = entry,
                  duration = replicate_limits(plan, follow_up),
@@ -93,7 +91,7 @@ pp_check.mr_fit <- function(object, type = "dens_overlay", # nolint: object_name
 # How long each stay would have been followed: as it was if it was censored, and otherwise for a
 # time from the Kaplan-Meier estimate beyond its end. The times are spread evenly, not at random.
 replicate_limits <- function(stays, follow_up) {
-  followed <- stays$duration - (stays$entry %||% 0)
+  followed <- stays$duration - stays$entry
   limits <- ifelse(is.na(stays$to), followed + 1e-9 * followed, Inf)
   for (state in which(lengths(follow_up) > 0)) {
     curve <- follow_up[[state]]

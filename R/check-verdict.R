@@ -94,7 +94,8 @@ check_verdict <- function(info, laws) {
   # Stays that share covariates are alike without any link, so those are compared with each other.
   terms <- design_rows(open_designs(info), covariates_of(data, stays))
   alike <- dense_codes(list(group_of(info, stays), profile_codes(terms, nrow(stays))))
-  is_fair <- !has_partial_view(data) && (length(terms) == 0 || max(alike) <= nrow(stays) / 10)
+  is_fair <- length(untaken_kinds(data, "rank_tests")) == 0 &&
+    (length(terms) == 0 || max(alike) <= nrow(stays) / 10)
   z <- if (is_fair) dependence_score(stays, alike) else NA_real_
   untested <- c(laws = "Too few stays of each kind.", trend = "No sequence is long enough to tell.",
                 dependence = "Too few successive stays that can be compared.")

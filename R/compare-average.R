@@ -4,17 +4,13 @@
 #' [mr_counts()], [mr_hazard()], [mr_long_run()], `predict()` and `simulate()`. Its intervals
 #' include the doubt over which family or model is right.
 #'
-#' The mixture holds 10,000 draws, and each fit or process supplies a number in proportion to its
-#' weight. So weights are rounded to four decimals.
-#'
-#' If a forecast's `elapsed` goes beyond the fits' data, that quiet time is new evidence. Each
-#' weight is then multiplied by that model's probability of so long a quiet, as Bayes's rule asks;
-#' see [mr_csp()]. This applies to `weights` that you give too. A process has no data, so for it all
-#' of `elapsed` is new. To keep a logic tree's weights fixed, forecast each branch and take the
-#' weighted mean.
+#' The weights hold where the fits' data end, for a process as for a fit; among processes alone they
+#' hold just after an event. Any further quiet moves them by Bayes's rule, even if you gave them: see
+#' [mr_csp()]. To keep a logic tree's weights fixed, forecast each branch and take the weighted mean.
 #'
 #' @param ... Fits from [mr_fit()] or processes from [mr_process()], or one list of them. They need
-#'   the same states, allowed transitions and unit, and fits need the same data. Names label them.
+#'   the same states, allowed transitions and unit, and fits need the same data, with the same
+#'   values of any covariate that one of them uses. Names label them.
 #' @param weights A numeric vector with one weight for each, as from a logic tree; it is scaled to
 #'   sum to 1, and matched by name if it has names. `NULL` weighs fits by [mr_evidence()].
 #'
@@ -45,7 +41,7 @@ mr_average <- function(..., weights = NULL) {
   })
   is_fit <- vapply(parts, inherits, NA, "mr_fit")
   check_alike(parts)
-  check_same_data(parts[is_fit], "averaged")
+  check_same_data(parts[is_fit], "averaged", by_subject = TRUE)
   errors <- NULL
   if (is.null(weights)) {
     check_that(all(is_fit), weights, "given, since a process has no evidence")
@@ -61,9 +57,9 @@ mr_average <- function(..., weights = NULL) {
 
 check_alike <- function(parts, call = caller_env()) {
   traits <- lapply(parts, function(part) {
-    basis <- forecast_basis(if (is.null(group_ids(part))) part else one_group(part, 1, NA))
+    basis <- forecast_basis(part)
     list(states = basis$model$states, "allowed transitions" = allowed_by(basis$model),
-         unit = basis$unit, groups = group_ids(part))
+         unit = basis$unit, "use of groups" = is.null(basis$by))
   })
   for (trait in names(traits[[1]])) {
     differs <- !vapply(traits, function(part) identical(part[[trait]], traits[[1]][[trait]]), NA)

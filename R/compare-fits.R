@@ -44,7 +44,7 @@ mr_evidence <- function(fit) {
 #'
 #' @param ... Fits from [mr_fit()], or one list of them. Names label the rows.
 #' @param loo `TRUE` to add leave-one-out scores, which need exact dates. They are those of
-#'   `loo::loo(fit, r_eff = 1)`.
+#'   `loo::loo(fit, r_eff = 1)`, with `waits = TRUE` if every fit has the pooled prior.
 #'
 #' @return A data frame with a row for each fit, the best evidence first:
 #'   * `name`, `model`, `family`: the fit.
@@ -83,7 +83,7 @@ mr_compare <- function(..., loo = TRUE) {
   check_same_data(fits, "compared")
   tell_mixed_priors(fits)
   data <- fit_info(fits[[1]])$data
-  if ((has_latent_stays(data) && missing(loo)) || nrow(data$stays) == 0) {
+  if ((length(untaken_kinds(data, "likelihood")) > 0 && missing(loo)) || all(is.na(data$stays$from))) {
     loo <- FALSE
   }
   scores <- map_jobs(on_common_data(fits), score_fit, loo = loo)
@@ -115,22 +115,31 @@ named_fits <- function(fits, expressions, model_of, call = caller_env()) {
   stats::setNames(fits, make.unique(labels, sep = " "))
 }
 
-check_same_data <- function(fits, done, call = caller_env()) {
-  essentials <- lapply(fits, function(fit) {
-    info <- fit_info(fit)
-    stays <- whole_stays(info$data$stays)
-    list(as.character(stays$from), as.character(stays$to), stays$duration,
-         as.list(stays)[intersect(optional_times, names(stays))],
-         info$data$dates[c("mean", "sd", "edges", "masses")],
-         lapply(first_waits(info$data)[c("to", "duration")], as.vector),
-         lapply(info$data$detection[c("state", "from", "chance", "ends_early")], as.vector))
+# With `by_subject` the stays must also have the same sequences, and the same values of any covariate
+# that a fit uses.
+check_same_data <- function(fits, done, by_subject = FALSE, call = caller_env()) {
+  infos <- lapply(fits, fit_info)
+  used <- if (by_subject) unlist(lapply(infos, function(x) used_covariates(x[["formula"]], x$prior$by)))
+  essentials <- lapply(infos, function(info) {
+    data <- info$data
+    stays <- whole_stays(data$stays)
+    plain <- function(columns) lapply(columns, function(x) if (is.factor(x)) as.character(x) else x)
+    list(record = list(plain(stays[observed_columns]), data$events[c("mean", "sd", "edges", "masses")],
+                       plain(data$detection[-1]), if (by_subject) match(stays$id, unique(stays$id))),
+         covariates = lapply(keys_of(data, stays, used)[-1], as_label))
   })
-  differs <- !vapply(essentials, function(these) identical(these, essentials[[1]]), NA)
-  if (any(differs)) {
+  differs <- vapply(essentials, function(these) {
+    agree <- function(others) {
+      both <- intersect(names(these$covariates), names(others$covariates))
+      identical(these$covariates[both], others$covariates[both])
+    }
+    !identical(these$record, essentials[[1]]$record) || !all(vapply(essentials, agree, NA))
+  }, NA)
+  if (any(differs[-1])) {
     cli::cli_abort(c(
       "Only fits to the same data, in the same order and unit, can be {done}.",
-      x = "The data of {name_values(names(fits)[differs])} differ from those of
-           {name_values(names(fits)[1])}."
+      x = "The data of {name_values(names(fits)[-1][differs[-1]])} differ from those of
+           {name_values(names(fits)[1])}, or from each other."
     ), call = call)
   }
 }
@@ -139,14 +148,14 @@ check_same_data <- function(fits, done, call = caller_env()) {
 # must, or it would be that of other data.
 on_common_data <- function(fits) {
   counts <- vapply(fits, function(fit) takes_starts(fit_info(fit)$prior), NA)
-  if (all(counts) || !any(counts) || !has_starts(fit_info(fits[[1]])$data)) {
+  if (all(counts) || !any(counts) || !has_kind(fit_info(fits[[1]])$data, "start")) {
     return(fits)
   }
   tell_user("The paper's prior ignores the wait from `start`, so here the evidence of every fit ",
             "leaves it out.", class = "start")
   lapply(fits, function(fit) {
-    attr(fit, "markovrenewal")$data <- without_starts(fit_info(fit)$data)
-    fit
+    info <- fit_info(fit)
+    new_fit(fit, replace(info, "data", list(without_starts(info$data))))
   })
 }
 
@@ -172,8 +181,9 @@ score_fit <- function(fit, loo) {
   if (!loo) {
     return(list(row = row))
   }
-  values <- mr_log_lik(fit)
-  informative <- which(is_informative(whole_stays(info$data$stays), info$model))
+  waits <- takes_starts(info$prior)
+  values <- mr_log_lik(fit, waits = waits)
+  informative <- which(is_informative(scored_stays(info$data, waits), info$model))
   scores <- run_core(core_leave_one_out, list(values), informative)
   # loo's threshold is lower than 0.7 for fewer than 2,200 draws.
   high <- sum(scores$pareto_k > min(0.7, 1 - 1 / log10(nrow(values))))

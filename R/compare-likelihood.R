@@ -2,8 +2,7 @@
 #'
 #' The unit is the stay: an observed one contributes the probability of its transition times the
 #' density of its duration, and a censored one the probability of lasting so long. Densities are
-#' per unit of the fitted data's time. The wait from a record's `start` to its first event is not a
-#' stay, so it has no column; under the pooled prior `logLik()` includes it.
+#' per unit of the fitted data's time.
 #'
 #' @section Held-out stays:
 #' With `newdata`, the log of a column's mean likelihood, `log(mean(exp(column)))`, is that stay's
@@ -16,6 +15,8 @@
 #' @param newdata An [mr_data] object to score, with the fit's covariates and no other states.
 #'   `NULL` is the fit's own data.
 #' @param ... For `loo()` and `waic()`, passed to loo's own methods; otherwise unused.
+#' @param waits `TRUE` to add a column, after those of the stays, for each wait from a record's
+#'   `start`. The pooled prior counts those waits, and so do its `logLik()` and [mr_compare()].
 #' @param r_eff A numeric vector: the relative efficiency of the draws, for all stays or for each.
 #'   `NULL` computes it.
 #'
@@ -40,79 +41,38 @@
 #' @examplesIf requireNamespace("loo", quietly = TRUE)
 #' loo::loo(fit)
 #' @export
-mr_log_lik <- function(fit, newdata = NULL) {
-  if (!is.null(newdata)) {
-    return(held_out_log_lik(fit, newdata))
+mr_log_lik <- function(fit, newdata = NULL, waits = FALSE) {
+  call <- environment()
+  check_flag(waits)
+  basis <- forecast_basis(fit)
+  data <- if (is.null(newdata)) stay_info(fit)$data else basis_record(basis, newdata, call)
+  check_kinds(data, "likelihood")
+  stays <- if (waits) data$stays else proper_stays(data)
+  if (anyNA(stays$from)) {
+    check_stationary(basis$model, "The wait from `start` to the first event")
   }
-  data <- stay_info(fit)$data
-  refuse_uncertain(data, "The likelihood of each stay", "Compare fits by {.fn mr_evidence}.")
-  draws <- coda::niter(fit) * length(fit)
-  check_table_size(draws, data$stays)
-  by_whole_stay(map_profiles(fit, log_likelihoods), draws, data$stays)
-}
-
-check_table_size <- function(draws, stays, call = caller_env()) {
-  check_memory(as.double(nrow(stays)) * draws, "The pointwise log-likelihood",
-               "Thin the fit with `window(fit, thin = )`", call)
-}
-
-# One table from the `value` for some `rows` of each part. Stays that say nothing get 0.
-by_whole_stay <- function(parts, draws, stays) {
-  if (length(parts) == 1 && length(parts[[1]]$rows) == nrow(stays)) {
-    return(sum_pieces(parts[[1]]$value, stays))
+  draws <- total_draws(equally_weighted(new_group_draws(basis)))
+  check_memory(nrow(stays) * draws, "The pointwise log-likelihood",
+               "Thin the fit with `window(fit, thin = )`")
+  used <- which(is_informative(stays, basis$model))
+  informative <- take_rows(stays, used)
+  subjects <- new_subjects(basis, record_keys(basis, data, informative, call), call, informative$case)
+  sets <- map_subjects(basis, subjects, informative, function(draws, stays) {
+    log_likelihoods(equally_weighted(draws), stays)
+  })
+  if (length(sets) == 1 && length(used) == nrow(stays)) {
+    return(sum_pieces(sets[[1]]$value, stays))
   }
   table <- matrix(0, draws, nrow(stays))
-  for (part in parts) {
-    table[, part$rows] <- part$value
+  for (set in sets) {
+    table[, used[set$rows]] <- set$value
   }
   sum_pieces(table, stays)
 }
 
-held_out_log_lik <- function(fit, newdata, call = caller_env()) {
-  basis <- cohort_basis(fit, call)
-  check_stored(newdata, "mr_data", call = call)
-  refuse_uncertain(newdata, "The likelihood of each stay", call = call)
-  covariates <- subject_variables(fit)
-  stays <- restated_stays(split_at_changes(newdata, covariates), basis, call)
-  forbidden <- is_forbidden(stays, allowed_by(basis$model))
-  check_rows(forbidden, "Every transition in {.arg newdata} must be one that the fit allows.",
-             "{name_transitions(stays, forbidden & !duplicated(transition_index(stays)))}.",
-             call = call, rows = stays$row)
-  check_table_size(total_draws(basis$draws), stays, call)
-  used <- which(is_informative(stays, basis$model))
-  parts <- NULL
-  if (length(used) > 0) {
-    keys <- with_new_groups(fit, keys_of(newdata, stays[used, ], covariates))
-    subjects <- new_subjects(fit, keys, list(), call, stays$case[used])
-    codes <- subject_codes(subjects)
-    parts <- lapply(split(seq_along(used), subjects$group), function(members) {
-      at_means <- forecast_basis(group_with_effects(fit, subjects$group[members[1]]), call)$draws
-      sets <- split(members, codes[members])
-      lapply(with_progress(sets, "Stay by stay"), function(i) {
-        rows <- used[sets[[i]]]
-        draws <- replace(at_means, "terms", list(subjects$terms[sets[[i]][1], ]))
-        list(rows = rows, value = log_likelihoods(draws, take(stays, rows)))
-      })
-    })
-  }
-  by_whole_stay(unlist(parts, recursive = FALSE), total_draws(basis$draws), stays)
-}
-
-# Keys in which the groups that a fit has not seen are `NA`, which stands for a new one.
-with_new_groups <- function(fit, keys) {
-  by <- group_variable(fit)
-  if (is.null(by)) {
-    return(keys)
-  }
-  # An id here is that of a sequence, and must not be taken for the group.
-  keys <- keys[names(keys) != "id" | by == "id"]
-  unseen <- which(!as_label(keys[[by]]) %in% as_label(group_ids(fit)))
-  if (length(unseen) > 0) {
-    tell_user("Scored as from a new group, since the fit has no such `", by, "`: ",
-              name_values(keys[[by]][unseen]), ".", class = "new_group")
-    keys[[by]][unseen] <- NA
-  }
-  keys
+# The stay of each column of `mr_log_lik()`.
+scored_stays <- function(data, waits) {
+  whole_stays(if (waits) data$stays else proper_stays(data))
 }
 
 #' @rdname mr_log_lik
@@ -120,7 +80,7 @@ with_new_groups <- function(fit, keys) {
 logLik.mr_fit <- function(object, ...) {
   warn_unused(...)
   info <- stay_info(object)
-  refuse_uncertain(info$data, "The maximised likelihood", "Compare fits by {.fn mr_evidence}.")
+  check_kinds(info$data, "likelihood")
   designs <- info$resolved$designs
   ids <- group_ids(object)
   infos <- if (is.null(ids)) list(info) else lapply(seq_along(ids), group_info, info = info)
@@ -172,13 +132,13 @@ has_lone_time <- function(info) {
 #' @rdname mr_log_lik
 #' @export
 nobs.mr_fit <- function(object, ...) {
-  nrow(whole_stays(fit_info(object)$data$stays))
+  nrow(scored_stays(fit_info(object)$data, waits = FALSE))
 }
 
 #' @rdname mr_log_lik
 #' @exportS3Method loo::loo
-loo.mr_fit <- function(x, ..., r_eff = NULL) { # nolint: object_name.
-  values <- informative_log_lik(x)
+loo.mr_fit <- function(x, ..., r_eff = NULL, waits = FALSE) { # nolint: object_name.
+  values <- informative_log_lik(x, waits)
   r_eff <- r_eff %||% if (length(fit_info(x)$chained) == 0) {
     1
   } else {
@@ -186,16 +146,23 @@ loo.mr_fit <- function(x, ..., r_eff = NULL) { # nolint: object_name.
     loo::relative_eff(exp(sweep(values, 2, apply(values, 2, max))),
                       chain_id = rep(seq_along(x), each = coda::niter(x)))
   }
-  loo::loo(values, r_eff = if (length(r_eff) == 1) rep(r_eff, ncol(values)) else r_eff, ...)
+  scores <- loo::loo(values, r_eff = if (length(r_eff) == 1) rep(r_eff, ncol(values)) else r_eff, ...)
+  structure(scores, yhash = attr(values, "yhash"))
 }
 
 #' @rdname mr_log_lik
 #' @exportS3Method loo::waic
-waic.mr_fit <- function(x, ...) { # nolint: object_name.
-  loo::waic(informative_log_lik(x), ...)
+waic.mr_fit <- function(x, ..., waits = FALSE) { # nolint: object_name.
+  values <- informative_log_lik(x, waits)
+  structure(loo::waic(values, ...), yhash = attr(values, "yhash"))
 }
 
-informative_log_lik <- function(fit, call = caller_env()) {
+# `loo_compare()` warns where the attribute `yhash` shows that scores are of other data.
+informative_log_lik <- function(fit, waits, call = caller_env()) {
   info <- posterior_info(fit, "x", call)
-  mr_log_lik(fit)[, is_informative(whole_stays(info$data$stays), info$model), drop = FALSE]
+  values <- mr_log_lik(fit, waits = waits)
+  stays <- scored_stays(info$data, waits)
+  used <- is_informative(stays, info$model)
+  structure(values[, used, drop = FALSE],
+            yhash = rlang::hash(lapply(take(stays[observed_columns], used), as_label)))
 }

@@ -1,7 +1,7 @@
 # Objects that users save: data, priors, fits and averages. Each carries the version of its format.
-# Each version adds to the last, which is therefore read as it is, but for `R/fit-migrate.R`.
+# `R/data-migrate.R` and `R/fit-migrate.R` upgrade the earlier ones on input.
 
-format_version <- 3L
+format_version <- 4L
 
 stored_kinds <- c(
   mr_data = "data from `mr_sojourns()`, `mr_events()` or `mr_quakes()`",

@@ -49,3 +49,14 @@ new_table <- function(columns, rows = length(columns[[1]])) {
 state_factor <- function(codes, states) {
   `attributes<-`(as.integer(codes), list(levels = states, class = "factor"))
 }
+
+# A table with new values in some rows of some columns.
+replace_rows <- function(table, rows, values) {
+  columns <- as.list(table)
+  columns[names(values)] <- Map(replace, columns[names(values)], list(rows), values)
+  new_table(columns)
+}
+
+last_match <- function(x, table) {
+  length(table) + 1L - match(x, rev(table))
+}

@@ -16,7 +16,7 @@ find_change <- function(data) {
   }
   rows <- sequences[[which.min(p_values)]]
   change <- tests[[which.min(p_values)]]
-  stays <- take(with_clock(data)$stays, rows)
+  stays <- take(data$stays, rows)
   when <- change$after + 1
   c(list(what = change$what, id = stays$id[when], when = stays$start[when], factor = change$factor,
          others = sum(p_values < change_level) - 1),
@@ -39,18 +39,18 @@ later_changes <- function(stays, change, dated) {
 
 # The rows of the observed stays of each sequence that is long, unbroken and exactly known.
 long_sequences <- function(data) {
-  if (has_partial_view(data)) {
+  if (length(untaken_kinds(data, "rank_tests")) > 0) {
     return(list())
   }
   stays <- unclass(data$stays)
-  seen <- which(!is.na(stays$to))
-  if (has_latent_stays(data)) {
-    seen <- seen[!(stays$id %in% data$dates$id | may_hide(data, stays))[seen]]
+  seen <- which(!is.na(stays$to) & !is.na(stays$from))
+  if (has_kind(data, latent_kinds)) {
+    seen <- seen[!(stays$id %in% data$events$id | may_hide(data, stays))[seen]]
   }
-  sequences <- if (nrow(data$final) == 1) {
+  sequences <- if (nrow(data$sequences) == 1) {
     list(seen)[length(seen) >= least_for_trend]
   } else {
-    sequence <- match(stays$id[seen], data$final$id)
+    sequence <- match(stays$id[seen], data$sequences$id)
     long <- tabulate(sequence)[sequence] >= least_for_trend
     split(seen[long], sequence[long])
   }
@@ -65,7 +65,7 @@ test_change <- function(stays) {
 
 # "The rate of events changed around 1960-03-02: it rose 4.9-fold."
 describe_change <- function(change, data) {
-  where <- if (nrow(data$final) > 1) {
+  where <- if (nrow(data$sequences) > 1) {
     paste0(" in ", name_values(change$id),
            if (change$others > 0) paste0(" (and ", change$others, " more)"))
   }
@@ -100,8 +100,9 @@ aftershock_hint <- "Aftershocks do this: keep only the main shocks, with `declus
 # The share of a catalogue's stays that are under a fiftieth of their mean, if that is far above the
 # 2% of a Poisson process; otherwise `NULL`.
 share_in_bursts <- function(data) {
+  data <- without_starts(data)
   durations <- data$stays$duration[!is.na(data$stays$to)]
-  zone <- match(data$stays$id, data$final$id)[!is.na(data$stays$to)]
+  zone <- match(data$stays$id, data$sequences$id)[!is.na(data$stays$to)]
   short <- sum(durations < (durations - centred(durations, zone)) / 50)
   size <- length(durations)
   if (short > 0.1 * size && stats::pbinom(short - 1, size, 0.02, lower.tail = FALSE) < 0.001) {
@@ -115,7 +116,7 @@ share_in_bursts <- function(data) {
 early_and_late_rates <- function(data) {
   periods <- rule_periods(data$detection, data)
   span <- record_span(data)
-  sequence <- match(periods$id, data$final$id)
+  sequence <- match(periods$id, data$sequences$id)
   cut <- span$begins
   cut[sequence] <- stats::ave(periods$begins * ifelse(periods$length > 0, 1, NA), sequence,
                               FUN = function(moments) max(-Inf, moments, na.rm = TRUE))
@@ -127,7 +128,7 @@ early_and_late_rates <- function(data) {
   share <- recorded_before(cut) / recorded_before(span$ends)
   share[!is.finite(share)] <- 0
   events <- recorded_events(data)
-  of_event <- match(events$id, data$final$id)
+  of_event <- match(events$id, data$sequences$id)
   all <- by_cell(rep(1, nrow(events)), of_event, events$state)
   seen <- colSums(by_cell(events$moment < cut[of_event], of_event, events$state) * (share > 0))
   expected <- colSums(all * share)

@@ -1,46 +1,124 @@
-#' Sequences of stays
-#'
-#' The data that [mr_fit()] and [mr_prior()] take. Make them with [mr_sojourns()], [mr_events()]
-#' or [mr_quakes()], or convert them with [mr_from_mstate()] or [mr_from_semimarkov()].
-#'
-#' @param x,object An `mr_data` object.
-#' @param row.names,optional Ignored; they belong to the generic.
-#' @param ... For `head()` and `tail()`, their `n`; otherwise unused.
-#'
-#' @return `as.data.frame()` gives one row per stay: `id`, `from` and `to` (factors over the
-#'   states; `to` is `NA` for a censored stay) and `duration`, which is `NA` in a sequence with
-#'   uncertain dates; then `entry` and `upper` if they were given, and the covariates.
-#'
-#'   `plot()` draws each sequence's events in time, or for over 30 sequences the Aalen-Johansen
-#'   estimate of how the stays of each state end.
-#'
-#'   `summary()` gives one row per transition: `from`, `to`, the count `n` and the `median` of the
-#'   observed times. It prints as two tables, of the counts and of the medians.
-#' @family data
-#' @examples
-#' summary(simulated_north)
-#' head(as.data.frame(simulated_north))
-#' @name mr_data
-NULL
+# The one form of a record. It always has these tables with these columns, though a table may have
+# no row. Each column has a role, by which `R/data-verbs.R` treats it.
+#
+# * `stays`: a `to` of `NA` is right censoring. The wait from a record's start to its first event is
+#   a stay whose `from` is `NA`, and those come last. `row` is the user's row of the stay or of the
+#   event that ends it, and `case` its row of `covariates`. The pieces of one stay share `whole`.
+# * `sequences`: where each one stands at its `end`. The `state` is `NA` if it had no event.
+# * `events`: those of the sequences that have an uncertain date; see `R/data-dating.R`.
+# * `detection`: the chances that events were recorded; see `R/data-detection.R`. Those of a sequence
+#   that is complete so far are in `later_detection`, for forecasts from a later moment.
+# * `pieces`: changes of covariates within stays; see `R/data-pieces.R`.
+record_columns <- list(
+  stays = c(id = "id", from = "state", to = "state", duration = "length", entry = "length",
+            upper = "length", start = "moment", stop = "moment", row = "count", case = "case",
+            whole = "whole"),
+  sequences = c(id = "id", state = "state", elapsed = "length", end = "moment", case = "case"),
+  events = c(id = "id", mean = "moment", sd = "moment", edges = "moments", masses = "list",
+             start = "moment", event = "count", name = "text"),
+  detection = c(id = "id", state = "state", from = "moment", chance = "number",
+                ends_early = "flag"),
+  pieces = c(whole = "whole", entry = "length", row = "count", case = "case")
+)
+record_columns$later_detection <- record_columns$detection
 
-# `stays`: a data frame of `id`, `from`, `to`, `duration` and `row` (in the user's input: of the
-# stay, or of the event that ends it), with the moments `start` and `stop` if known.
-# `final`: a data frame of where each sequence ends: `id`, `state`, `elapsed`, and `moment` if
-# known.
-# `dated`: `TRUE` if moments are seconds since 1970.
-# `allowed`: a logical matrix of the transitions that the source allows, or `NULL`.
-new_data <- function(stays, final, states, unit, dated = FALSE, allowed = NULL) {
-  rownames(stays) <- NULL
-  rownames(final) <- NULL
-  structure(
-    list(format_version = format_version, stays = stays, final = final, states = states,
-         unit = unit, dated = dated, allowed = allowed),
-    class = "mr_data"
-  )
+# The times that qualify what was seen of a stay, each with its value for a stay seen whole.
+plain_view <- function(duration) {
+  list(entry = double(length(duration)), upper = duration)
 }
 
-# The times that only some stays have: those that came into view late, or ended within an interval.
-optional_times <- c("entry", "upper")
+# The columns of a stay that its likelihood depends on.
+observed_columns <- c("from", "to", "duration", names(plain_view(double())))
+
+# Tables that are left out are empty, and the columns that a plain stay needs not state are filled.
+# `dated`: `TRUE` if moments are seconds since 1970. Stays that come without moments are laid end to
+# end from 0, and then `has_clock` is `FALSE`.
+# `...`: any other tables, and any of the `facts` below. `allowed` is a logical matrix of the
+# transitions that the source allows, and `outcomes` names the covariates that gave the times.
+new_data <- function(stays, sequences, states, unit, dated = FALSE, ...) {
+  facts <- list(has_clock = !is.null(sequences[["end"]]), ordered = FALSE, allowed = NULL,
+                covariates = list2DF(list(), 1), outcomes = character(), declustered = NA,
+                omitted = 0)
+  size <- length(stays$id)
+  stays <- with_defaults(stays, c(plain_view(stays$duration),
+                                  list(case = rep(1L, size), whole = seq_len(size))))
+  sequences <- with_defaults(sequences, list(case = rep(1L, length(sequences$id))))
+  data <- c(list(format_version = format_version, stays = stays, sequences = sequences,
+                 states = states, unit = unit, dated = dated), with_defaults(list(...), facts))
+  if (!facts$has_clock) {
+    data <- laid_end_to_end(data)
+  }
+  if (anyNA(stays$from)) {
+    data$stays <- take(data$stays, order(is.na(stays$from)))
+  }
+  blank <- list(id = sequences$id[0], state = state_factor(NULL, states), length = double(),
+                moment = double(), number = double(), moments = list(), list = list(),
+                count = integer(), case = integer(), whole = integer(), text = character(),
+                flag = logical())
+  for (name in names(record_columns)) {
+    columns <- record_columns[[name]]
+    table <- if (length(data[[name]][[1]]) > 0) data[[name]][names(columns)] else blank[columns]
+    data[[name]] <- new_table(stats::setNames(table, names(columns)))
+  }
+  data$ordered <- data$ordered || has_magnitude_states(data)
+  structure(data[order(names(data))], class = "mr_data")
+}
+
+no_data <- function(states) {
+  new_data(list(), list(), states, NULL)
+}
+
+with_defaults <- function(given, defaults) {
+  given <- Filter(Negate(is.null), as.list(given))
+  c(given, defaults[!names(defaults) %in% names(given)])
+}
+
+laid_end_to_end <- function(data) {
+  stays <- data$stays
+  sequence <- match(stays$id, data$sequences$id)
+  # A later piece of a stay adds only the time since its entry.
+  stop <- stays$duration - stays$entry * duplicated(stays$whole)
+  start <- double(length(stop))
+  listed <- order(!is.na(stays$from))
+  several <- listed[tabulate(sequence)[sequence[listed]] > 1]
+  for (rows in split(several, sequence[several])) {
+    stop[rows] <- cumsum(stop[rows])
+    start[rows[-1]] <- stop[rows[-length(rows)]]
+  }
+  data$stays[c("start", "stop")] <- list(start[match(stays$whole, stays$whole)], stop)
+  data$sequences$end <- replace(double(length(data$sequences$id)), sequence[listed],
+                                stop[listed])
+  data
+}
+
+# An argument as data of the current form. Every function that takes data calls this first.
+as_record <- function(x, arg = rlang::caller_arg(x), call = caller_env()) {
+  force(arg)
+  if (check_stored(x, "mr_data", arg, call)$format_version < format_version) {
+    x <- migrate_data(x)
+  }
+  for (name in names(record_columns)) {
+    if (!identical(names(x[[name]]), names(record_columns[[name]]))) {
+      cli::cli_abort(c("{.arg {arg}} is damaged: its table {.field {name}} has other columns.",
+                       i = "Make the data again."), call = call)
+    }
+  }
+  x
+}
+
+# The stays that began with a recorded event, which are those that users see.
+proper_stays <- function(data) {
+  without_starts(data)$stays
+}
+
+first_waits <- function(data) {
+  take_rows(data$stays, which(is.na(data$stays$from)))
+}
+
+# A stay that ended within an interval counts as ending at its middle.
+middle_durations <- function(stays) {
+  stays$duration + (stays$upper - stays$duration) / 2
+}
 
 # Every pair of states, the origin changing slowest.
 all_transitions <- function(states) {
@@ -62,138 +140,30 @@ durations_by_transition <- function(data) {
   unname(split(middle_durations(data$stays), state_factor(transition_index(data$stays), groups)))
 }
 
-#' @rdname mr_data
-#' @export
-as.data.frame.mr_data <- function(x, row.names = NULL, # nolint: object_name.
-                                  optional = FALSE, ...) {
-  table <- x$stays[intersect(c("id", "from", "to", "duration", optional_times), names(x$stays))]
-  table$duration[table$id %in% x$dates$id] <- NA
-  covariates <- covariates_of(x, x$stays)
-  clash <- names(covariates) %in% names(table)
-  cbind(table, covariates[!clash], apart_from(covariates[clash], names(table)))
-}
-
-#' @rdname mr_data
-#' @export
-dim.mr_data <- function(x) {
-  dim(as.data.frame(x))
-}
-
-#' @rdname mr_data
-#' @importFrom utils head
-#' @export
-head.mr_data <- function(x, ...) {
-  head(as.data.frame(x), ...)
-}
-
-#' @rdname mr_data
-#' @importFrom utils tail
-#' @export
-tail.mr_data <- function(x, ...) {
-  tail(as.data.frame(x), ...)
-}
-
-#' @rdname mr_data
-#' @export
-print.mr_data <- function(x, ...) {
-  warn_unused(...)
-  cat("Markov renewal data: ", describe_data(x), "\n", sep = "")
-  cat("States: ", name_some(x$states, most = 12), "\n", sep = "")
-  if (x$dated) {
-    span <- show_moment(range(x$stays$start, x$final[["start"]], x$final$moment, na.rm = TRUE),
-                        TRUE)
-    cat("Observed from", paste(format(span, "%Y-%m-%d"), collapse = " to "), "\n")
-  }
-  if (!is.null(x$covariates)) {
-    cat("Covariates: ", name_some(names(x$covariates), most = 12), "\n", sep = "")
-  }
-  counts <- c("uncertain dates" = if (has_uncertain_dates(x)) sum(is_uncertain(x$dates)),
-              "further rows of covariates within stays" = NROW(x$pieces),
-              "of the sequences empty" = if (nrow(x$final) > 1) sum(is.na(x$final$state)),
-              "late entries" = sum(x$stays$entry > 0),
-              "ends within an interval" = sum(x$stays$upper > x$stays$duration))
-  if (any(counts > 0)) {
-    cat("With ", name_some(paste(counts, names(counts))[counts > 0]), "\n", sep = "")
-  }
-  print_window(x)
-  if (nrow(x$final) == 1 && !is.na(x$final$state)) {
-    cat("Ends in state ", as.character(x$final$state), ", after ",
-        if (has_uncertain_dates(x)) "about ",
-        paste(c(format(x$final$elapsed, digits = 4), x$unit), collapse = " "), "\n", sep = "")
-  }
-  invisible(x)
-}
-
-print_window <- function(data) {
-  final <- data$final
-  if (nrow(final) == 1 && has_starts(data)) {
-    cat(if (is.na(final$state)) "No event in" else "The first event comes after",
-        paste0(format_time(final$first_wait, data$unit), "\n"))
-  }
-  if (has_unrecorded(data)) {
-    states <- data$states[unique(data$detection$state[data$detection$chance < 1])]
-    cat("Some events may be unrecorded", if (length(data$states) > 1) paste(":", name_some(states)),
-        "\n", sep = "")
-  }
-}
-
-# "194 observed stays and 1 censored, in 1 sequence".
-describe_data <- function(data) {
-  data$stays <- whole_stays(data$stays)
-  cli::pluralize("{sum(!is.na(data$stays$to))} observed stay{?s} ",
-                 "and {sum(is.na(data$stays$to))} censored, ",
-                 "in {nrow(data$final)} sequence{?s}",
-                 if (isTRUE(data$omitted > 0)) "; {data$omitted} left out as incomplete" else "")
-}
-
-#' @rdname mr_data
-#' @export
-summary.mr_data <- function(object, ...) {
-  warn_unused(...)
-  durations <- durations_by_transition(object)
-  transitions <- all_transitions(object$states)
-  transitions$n <- lengths(durations)
-  transitions$median <- vapply(durations, stats::median, 0)
-  censored <- table(object$stays$from[is.na(object$stays$to)], dnn = NULL)
-  new_result(transitions, "mr_data_summary", unit = object$unit, censored = censored,
-             rough = has_uncertain_dates(object) || !is.null(object$stays$upper))
-}
-
-#' @export
-print.mr_data_summary <- function(x, ...) {
-  warn_unused(...)
-  cat("Observed transitions\n")
-  print_by_transition(x, x$n)
-  cat("\n", with_unit("Median times", about(x)$unit),
-      if (isTRUE(about(x)$rough)) ", roughly: between the centres of what is uncertain", "\n",
-      sep = "")
-  print_by_transition(x, format_figures(x$median))
-  if (any(about(x)$censored > 0)) {
-    cat("\nCensored stays, by state\n")
-    print(about(x)$censored)
-  }
-  invisible(x)
-}
-
-# The data with only some rows of `final`, and what belongs to those. The stays are left as they
-# are.
-with_sequences <- function(data, kept) {
-  data$final <- take_rows(data$final, which(kept))
-  for (name in intersect(c("dates", "detection"), names(data))) {
-    data[[name]] <- take_rows(data[[name]], which(data[[name]]$id %in% data$final$id))
-  }
-  data
-}
-
-# Tables of stays, of which only some may have delayed entries or upper bounds.
-stack_stays <- function(tables) {
-  stays <- stack_rows(tables, fill = TRUE)
-  stays$entry <- if (!is.null(stays$entry)) stays$entry %|% 0
-  stays$upper <- if (!is.null(stays$upper)) stays$upper %|% stays$duration
-  stays
-}
-
 # The states' codes and the durations of some stays, which are quicker to work on than factors.
 plain_stays <- function(stays) {
   list(from = unclass(stays$from), to = unclass(stays$to), duration = stays$duration)
+}
+
+# The moments at which each sequence `begins`, has its `last` event or else begins, and `ends`.
+record_span <- function(data) {
+  final <- data$sequences
+  last <- final$end - final$elapsed * moments_per_unit(data)
+  stays <- take(data$stays[c("id", "start")], order(!is.na(data$stays$from)))
+  begins <- stays$start[match(final$id, stays$id)] %|% last
+  list(begins = begins, last = ifelse(is.na(final$state), begins, last), ends = final$end)
+}
+
+# The `id`, `state` and `moment` of every event, sequence by sequence.
+recorded_events <- function(data) {
+  stays <- proper_stays(data)
+  final <- data$sequences
+  first <- !duplicated(stays$id)
+  events <- stack_rows(list(
+    list(id = stays$id[first], state = stays$from[first], moment = stays$start[first]),
+    take(list(id = final$id, state = final$state, moment = final$end),
+         !final$id %in% stays$id & !is.na(final$state)),
+    take(list(id = stays$id, state = stays$to, moment = stays$stop), !is.na(stays$to))
+  ))
+  take_rows(events, order(match(events$id, final$id)))
 }

@@ -47,8 +47,8 @@ unlabelled <- function(x) {
 # The data with these covariates, of which each stay and each end has the row `case`.
 with_covariates <- function(data, covariates, size, call = caller_env()) {
   if (is.null(covariates)) {
-    data$stays$case <- data$final$case <- data$pieces <- NULL
-    return(data)
+    data$pieces <- take_rows(data$pieces, integer())
+    return(map_columns(data, "case", function(cases) rep(1L, length(cases))))
   }
   check_that(nrow(covariates) == size, covariates,
              paste("a table of", size, "rows, like the other arguments"), "data", call)
@@ -58,10 +58,7 @@ with_covariates <- function(data, covariates, size, call = caller_env()) {
 
 # The covariates of some stays or ends.
 covariates_of <- function(data, rows) {
-  if (is.null(data$covariates)) {
-    return(list2DF(list(), nrow(rows)))
-  }
-  list2DF(take(data$covariates, rows$case))
+  new_table(take(data$covariates, rows$case), length(rows$case))
 }
 
 # What some stays or ends are grouped by.
@@ -76,7 +73,7 @@ omit_incomplete <- function(data, names, call) {
   if (!anyNA(used)) {
     return(data)
   }
-  stays <- stays_and_waits(data)
+  stays <- data$stays
   is_incomplete <- !stats::complete.cases(used)
   omitted <- lacking <- is_incomplete[stays$case]
   is_tied <- stays$id %in% latent_ids(data) | stays$id %in% first_waits(data)$id
@@ -90,8 +87,8 @@ omit_incomplete <- function(data, names, call) {
               hint = if (any(omitted & !lacking)) "Such sequences go whole.",
               class = "omitted")
   }
-  data$stays <- take_rows(data$stays, which(!omitted[seq_len(nrow(data$stays))]))
-  data <- with_sequences(data, data$final$id %in% stays$id[!omitted] | !data$final$id %in% stays$id)
+  ids <- data$sequences$id
+  data <- with_sequences(with_stays(data, !omitted), ids %in% stays$id[!omitted] | !ids %in% stays$id)
   data$omitted <- sum(data$omitted, omitted)
   data
 }
@@ -99,7 +96,7 @@ omit_incomplete <- function(data, names, call) {
 # Which covariates give the outcome away: those that it was computed from, those that are the
 # durations in another unit, and those of a few values that settle how each stay ends.
 is_outcome <- function(data) {
-  stays <- data$stays
+  stays <- proper_stays(data)
   ending <- as.integer(stays$to) %|% 0L
   gives_away <- function(column) {
     values <- match(column, unique(column))

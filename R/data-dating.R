@@ -1,5 +1,6 @@
-# Events whose dates are uncertain. Data keep them in `dates`; their stays then run between central
-# dates, which serve only to start from and to print.
+# Events whose dates are uncertain. Data keep them in `events`: a normal `mean` and `sd`, or the
+# `edges` and `masses` of steps. Their stays run between central dates, the events' `start`, which
+# serve only to start from and to print.
 
 range_hint <- "For 95% ranges from `a` to `b`, give `time = (a + b) / 2, sd = (b - a) / 4`. For
                dates that surely lie between them, give `time = a, resolution = b - a`."
@@ -101,24 +102,4 @@ calendar_steps <- function(moments, steps, clock, call) {
 
 is_uncertain <- function(dates) {
   dates$sd > 0 | lengths(dates$edges) > 0
-}
-
-has_uncertain_dates <- function(data) {
-  length(data$dates$id) > 0
-}
-
-# Stop, since `what` would have to take the recorded stays for the true ones.
-refuse_uncertain <- function(data, what, hint = NULL, call = caller_env()) {
-  if (has_latent_stays(data)) {
-    cause <- if (has_uncertain_dates(data)) "uncertain dates" else "unrecorded events"
-    cli::cli_abort(c(paste("{what} needs the length of every stay, which", cause, "leave unknown."),
-                     i = hint), call = call)
-  }
-}
-
-# The dates with their times multiplied by a factor.
-scale_dates <- function(dates, factor) {
-  dates[c("mean", "sd", "start")] <- lapply(dates[c("mean", "sd", "start")], `*`, factor)
-  dates$edges <- lapply(dates$edges, function(edges) if (!is.null(edges)) edges * factor)
-  dates
 }

@@ -29,8 +29,10 @@ with_detection <- function(data, detected, events, call) {
               ": one number holds only up to the last recorded event.", class = "detected",
               hint = "To doubt the quiet since, give a data frame of `from` and `chance`.")
   }
-  data$detection <- if (any(incomplete)) {
-    list2DF(take(rules[c("id", "state", "from", "chance", "ends_early")], incomplete))
+  is_later <- periods$chance < 1 & periods$is_later
+  kept <- list(detection = incomplete, later_detection = !incomplete & rules$id %in% rules$id[is_later])
+  for (name in names(Filter(any, kept))) {
+    data[[name]] <- new_table(take(rules[names(data$detection)], kept[[name]]))
   }
   data
 }
@@ -54,7 +56,7 @@ detected_by_id <- function(given, call = caller_env()) {
 number_rules <- function(detected, data, call) {
   check_that(is.numeric(detected) && isTRUE(all(detected > 0 & detected <= 1)), detected,
              "a chance above 0 and at most 1, or a data frame of `from` and `chance`", call = call)
-  ids <- data$final$id
+  ids <- data$sequences$id
   is_for_all <- length(detected) == 1 && is.null(names(detected))
   is_by_id <- length(detected) == length(ids) && setequal(names(detected), as_label(ids))
   check_that(is_for_all || is_by_id, detected,
@@ -85,7 +87,7 @@ table_rules <- function(table, data, call) {
                 for all.", "it is not.", call = call)
     codes
   }
-  list(sequence = codes("id", data$final$id), state = codes("state", data$states), from = from,
+  list(sequence = codes("id", data$sequences$id), state = codes("state", data$states), from = from,
        chance = as.double(chance), ends_early = logical(nrow(table)), row = seq_len(nrow(table)))
 }
 
@@ -93,7 +95,7 @@ table_rules <- function(table, data, call) {
 # one sequence or state overrides one for all.
 rules_by_sequence <- function(rules, data, call) {
   rules$breadth <- 2 * is.na(rules$sequence) + is.na(rules$state)
-  counts <- c(sequence = nrow(data$final), state = length(data$states))
+  counts <- c(sequence = nrow(data$sequences), state = length(data$states))
   check_memory(20 * sum(counts[[1]]^is.na(rules$sequence) * counts[[2]]^is.na(rules$state)),
                "The chances of detection", "Give `detected` fewer rows", call)
   for (name in names(counts)) {
@@ -108,7 +110,7 @@ rules_by_sequence <- function(rules, data, call) {
              "{.arg detected} can give only one chance for a time.", "they differ.", call = call,
              rows = rules$row)
   rules <- take(rules, !duplicated(moment))
-  rules$id <- data$final$id[rules$sequence]
+  rules$id <- data$sequences$id[rules$sequence]
   rules$state <- state_factor(rules$state, data$states)
   warn_idle_rules(rules, record_span(data)$begins[rules$sequence])
   rules
@@ -126,19 +128,10 @@ warn_idle_rules <- function(rules, begins) {
   }
 }
 
-# The moments at which each sequence `begins`, has its `last` event or else begins, and `ends`.
-record_span <- function(data) {
-  final <- data$final
-  last <- final$moment - final$elapsed * moments_per_unit(data)
-  first <- data$stays$start[match(final$id, data$stays$id)] %|% last
-  begins <- (final[["start"]] %||% first) %|% first
-  list(begins = begins, last = ifelse(is.na(final$state), begins, last), ends = final$moment)
-}
-
 # The rules, each with the moments at which it `begins` and `ends` within its record, and the
 # `length` between.
 rule_periods <- function(rules, data) {
-  span <- take(record_span(data), match(rules$id, data$final$id))
+  span <- take(record_span(data), match(rules$id, data$sequences$id))
   is_last <- !duplicated(dense_codes(list(rules$id, as.integer(rules$state))), fromLast = TRUE)
   until <- replace(c(rules$from[-1], Inf), is_last, Inf)
   rules <- as.list(rules)
@@ -146,6 +139,7 @@ rule_periods <- function(rules, data) {
   rules$ends <- pmax(rules$begins, pmin(until, ifelse(rules$ends_early, span$last, span$ends)))
   rules$length <- rules$ends - rules$begins
   rules$span <- span$ends - span$begins
+  rules$is_later <- !rules$ends_early & until > span$ends
   rules
 }
 
@@ -185,13 +179,12 @@ check_unrecorded <- function(periods, recorded, call) {
 # How much of each sequence's time is lost to the record, `before` its first event and `after`. Each
 # kind of event counts by its share of the rate.
 missed_times <- function(data) {
-  if (!has_unrecorded(data)) {
+  if (!has_kind(data, "unrecorded")) {
     return(list(before = 0, after = 0))
   }
   periods <- rule_periods(data$detection, data)
   span <- record_span(data)
-  first <- span$begins + (data$final$first_wait %|% 0) * moments_per_unit(data)
-  before <- missed_before(first, periods, data)
+  before <- missed_before(waits_by_sequence(data)$stop %|% span$begins, periods, data)
   whole <- missed_before(span$ends, periods, data)
   total <- sum(span$ends - span$begins)
   counts <- tabulate(recorded_events(data)$state, ncol(whole))
@@ -204,19 +197,15 @@ missed_times <- function(data) {
 # By sequence and state: the time before each sequence's moment, weighted by the chance of missing
 # an event.
 missed_before <- function(moments, periods, data) {
-  sequence <- factor(match(periods$id, data$final$id), seq_along(moments))
+  sequence <- factor(match(periods$id, data$sequences$id), seq_along(moments))
   time <- pmax(0, pmin(periods$ends, moments[sequence]) - periods$begins)
   tapply((1 - periods$chance) * time, list(sequence, periods$state), sum, default = 0)
-}
-
-has_unrecorded <- function(data) {
-  length(data$detection$id) > 0
 }
 
 # Which of some stays, between their moments `start` and `stop`, could hide an event.
 may_hide <- function(data, stays) {
   hides <- logical(length(stays$id))
-  if (!has_unrecorded(data)) {
+  if (!has_kind(data, "unrecorded")) {
     return(hides)
   }
   periods <- rule_periods(data$detection, data)
@@ -230,11 +219,11 @@ may_hide <- function(data, stays) {
   hides
 }
 
-# The sequences whose true stays are unknowns of the fit.
-latent_ids <- function(data) {
-  data$final$id[data$final$id %in% data$dates$id | data$final$id %in% data$detection$id]
-}
-
-has_latent_stays <- function(data) {
-  has_uncertain_dates(data) || has_unrecorded(data)
+# The moments of the `changes` in the chances of one sequence, and the `chances` by period and then
+# by state.
+detection_steps <- function(rules) {
+  changes <- sort(unique(rules$from[is.finite(rules$from)]))
+  cells <- expand.grid(state = seq_len(nlevels(rules$state)), moment = c(-Inf, changes))
+  list(changes = changes,
+       chances = chance_at(rules, rep(rules$id[1], nrow(cells)), cells$state, cells$moment))
 }

@@ -133,10 +133,7 @@ build_events <- function(time, state, id = NULL, end = NULL, states = NULL, unit
     events <- take(events, order(id, events$time, method = "radix"))
     resolve_tied_events(drop_late_events(events, clock, call), ties, call)
   }
-  data <- with_starts(events_to_data(events, states, clock, call), events)
-  data$stays <- resolve_zero_stays(data$stays, ties, call)
-  data$dates <- uncertain_sequences(events)
-  data$ordered <- if (ordered) TRUE
+  data <- events_to_data(events, states, clock, ties, ordered, call)
   with_detection(data, detected, events, call)
 }
 
@@ -203,7 +200,7 @@ uncertain_sequences <- function(events) {
   kept <- events$sequence %in% events$sequence[is_uncertain(events)]
   dates <- c(events[c("id", "mean", "sd", "edges", "masses")],
              list(start = events$time, event = seq_along(kept)))
-  dates$name <- events$name
+  dates$name <- events$name %||% rep(NA_character_, length(kept))
   list2DF(take(dates, kept))
 }
 
@@ -309,7 +306,7 @@ resolve_tied_events <- function(events, ties, call) {
   take(events, !repeated)
 }
 
-events_to_data <- function(events, states, clock, call) {
+events_to_data <- function(events, states, clock, ties, ordered, call) {
   last <- c(diff(events$sequence) != 0, TRUE)
   following <- replace(seq_along(last) + 1L, last, NA)
   end <- ifelse(is.na(events$end[last]), events$time[last], events$end[last])
@@ -319,10 +316,14 @@ events_to_data <- function(events, states, clock, call) {
              "the gap to the next event overflows.", call = call, rows = events$row)
   stays <- list(
     id = events$id, from = events$state, to = events$state[following], duration = duration,
-    row = events$row[following], start = events$time, stop = stop, case = events$row
+    upper = duration, row = events$row[following], start = events$time, stop = stop,
+    case = events$row
   )
-  final <- list(id = events$id[last], state = events$state[last], elapsed = duration[last],
-                moment = end, case = events$row[last])
-  new_data(list2DF(take(stays, !last | duration > 0)), list2DF(final), states, clock$unit,
-           clock$dated)
+  stays <- take(stays, (!last | duration > 0) & !events$is_empty)
+  final <- list(id = events$id, state = replace(events$state, events$is_empty, NA),
+                elapsed = duration, end = stop, case = events$row)
+  new_data(with_first_waits(resolve_zero_stays(list2DF(stays), ties, call),
+                            waits_from_starts(events, clock)),
+           take(final, last), states, clock$unit, clock$dated, ordered = ordered,
+           events = uncertain_sequences(events))
 }

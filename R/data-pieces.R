@@ -4,9 +4,9 @@
 # its own covariates changes, so other fits of the same data need no delayed entry.
 
 # Joins each censored stay to the row of its sequence that enters where it stops. Returns the whole
-# `stays`, and their later `pieces`: each one's `entry`, `row` and `case`, and its `first_case`.
+# `stays`, and their later `pieces`: each one's `entry`, `row` and `case`, and its stay's `whole`.
 join_pieces <- function(stays) {
-  if (is.null(stays$entry)) {
+  if (all(stays$entry == 0)) {
     return(list(stays = stays))
   }
   listed <- order(match(stays$id, unique(stays$id)))
@@ -18,27 +18,24 @@ join_pieces <- function(stays) {
     return(list(stays = stays))
   }
   stays$whole[listed] <- listed[!continues][cumsum(!continues)]
-  pieces <- c(take(rows[c("entry", "row", "case")], continues),
-              list(first_case = stays$case[stays$whole[listed[continues]]]))
-  list(stays = whole_stays(stays), pieces = list2DF(pieces))
+  list(stays = whole_stays(stays), pieces = take(stays, listed[continues]))
 }
 
 # The stays that were split, whole again. The pieces of each share a number in `whole`.
 whole_stays <- function(stays) {
-  if (is.null(stays$whole)) {
+  if (!anyDuplicated(stays$whole)) {
     return(stays)
   }
-  joined <- take_rows(stays[names(stays) != "whole"], which(!duplicated(stays$whole)))
-  last <- nrow(stays) + 1 - match(unique(stays$whole), rev(stays$whole))
+  joined <- take_rows(stays, which(!duplicated(stays$whole)))
+  last <- last_match(joined$whole, stays$whole)
   ends <- intersect(c("to", "duration", "upper", "stop"), names(stays))
   joined[ends] <- take(stays[ends], last)
-  joined$entry <- if (any(joined$entry > 0)) joined$entry
   joined
 }
 
 # Sums over the pieces of each stay: of a vector, or of each row of a matrix.
 sum_pieces <- function(values, stays) {
-  if (is.null(stays$whole)) {
+  if (!anyDuplicated(stays$whole)) {
     return(values)
   }
   sums <- unname(rowsum(if (is.matrix(values)) t(values) else values, stays$whole, reorder = FALSE))
@@ -53,40 +50,37 @@ split_at_changes <- function(data, names) {
   if (length(changes$stay) == 0) {
     return(data)
   }
-  first <- list(stay = seq_len(nrow(stays)), entry = stays$entry %||% double(nrow(stays)),
-                row = stays$row, case = stays$case)
+  first <- list(stay = seq_len(nrow(stays)), entry = stays$entry, row = stays$row,
+                case = stays$case)
   pieces <- Map(c, first, changes[names(first)])
   pieces <- take(pieces, order(pieces$stay, pieces$entry))
   split <- take_rows(stays, pieces$stay)
-  split[c("whole", "entry", "row", "case")] <- pieces
+  split[c("entry", "row", "case")] <- pieces[-1]
   cut <- which(duplicated(pieces$stay, fromLast = TRUE))
-  if (!is.null(split[["stop"]])) {
-    split$stop[cut] <- split$stop[cut] - split$duration[cut] + pieces$entry[cut + 1]
-  }
-  split$to[cut] <- NA
-  split[cut, intersect(c("duration", "upper"), names(split))] <- pieces$entry[cut + 1]
-  data$final$case <- pieces$case[-cut][match(data$final$case, stays$case)] %|% data$final$case
-  data[c("stays", "pieces")] <- list(split, NULL)
+  change <- pieces$entry[cut + 1]
+  split <- replace_rows(split, cut, list(to = NA, duration = change, upper = change,
+                                         stop = split$start[cut] + change))
+  data$sequences$case <- pieces$case[-cut][match(data$sequences$case, stays$case)] %|% data$sequences$case
+  data[c("stays", "pieces")] <- list(split, take_rows(data$pieces, integer()))
   data
 }
 
 # The pieces that begin with a change in any of these covariates, each with its `stay`.
 covariate_changes <- function(data, names) {
-  used <- if (!is.null(data$pieces)) data$covariates[intersect(names, names(data$covariates))]
+  used <- if (nrow(data$pieces) > 0) data$covariates[intersect(names, names(data$covariates))]
   if (length(used) == 0) {
     return(NULL)
   }
   pieces <- as.list(data$pieces)
-  pieces$stay <- match(pieces$first_case, data$stays$case)
-  # A backtest cuts the stays short.
+  pieces$stay <- match(pieces$whole, data$stays$whole)
   pieces <- take(pieces, which(pieces$entry < middle_durations(data$stays)[pieces$stay]))
-  before <- ifelse(duplicated(pieces$stay), c(NA, pieces$case), pieces$first_case)
+  before <- ifelse(duplicated(pieces$stay), c(NA, pieces$case), data$stays$case[pieces$stay])
   codes <- dense_codes(lapply(used, function(column) match(column, column)))
   take(pieces, codes[pieces$case] != codes[before])
 }
 
 tell_split <- function(stays) {
-  if (!is.null(stays$whole)) {
+  if (anyDuplicated(stays$whole)) {
     tell_user("Covariates change within ",
               count_of(length(unique(stays$whole[duplicated(stays$whole)])), "stay"),
               ". After a change the hazards are those of the new values, and the clock runs on.",

@@ -99,7 +99,7 @@ mr_quakes <- function(catalogue, breaks, start = NULL, end = NULL, region = NULL
                        start = if (!is.null(starts)) show_moment(period[1], TRUE),
                        detected = class_detection(starts, levels(class)), rows = rows)
   data <- with_covariates(data, NULL)
-  data[c("left_out", "ordered")] <- list(left_out, TRUE)
+  data$left_out <- left_out
   data$declustered <- !is.null(catalogue[["cluster_size"]]) && !0 %in% catalogue$cluster_size[rows]
   data
 }

@@ -86,9 +86,7 @@ mr_sojourns <- function(from, to, duration, id = NULL, states = NULL, unit = NUL
     stays <- surv_to_data(surv, given[!is_surv]$from, given$id, states, unit, ties)
   }
   warn_coded_censoring(stays)
-  stays$outcomes <- if (any(outcomes %in% names(given$covariates))) {
-    intersect(outcomes, names(given$covariates))
-  }
+  stays$outcomes <- intersect(as.character(outcomes), as.character(names(given$covariates)))
   with_covariates(stays, given$covariates, size)
 }
 
@@ -118,7 +116,7 @@ build_sojourns <- function(from, to, duration, id, states, unit, ties, rows = se
     from = as_state(from, states, call = call),
     to = as_state(to, states, missing_ok = TRUE, call = call),
     duration = as.double(duration),
-    row = rows, case = rows
+    row = rows, case = rows, whole = seq_along(rows)
   ))
   stays <- with_partial_view(stays, in_unit(entry, unit, call), in_unit(upper, unit, call), call)
   if (is.null(id) && sum(is.na(stays$to)) > 1) {
@@ -131,14 +129,12 @@ build_sojourns <- function(from, to, duration, id, states, unit, ties, rows = se
     stays <- joined$stays
     warn_broken_paths(stays)
   }
-  data <- new_data(resolve_zero_stays(stays, in_unit(ties, unit, call), call),
-                   final_positions(stays, restarts), states, unit)
-  data$ordered <- if (ordered) TRUE
-  data$pieces <- joined$pieces
-  data
+  new_data(resolve_zero_stays(stays, in_unit(ties, unit, call), call),
+           final_positions(stays, restarts), states, unit, ordered = ordered,
+           pieces = joined$pieces)
 }
 
-# Adds `entry` if any stay came into view late, and `upper` if any ended within an interval.
+# The stays with the times of `plain_view()`, from the user's.
 with_partial_view <- function(stays, entry, upper, call) {
   times <- function(x, arg) {
     check_that((is.numeric(x) || all(is.na(x))) && length(x) %in% c(1, nrow(stays)), x,
@@ -162,22 +158,9 @@ with_partial_view <- function(stays, entry, upper, call) {
          "A censored stay has an {.arg upper} of NA.")
   refuse(ended & upper %in% Inf,
          "A stay with a next state needs a finite {.arg upper}, or NA if its end is exact.")
-  upper <- ifelse(ended & !is.na(upper), upper, stays$duration)
-  stays$entry <- if (any(entry > 0)) entry
-  stays$upper <- if (any(upper > stays$duration)) upper
+  stays$entry <- entry
+  stays$upper <- ifelse(ended & !is.na(upper), upper, stays$duration)
   stays
-}
-
-has_partial_view <- function(data) {
-  any(optional_times %in% names(data$stays))
-}
-
-# A stay that ended within an interval counts as ending at its middle.
-middle_durations <- function(stays) {
-  if (is.null(stays$upper)) {
-    return(stays$duration)
-  }
-  stays$duration / 2 + pmax(stays$upper, stays$duration) / 2
 }
 
 sequence_ids <- function(id, n, call) {
@@ -194,15 +177,10 @@ sequence_ids <- function(id, n, call) {
 final_positions <- function(stays, restarts = FALSE) {
   # Unless the clock restarts, a censored stay ends its sequence wherever it is listed.
   ordered <- order(match(stays$id, unique(stays$id)), is.na(stays$to) & !restarts)
-  last <- stays[ordered[!duplicated(stays$id[ordered], fromLast = TRUE)], ]
+  last <- take(stays, ordered[!duplicated(stays$id[ordered], fromLast = TRUE)])
   censored <- is.na(last$to)
-  final <- list2DF(list(
-    id = last$id,
-    state = replace(last$to, censored, last$from[censored]),
-    elapsed = last$duration * censored
-  ))
-  final$case <- last$case
-  final
+  list(id = last$id, state = replace(last$to, censored, last$from[censored]),
+       elapsed = last$duration * censored, case = last$case)
 }
 
 check_ties <- function(ties, call) {
@@ -233,7 +211,7 @@ resolve_zero_stays <- function(stays, ties, call) {
   cli::cli_inform(paste(done, "{sum(zero)} stay{?s} of length 0
                         ({name_rows(stays$row[zero], 'row')})."))
   if (is.numeric(ties)) {
-    stays$duration[zero] <- ties
+    stays$duration[zero] <- stays$upper[zero] <- ties
     return(stays)
   }
   stays[!zero, ]

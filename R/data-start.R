@@ -1,6 +1,5 @@
-# When a record begins. A sequence with a `start` has that moment in `final`, with the `first_wait`
-# until its first event and that event's `first_state`. A sequence with no event has `NA` for both
-# of its states, no stays, and its whole length as `first_wait` and as `elapsed`.
+# When a record begins. The wait from a `start` until the first event is a stay from no state. In a
+# sequence with no event it is censored, and is the only stay.
 
 # The arguments of `mr_events()`, with a row whose time is `NA` for each sequence that has a `start`
 # and no row. Times that are all missing take the kind of clock that `start` is on.
@@ -79,64 +78,47 @@ refuse_early_events <- function(events, moments, call) {
               record showed then.", call = call, rows = events$row)
 }
 
-# The data with the starts of the `events` that they were made from.
-with_starts <- function(data, events) {
-  first <- take(events, !duplicated(events$sequence))
-  if (all(is.na(first$start))) {
-    return(data)
-  }
-  final <- data$final
-  final$start <- first$start
-  final$first_state <- replace(first$state, first$is_empty | is.na(first$start), NA)
-  final$first_wait <- ifelse(first$is_empty, final$elapsed,
-                             time_between(first$start, first$time, data))
-  final$state[first$is_empty] <- NA
-  data$stays <- take_rows(data$stays, which(!data$stays$id %in% final$id[first$is_empty]))
-  data$final <- final
-  data
+# The first wait of each sequence of `events` that has a start.
+waits_from_starts <- function(events, clock) {
+  first <- take(events, !duplicated(events$sequence) & !is.na(events$start))
+  stop <- ifelse(first$is_empty, first$end, first$time)
+  list(id = first$id, to = replace(first$state, first$is_empty, NA),
+       duration = time_between(first$start, stop, clock), start = first$start, stop = stop,
+       case = first$row)
 }
 
-# The waits from the starts, as stays from no state.
-first_waits <- function(data) {
-  final <- take(data$final, which(!is.na(.subset2(data$final, "first_wait"))))
-  unknown <- state_factor(rep(NA, length(final$id)), data$states)
-  waits <- list(id = final$id, from = unknown, to = final[["first_state"]] %||% unknown,
-                duration = as.double(final[["first_wait"]]), row = as.integer(unknown))
-  list2DF(c(waits, final[intersect("case", names(final))]))
-}
-
-# Some stays of the data, and after them the first waits.
+# Some stays, and after them the first waits, which are seen whole.
 with_first_waits <- function(stays, waits) {
-  if (nrow(waits) == 0) stays else stack_stays(list(stays, waits))
+  size <- length(waits$id)
+  if (size == 0) {
+    return(stays)
+  }
+  waits <- c(waits, plain_view(waits$duration),
+             list(from = waits$to[rep(NA_integer_, size)], row = rep(NA_integer_, size),
+                  whole = max(0L, stays$whole) + seq_len(size)))
+  stays <- with_defaults(stays, plain_view(stays$duration))
+  stack_rows(list(stays, waits[names(stays)]))
 }
 
-stays_and_waits <- function(data) {
-  with_first_waits(data$stays, first_waits(data))
-}
-
-has_starts <- function(data) {
-  !all(is.na(.subset2(data$final, "first_wait")))
-}
-
-# The data as the paper takes them: each sequence begins at its first event.
-without_starts <- function(data) {
-  data$final[c("start", "first_state", "first_wait")] <- NULL
-  data
+# A row for each sequence, which is `NA` if it has no start.
+waits_by_sequence <- function(data) {
+  waits <- first_waits(data)
+  take(waits, match(data$sequences$id, waits$id))
 }
 
 # For each sequence, the chance of so long a first wait if its events were a Poisson process's, and
 # the `ratio` of that wait to the longest stay. One with a single event goes by all the data's stays
 # if `is_one_process`. Time counts only as far as its events would have been recorded.
 first_wait_surprise <- function(data, is_one_process) {
-  final <- data$final
-  stays <- data$stays
+  final <- data$sequences
+  stays <- proper_stays(data)
   sequence <- factor(match(stays$id, final$id), seq_len(nrow(final)))
   counts <- tabulate(sequence[!is.na(stays$to)], nrow(final))
   is_lone <- is_one_process & counts == 0
   pooled <- function(values, summary) replace(values, is_lone, summary(values))
   by_sequence <- function(summary) c(tapply(stays$duration, sequence, summary, default = 0))
   missed <- missed_times(data)
-  wait <- pmax(0, final$first_wait - missed$before)
+  wait <- pmax(0, waits_by_sequence(data)$duration - missed$before)
   later <- pmax(0, by_sequence(sum) - missed$after)
   list(chance = (1 + wait / pooled(later, sum))^-pooled(counts, sum),
        ratio = wait / pooled(by_sequence(max) * later / pmax(by_sequence(sum), 1e-300), max))
@@ -144,7 +126,7 @@ first_wait_surprise <- function(data, is_one_process) {
 
 # Stop if the data are only first waits.
 refuse_no_stays <- function(data, what, call = caller_env()) {
-  if (nrow(data$stays) == 0 && has_starts(data)) {
+  if (all(is.na(data$stays$from)) && has_kind(data, "start")) {
     cli::cli_abort("{what} needs stays, and these data have none: no event began one.", call = call)
   }
 }

@@ -84,12 +84,7 @@ match_states <- function(x, states, arg = rlang::caller_arg(x), call = caller_en
   positions
 }
 
-# Whether "or above" means anything: for magnitude classes, and for ordered factors.
-has_ordered_states <- function(data) {
-  isTRUE(data$ordered) || has_magnitude_states(data)
-}
-
-# The classes that `mr_quakes()` makes.
+# The classes that `mr_quakes()` makes, for which "or above" means something.
 has_magnitude_states <- function(data) {
   all(grepl("^M-?[0-9]", data$states))
 }

@@ -22,9 +22,9 @@ core_stationarity <- function(chains, columns, session) .Call(wrap__core_station
 
 core_leave_one_out <- function(chains, columns, session) .Call(wrap__core_leave_one_out, chains, columns, session)
 
-core_column_summary <- function(chains, columns, level, session) .Call(wrap__core_column_summary, chains, columns, level, session)
+core_column_summary <- function(chains, columns, weights, level, session) .Call(wrap__core_column_summary, chains, columns, weights, level, session)
 
-core_effective_draws <- function(draws, origin, session) .Call(wrap__core_effective_draws, draws, origin, session)
+core_after_quiet <- function(draws, origin, quiet, seed, session) .Call(wrap__core_after_quiet, draws, origin, quiet, seed, session)
 
 core_csp <- function(draws, origin, horizons, level, session) .Call(wrap__core_csp, draws, origin, horizons, level, session)
 
@@ -63,6 +63,8 @@ core_predictive_quantiles <- function(draws, transitions, orders, session) .Call
 core_predictive_probabilities <- function(draws, transition, times, session) .Call(wrap__core_predictive_probabilities, draws, transition, times, session)
 
 core_log_likelihood <- function(draws, stays, table, session) .Call(wrap__core_log_likelihood, draws, stays, table, session)
+
+core_draw_uniforms <- function(seed, count) .Call(wrap__core_draw_uniforms, seed, count)
 
 core_simulate <- function(draws, plan, seed, max_stays, session) .Call(wrap__core_simulate, draws, plan, seed, max_stays, session)
 

@@ -126,7 +126,7 @@ mr_fit <- function(data, prior = NULL, model = "full", family = "weibull", allow
   if (!inherits(data, "mr_data")) {
     refuse_response(list(data, prior, formula))
   }
-  check_stored(data, "mr_data")
+  data <- as_record(data)
   run_plan(plan_fit(as.list(environment())))
 }
 
@@ -170,7 +170,7 @@ new_fit <- function(chains, info) {
 # All that a fit holds besides its draws.
 fit_info <- function(fit, arg = rlang::caller_arg(fit), call = caller_env()) {
   info <- attr(check_stored(fit, "mr_fit", arg, call), "markovrenewal")
-  if (info$format_version < 3) with_migrated_designs(info) else info
+  if (info$format_version < format_version) migrate_info(info) else info
 }
 
 # `fit_info()` for what sets each stay against its own law.
@@ -202,7 +202,6 @@ draws_array <- function(fit, columns, most = Inf) {
   core_copy_draws(fit, as.integer(columns), stride, `dim<-`(double(prod(size)), size))
 }
 
-# A process has one draw, which is a vector.
 total_draws <- function(draws) {
-  sum(vapply(draws$chains, function(chain) nrow(chain) %||% 1L, 0L))
+  sum(vapply(draws$chains, nrow, 0))
 }

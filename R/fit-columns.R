@@ -24,7 +24,7 @@ with_prior_columns.mr_pooled <- function(prior, columns, info) {
            group = group, kind = kind, covariate = covariate)
     }
   }
-  dates <- extra("date", "date", sprintf("date[%d]", info$data$dates$event[shown_dates(info)]))
+  dates <- extra("date", "date", sprintf("date[%d]", info$data$events$event[shown_dates(info)]))
   ends <- rep(shown_ends(info), each = 2)
   parts <- rep_len(c("last_state", "elapsed"), length(ends))
   # They take a few values again and again, so the rule for convergence does not suit them.
@@ -53,7 +53,7 @@ pooled_sds <- function(info) {
   laws <- length(unique(transitions$law))
   kinds <- c(time = laws, spread = laws * has_shape(info$model),
              odds = length(unique(transitions$row[!is.na(transitions$p)])))
-  grouped <- !is.null(info$resolved$ids) || nrow(info$resolved$learning) > 0
+  grouped <- !is.null(info$resolved$ids) || !is.null(info$resolved$learning)
   exists <- rbind(kinds > 1, kinds > 0 & grouped, kinds > 1 & grouped)
   paste("sd", names(kinds)[col(exists)], rownames(pooled_scales), sep = "_")[exists]
 }
@@ -86,10 +86,7 @@ effect_columns <- function(info) {
 
 # Which of the data's dates have a column.
 shown_dates <- function(info) {
-  if (!has_uncertain_dates(info$data)) {
-    return(logical())
-  }
-  is_uncertain(info$data$dates) & !info$prior_only
+  is_uncertain(info$data$events) & !info$prior_only
 }
 
 # How many columns a fit has, without listing them.

@@ -25,7 +25,7 @@ summarise_effects <- function(fit, level) {
 effects_caveat <- function(fit) {
   info <- fit_info(fit)
   transitions <- info$model$transitions
-  stays <- whole_stays(info$data$stays)
+  stays <- whole_stays(proper_stays(info$data))
   censored <- split(stays$duration[is.na(stays$to)], stays$from[is.na(stays$to)])
   laws <- lengths(lapply(split(transitions$law, transitions$from), unique))
   suspects <- which((lengths(censored) >= 5 & laws > 1)[transitions$from])
@@ -99,7 +99,7 @@ term_titles <- function(terms, designs) {
 
 plot_dates <- function(fit, call = caller_env()) {
   info <- fit_info(fit)
-  dates <- info$data$dates
+  dates <- info$data$events
   if (length(unique(dates$id)) > 1 || sum(shown_dates(info)) > 60) {
     cli::cli_abort(c("This plot shows the dates of one sequence, and at most 60 of them.",
                      i = "Take one out with {.fn mr_given}."), call = call)
@@ -129,9 +129,9 @@ plot_dates <- function(fit, call = caller_env()) {
 
 # The names of a sequence's dates, or else their numbers. Among names, an exact date is its own.
 event_labels <- function(data) {
-  dates <- data$dates
+  dates <- data$events
   numbers <- as.character(seq_along(dates$id))
-  if (all(is.na(dates[["name"]]))) {
+  if (all(is.na(dates$name))) {
     return(numbers)
   }
   unnamed <- ifelse(is_uncertain(dates), numbers, format_moment(dates$mean, data$dated))

@@ -52,45 +52,45 @@ open_designs <- function(info) {
 }
 
 # The fit of one group, at some `covariates`: by default those with which its one sequence ends, and
-# otherwise or for `NA` their means. `siblings` such fits share the time of one forecast.
-one_group <- function(fit, group, covariates = NULL, siblings = 1, call = caller_env()) {
+# otherwise or for `NA` their means.
+one_group <- function(fit, group, covariates = NULL, call = caller_env()) {
   if (inherits(fit, "mr_average")) {
-    fit$parts <- lapply(fit$parts, one_group, group, covariates, siblings, call)
+    fit$parts <- lapply(fit$parts, one_group, group, covariates, call)
     return(fit)
   }
   whole <- if (inherits(fit, "mr_fit")) fit_info(fit)
   if (is.null(whole) || !is.null(whole$given)) {
     return(fit)
   }
-  narrow_fit(whole$prior, fit, group, covariates, siblings, call)
+  narrow_fit(whole$prior, fit, group, covariates, call)
 }
 
-narrow_fit <- function(prior, fit, group, covariates, siblings, call) {
+narrow_fit <- function(prior, fit, group, covariates, call) {
   UseMethod("narrow_fit")
 }
 
 # The paper's prior has neither groups nor covariates.
-narrow_fit.mr_prior <- function(prior, fit, group, covariates, siblings, call) fit
+narrow_fit.mr_prior <- function(prior, fit, group, covariates, call) fit
 
-narrow_fit.mr_pooled <- function(prior, fit, group, covariates, siblings, call) {
+narrow_fit.mr_pooled <- function(prior, fit, group, covariates, call) {
   whole <- fit_info(fit)
   info <- group_info(whole, group)
   designs <- whole$resolved$designs
   row <- 1 # The one that an error names
-  if (is.null(covariates) && !is.null(sole_sequence(info))) {
-    row <- info$data$final$case
-    covariates <- covariates_of(info$data, info$data$final)
+  if (is.null(covariates) && nrow(info$data$sequences) == 1 && !isTRUE(info$shares_groups)) {
+    row <- info$data$sequences$case
+    covariates <- covariates_of(info$data, info$data$sequences)
   }
   is_given <- length(designs) > 0 && is.data.frame(covariates)
   if (is_given) {
     covariates <- other_columns(covariates, setdiff(names(covariates), design_variables(designs)))
   }
-  info$given <- list(id = whole$resolved$ids[group], siblings = siblings,
+  info$given <- list(id = whole$resolved$ids[group],
                      covariates = if (is_given) covariates,
                      at_mean = length(designs) > 0 && !is_given)
   columns <- fit_columns(info)
   owners <- latent_column_ids(whole)
-  dates <- ncol(fit[[1]]) - length(owners) + which(owners %in% info$data$final$id)
+  dates <- ncol(fit[[1]]) - length(owners) + which(owners %in% info$data$sequences$id)
   terms <- if (is_given) c(joined_terms(design_rows(designs, covariates, row, call), 1))
   info$chained <- if (length(info$chained) > 0) seq_len(nrow(columns))
   effects <- if (is_given) covariate_effects(whole)
@@ -105,21 +105,16 @@ narrow_fit.mr_pooled <- function(prior, fit, group, covariates, siblings, call) 
   }), info)
 }
 
-# Where the data end, if they are one sequence. All groups are treated alike: if any holds several
-# sequences, a group that happens to hold one is not identified with it.
-sole_sequence <- function(info) {
-  if (nrow(info$data$final) == 1 && !isTRUE(info$shares_groups)) info$data$final
-}
-
 # What a fit carries, with the data of one group alone.
 group_info <- function(info, group) {
   if (is.null(info$resolved$ids)) {
     return(info)
   }
   info$limits <- info$limits %||% data_limits(info)
-  data <- info$data
-  info$shares_groups <- anyDuplicated(group_of(info, data$final)) > 0
-  data$stays <- list2DF(take(data$stays, group_of(info, data$stays) %in% group))
-  info$data <- with_sequences(data, group_of(info, data$final) %in% group)
+  groups <- group_of(info, info$data$sequences)
+  info$shares_groups <- anyDuplicated(groups) > 0
+  # A stay is in the group of its own covariates, wherever its sequence ends.
+  stays <- with_stays(info$data, group_of(info, info$data$stays) %in% group)$stays
+  info$data <- replace(with_sequences(info$data, groups %in% group), "stays", list(stays))
   info
 }

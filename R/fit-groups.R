@@ -3,10 +3,21 @@
 # The ids of a fit's groups; `NULL` if it has none, as a process never has.
 group_ids <- function(fit, call = caller_env()) {
   if (inherits(fit, "mr_average")) {
-    return(group_ids(check_stored(fit, "mr_average", call = call)$parts[[1]]))
+    parts <- check_stored(fit, "mr_average", call = call)$parts
+    ids <- group_ids(parts[[1]])
+    check_one_grouping(if (!is.null(ids)) unique(lapply(parts, function(x) fit_info(x)$prior$by)), call)
+    return(ids)
   }
   info <- if (!inherits(fit, "mr_process")) fit_info(fit, call = call)
   if (is.null(info$given)) info$resolved$ids
+}
+
+check_one_grouping <- function(by, call) {
+  if (length(by) > 1) {
+    cli::cli_abort(c("The parts of this average have different groups: by {name_values(unlist(by))}.",
+                     i = "Give each subject's values of those in {.code predict(newdata = )}."),
+                   call = call)
+  }
 }
 
 # The position of the group of each of some stays or ends.
@@ -39,74 +50,25 @@ whole_info <- function(fit, arg = rlang::caller_arg(fit), call = caller_env()) {
 
 # A list of what `job` gives for the fit of each of some groups, and for its place among them.
 # `covariates` gives those of `one_group()` for each place.
-map_groups <- function(fit, groups, job, covariates = function(i) NULL, noun = "groups",
-                       call = caller_env()) {
-  map_noticed(with_limits(fit), seq_along(groups), noun, call, function(fit, i) {
-    job(one_group(fit, groups[i], covariates(i), length(groups)), i)
+map_groups <- function(fit, groups, job, covariates = function(i) NULL, call = caller_env()) {
+  info <- fit_info(fit)
+  fit <- new_fit(fit, replace(info, "limits", list(data_limits(info))))
+  map_noticed(seq_along(groups), "groups", call, function(i) {
+    job(one_group(fit, groups[i], covariates(i)), i)
   })
 }
 
-# A list of what `job` gives for a fit and each item, with one notice of each kind for them all.
-map_noticed <- function(fit, items, noun, call, job) {
-  force(call)
+# A list of what `job` gives for each item, with one notice of each kind for them all.
+map_noticed <- function(items, noun, call, job) {
+  if (length(items) < 2) {
+    return(lapply(items, job))
+  }
   runs <- lapply(with_progress(items, "One by one"), function(i) {
     rlang::try_fetch(
-      holding_notices(job(fit, items[[i]])),
+      holding_notices(job(items[[i]])),
       rlang_error = function(error) stop(replace(error, "call", list(rlang::frame_call(call))))
     )
   })
   relay_notices(lapply(runs, `[[`, "notices"), noun)
   lapply(runs, `[[`, "value")
-}
-
-# A fit that keeps its `data_limits()`, so that its groups need not each find them.
-with_limits <- function(fit) {
-  if (inherits(fit, "mr_fit")) {
-    attr(fit, "markovrenewal")$limits <- data_limits(fit_info(fit))
-  }
-  fit
-}
-
-# One result from several, each with its row of the `keys` in the first columns, or else the last.
-# So too for the tables among their facts.
-stack_groups <- function(results, keys, first = TRUE) {
-  stacked <- function(tables) {
-    rows <- stack_rows(tables)
-    labels <- take(keys, rep(seq_along(tables), vapply(tables, nrow, 0L)))
-    list2DF(if (first) c(labels, rows) else c(rows, labels))
-  }
-  facts <- about(results[[1]])
-  gather <- function(name) lapply(results, function(result) about(result)[[name]])
-  for (name in names(Filter(is.data.frame, facts))) {
-    facts[[name]] <- stacked(gather(name))
-  }
-  facts$draws <- if (!is.null(facts$draws)) min(unlist(gather("draws")))
-  if (length(unique(gather("start"))) > 1) {
-    facts["start"] <- list(NULL)
-  }
-  facts$keys <- names(keys)
-  do.call(new_result, c(list(stacked(results), class(results[[1]])[1]), facts))
-}
-
-# `forecast` of each group. A sequence that has been absorbed has none, unless `from` is given.
-forecast_groups <- function(fit, forecast, ..., from, from_end = is.null(from),
-                            call = caller_env()) {
-  ids <- group_ids(fit)
-  info <- fit_info(fits_in(fit)[[1]])
-  groups <- seq_along(ids)
-  if (from_end && info$prior$by == "id") {
-    groups <- at_risk(info$data$final, info$model, call)
-  }
-  results <- map_groups(fit, groups, function(one, i) forecast(one, ..., from = from), call = call)
-  stack_groups(results, list(id = ids[groups]))
-}
-
-# The rows of the sequences that end in a state that can be left.
-at_risk <- function(final, model, call = caller_env()) {
-  rows <- which(is.na(final$state) | final$state %in% model$transitions$from)
-  if (length(rows) == 0) {
-    cli::cli_abort(c("Every sequence has ended in an absorbing state.",
-                     i = "Name another state in {.arg from}."), call = call)
-  }
-  rows
 }

@@ -14,13 +14,8 @@ jags_formulas <- list(
 
 jags_pooled <- function(data, prior, model, resolved, call = caller_env()) {
   check_choice(model$family, names(jags_formulas), "family", call)
-  is_inexact <- function(x) has_latent_stays(x) || has_partial_view(x)
-  if (is_inexact(data) || is_inexact(prior$learning)) {
-    cli::cli_abort("{.fn mr_jags} writes no uncertain dates, unrecorded events, delayed entry or
-                    interval censoring.", call = call)
-  }
   refuse_no_stays(data, "A JAGS model", call)
-  if (has_starts(data) || has_starts(prior$learning)) {
+  if (has_kind(data, "start") || has_kind(prior$learning, "start")) {
     warn_user("This JAGS model begins each sequence at its first event, whereas `mr_fit()` counts ",
               "the wait from `start` too.", class = "start")
   }

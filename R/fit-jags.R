@@ -17,9 +17,10 @@
 #' draws <- rjags::coda.samples(chain, c("p", "alpha", "theta"), 500, progress.bar = "none")
 #' @export
 mr_jags <- function(data, prior = NULL, model = "full", family = "weibull", allowed = NULL) {
-  check_stored(data, "mr_data")
+  data <- as_record(data)
   model <- resolve_model(data, model, family, allowed)
   prior <- choose_prior(prior, data, model)
+  lapply(list(data, prior$learning), check_kinds, "jags", environment())
   resolved <- resolve_prior(prior, data, model, NULL, environment())
   parts <- jags_parts(prior, data, model, resolved, environment())
   parts <- Filter(function(part) part$size > 0, parts)
@@ -33,7 +34,7 @@ jags_parts <- function(prior, data, model, resolved, call) {
 }
 
 jags_parts.mr_prior <- function(prior, data, model, resolved, call) {
-  jags_paper(data, model, resolved)
+  jags_paper(without_starts(data), model, resolved)
 }
 
 jags_parts.mr_pooled <- function(prior, data, model, resolved, call) {

@@ -1,5 +1,19 @@
 # Fits that were saved in an earlier format.
 
+migrate_info <- function(info) {
+  info$data <- as_record(info$data)
+  info$prior <- as_prior(info$prior)
+  if (!is.null(info$supplied)) {
+    info$supplied <- list(data = as_record(info$supplied$data), prior = as_prior(info$supplied$prior))
+  }
+  if (prior_name(info$prior) == "pooled") {
+    learning <- suppressMessages(learning_record(info$prior$learning, info$data, info$model, NULL))
+    info$resolved["learning"] <- list(learning)
+  }
+  info <- if (info$format_version < 3) with_migrated_designs(info) else info
+  replace(info, "format_version", format_version)
+}
+
 # Format 2 did not fix its terms, and found its functions in the workspace. Its data are all that is
 # needed to mend that, as long as those functions still give the terms that were fitted. If they do
 # not, the draws can still be read, and only what needs the formula fails.
@@ -13,7 +27,6 @@ with_migrated_designs <- function(info) {
     tryCatch(migrate_design(design, covariates[design$variables]),
              error = function(error) c(design, fault = conditionMessage(error)))
   })
-  info$format_version <- format_version
   info
 }
 

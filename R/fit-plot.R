@@ -53,7 +53,7 @@ plot.mr_fit <- function(x, type = NULL, parameters = NULL, level = 0.95, ..., wh
 
 fit_plot_types <- function(info, grouped) {
   c("intervals", "trace", "density", if (grouped) "groups", if (any(shown_dates(info))) "dates",
-    if (!is.null(info$unrecorded) && has_unrecorded(info$data)) "unrecorded")
+    if (!is.null(info$unrecorded) && has_kind(info$data, "unrecorded")) "unrecorded")
 }
 
 usual_columns <- function(columns, type, grouped) {
@@ -98,8 +98,8 @@ column_labels <- function(columns, info) {
 
 # Terms, with a date's name beside its own.
 column_titles <- function(terms, info) {
-  dates <- info$data$dates
-  names <- as.character(dates[["name"]])[match(terms, sprintf("date[%d]", dates$event))]
+  dates <- info$data$events
+  names <- dates$name[match(terms, sprintf("date[%d]", dates$event))]
   ifelse(is.na(names), terms, paste0(names, ", ", terms))
 }
 

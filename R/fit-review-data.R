@@ -2,8 +2,7 @@
 
 review_data <- function(info) {
   data <- info$data
-  stays <- data$stays
-  if (!info$prior_only && all(is.na(stays$to))) {
+  if (!info$prior_only && all(is.na(proper_stays(data)$to))) {
     return(warn_no_events(data, info$prior))
   }
   tell_unseen(info)
@@ -50,15 +49,15 @@ warn_unsteady <- function(data, has_covariates) {
 # longer than any stay.
 warn_late_first_event <- function(info) {
   data <- info$data
-  if (!has_starts(data)) {
+  if (!has_kind(data, "start")) {
     return()
   }
   surprise <- first_wait_surprise(data, is.null(c(info$prior$by, info$formula)))
-  late <- which(surprise$ratio > 3 & surprise$chance < 0.001 / nrow(data$final))
+  late <- which(surprise$ratio > 3 & surprise$chance < 0.001 / nrow(data$sequences))
   if (length(late) > 0) {
-    one <- take(data$final, late[which.min(surprise$chance[late])])
-    where <- if (nrow(data$final) > 1) paste0(" in ", name_values(data$final$id[late]))
-    warn_user("The record", where, " is empty for ", format_time(one$first_wait, data$unit),
+    one <- take(waits_by_sequence(data), late[which.min(surprise$chance[late])])
+    where <- if (nrow(data$sequences) > 1) paste0(" in ", name_values(data$sequences$id[late]))
+    warn_user("The record", where, " is empty for ", format_time(one$duration, data$unit),
               " after `start`, which its later events make implausible. It may be incomplete.",
               hint = paste("Move `start` to when the record became complete, or give a start for",
                            "each class. If it is complete, the rate has changed."),
@@ -68,7 +67,7 @@ warn_late_first_event <- function(info) {
 
 # Clustered events vary more than a Poisson process's, which a score of 4 leaves room for.
 warn_doubtful_chances <- function(data) {
-  rates <- if (has_unrecorded(data)) early_and_late_rates(data)
+  rates <- if (has_kind(data, "unrecorded")) early_and_late_rates(data)
   worst <- which.max(as.double(rates$score))
   if (isTRUE(rates$score[worst] > 4 && rates$ratio[worst] > 1.5)) {
     warn_user("Events of ", name_states(data$states[worst]), " are ",
@@ -92,16 +91,16 @@ warn_certain_quiet <- function(info) {
 
 # The paper's prior begins each sequence at its first event.
 warn_ignored_quiet <- function(data) {
-  if (!has_starts(data)) {
+  if (!has_kind(data, "start")) {
     return()
   }
   surprise <- first_wait_surprise(data, TRUE)
-  is_long <- is.na(data$final$state) |
-    (surprise$ratio > 2 & surprise$chance < 0.01 / nrow(data$final)) %in% TRUE
+  is_long <- is.na(data$sequences$state) |
+    (surprise$ratio > 2 & surprise$chance < 0.01 / nrow(data$sequences)) %in% TRUE
   if (any(is_long)) {
-    where <- if (nrow(data$final) > 1) paste0(" in ", name_values(data$final$id[is_long]))
+    where <- if (nrow(data$sequences) > 1) paste0(" in ", name_values(data$sequences$id[is_long]))
     warn_user("The paper's prior ignores the quiet before a sequence's first event, which", where,
-              " lasts ", format_time(max(data$final$first_wait[is_long]), data$unit),
+              " lasts ", format_time(max(waits_by_sequence(data)$duration[is_long]), data$unit),
               ". So it overstates the rate.", hint = "`mr_pooled()` counts that quiet.",
               class = "ignored_quiet")
   }
@@ -112,7 +111,7 @@ warn_no_events <- function(data, prior) {
   if (length(c(prior$typical, prior$learning, prior$experts)) > 0) {
     return()
   }
-  longest <- format_time(max(0, stays_and_waits(data)$duration), data$unit)
+  longest <- format_time(max(0, data$stays$duration), data$unit)
   warn_user("No stay was seen to end, so the data only bound the times from below. Any forecast ",
             "beyond ", longest, " is the prior's.",
             hint = "State what is known with `mr_pooled(typical = )`, or give learning data.",
@@ -121,7 +120,7 @@ warn_no_events <- function(data, prior) {
 
 # Only `mr_quakes()` leaves `left_out` in its data.
 tell_merged_zones <- function(info) {
-  zones <- nrow(info$data$final)
+  zones <- nrow(info$data$sequences)
   if (is.null(info$prior$by) && zones > 1 && !is.null(info$data$left_out)) {
     tell_user("This fit gives all ", zones, " zones the same process.",
               hint = "Give each its own with `mr_pooled(by = \"id\")`.", class = "zones")
@@ -132,7 +131,7 @@ tell_merged_zones <- function(info) {
 stuck_states <- function(info) {
   stays <- info$data$stays
   count <- function(states) tabulate(states, length(info$model$states))
-  stuck <- count(info$data$final$state) >= 2
+  stuck <- count(info$data$sequences$state) >= 2
   if (!any(stuck)) {
     return(character())
   }
@@ -169,11 +168,8 @@ tell_unseen <- function(info) {
 
 # Rounding hides the shortest stays, which are those that tell most of the shape.
 warn_coarse_times <- function(data) {
-  stays <- data$stays
-  exact <- !is.na(stays$to)
-  if (!is.null(stays$upper) || !is.null(data$dates)) {
-    exact <- exact & middle_durations(stays) == stays$duration & !stays$id %in% data$dates$id
-  }
+  stays <- proper_stays(data)
+  exact <- !is.na(stays$to) & stays$upper == stays$duration & !stays$id %in% data$events$id
   durations <- stays$duration[exact]
   shortest <- durations[durations < 1.15 * min(durations, Inf)]
   if (length(shortest) < max(4, 0.1 * length(durations))) {
@@ -198,7 +194,7 @@ data_limits <- function(info) {
   if (!is.null(info$limits)) {
     return(info$limits) # One group's data cannot tell, so it keeps those of the whole fit.
   }
-  stays <- info$data$stays
+  stays <- proper_stays(info$data)
   followed <- rep(Inf, length(info$model$states))
   censored <- tabulate(stays$from[is.na(stays$to) & is_informative(stays, info$model)],
                        length(followed))

@@ -38,7 +38,7 @@ recurrence_shift <- function(info, laws, events) {
   variance <- within_law_spread(info)^2
   # With under four times the mean is bounded only by `t_range`; 3 matches simulations.
   of_times <- 2 * variance * sum(ifelse(counts > 3, counts / (counts - 2), 3))
-  entries <- tabulate(info$data$stays$to)
+  entries <- tabulate(proper_stays(info$data)$to)
   commonest <- max(entries) / sum(entries)
   cells <- !is.na(transitions$p) & info$resolved$table$source == "vague" &
     !duplicated(transitions$row * nlevels(transitions$to) + as.integer(transitions$to))
@@ -48,7 +48,7 @@ recurrence_shift <- function(info, laws, events) {
 
 # The sd of the log times about the means of their laws, over that of exponential times.
 within_law_spread <- function(info) {
-  stays <- info$data$stays
+  stays <- proper_stays(info$data)
   seen <- which(!is.na(stays$to))
   stays <- take(stays, seen[evenly_spaced(length(seen), 2000)])
   law <- info$model$transitions$law[transition_position(stays, info$model)]

@@ -13,7 +13,7 @@ choose_sampler.mr_pooled <- function(prior, sampler, call) {
 }
 
 usual_warmup <- function(info) {
-  has_dates <- has_uncertain_dates(info$data) || has_uncertain_dates(info$prior$learning)
+  has_dates <- has_kind(info$data, "dates") || has_kind(info$prior$learning, "dates")
   switch(info$sampler, collapsed = 500, gibbs = 2000, hmc = if (has_dates) 600 else 300)
 }
 
@@ -52,7 +52,7 @@ draw_posterior.mr_pooled <- function(prior, info, run, attributes, ..., call) {
 }
 
 paper_target <- function(info) {
-  stays <- if (info$prior_only) info$data$stays[0, ] else info$data$stays
+  stays <- if (info$prior_only) info$data$stays[0, ] else proper_stays(info$data)
   list(model = info$model, prior = info$resolved, stays = stays)
 }
 
@@ -72,7 +72,7 @@ log_evidence.mr_pooled <- function(prior, info, call) {
                                task = "Integrating", call = call))
   }
   joint <- integrate(info)
-  if (nrow(info$resolved$learning) == 0) {
+  if (is.null(info$resolved$learning)) {
     return(joint)
   }
   info[c("prior_only", "seed")] <- list(TRUE, -1 - info$seed)

@@ -65,7 +65,7 @@ plan_from <- function(plan, states) {
   plan$info$model <- new_model(model$states, allowed_by(model) & needed, model$hypothesis,
                                model$family)
   plan$info$resolved$table <- list2DF(take(info$resolved$table, kept))
-  plan$info$data$stays <- list2DF(take(info$data$stays, needed[info$data$stays$from]))
+  plan$info$data <- with_stays(info$data, needed[info$data$stays$from] %|% FALSE)
   plan$starts <- lapply(plan$starts, function(values) values[kept[model_columns(model)$position]])
   plan
 }

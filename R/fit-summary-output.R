@@ -88,7 +88,7 @@ describe_prior.mr_pooled <- function(prior, info) {
   groups <- length(info$resolved$ids)
   id <- info$given$id
   paste0("pooled", if (groups > 0) paste(" over", count_of(groups, "group")),
-         if (nrow(info$resolved$learning) > 0) ", with learning data",
+         if (!is.null(info$resolved$learning)) ", with learning data",
          if (!is.null(id)) paste0("; this is ", if (is.na(id)) "a new one" else name_values(id)))
 }
 

@@ -140,8 +140,8 @@ summarise_pooling <- function(fit, level) {
   table
 }
 
-summarise_columns <- function(fit, columns, level) {
-  list2DF(run_core(core_column_summary, fit, columns, level))
+summarise_columns <- function(fit, columns, level, weights = NULL) {
+  list2DF(run_core(core_column_summary, fit, columns, as.double(weights), level))
 }
 
 # For each transition, the share of draws whose shape is at most its bound.
@@ -198,11 +198,14 @@ glance.mr_fit <- function(x, ...) {
   warn_unused(...)
   info <- fit_info(x)
   figures <- run_core(core_convergence, x, which(fit_columns(info)$free))
-  peak <- if (!has_latent_stays(info$data) && is.null(info$given)) stats::logLik(x)
+  peak <- if (is.null(info$given) && length(untaken_kinds(info$data, "likelihood")) == 0) {
+    stats::logLik(x)
+  }
   of_peak <- function(criterion) if (is.null(peak)) NA_real_ else criterion(peak)
   data.frame(model = info$model$hypothesis, family = info$model$family,
              prior = prior_name(info$prior), nobs = stats::nobs(x),
-             events = sum(!is.na(info$data$stays$to)), draws = length(x) * coda::niter(x),
+             events = sum(!is.na(proper_stays(info$data)$to)),
+             draws = length(x) * coda::niter(x),
              rhat = max(figures$rhat), ess = min(figures$ess), logLik = of_peak(as.double),
              AIC = of_peak(stats::AIC),
              BIC = if (stats::nobs(x) > 0) of_peak(stats::BIC) else NA_real_)

@@ -2,27 +2,27 @@
 # data's unit.
 
 # Their events, sequence by sequence. The start and the end of a record are exact events. Each has
-# its `sequence`, and the row among `stays` of the `stay` that follows it.
-core_events <- function(data, stays) {
-  final <- data$final
+# its `sequence`, and the row of the `stay` that follows it.
+core_events <- function(data) {
+  stays <- data$stays
+  final <- data$sequences
   sequences <- match(latent_ids(data), final$id)
   exact <- function(sequence, moment) {
     blank <- vector("list", length(sequence))
     list(sequence = sequence, mean = moment, sd = 0 * moment, start = moment, edges = blank,
          masses = blank)
   }
-  begun <- sequences[!is.na(final[["first_wait"]] %||% rep(NA, nrow(final)))[sequences]]
+  starts <- waits_by_sequence(data)$start
+  begun <- sequences[!is.na(starts[sequences])]
   open <- sequences[final$elapsed[sequences] > 0]
-  undated <- exact_events(data, setdiff(sequences, match(data$dates$id, final$id)))
-  parts <- list(exact(begun, as.double(final[["start"]][begun])),
+  undated <- exact_events(data, setdiff(sequences, match(data$events$id, final$id)))
+  parts <- list(exact(begun, starts[begun]),
                 exact(undated$sequence, undated$moment),
-                if (has_uncertain_dates(data)) {
-                  c(list(sequence = match(data$dates$id, final$id)),
-                    data$dates[c("mean", "sd", "start", "edges", "masses")])
-                },
+                c(list(sequence = match(data$events$id, final$id)),
+                  data$events[c("mean", "sd", "start", "edges", "masses")]),
                 exact(open, undated$ends[open]))
-  events <- do.call(Map, c(list(c), Filter(length, parts)))
-  events <- scale_dates(take(events, order(events$sequence)), 1 / moments_per_unit(data))
+  events <- do.call(Map, c(list(c), parts))
+  events <- take(events, order(events$sequence))
   sequence <- match(stays$id, final$id)
   rows <- order(sequence, !is.na(stays$from))
   events$stay <- rep(NA_integer_, length(events$sequence))
@@ -34,37 +34,22 @@ core_events <- function(data, stays) {
 # sequence `ends`. Events that were tied are moved apart, as their stays were.
 exact_events <- function(data, sequences) {
   events <- recorded_events(data)
-  sequence <- match(events$id, data$final$id)
+  sequence <- match(events$id, data$sequences$id)
   is_tied <- duplicated(sequence) & c(FALSE, diff(events$moment) == 0)
+  stays <- proper_stays(data)
   lengths <- replace(double(length(sequence)), duplicated(sequence),
-                     data$stays$duration[!is.na(data$stays$to)])
-  delay <- stats::ave(is_tied * lengths * moments_per_unit(data), sequence, FUN = cumsum)
+                     stays$duration[!is.na(stays$to)])
+  delay <- stats::ave(is_tied * lengths, sequence, FUN = cumsum)
   kept <- sequence %in% sequences
-  ends <- data$final$moment
+  ends <- data$sequences$end
   list(sequence = sequence[kept], moment = (events$moment + delay)[kept],
        ends = replace(ends, sequence[kept], (ends[sequence] + delay)[kept]))
 }
 
-# For each sequence with unrecorded events: the moments of the `changes` in its chances, and the
-# `chances` by period and then by state. `states` are those of the fit.
-core_detections <- function(data, states, ratio) {
-  rules <- data$detection
-  by_sequence <- split(seq_along(rules$id), factor(as_label(rules$id), unique(as_label(rules$id))))
-  lapply(unname(by_sequence), function(rows) {
-    rules <- take(rules, rows)
-    changes <- sort(unique(rules$from[is.finite(rules$from)]))
-    cells <- expand.grid(state = match(states, data$states), moment = c(-Inf, changes))
-    list(changes = changes * (1 / moments_per_unit(data)) * ratio,
-         chances = chance_at(rules, rep(rules$id[1], nrow(cells)), cells$state, cells$moment))
-  })
-}
-
-# For each of some stays, the place of its chances among `core_detections()`, or `NA` if it hides
+# For each stay, the place of its sequence among those with unrecorded events, or `NA` if it hides
 # nothing.
-detection_places <- function(data, stays) {
-  if (!has_unrecorded(data)) {
-    return(rep(NA_integer_, nrow(stays)))
-  }
+detection_places <- function(data) {
+  stays <- data$stays
   rules <- data$detection
   is_certain <- is.na(stays$to) & stays$id %in% rules$id[rules$ends_early]
   replace(match(stays$id, unique(rules$id)), is_certain, NA)

@@ -5,15 +5,13 @@
 pooled_target <- function(info, call = caller_env()) {
   resolved <- info$resolved
   shown <- length(resolved$ids) + 1L
-  current <- stays_and_waits(info$data)
-  current$group <- group_of(info, current)
-  lent <- resolved$learning
-  lent$group <- lent$group + shown
-  sources <- list(if (!info$prior_only) target_part(info, info$data, current, call),
-                  if (nrow(lent) > 0) target_part(info, info$prior$learning, lent, call))
+  own_groups <- group_of(info, info$data$stays)
+  lent_groups <- shown + learning_groups(resolved$learning, info$prior$by)
+  sources <- list(if (!info$prior_only) target_part(info, info$data, own_groups, call),
+                  if (length(lent_groups) > 0) target_part(info, resolved$learning, lent_groups, call))
   sources <- Filter(Negate(is.null), sources)
   joined <- joined_sources(sources)
-  stays <- stack_rows(c(list(target_stays(current[0, ], integer())), joined$stays))
+  stays <- stack_rows(c(list(target_stays(info$data$stays[0, ], integer(), integer())), joined$stays))
   sequences <- if (!info$prior_only) sources[[1]]$events$sequence
   terms <- lapply(stats::setNames(nm = names(resolved$designs)), function(part) {
     blank <- matrix(0, 0, length(resolved$designs[[part]]$centre))
@@ -28,12 +26,18 @@ pooled_target <- function(info, call = caller_env()) {
          offsets = as.double(if (part == "scale") terms$offset[first]))
   })
   list(model = info$model, prior = resolved, stays = stays, shown = as.double(shown),
-       groups = as.double(max(shown, lent$group)), covariates = covariates,
+       groups = as.double(max(shown, lent_groups)), covariates = covariates,
        splits = covariate_splits(lapply(terms, function(part) part[first, , drop = FALSE])),
        profiles = as.double(length(first)), events = joined$events,
        detections = joined$detections, sequences = sequences,
        shown_ends = as.integer(length(sequences) - match(shown_ends(info), rev(sequences))),
        shown_dates = as.double(sum(shown_dates(info))))
+}
+
+# The group of each learning stay, by position among those of the learning data.
+learning_groups <- function(learning, by) {
+  values <- if (!is.null(by) && !is.null(learning)) group_values(by, learning, learning$stays)
+  if (is.null(values)) rep(1L, NROW(learning$stays)) else match(values, unique(values))
 }
 
 # Each level of a covariate can have a mode of its own. So for each term, and for all the discrete
@@ -57,33 +61,35 @@ warn_missed_modes <- function(result) {
   result
 }
 
-target_stays <- function(stays, detection) {
-  c(stays[c("from", "to", "duration", "group")],
-    list(entry = stays$entry %||% double(nrow(stays)), upper = stays$upper %||% stays$duration,
-         detection = detection))
+target_stays <- function(stays, group, detection) {
+  c(stays[observed_columns], list(group = group, detection = detection))
 }
 
 # The `stays` of one data set, their covariates' `terms`, its `events` if they are uncertain or
 # incomplete, and its `detections`.
-target_part <- function(info, data, stays, call) {
+target_part <- function(info, data, groups, call) {
+  # The core takes moments in the data's unit.
+  data <- replace(scale_moments(data, 1 / moments_per_unit(data)), "dated", FALSE)
+  stays <- data$stays
   # A stay that says nothing may lack its covariates.
   used <- which(is_informative(stays, info$model))
   terms <- design_rows(info$resolved$designs, covariates_of(data, stays[used, ]), stays$case[used],
                        call)
-  ratio <- suppressMessages(unit_ratio(data$unit, info$data$unit, "learning"))
   rows <- match(seq_len(nrow(stays)), used, 1)
   terms <- lapply(terms, function(part) part[rows, , drop = FALSE])
-  refuse_changing_process(data, stays, terms, call)
-  list(stays = target_stays(stays, detection_places(data, stays)), terms = terms,
-       events = if (has_latent_stays(data)) scale_dates(core_events(data, stays), ratio),
-       detections = core_detections(data, info$data$states, ratio))
+  refuse_changing_process(data, groups, terms, call)
+  rules <- data$detection
+  list(stays = target_stays(stays, groups, detection_places(data)), terms = terms,
+       events = if (has_kind(data, latent_kinds)) core_events(data),
+       detections = lapply(unname(split(rules, match(rules$id, rules$id))), detection_steps))
 }
 
 # The stays before a start, and those after an unrecorded event, have no covariates of their own.
-refuse_changing_process <- function(data, stays, terms, call) {
+refuse_changing_process <- function(data, groups, terms, call) {
+  stays <- data$stays
   whole <- stays$id %in% stays$id[is.na(stays$from)] | stays$id %in% data$detection$id
   if (any(whole)) {
-    process <- dense_codes(list(stays$group, profile_codes(terms, nrow(stays))))
+    process <- dense_codes(list(groups, profile_codes(terms, nrow(stays))))
     check_rows(whole & process != process[match(stays$id, stays$id)],
                "In a sequence with a {.arg start} or unrecorded events, the covariates of the fit
                 cannot change: those of the events that were not seen are unknown.",

@@ -1,56 +1,41 @@
 # What a fit says of the events that its record does not show.
 
-# The rows of `final` whose true last event may be unrecorded. Each has two columns in the fit.
+# The rows of `sequences` whose true last event may be unrecorded. Each has two columns in the fit.
 shown_ends <- function(info) {
   data <- info$data
-  if (!has_unrecorded(data) || info$prior_only) {
+  if (!has_kind(data, "unrecorded") || info$prior_only) {
     return(integer())
   }
-  final <- data$final
+  final <- data$sequences
   earliest <- record_span(data)$last
-  if (has_uncertain_dates(data)) {
-    last <- take(data$dates, !duplicated(data$dates$id, fromLast = TRUE))
+  if (has_kind(data, "dates")) {
+    last <- take(data$events, !duplicated(data$events$id, fromLast = TRUE))
     reach <- pmin(last$mean - 8 * last$sd, vapply(last$edges, min, 0, Inf))
     earliest[match(last$id, final$id)] <- reach
   }
   is_open <- final$elapsed > 0 & !final$id %in% data$detection$id[data$detection$ends_early]
-  which(is_open & may_hide(data, list(id = final$id, start = earliest, stop = final$moment)))
+  which(is_open & may_hide(data, list(id = final$id, start = earliest, stop = final$end)))
 }
 
 # The sequence of each column that follows the parameters: the dates, and then the ends.
 latent_column_ids <- function(info) {
-  final <- info$data$final
-  final$id[c(match(info$data$dates$id[shown_dates(info)], final$id),
-             rep(shown_ends(info), each = 2))]
-}
-
-# The last stay of each draw, if the data are one sequence and it is uncertain: how long it has
-# lasted (`spells`), and if the last event may be unrecorded, its state (`last_states`, 0 if there
-# was none since the start).
-last_stays <- function(fit) {
-  info <- fit_info(fit)
-  data <- info$data
-  column <- function(from_end) c(draws_array(fit, ncol(fit[[1]]) - from_end))
-  if (nrow(data$final) != 1 || data$final$elapsed == 0) {
+  if (!has_kind(info$data, latent_kinds)) {
     return(NULL)
   }
-  if (length(shown_ends(info)) > 0) {
-    return(list(spells = column(0), last_states = column(1)))
-  }
-  if (isTRUE(utils::tail(shown_dates(info), 1))) {
-    list(spells = data$final$moment / moments_per_unit(data) - column(0))
-  }
+  final <- info$data$sequences
+  final$id[c(match(info$data$events$id[shown_dates(info)], final$id),
+             rep(shown_ends(info), each = 2))]
 }
 
 # What the core kept of the unrecorded events, as the number of `draws` and a table of their
 # `events`. `sequences` has that of each of the data's own events in the core's list.
 unrecorded_sample <- function(kept, sequences, data) {
-  if (!has_unrecorded(data) || length(sequences) == 0) {
+  if (!has_kind(data, "unrecorded") || length(sequences) == 0) {
     return(NULL)
   }
   own <- kept$after <= length(sequences)
   list(draws = kept$draws,
-       events = list2DF(list(id = data$final$id[sequences[kept$after[own]]],
+       events = list2DF(list(id = data$sequences$id[sequences[kept$after[own]]],
                              state = state_factor(kept$state[own], data$states),
                              moment = kept$date[own] * moments_per_unit(data))))
 }
@@ -61,7 +46,7 @@ plot_unrecorded <- function(fit) {
   data <- info$data
   span <- record_span(data)
   edges <- seq(min(span$begins), max(span$ends), length.out = 61)
-  hidden <- take(info$unrecorded$events, info$unrecorded$events$id %in% data$final$id)
+  hidden <- take(info$unrecorded$events, info$unrecorded$events$id %in% data$sequences$id)
   recorded <- recorded_events(data)
   sources <- c("Recorded", "Unrecorded, expected")
   # A few recorded events would dwarf the chances of the others, so they are drawn as lines.
@@ -74,7 +59,7 @@ plot_unrecorded <- function(fit) {
   gaps <- list2DF(rule_periods(data$detection, data))
   gaps <- gaps[gaps$chance < 1 & gaps$length > 0, ]
   alike <- dense_codes(gaps[c("state", "begins", "ends", "chance")])
-  gaps$shade <- 0.25 * (1 - 0.6 * gaps$chance) * tabulate(alike)[alike] / nrow(data$final)
+  gaps$shade <- 0.25 * (1 - 0.6 * gaps$chance) * tabulate(alike)[alike] / nrow(data$sequences)
   gaps <- gaps[!duplicated(alike), ]
   at <- function(moment) show_moment(moment, data$dated)
   ggplot2::ggplot(mapping = ggplot2::aes(xmin = at(.data$begins), xmax = at(.data$ends))) +
@@ -92,7 +77,7 @@ plot_unrecorded <- function(fit) {
       y = paste("Events in", format_time(time_between(edges[1], edges[2], data), data$unit)),
       subtitle = paste0("Expected number of unrecorded events: ",
                         format_figures(length(hidden$id) / info$unrecorded$draws, 2),
-                        if (nrow(data$final) > 1) paste(", in all", nrow(data$final), "sequences")),
+                        if (nrow(data$sequences) > 1) paste(", in all", nrow(data$sequences), "sequences")),
       caption = "Grey: events could go unrecorded. White: the record is complete"
     ) +
     theme_markovrenewal()

@@ -13,32 +13,26 @@ least_effective_draws <- 2000
 origin_runs <- function(data, moments, reweight) {
   rising <- order(moments)
   runs <- seq_along(moments)
+  stays <- proper_stays(data)
   for (i in if (reweight) runs[-1]) {
     first <- moments[rising[runs[i - 1]]]
-    changed <- sum(data$stays$stop > first & data$stays$start <= moments[rising[i]])
-    if (changed <= most_growth * sum(data$stays$stop <= first)) runs[i] <- runs[i - 1]
+    changed <- sum(stays$stop > first & stays$start <= moments[rising[i]])
+    if (changed <= most_growth * sum(stays$stop <= first)) runs[i] <- runs[i - 1]
   }
   unname(split(rising, runs))
 }
 
-# A `fit` that was made at a moment, with the `log_weights` of its draws as of the moment `since`.
-new_anchor <- function(fit, moment) {
-  list(fit = fit, since = moment, log_weights = double(total_draws(core_draws(fit))))
-}
-
-# The anchor moved on to a later moment, at which a fit would carry `info`; or `NULL` if it cannot
-# stand for that fit.
+# An anchor is a `fit` with the `log_weights` of its draws as of the moment `since`. This moves it
+# to a later moment, at which a fit would carry `info`. It is `NULL` if it cannot stand for that.
 advance_anchor <- function(anchor, info, moment) {
   if (is.null(anchor) || !has_same_parameters(fit_info(anchor$fit), info)) {
     return(NULL)
   }
-  stays <- info$data$stays
-  stays$entry <- pmax(stays$entry %||% 0, time_between(stays$start, anchor$since, info$data))
-  info$data$stays <- take_rows(stays, which(stays$stop > anchor$since))
-  news <- new_fit(anchor$fit, replace(fit_info(anchor$fit), "data", list(info$data)))
-  total <- function(draws, stays) rowSums(log_likelihoods(draws, stays))
+  news <- with_stays(info$data, info$data$stays$stop > anchor$since)
+  news$stays$entry <- pmax(news$stays$entry, time_between(news$stays$start, anchor$since, news))
   # A term that is fixed at the earlier fit's values, such as cut(), may not cover the new stays.
-  parts <- rlang::try_fetch(map_profiles(news, total), markovrenewal_rows = function(error) NULL)
+  parts <- rlang::try_fetch(map_fitted_stays(anchor$fit, total_log_likelihood, data = news),
+                            markovrenewal_rows = function(error) NULL)
   if (is.null(parts)) {
     return(NULL)
   }
@@ -48,8 +42,7 @@ advance_anchor <- function(anchor, info, moment) {
   weights <- prop.table(exp(anchor$log_weights - max(anchor$log_weights)))
   needed <- max(least_effective_draws, least_effective_share * length(weights))
   if (isTRUE(1 / sum(weights^2) >= needed)) {
-    table <- anchor$table %||% do.call(rbind, lapply(anchor$fit, unclass))
-    replace(anchor, c("since", "weights", "table"), list(moment, weights, table))
+    replace(anchor, c("since", "weights"), list(moment, weights))
   }
 }
 
@@ -57,16 +50,9 @@ advance_anchor <- function(anchor, info, moment) {
 # stays would bring news that no stay holds.
 has_same_parameters <- function(earlier, later) {
   kinds <- function(info) {
-    list(unique(info$data$stays$id), info$resolved$ids,
+    list(unique(proper_stays(info$data)$id), info$resolved$ids,
          lapply(info$resolved$designs, `[[`, "levels"))
   }
-  identical(kinds(earlier), kinds(later)) && all(later$data$final$id %in% later$data$stays$id)
-}
-
-# The fit to later `data` that an anchor stands for, by systematic resampling of its draws.
-resampled_fit <- function(anchor, data) {
-  count <- length(anchor$weights)
-  rows <- findInterval((seq_len(count) - 0.5) / count, cumsum(anchor$weights)) + 1
-  new_fit(list(coda::mcmc(anchor$table[rows, , drop = FALSE])),
-          replace(fit_info(anchor$fit), "data", list(data)))
+  identical(kinds(earlier), kinds(later)) &&
+    all(later$data$sequences$id %in% proper_stays(later$data)$id)
 }

@@ -52,7 +52,7 @@
 mr_backtest <- function(data, prior = NULL, origins, horizon, ..., learning = "cut",
                         level = 0.9, seed = NULL, reweight = TRUE) {
   if (!is.null(prior)) {
-    check_stored(prior, "mr_prior")
+    prior <- as_prior(prior)
   }
   arguments <- list(...)
   unknown <- setdiff(names(arguments), c("", names(formals(mr_fit))))
@@ -64,7 +64,7 @@ mr_backtest <- function(data, prior = NULL, origins, horizon, ..., learning = "c
     list2env(arguments[c("data", "prior", "seed")], environment())
     arguments[c("data", "prior", "seed")] <- NULL
   }
-  check_stored(data, "mr_data")
+  data <- as_record(data)
   if (missing(origins) || missing(horizon)) {
     cli::cli_abort(c(
       "A backtest needs {.arg origins}, the times to forecast from, and a {.arg horizon}.",
@@ -74,16 +74,12 @@ mr_backtest <- function(data, prior = NULL, origins, horizon, ..., learning = "c
   check_choice(learning, c("cut", "whole"))
   check_probability(level)
   check_flag(reweight)
-  refuse_uncertain(data, "A backtest")
-  refuse_uncertain(if (learning == "cut") prior$learning, "Cutting the learning data",
-                   "Say {.code learning = \"whole\"}.")
-  check_that(!has_partial_view(data), data,
-             "without delayed entry or interval censoring, for a backtest")
+  check_kinds(data, "backtest")
   cut <- learning == "cut" && can_cut(prior$learning, data)
+  check_kinds(if (cut) prior$learning, "cut")
   # The formula goes to each worker, which cannot see the user's functions.
   arguments$formula <- settle_formula(arguments$formula, data, environment())
-  data <- apply_na_action(arguments$na.action, with_clock(data), arguments$formula, prior$by,
-                          environment())
+  data <- apply_na_action(arguments$na.action, data, arguments$formula, prior$by, environment())
   moments <- origin_moments(origins, data)
   # A bad horizon is refused here, in the user's call and before any fit.
   horizons <- resolve_horizons(horizon, list(unit = data$unit, now = if (data$dated) max(moments)))
@@ -114,7 +110,7 @@ mr_backtest <- function(data, prior = NULL, origins, horizon, ..., learning = "c
 # Whether learning data are on the data's own clock, with a message if they are not.
 can_cut <- function(learning, data) {
   clock <- function(x) {
-    if (x$dated) "dates" else if (!is.null(x$final[["moment"]])) c("numbers", x$unit)
+    if (x$dated) "dates" else if (x$has_clock) c("numbers", x$unit)
   }
   if (is.null(learning) || (!is.null(clock(data)) && identical(clock(learning), clock(data)))) {
     return(!is.null(learning))
@@ -127,7 +123,7 @@ can_cut <- function(learning, data) {
 
 tell_later_states <- function(data, moment) {
   past <- known_at(data, moment)
-  states <- function(x) c(x$stays$from, x$stays$to, x$final$state)
+  states <- function(x) c(x$stays$from, x$stays$to, x$sequences$state)
   later <- setdiff(as.character(states(data)), c(as.character(states(past)), NA))
   if (length(later) > 0) {
     tell_user("Every forecast knows of ", name_states(later), ", though first seen after the ",
@@ -149,7 +145,7 @@ origin_moments <- function(origins, data, call = caller_env()) {
   moments <- as_moment(origins, data$dated, call = call)
   check_that(length(moments) > 0 && !anyNA(moments) && !anyDuplicated(moments), origins,
              "one or more distinct times, none missing", call = call)
-  span <- range(data$stays$start, data$final[["start"]], data$final$moment, na.rm = TRUE)
+  span <- range(data$stays$start, data$sequences$end)
   outside <- moments < span[1] | moments > span[2]
   check_that(!any(outside), format_moment(moments[outside], data$dated),
              paste("within the data,", paste(format_moment(span, data$dated), collapse = " to ")),
@@ -165,21 +161,23 @@ backtest_job <- function(moments, settings) {
     past <- known_at(settings$data, moment)
     args <- c(list(data = past, prior = prior_at(settings, moment)), settings$fit)
     plan <- plan_fit(do.call(fit_arguments, args), call = quote(mr_backtest()))
-    tell_not_begun(past$final)
-    can_leave <- past$final$state %in% plan$info$model$transitions$from
-    running <- list2DF(take(past$final, past$final$moment == moment & can_leave))
+    tell_not_begun(past$sequences)
+    can_leave <- past$sequences$state %in% plan$info$model$transitions$from
+    running <- list2DF(take(past$sequences, past$sequences$end == moment & can_leave))
     if (nrow(running) == 0) {
       return(list())
     }
     anchor <<- advance_anchor(anchor, plan$info, moment)
     if (!is.null(anchor)) {
-      fit <- resampled_fit(anchor, plan$info$data)
+      fit <- new_fit(anchor$fit, replace(fit_info(anchor$fit), "data", list(plan$info$data)))
     } else {
       fit <- run_plan(plan_from(plan, running$state), call = quote(mr_backtest()))
       # Where the states are not linked, only those under way were fitted, and that is quick.
-      anchor <<- if (links_states(plan$info$prior)) new_anchor(fit, moment)
+      anchor <<- if (links_states(plan$info$prior)) list(fit = fit, since = moment, log_weights = 0)
     }
-    origin_forecasts(fit, plan, running, moment, settings)
+    basis <- forecast_basis(fit)
+    basis$shares <- anchor$weights %||% basis$shares
+    origin_forecasts(basis, plan, running, moment, settings)
   }
   lapply(moments, function(moment) holding_notices(at_origin(moment)))
 }
@@ -193,22 +191,21 @@ tell_not_begun <- function(final) {
 }
 
 # A list with a result for each sequence that is `running` at one origin.
-origin_forecasts <- function(fit, plan, running, moment, settings) {
-  basis_of <- basis_by_id(fit)
+origin_forecasts <- function(basis, plan, running, moment, settings) {
+  origins <- sequence_origins(basis, match(running$id, basis$info$data$sequences$id), NULL)
   horizons <- settings$fixed_horizons %||%
-    resolve_horizons(settings$horizon, basis_of(running$id[1]))
+    resolve_horizons(settings$horizon, list(unit = basis$unit, now = moment))
   outcomes <- outcomes_after(settings$data, moment, running$id)
   when <- list(origin = show_moment(moment, settings$data$dated))
   lapply(seq_len(nrow(running)), function(i) {
-    origin <- take(running, i)
+    origin <- take_rows(origins, i)
     outcome <- take(outcomes, i)
-    basis <- basis_of(origin$id)
-    start <- list(id = origin$id, from = origin$state, elapsed = origin$elapsed)
     scored <- score_outcome(basis, origin, outcome, horizons$horizon, settings$level)
+    cells <- state_horizon_cells(next_states(basis$model, origin), horizons)
+    id <- list(id = running$id[i])
     list(
-      forecast = c(when, csp_columns(basis$model, origin, horizons, scored$summaries),
-                   origin["id"]),
-      score = c(when, start, outcome, scored$score),
+      forecast = c(when, csp_columns(list(probability = scored$summaries), origin, cells), id),
+      score = c(when, id, origin[c("from", "elapsed")], outcome, scored$score),
       model = plan$info$model, formula = plan$info[["formula"]],
       prior = settings$prior %||% plan$info$prior
     )
@@ -219,7 +216,7 @@ origin_forecasts <- function(fit, plan, running, moment, settings) {
 # Returns a list of the next state `to` (`NA` if none came), the `wait` until then or until the end
 # of observation, and which `stay` of the data that was.
 outcomes_after <- function(data, moment, ids) {
-  stays <- data$stays
+  stays <- proper_stays(data)
   under_way <- which(stays$start <= moment & stays$stop > moment)
   stay <- under_way[match(ids, stays$id[under_way])]
   wait <- time_between(moment, stays$stop[stay], data)

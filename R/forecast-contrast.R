@@ -6,6 +6,7 @@
 #' into one risk or time.
 #'
 #' Each subject is forecast from the start of its first stay, with the covariates that it had then.
+#' One with no event starts just after an event too, or with several states at an arbitrary moment.
 #' If the data are one sequence, each of its stays counts as a subject. The mean is taken in each
 #' draw, so the intervals show the uncertainty of the parameters, for these very subjects.
 #'
@@ -57,34 +58,36 @@
 #' @export
 mr_contrast <- function(fit, variable, horizon, newdata = NULL, level = 0.9, draws = NULL) {
   call <- environment()
-  basis <- cohort_basis(fit)
+  basis <- forecast_basis(fit)
   lapply(fits_in(fit), whole_info, "fit", call)
   if (missing(variable) || missing(horizon)) {
     cli::cli_abort(c("A contrast needs a {.arg variable} and a {.arg horizon}.",
                      i = "For example, {.code mr_contrast(fit, \"treatment\", \"5 years\")}."))
   }
-  values <- contrast_values(fit, variable, call)
+  values <- contrast_values(basis, variable, call)
   horizons <- resolve_horizons(horizon, basis)
   check_probability(level)
-  origins <- if (inherits(newdata, "mr_data")) {
-    cohort_origins(newdata, basis, subject_variables(fit), call)
-  } else {
-    averaged_origins(fit, newdata, list(), basis, call)
+  if (!is.null(draws)) {
+    check_count(draws)
   }
-  starts <- cohort_starts(origins$starts, basis, call)
+  cohort <- cohort_rows(basis, newdata, list(), call)
   arms <- lapply(seq_len(nrow(values)), function(i) {
-    keys <- origins$keys
+    keys <- cohort$keys
     keys[names(values)] <- take(values, rep(i, nrow(keys)))
-    new_subjects(fit, keys, starts, call)
+    new_origins(basis, new_subjects(basis, keys, call), cohort$from, cohort$elapsed, call)
   })
-  means <- standardise(fit, arms, horizons$horizon, TRUE, draws, call)
+  tell_limits(basis, max(horizons$horizon) + max(cohort$elapsed))
+  solved <- standardise(basis, arms, rep(list(horizons), length(arms)), TRUE, draws, call)
+  means <- solved$answers
+  weights <- prop.table(solved$basis$shares[solved$kept])
   quantities <- contrast_quantities(basis$model, arms[[1]], horizons)
   labels <- if (ncol(values) == 1) values[[1]] else as.character(key_labels(values, names(values)))
   reference <- lapply(quantities, function(quantity) quantity$draws(means[[1]]))
   table <- stack_rows(lapply(seq_along(arms)[-1], function(arm) {
     stack_rows(Map(function(name, quantity, reference) {
       c(list(value = labels[arm], quantity = name), quantity$cells[c("to", "horizon")],
-        compare_draws(quantity$draws(means[[arm]]), reference, level), quantity$cells["label"])
+        compare_draws(quantity$draws(means[[arm]]), reference, weights, level),
+        quantity$cells["label"])
     }, names(quantities), quantities, reference))
   }))
   new_result(table, "mr_contrast", variable = if (ncol(values) == 1) names(values),
@@ -96,13 +99,13 @@ mr_contrast <- function(fit, variable, horizon, newdata = NULL, level = 0.9, dra
 }
 
 # A data frame with a row for each setting of the variables that is compared.
-contrast_values <- function(fit, variable, call) {
+contrast_values <- function(basis, variable, call) {
   names <- if (is.list(variable)) rlang::names2(variable) else variable
   is_name <- rlang::is_string(variable)
   check_that(is_name || (is.list(variable) && rlang::is_dictionaryish(variable) &&
                            length(variable) > 0), variable,
              "a name, or a named list of values such as `list(age = c(60, 70))`", call = call)
-  known <- c(fit_variables(fit), group_variable(fit))
+  known <- union(basis$variables, basis$by)
   if (!all(names %in% known)) {
     cli::cli_abort(c(
       "{.arg variable} must be in the fit's {.arg formula}, or be what its groups go by.",
@@ -111,12 +114,11 @@ contrast_values <- function(fit, variable, call) {
         "Refit with it, as in {.code update(fit, formula = ~ treatment)}."
     ), call = call)
   }
-  info <- fit_info(fits_in(fit)[[1]])
-  stays <- stays_and_waits(info$data)
-  stays <- list2DF(take(stays, is_informative(stays, info$model)))
-  observed <- keys_of(info$data, stays, names)
-  if (identical(group_variable(fit), "id")) {
-    observed <- c(list(id = group_ids(fit)), observed[names(observed) != "id"])
+  observed <- list(id = basis$info$data$sequences$id)
+  for (info in basis$infos) {
+    stays <- take(info$data$stays, is_informative(info$data$stays, info$model))
+    used <- intersect(names, used_covariates(info[["formula"]], info$prior$by))
+    observed[used] <- keys_of(info$data, stays, used)[used]
   }
   values <- if (is_name) lapply(observed[names], usual_values) else lapply(variable, plain_column)
   size <- max(lengths(values))
@@ -155,36 +157,31 @@ tell_unobserved <- function(values, observed, name) {
 # For each quantity, the `cells` for which it means something, and a function that gives their
 # `draws` from the means of `standardise()`.
 contrast_quantities <- function(model, subjects, horizons) {
-  cells <- state_horizon_cells(model$states, horizons)
-  quantity <- function(states, draws) {
-    kept <- cells$to %in% states
-    list(cells = take(cells, kept), draws = function(means) draws(means)[, kept, drop = FALSE])
+  all <- state_factor(seq_along(model$states), model$states)
+  quantity <- function(states, name, divisor = function(means, cells) 1) {
+    cells <- state_horizon_cells(all[all %in% states], horizons)
+    list(cells = cells, draws = function(means) quantity_draws(means, name, cells) / divisor(means, cells))
   }
-  reached <- first_destinations(model, subjects)
+  staying <- function(means, cells) {
+    Reduce(`+`, lapply(all, function(state) quantity_draws(means, "staying", replace(cells, "to", list(state)))))
+  }
+  reached <- next_states(model, subjects)
   for (step in model$states) {
-    reached <- unique(c(reached, first_destinations(model, list(from = reached))))
+    reached <- unique(c(reached, next_states(model, list(from = reached))))
   }
-  visited <- c(reached, subjects$from)
+  visited <- stats::na.omit(c(reached, subjects$from))
   has_states <- length(unique(visited)) > 1
   Filter(length, list(
-    probability = quantity(reached, function(means) quantity_draws(means, "probability")),
-    occupancy = if (has_states) {
-      quantity(visited, function(means) quantity_draws(means, "occupancy"))
-    },
-    time_in = if (has_states) {
-      quantity(visited, function(means) {
-        quantity_draws(means, "time_in") * rep(cells$horizon, each = nrow(means))
-      })
-    },
-    hazard = quantity(first_destinations(model, subjects), function(means) {
-      staying <- rowSums(matrix(quantity_draws(means, "staying"), ncol = length(model$states)))
-      quantity_draws(means, "density") / staying
-    })
+    probability = quantity(reached, "probability"),
+    occupancy = if (has_states) quantity(visited, "occupancy"),
+    time_in = if (has_states) quantity(visited, "time_in"),
+    hazard = quantity(next_states(model, subjects), "density", staying)
   ))
 }
 
-compare_draws <- function(draws, reference, level) {
-  c(with_intervals(list(difference = summarise_table(draws - reference, level)), "mean"),
-    with_intervals(list(ratio = summarise_table(draws / reference, level)), "median"),
-    list(estimate = colMeans(draws) %|% NA_real_, reference = colMeans(reference) %|% NA_real_))
+compare_draws <- function(draws, reference, weights, level) {
+  mean_of <- function(values) colSums(values * weights) %|% NA_real_
+  c(with_intervals(list(difference = summarise_table(draws - reference, weights, level)), "mean"),
+    with_intervals(list(ratio = summarise_table(draws / reference, weights, level)), "median"),
+    list(estimate = mean_of(draws), reference = mean_of(reference)))
 }

@@ -7,8 +7,6 @@
 #' 1e-9 of the probability is left; a horizon with over 5,000 events of a kind is refused. With tens
 #' of events, the far tails need more draws than the default takes, and a message says so.
 #'
-#' @inheritSection mr_csp A quiet time is data
-#'
 #' @inheritParams mr_forecast
 #' @param or_above `TRUE` to count the events of each kind and of all later states together, that
 #'   is, of that magnitude class or above.
@@ -29,23 +27,24 @@
 #' @export
 mr_counts <- function(fit, horizon, from = NULL, elapsed = NULL, or_above = FALSE, draws = NULL,
                       min_elapsed = NULL) {
-  if (!is.null(group_ids(fit))) {
-    return(forecast_groups(fit, mr_counts, horizon, elapsed = elapsed, or_above = or_above,
-                           draws = draws, min_elapsed = min_elapsed, from = from))
-  }
+  call <- environment()
   check_flag(or_above)
-  solved <- solve_on_grids(core_counts, or_above, count_rows, fit, horizon, from, elapsed, draws,
-                           min_elapsed)
-  new_result(solved$table, "mr_counts", unit = solved$unit, or_above = or_above,
-             draws = solved$draws, start = solved$start, cautions = solved$cautions)
+  basis <- forecast_basis(fit)
+  solve <- function(start, cells, siblings) {
+    solve_on_grids(core_counts, or_above, start, cells, draws, siblings, call)
+  }
+  question <- list(class = "mr_counts", level = 0.9, draws = draws, summary = TRUE,
+                   follows_all = TRUE, solve = solve, columns = count_rows)
+  evaluate(basis, asked_origins(basis, from, elapsed, min_elapsed), horizon, question, call,
+           or_above = or_above)
 }
 
-count_rows <- function(result, origin, cells, rows) {
-  probabilities <- result$probabilities[rows]
+count_rows <- function(result, origin, cells) {
+  probabilities <- result$probabilities[result$rows]
   sizes <- lengths(probabilities)
   cells <- take(cells, rep(seq_along(sizes), sizes))
   list(to = cells$to, horizon = cells$horizon, count = sequence(sizes) - 1L,
-       probability = unlist(probabilities), from = origin$state, elapsed = origin$elapsed,
+       probability = unlist(probabilities), from = origin$from, elapsed = origin$elapsed,
        label = cells$label)
 }
 

@@ -5,18 +5,18 @@
 #' between, use [mr_forecast()].
 #'
 #' @section A quiet time is data:
-#' A long quiet is evidence that waits are long. So where `elapsed` is more than the quiet time in
-#' the fit's data, each posterior draw is weighted by its probability of the extra quiet. The
-#' forecast is then that of a refit with a later `end`, under the same prior. The weights of an
-#' [mr_average()] move in the same way. If few effective draws remain, a warning advises that refit.
+#' A forecast from a later moment is that of a refit with that `end`, under the same prior. Whatever
+#' the fit has not seen, be it a longer quiet or a new record in `predict()`, weights each draw by
+#' its likelihood. If few effective draws remain, a warning advises the refit.
 #'
-#' * From the state in which the fit's one sequence (or the group's) ends, the origin continues its
-#'   last stay. The quiet that is in the data is not counted again, and a shorter `elapsed` changes
-#'   no weight.
-#' * Any other origin is a new stay, all of whose `elapsed` counts: one in another state, in a new
-#'   group, or of a new subject in a cohort. For the cohort's own subjects, use [predict.mr_fit()].
-#' * So a what-if such as `from = "high", elapsed = 0` uses the posterior as it is. The supposed
-#'   event only sets the origin, and is not learnt from.
+#' * In the state in which a fitted sequence ends, `elapsed` continues its last stay, and only the
+#'   excess counts. If the last event is uncertain, the excess over the time that the result shows
+#'   is added to each draw's own.
+#' * Any other origin is a new stay, all of whose `elapsed` counts. A supposed event, as in
+#'   `from = "high"`, only sets the origin.
+#' * `predict()` knows a fitted subject by its `id`, and in [mr_data] also by its stays. It says so
+#'   where it cannot be sure.
+#' * The weights of an [mr_average()] move in the same way. A mean over rows weights no draw.
 #'
 #' @param fit A fit from [mr_fit()], an average from [mr_average()], or a process from
 #'   [mr_process()]. With groups, each is forecast from where its own sequence ends, and the result
@@ -34,6 +34,11 @@
 #'   event's date and kind are unknown, but it was at least this long ago. The process is then taken
 #'   to be stationary (Field and Jordan 2015), so 0 gives the forecast from an arbitrary moment. The
 #'   result has a `from` of `NA`, and this time as `elapsed`.
+#' @param summary `FALSE` for the forecast draw by draw: a long data frame of any `id` and
+#'   covariates, `from`, `to`, `elapsed`, `horizon`, `label`, `.draw`, `.weight` and a column for each
+#'   quantity, here `probability`. A `.draw` is the same draw in every group, subject and forecast of
+#'   one fit. The weights sum to 1 at each origin, and differ between origins that have new quiet.
+#' @param draws A whole number: the most draws to use, evenly spaced. `NULL` is all.
 #'
 #' @return A data frame of `from`, `to`, `elapsed`, `horizon` (in the data's unit), the posterior
 #'   `mean`, `median`, `lower` and `upper`, and the horizon's `label`. It prints as a table of kinds
@@ -51,42 +56,36 @@
 #' mr_csp(fit, c("1 month", "6 months", "1 year", "4 years"))
 #' plot(mr_csp(fit, seq(0, 1460, by = 20)))
 #'
+#' # The chance that a strong event is next in either of two regions
+#' regions <- mr_fit(c(north = simulated_north, central = simulated_central), mr_pooled(by = "id"),
+#'                   draws = 500, seed = 1)
+#' high <- subset(mr_csp(regions, "1 year", summary = FALSE), to == "high")
+#' quantile(1 - tapply(1 - high$probability, high$.draw, prod), c(0.05, 0.5, 0.95))
+#'
 #' # A fault with published parameters, and no earthquake in 139 years of records
 #' fault <- mr_process(1, alpha = 0.3, theta = 500, unit = "years", family = "bpt")
 #' mr_csp(fault, 30, min_elapsed = 139)
 #' @export
-mr_csp <- function(fit, horizon, from = NULL, elapsed = NULL, level = 0.9, min_elapsed = NULL) {
-  if (!is.null(group_ids(fit))) {
-    return(forecast_groups(fit, mr_csp, horizon, elapsed = elapsed, level = level,
-                           min_elapsed = min_elapsed, from = from))
-  }
-  basis <- forecast_basis(fit)
-  origins <- resolve_origins(basis, from, elapsed, min_elapsed = min_elapsed)
-  horizons <- resolve_horizons(horizon, basis)
-  check_probability(level)
-  tell_limits(basis, max(origins$elapsed) + max(horizons$horizon),
-              if (anyNA(origins$state)) basis$model$states else origins$state)
+mr_csp <- function(fit, horizon, from = NULL, elapsed = NULL, level = 0.9, min_elapsed = NULL,
+                   summary = TRUE, draws = NULL) {
   call <- environment()
-  table <- for_each_origin(origins, function(origin) {
-    csp_table(basis, origin, horizons, level, call)
-  })
-  new_result(table, "mr_csp", unit = basis$unit, level = level,
-             axis = horizon_axis(horizon, horizons, basis),
-             start = start_date(basis, from, elapsed %||% min_elapsed),
-             cautions = origin_cautions(basis, origins))
+  basis <- forecast_basis(fit)
+  evaluate(basis, asked_origins(basis, from, elapsed, min_elapsed), horizon,
+           csp_question(level, draws, summary, call), call)
 }
 
-csp_table <- function(basis, origin, horizons, level, call) {
-  summaries <- run_from(core_csp, basis, origin, horizons$horizon, level, call = call)
-  csp_columns(basis$model, origin, horizons, summaries)
+csp_question <- function(level, draws, summary, call) {
+  solve <- function(start, cells, siblings) {
+    horizons <- cells$horizon[!duplicated(cells$step)]
+    list(probability = run_core(core_csp, start$draws, start$stay, horizons, level, call = call))
+  }
+  list(class = "mr_csp", level = level, draws = draws, summary = summary, follows_all = FALSE,
+       quantities = c(probability = "ended"), solve = solve, columns = csp_columns)
 }
 
-csp_columns <- function(model, origin, horizons, summaries) {
-  to <- next_states(model, origin)
-  c(list(from = origin$state, to = rep(to, each = nrow(horizons)), elapsed = origin$elapsed,
-         horizon = rep(horizons$horizon, length(to))),
-    summaries[c("mean", "median", "lower", "upper")],
-    list(label = rep(horizons$label, length(to))))
+csp_columns <- function(summaries, origin, cells) {
+  c(list(from = origin$from, to = cells$to, elapsed = origin$elapsed, horizon = cells$horizon),
+    summaries$probability[c("mean", "median", "lower", "upper")], cells["label"])
 }
 
 #' @export

@@ -9,7 +9,7 @@ forecast_quantities <- c(
 #' Forecast all the events within a horizon
 #'
 #' Answers "how likely is a strong earthquake in the next ten years", whatever smaller ones come
-#' first.
+#' first. [mr_csp()] says how a quiet time is used.
 #'
 #' For each posterior draw the Markov renewal equations are solved on a grid, which is refined until
 #' two in a row agree within 0.002 in every probability and within 0.004 plus 0.005% in every count;
@@ -19,8 +19,6 @@ forecast_quantities <- c(
 #' refused; [mr_long_run()] answers for those. If that is so in at most 1% of the draws, they are
 #' left out, with a message.
 #'
-#' @inheritSection mr_csp A quiet time is data
-#'
 #' @inheritParams mr_csp
 #' @param draws A whole number of evenly spaced posterior draws to use. `NULL` chooses at least 200,
 #'   and weights them so that they agree with all the draws on the very next event. It takes more
@@ -29,7 +27,7 @@ forecast_quantities <- c(
 #'   each end of an interval. It stops short after some seconds, with a message if that matters.
 #'   Printing gives the fewest that any horizon used. If the first event always leads to an
 #'   absorbing state, as in survival data, `mr_forecast()` needs no grid, and takes all the draws if
-#'   it can afford them.
+#'   it can afford them. With `summary = FALSE`, `NULL` is all.
 #'
 #' @return A data frame with a row for each origin, state and horizon: `to`, `horizon`, and the
 #'   posterior means of
@@ -56,24 +54,27 @@ forecast_quantities <- c(
 #' plot(mr_forecast(fit, paste(0:20 / 2, "years")), type = "or_above")
 #' @export
 mr_forecast <- function(fit, horizon, from = NULL, elapsed = NULL, level = 0.9, draws = NULL,
-                        min_elapsed = NULL) {
-  if (!is.null(group_ids(fit))) {
-    return(forecast_groups(fit, mr_forecast, horizon, elapsed = elapsed, level = level,
-                           draws = draws, min_elapsed = min_elapsed, from = from))
-  }
-  check_probability(level)
-  solved <- solve_on_grids(core_forecast, level, forecast_columns, fit, horizon, from, elapsed,
-                           draws, min_elapsed)
-  new_result(solved$table, "mr_forecast", unit = solved$unit, level = level, draws = solved$draws,
-             ordered = solved$ordered, axis = solved$axis, start = solved$start,
-             entered = solved$entered, cautions = solved$cautions)
+                        min_elapsed = NULL, summary = TRUE) {
+  call <- environment()
+  basis <- forecast_basis(fit)
+  evaluate(basis, asked_origins(basis, from, elapsed, min_elapsed), horizon,
+           events_question(level, draws, summary, call), call)
 }
 
-forecast_columns <- function(result, origin, cells, rows) {
-  estimates <- function(quantities) take(with_intervals(result[quantities], "mean"), rows)
-  c(cells[c("to", "horizon")], estimates(c("probability", "count", "or_above", "occupancy")),
-    list(from = origin$state, elapsed = origin$elapsed, label = cells$label),
-    lapply(estimates("time_in"), `*`, cells$horizon))
+events_question <- function(level, draws, summary, call) {
+  quantities <- stats::setNames(nm = c("probability", "count", "or_above", "occupancy", "time_in"))
+  solve <- function(start, cells, siblings) {
+    result <- solve_on_grids(core_forecast, level, start, cells, draws, siblings, call)
+    result[quantities] <- lapply(result[quantities], take, result$rows)
+    replace(result, "time_in", list(lapply(result$time_in, `*`, cells$horizon)))
+  }
+  columns <- function(summaries, origin, cells) {
+    c(cells[c("to", "horizon")], with_intervals(summaries[quantities[1:4]], "mean"),
+      list(from = origin$from, elapsed = origin$elapsed, label = cells$label),
+      with_intervals(summaries["time_in"], "mean"))
+  }
+  list(class = "mr_forecast", level = level, draws = draws, summary = summary, follows_all = TRUE,
+       quantities = quantities, solve = solve, columns = columns)
 }
 
 #' @export

@@ -25,29 +25,30 @@
 #' plot(mr_hazard(fit))
 #' @export
 mr_hazard <- function(fit, time = NULL, from = NULL, type = "destination", level = 0.9) {
-  if (!is.null(group_ids(fit))) {
-    return(forecast_groups(fit, mr_hazard, time, type = type, level = level, from = from,
-                           from_end = FALSE))
-  }
+  call <- environment()
   basis <- forecast_basis(fit)
   check_choice(type, c("destination", "total", "law"))
   check_probability(level)
-  call <- environment()
-  time <- as_times(time %||% typical_times(basis, 50), basis$unit, "time", call)
-  check_that(all(time > 0), time[time == 0], "above 0, where a hazard can be infinite", "time")
-  origins <- resolve_origins(basis, from %||% unique(basis$model$transitions$from), 0)
-  tell_limits(basis, max(time), origins$state)
-  table <- for_each_origin(origins, function(origin) {
-    to <- next_states(basis$model, origin)
-    if (type == "total") {
-      to <- to[NA_integer_]
-    }
-    rates <- run_core(core_hazard, basis$draws, origin$state, type, time, level, call = call)
-    c(list(from = origin$state, to = rep(to, length(time)), time = rep(time, each = length(to))),
-      rates[c("mean", "median", "lower", "upper")])
+  if (!is.null(time)) {
+    time <- as_times(time, basis$unit, "time", call)
+    check_that(all(time > 0), time[time == 0], "above 0, where a hazard can be infinite", "time")
+  }
+  model <- basis$model
+  from <- match_states(from %||% unique(model$transitions$from), model$states, "from")
+  refuse_absorbing(from, model, call)
+  table <- group_rows(basis, call, function(draws, group) {
+    times <- time %||% typical_times(draws, 50)
+    rows <- stack_rows(lapply(state_factor(from, model$states), function(state) {
+      to <- next_states(model, list(from = state))[if (type == "total") NA_integer_ else TRUE]
+      rates <- run_core(core_hazard, draws, state, type, times, level, call = call)
+      c(list(from = state, to = rep(to, length(times)), time = rep(times, each = length(to))),
+        rates[c("mean", "median", "lower", "upper")])
+    }))
+    take(rows, order(rows$from, rows$to))
   })
-  new_result(table[order(table$from, table$to), ], "mr_hazard", unit = basis$unit, level = level,
-             cautions = basis$cautions)
+  tell_limits(basis, max(table$time), table$from)
+  new_result(table, "mr_hazard", unit = basis$unit, level = level, cautions = basis$cautions,
+             keys = if (!is.null(basis$by)) "id")
 }
 
 hazard_title <- function(facts) {

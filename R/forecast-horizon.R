@@ -60,11 +60,12 @@ steps_ahead <- function(steps, basis, call) {
 }
 
 # Evenly spaced times that cover most of a model's holding times.
-typical_times <- function(basis, count) {
-  positions <- seq_len(nrow(basis$model$transitions))
+typical_times <- function(draws, count) {
+  draws <- equally_weighted(draws)
+  positions <- seq_len(nrow(draws$model$transitions))
   usual <- function(order) {
     orders <- rep(order, length(positions))
-    stats::median(run_core(core_predictive_quantiles, basis$draws, positions, orders))
+    stats::median(run_core(core_predictive_quantiles, draws, positions, orders))
   }
   # With few events, the far tail is the prior's.
   upper <- min(usual(0.95), 5 * usual(0.5))
@@ -83,11 +84,4 @@ horizon_axis <- function(horizon, horizons, basis) {
   unit <- split_steps(horizons$label[longest])$unit
   years <- horizons$horizon[longest] * unit_seconds[[basis$unit]] / unit_seconds[["years"]]
   if (unit %in% names(unit_seconds)) unit else if (years > 2) "years"
-}
-
-# The date on which a forecast starts, if it does so where dated data end.
-start_date <- function(basis, from, elapsed) {
-  if (is.null(from) && is.null(elapsed) && !is.null(basis$now) && !is.null(basis$final)) {
-    format(show_moment(basis$now, TRUE), "%Y-%m-%d")
-  }
 }

@@ -27,19 +27,18 @@
 #' mr_long_run(fit)
 #' @export
 mr_long_run <- function(fit, from = NULL, level = 0.9) {
-  if (!is.null(group_ids(fit))) {
-    return(forecast_groups(fit, mr_long_run, level = level, from = from, from_end = FALSE))
-  }
+  call <- environment()
   basis <- forecast_basis(fit)
   check_probability(level)
   states <- basis$model$states
   check_that(length(from) <= 1, from, "one state")
   from <- match_states(from %||% basis$model$transitions$from[1], states, "from")
   tell_limits(basis, Inf)
-  limits <- run_core(core_long_run, basis$draws, from, level)
-  table <- list2DF(c(list(state = state_factor(seq_along(states), states)),
-                     with_intervals(limits["share"], "mean"),
-                     with_intervals(limits["recurrence"], "median")))
+  table <- group_rows(basis, call, function(draws, group) {
+    limits <- run_core(core_long_run, draws, from, level)
+    c(list(state = state_factor(seq_along(states), states)),
+      with_intervals(limits["share"], "mean"), with_intervals(limits["recurrence"], "median"))
+  })
   if (any(is.infinite(table$recurrence_upper))) {
     in_some <- if (!any(is.infinite(table$recurrence_lower))) " in some draws"
     tell_user("Some holding times have no mean", in_some, ". Recurrence then takes infinitely ",
@@ -47,7 +46,8 @@ mr_long_run <- function(fit, from = NULL, level = 0.9) {
               hint = "`mr_forecast()` and `mr_counts()` answer for any finite horizon.",
               class = "no_mean")
   }
-  new_result(table, "mr_long_run", unit = basis$unit, level = level, cautions = basis$cautions)
+  new_result(table, "mr_long_run", unit = basis$unit, level = level, cautions = basis$cautions,
+             keys = if (!is.null(basis$by)) "id")
 }
 
 #' @export

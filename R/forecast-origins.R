@@ -1,78 +1,24 @@
-# What a forecast rests on, and where it starts.
-
-# What forecasts need, from a fit without groups, an average or a process.
-# Returns a list of the core's `draws`, the `model`, the data's `unit`, `final` (where the data end,
-# if they are one sequence), `now` (that moment, if it is a date) and the `seen_stay()`.
-forecast_basis <- function(fit, call = caller_env()) {
-  if (inherits(fit, "mr_process")) {
-    ordered <- has_ordered_states(list(ordered = fit$ordered, states = fit$model$states))
-    return(list(draws = fit[c("model", "chains")], model = fit$model, unit = fit$unit,
-                ordered = ordered))
+# Where forecasts start. Every forecast begins with a table of origins, which has a row for each:
+#
+# * `group` and `terms`: its subject, as in `new_subjects()`.
+# * `from` and `elapsed`. A state of `NA` is unknown, and then at least that time has elapsed.
+# * `now`: the moment at which it stands, if the data have dates.
+# * `seen`: how much of `elapsed` is accounted for. The rest is news, which weights the draws.
+# * `news`: a table of any other stays of its record that the fit has not seen.
+# * `latent`: the fitted sequence, if each draw has its own last stay in that; or else `NA`.
+# * `quiet`: the `quiet_periods()` by which that sequence has gone on since the fit.
+#
+# `about()` the table are the `labels` of its rows, and any `cautions` and `start` for the result.
+new_origins <- function(basis, subjects, from, elapsed, call, seen = elapsed, now = NA_real_) {
+  states <- state_factor(from, basis$model$states)
+  if (anyNA(states)) {
+    check_stationary(basis$model, "A forecast from an unknown last event", call)
   }
-  if (inherits(fit, "mr_average")) {
-    return(c(average_basis(fit), list(subjects = attr(fit, "subjects"))))
-  }
-  if (length(open_designs(fit_info(fit, call = call))) > 0) {
-    fit <- one_group(fit, 1, call = call)
-  }
-  info <- fit_info(fit)
-  data <- info$data
-  last <- last_stays(fit)
-  # Records of events are forecast from where they stand; a cohort's subjects usually are not.
-  are_records <- !is.null(data$final[["moment"]]) || length(info$model$states) == 1
-  effects <- attr(fit, "effects")
-  list(draws = c(core_draws(fit), list(effects = effects)), subjects = attr(fit, "subjects"),
-       model = info$model, unit = data$unit,
-       final = sole_sequence(info), spells = last$spells, last_states = last$last_states,
-       seen = seen_stay(fit, last), prior_only = info$prior_only,
-       now = if (data$dated && nrow(data$final) > 0) max(data$final$moment),
-       ordered = has_ordered_states(data), siblings = info$given$siblings,
-       at_mean = isTRUE(info$given$at_mean) && is.null(effects),
-       limits = data_limits(info), cautions = info$cautions,
-       open_records = if (are_records) sum(data$final$elapsed > 0),
-       uncertain = has_latent_stays(data))
-}
-
-# A function that gives the basis for a sequence of a fit's data, as it ends.
-basis_by_id <- function(fit) {
-  info <- fit_info(fit)
-  shared <- if (is.null(group_ids(fit)) && length(open_designs(info)) == 0) forecast_basis(fit)
-  function(id) {
-    if (!is.null(shared)) {
-      return(shared)
-    }
-    end <- info$data$final[match(id, info$data$final$id), ]
-    forecast_basis(one_group(fit, group_of(info, end), covariates_of(info$data, end)))
-  }
-}
-
-# The origins of a forecast, as a data frame of `state` and `elapsed`. A state of `NA` is unknown,
-# and then at least that time has elapsed. Where each draw has its own origin, the attribute
-# `by_draw` holds their `spells` and perhaps their `last_states`.
-resolve_origins <- function(basis, from, elapsed, call = caller_env(), min_elapsed = NULL) {
-  model <- basis$model
-  start <- if (!is.null(basis$subjects)) {
-    list(states = basis$subjects$from, elapsed = basis$subjects$elapsed)
-  } else if (is.null(min_elapsed)) {
-    known_origins(basis, from, elapsed, call)
-  } else {
-    check_that(is.null(from) && is.null(elapsed), min_elapsed,
-               "left out when `from` or `elapsed` is given", call = call)
-    check_stationary(model, "`min_elapsed`", call)
-    list(states = NA, elapsed = as_times(min_elapsed, basis$unit, "min_elapsed", call))
-  }
-  states <- as.integer(start$states)
-  refuse_absorbing(states, model, call)
-  elapsed <- as_times(start$elapsed %||% 0, basis$unit, "elapsed", call)
-  if (length(states) > 1 && length(elapsed) > 1) {
-    check_lengths(from = states, elapsed = elapsed, call = call)
-  }
-  size <- max(length(states), length(elapsed))
-  origins <- list2DF(list(state = state_factor(rep_len(states, size), model$states),
-                          elapsed = rep_len(elapsed, size)))
-  attr(origins, "by_draw") <- start$by_draw
-  warn_long_quiet(basis, origins, call)
-  origins
+  refuse_absorbing(as.integer(states), basis$model, call)
+  columns <- list(from = states, elapsed = elapsed, seen = seen, now = now, news = list(NULL),
+                  latent = NA_integer_, quiet = list(NULL))
+  size <- nrow(subjects)
+  new_table(c(subjects[c("group", "terms")], lapply(columns, rep, length.out = size)), size)
 }
 
 refuse_absorbing <- function(states, model, call) {
@@ -83,83 +29,111 @@ refuse_absorbing <- function(states, model, call) {
   }
 }
 
-# The `states` and `elapsed` times that the user names, or that the data end with.
-known_origins <- function(basis, from, elapsed, call) {
-  warn_no_last_event(basis$final, elapsed)
-  if (!is.null(from)) {
-    check_that(!anyNA(from), from, "known; for an unknown last event, give `min_elapsed` instead",
-               call = call)
-    return(list(states = match_states(from, basis$model$states, call = call), elapsed = elapsed))
+# The rows of the sequences that end in a state that can be left.
+at_risk <- function(final, model, call = caller_env()) {
+  rows <- which(is.na(final$state) | final$state %in% model$transitions$from)
+  if (length(rows) == 0) {
+    cli::cli_abort(c("Every sequence has ended in an absorbing state.",
+                     i = "Name another state in {.arg from}."), call = call)
   }
-  if (!is.null(basis$final) && is.null(elapsed)) {
-    return(final_origin(basis, call))
-  }
-  if (is.null(elapsed) && isTRUE(basis$open_records > 0)) tell_fresh_start(basis)
-  is_known <- !is.null(basis$final) && !is.na(basis$final$state)
-  list(states = if (is_known) basis$final$state else unique(basis$model$transitions$from),
-       elapsed = elapsed)
+  rows
 }
 
-warn_no_last_event <- function(final, elapsed) {
-  if (!is.null(elapsed) && isTRUE(is.na(final$state)) && !identical(elapsed, 0)) {
+# Origins that a user states. One continues the last stay of its `sequence` in the fitted data if
+# it is in the same state. Otherwise, or if that is `NA`, it is a new stay.
+stated_origins <- function(basis, subjects, from, elapsed, sequence, call) {
+  ends <- fitted_ends(basis, sequence)
+  continues <- !is.na(sequence) & (as.integer(from) %|% 0L) == (as.integer(ends$state) %|% 0L)
+  further <- ifelse(continues & !is_same_time(elapsed, ends$elapsed), elapsed - ends$elapsed, 0)
+  seen <- ifelse(continues, ifelse(ends$is_latent, elapsed, ends$seen), 0)
+  now <- ends$now + if (anyNA(ends$now)) 0 else pmax(0, further) * unit_seconds[[basis$unit]]
+  origins <- new_origins(basis, subjects, from, elapsed, call, seen, now)
+  # Times print to four figures, so one that is copied from a result may fall a little short.
+  is_earlier <- further < -1e-3 * ends$elapsed
+  if (any(continues & ends$is_drawn & is_earlier & elapsed > 0)) {
+    tell_user("The last event is uncertain, but an `elapsed` shorter than the data's takes it as ",
+              "known exactly.", class = "shorter_elapsed")
+  }
+  latent <- which(continues & ((ends$is_drawn & !is_earlier) | (ends$is_latent & further > 0)))
+  with_latent_stays(origins, latent, take(ends, latent), further[latent], basis$info$data,
+                    ends$id[latent])
+}
+
+# The origins of `mr_csp()` and its relatives: for each group, those that the user names, or else
+# where its sequence ends.
+asked_origins <- function(basis, from, elapsed, min_elapsed = NULL, call = caller_env()) {
+  is_at_end <- is.null(c(from, elapsed, min_elapsed))
+  check_that(is.null(min_elapsed) || is.null(c(from, elapsed)), min_elapsed,
+             "left out when `from` or `elapsed` is given", call = call)
+  check_that(!anyNA(from), from, "known; for an unknown last event, give `min_elapsed` instead",
+             call = call)
+  states <- if (!is.null(from)) match_states(from, basis$model$states, call = call)
+  times <- if (is.null(min_elapsed)) as_times(elapsed %||% 0, basis$unit, "elapsed", call) else
+    as_times(min_elapsed, basis$unit, "min_elapsed", call)
+  groups <- group_subjects(basis, call, is.null(from))
+  ends <- fitted_ends(basis, groups$sequence)
+  usual <- if (is.null(min_elapsed)) unique(as.integer(basis$model$transitions$from)) else NA
+  starts <- stack_rows(Map(function(group, is_own, own, so_far) {
+    keeps_state <- is.null(min_elapsed) && is_own && (is_at_end || !is.na(own))
+    from <- states %||% if (keeps_state) own else usual
+    if (length(from) > 1 && length(times) > 1) {
+      check_lengths(from = from, elapsed = times, call = call)
+    }
+    list(group = group, from = from, elapsed = if (is_own && is_at_end) so_far else times)
+  }, seq_len(nrow(groups)), !is.na(groups$sequence), as.integer(ends$state), ends$elapsed))
+  tell_origins(basis, groups, ends, is_at_end, !is.null(elapsed) && any(times > 0))
+  origins <- group_origins(basis, groups, starts, call)
+  if (is_at_end && !anyNA(groups$sequence) && isTRUE(all(origins$now == origins$now[1]))) {
+    attr(origins, "about")$start <- format(show_moment(origins$now[1], TRUE), "%Y-%m-%d")
+  }
+  origins
+}
+
+# From a table of `starts`: the `from` and `elapsed` of each, and its `group` among the `groups`.
+group_origins <- function(basis, groups, starts, call) {
+  subjects <- take_rows(groups, starts$group)
+  origins <- stated_origins(basis, subjects, starts$from, starts$elapsed, subjects$sequence, call)
+  tell_at_mean(groups)
+  structure(origins, about = list(labels = subjects[intersect("id", names(subjects))],
+                                  labels_first = TRUE))
+}
+
+# The origins at which some fitted sequences end.
+sequence_origins <- function(basis, sequences, call) {
+  ends <- fitted_ends(basis, sequences)
+  stated_origins(basis, sequence_subjects(basis, sequences, call), ends$state, ends$elapsed,
+                 sequences, call)
+}
+
+# Say where a forecast starts, if that may not be where the user thinks.
+tell_origins <- function(basis, groups, ends, is_at_end, is_after_event) {
+  data <- basis$info$data
+  is_own <- !is.na(groups$sequence)
+  if (is_after_event && any(is_own & is.na(ends$state))) {
     warn_user("This record has no event, but `elapsed` is the time since a known one.",
               hint = "If you know only that it was at least so long ago, give `min_elapsed`.",
               class = "no_last_event")
   }
-}
-
-final_origin <- function(basis, call) {
-  final <- basis$final
-  by_draw <- Filter(length, list(spells = basis$spells, last_states = basis$last_states))
-  tell_no_end(final)
-  if (is.na(final$state)) {
-    check_stationary(basis$model, "A record without events", call)
+  if (!is_at_end || is.null(data)) {
+    return()
   }
-  recorded <- if (is.null(basis$last_states)) basis$spells
-  list(states = final$state, elapsed = mean(recorded %||% final$elapsed), by_draw = by_draw)
+  tell_no_end(data, groups$sequence, groups[["id"]])
+  # Records of events are forecast from where they stand; a cohort's subjects usually are not.
+  if (!all(is_own) && (data$has_clock || length(data$states) == 1) &&
+        any(data$sequences$elapsed > 0)) {
+    tell_user("The data hold several sequences, so this forecast starts just after an event, and ",
+              "not where any of them stands now.", class = "sequences",
+              hint = paste("For each sequence as it stands, fit with `mr_pooled(by = \"id\")`, or",
+                           "use `predict(fit, data)`."))
+  }
 }
 
-# What a forecast from these origins is to repeat when it prints.
-origin_cautions <- function(basis, origins) {
-  c(basis$cautions, if (!is.null(attr(origins, "by_draw")$last_states)) {
-    "The time shown is that since the last recorded event. The forecast allows for unrecorded ones."
-  })
-}
-
-origin_at <- function(origins, i) {
-  c(take(origins, i), attr(origins, "by_draw"), list(subject = i))
-}
-
-tell_no_end <- function(final) {
-  if (final$elapsed == 0 && !is.null(final[["moment"]])) {
-    tell_user("The data end at their last event, so this forecast starts there.",
+tell_no_end <- function(data, sequences, ids) {
+  stopped <- which(data$sequences$elapsed[sequences] == 0 & data$has_clock)
+  if (length(stopped) > 0) {
+    tell_user("The data", if (!is.null(ids)) paste(" of", name_values(ids[stopped])),
+              " end at their last event, so this forecast starts there.",
               hint = "To count the quiet time since, give `end` when you make the data.",
               class = "no_end")
   }
-}
-
-tell_fresh_start <- function(basis) {
-  tell_user("The data hold several sequences, so this forecast starts just after an event, and ",
-            "not where any of them stands now.", class = "sequences",
-            hint = paste0("For each sequence as it stands, fit with `mr_pooled(by = \"id\")`",
-                          if (!basis$uncertain) ", or use `predict(fit, data)`", "."))
-}
-
-# One table from a function's table for each origin.
-for_each_origin <- function(origins, table_for, call = caller_env()) {
-  stack_rows(lapply(seq_len(nrow(origins)), function(i) {
-    table <- table_for(origin_at(origins, i))
-    check_memory(2 * nrow(origins) * length(table) * max(lengths(table)), "The forecast",
-                 "Ask for fewer horizons or states in `from`", call)
-    table
-  }))
-}
-
-# The states that can follow an origin, as a factor.
-next_states <- function(model, origin) {
-  state <- origin$state
-  if (is.na(state) || !is.null(origin$last_states)) {
-    return(state_factor(seq_along(model$states), model$states))
-  }
-  model$transitions$to[as.integer(model$transitions$from) == as.integer(state)]
 }

@@ -1,26 +1,19 @@
 #' Predict from a fit
 #'
-#' [mr_forecast()] or [mr_csp()] under the name that R users try first.
+#' [mr_forecast()] or [mr_csp()] for any subjects. What the fit has not seen of a subject's record
+#' updates the parameters for that subject, as [mr_csp()] describes.
 #'
-#' @section Subjects that the fit has seen:
-#' The time since a row's last event is evidence too. Each draw is weighted by its probability of no
-#' event in the part of that time that is not in the fit's data; see [mr_csp()]. A row continues a
-#' stay of the fit's data if it has that subject's `id` and state and, for an [mr_data] object, the
-#' same earlier stays. With any other `id` it is a new subject, all of whose `elapsed` counts.
-#' Without an `id` it is an origin as in [mr_csp()].
-#'
-#' @section Standardised curves:
-#' With `average = TRUE` the rows are a population, and the result is their mean forecast. The mean
-#' is taken in each draw, so it has an interval. The rows' quiet times set where each starts, but
-#' are not data: they weight no draw. Without `newdata` the rows are the fit's own subjects, each
-#' from the start of its first stay. [mr_contrast()] compares such means, and describes their
-#' `draws`.
+#' With `average = TRUE` the rows are a population, and the result is their mean forecast, a
+#' standardised curve. The mean is taken in each draw, so it has an interval. Each row starts after
+#' its own `elapsed`. Unlike in a forecast for one subject, that time is not used to update the
+#' parameters. Without `newdata` the rows are the fit's own subjects, as in [mr_contrast()].
 #'
 #' @param object A fit from [mr_fit()], or an average from [mr_average()].
 #' @param newdata Where to predict from: `NULL` for the end of the data; an [mr_data] object, for
 #'   the end of each sequence that is still at risk; or a data frame with `from`, optionally
 #'   `elapsed` (or `min_elapsed` in place of both), and the fit's covariates. A fit with groups
 #'   needs the group too, as `id` or under the name that it has in `by`; it is `NA` for a new group.
+#'   Records with uncertain dates or unrecorded events must be the fit's own, but may end later.
 #' @param horizon Numbers, a difftime, dates or steps, as in [mr_csp()]. `NULL` picks four that
 #'   span the usual holding times.
 #' @param type A string: `"forecast"` for all events within the horizon, or `"csp"` for the very
@@ -28,6 +21,7 @@
 #' @param ... Passed to [mr_forecast()] or [mr_csp()]. `from` and `elapsed` can be given here for
 #'   all rows or for each, and must be if covariates of the fit have those names.
 #' @param average `TRUE` for the mean over the rows.
+#' @inheritParams mr_csp
 #'
 #' @return The data frame of [mr_forecast()] or [mr_csp()], its origins in the order of `newdata`,
 #'   with their `id` and covariates. A covariate with the name of another column, such as `mean`, is
@@ -40,64 +34,42 @@
 #' predict(fit, data.frame(from = "high", elapsed = c(0, 1000)), horizon = 365, type = "csp")
 #' @export
 predict.mr_fit <- function(object, newdata = NULL, horizon = NULL, type = "forecast", ...,
-                           average = FALSE) {
+                           average = FALSE, summary = TRUE) {
   check_choice(type, c("forecast", "csp"))
   check_flag(average)
   call <- environment()
-  forecast <- switch(type, forecast = mr_forecast, csp = mr_csp)
-  settings <- forecast_settings(list(...), forecast)
-  basis <- cohort_basis(object)
-  horizon <- horizon %||% typical_times(basis, 4)
-  if (average) {
-    unused <- setdiff(names(settings), c("from", "elapsed", "level", "draws"))
-    check_that(length(unused) == 0, unused,
-               "`from`, `elapsed`, `level` or `draws`, by name, for an average", "...")
-    origins <- averaged_origins(object, newdata, settings, basis, call)
-    subjects <- new_subjects(object, origins$keys, cohort_starts(origins$starts, basis, call), call)
-    return(average_forecast(object, subjects, basis, horizon, type, settings, call))
+  settings <- forecast_settings(list(...), switch(type, forecast = mr_forecast, csp = mr_csp))
+  basis <- forecast_basis(object)
+  horizon <- horizon %||% typical_times(new_group_draws(basis), 4)
+  origins <- if (inherits(newdata, "mr_data")) {
+    check_that(!any(start_names %in% names(settings)), intersect(start_names, names(settings)),
+               "without `from`, `elapsed` and `min_elapsed`, since `newdata` says how each sequence ends",
+               "...")
+    record_origins(basis, newdata, call)
+  } else if (average) {
+    row_origins(basis, cohort_rows(basis, newdata, settings, call), call, !is.null(newdata))
+  } else if (!is.null(newdata)) {
+    row_origins(basis, frame_rows(basis, newdata, settings, call), call)
+  } else {
+    asked_origins(basis, settings$from, settings$elapsed, settings$min_elapsed)
   }
-  if (is.null(newdata)) {
-    return(rlang::inject(forecast(object, horizon, !!!settings)))
+  if (length(c(basis$by, basis$variables)) > 0) {
+    attr(origins, "about")$labels_first <- TRUE
   }
-  origins <- new_origins(newdata, settings, basis, subject_variables(object))
-  settings[start_names] <- NULL
-  keys <- origins$keys
-  is_keyed <- length(c(group_ids(object), fit_variables(object))) > 0
-  starts <- c(cohort_starts(origins$starts, basis, call),
-              seen_subjects(object, newdata, keys, call))
-  result <- forecast_subjects(object, new_subjects(object, keys, starts, call), forecast, horizon,
-                              settings, call)
-  labels <- take(apart_from(keys, c(names(result$table), "lower", "upper")), result$subject)
-  result$facts$keys <- if (length(labels) > 0) names(labels)
-  table <- list2DF(if (is_keyed) c(labels, result$table) else c(result$table, labels))
-  do.call(new_result, c(list(table, result$class), result$facts))
+  question <- switch(type, forecast = events_question, csp = csp_question)
+  evaluate(basis, if (average) as_cohort(origins, basis) else origins, horizon,
+           question(settings$level %||% 0.9, settings$draws, summary, call), call)
 }
 
-# The basis of a subject of whom nothing is known: it has the model and the unit, but no date.
-cohort_basis <- function(fit, call = caller_env()) {
-  basis <- forecast_basis(one_group(fit, length(group_ids(fit, call)) + 1, NA), call)
-  basis[names(basis) != "now"]
-}
+#' @rdname predict.mr_fit
+#' @export
+predict.mr_average <- predict.mr_fit
 
-# The columns that a subject needs, besides its id.
-subject_variables <- function(fit) {
-  c(setdiff(group_variable(fit), "id"), fit_variables(fit))
-}
-
-# The `from` of each subject as a state that can be left, or `NA` if its last event is unknown; and
-# its `elapsed` in the fit's unit.
-cohort_starts <- function(starts, basis, call) {
-  known <- !is.na(starts$from)
-  states <- rep(NA_integer_, length(known))
-  if (any(known)) {
-    states[known] <- match_states(starts$from[known], basis$model$states, "from", call)
-  }
-  if (!all(known)) {
-    check_stationary(basis$model, "`min_elapsed`", call)
-  }
-  refuse_absorbing(states, basis$model, call)
-  elapsed <- as_times(starts[["elapsed"]] %||% 0, basis$unit, "elapsed", call)
-  list(from = state_factor(states, basis$model$states), elapsed = rep_len(elapsed, length(known)))
+# The draws for a subject of whom nothing is known.
+new_group_draws <- function(basis) {
+  subject <- subjects_at_means(basis, 1L)
+  subject$group[] <- vapply(basis$parts, function(part) length(part$ids) + 1L, 0L)
+  subject_draws(basis, subject)
 }
 
 # The further arguments of `predict()`, under the full names that `forecast` gives them.
@@ -113,32 +85,23 @@ forecast_settings <- function(settings, forecast, call = caller_env()) {
   full <- known[pmatch(given, known)]
   unknown <- nzchar(given) & is.na(full)
   check_that(!any(unknown), given[unknown], paste("among", name_values(known)), "...", call)
-  stats::setNames(settings, ifelse(is.na(full), "", full))
+  full[is.na(full)] <- setdiff(known, full)[seq_len(sum(is.na(full)))]
+  stats::setNames(settings, full)
 }
 
-# What `newdata` asks for: the `starts` of its rows, as `from` and `elapsed`, and their `keys`, a
-# data frame of the id and the `covariates`. A column that is a covariate is nothing else.
+# What the rows of a data frame ask for: their `from` and `elapsed`, and their `keys`, a data frame
+# of the id and the covariates. A column that is a covariate is nothing else.
 # `usual`: the state of rows that name none.
-new_origins <- function(newdata, settings, basis, covariates, call = caller_env(), usual = NULL) {
-  if (inherits(newdata, "mr_data")) {
-    return(sequence_origins(newdata, settings, basis, covariates, call))
-  }
+frame_rows <- function(basis, newdata, settings, call, usual = NULL) {
   check_that(is.data.frame(newdata) && nrow(newdata) > 0, newdata,
              "a data frame with rows, or an `mr_data` object", call = call)
   columns <- lapply(newdata, plain_column)
-  starts <- row_starts(columns[!names(columns) %in% covariates], settings, nrow(newdata), call)
-  check_rows(is.na(starts$from), "{.arg from} must have no missing value.", "NA.", call = call)
-  if (!is.null(starts$min_elapsed)) {
-    check_that(length(starts) == 1, starts$min_elapsed,
-               "left out when `from` or `elapsed` is given", "min_elapsed", call)
-    starts <- list(from = rep(NA, nrow(newdata)), elapsed = starts$min_elapsed)
-  }
-  leavable <- usual %||% unique(basis$model$transitions$from)
-  check_that(!is.null(starts$from) || length(leavable) == 1, newdata,
+  starts <- row_starts(columns[!names(columns) %in% basis$variables], settings, nrow(newdata), call)
+  usual <- usual %||% unique(basis$model$transitions$from)
+  check_that(any(c("from", "min_elapsed") %in% names(starts)) || length(usual) == 1, newdata,
              "a data frame with a column `from`", call = call)
-  starts$from <- starts$from %||% rep(leavable, nrow(newdata))
-  keys <- columns[intersect(c("id", covariates), names(columns))]
-  list(starts = starts, keys = list2DF(keys, nrow(newdata)))
+  keys <- columns[intersect(c("id", basis$variables), names(columns))]
+  c(resolve_starts(basis, starts, nrow(newdata), usual, call), list(keys = list2DF(keys, nrow(newdata))))
 }
 
 start_names <- c("from", "elapsed", "min_elapsed")
@@ -159,47 +122,36 @@ row_starts <- function(columns, settings, size, call) {
   Filter(Negate(is.null), starts)
 }
 
-# The same for the sequences of some data that are still at risk.
-sequence_origins <- function(data, settings, basis, covariates, call) {
-  refuse_uncertain(data, "A forecast for new data",
-                   "Fit them too, with {.code mr_pooled(by = \"id\")}.", call)
-  check_that(is.null(settings$min_elapsed), settings$min_elapsed,
-             "left out, since the data say how each sequence ends", "min_elapsed", call)
-  final <- split_at_changes(data, covariates)$final
-  states <- basis$model$states
-  final$state <- restated_states(final$state, states, call)
-  final <- final[at_risk(final, basis$model, call), ]
-  elapsed <- final$elapsed * unit_ratio(data$unit, basis$unit, "newdata", call)
-  list(starts = row_starts(list(from = final$state, elapsed = elapsed), settings, nrow(final),
-                           call),
-       keys = keys_of(data, final, covariates))
-}
-
-# The id of some stays or ends, and those of some `covariates` that the data have.
-keys_of <- function(data, rows, covariates) {
-  values <- covariates_of(data, rows)
-  list2DF(c(list(id = rows$id), values[setdiff(intersect(covariates, names(values)), "id")]))
-}
-
-restated_states <- function(values, states, call) {
-  used <- droplevels(values)
-  codes <- if (nlevels(used) > 0) match_states(levels(used), states, "newdata", call)
-  state_factor(as.integer(codes)[used], states)
-}
-
-# The stays of any data, in the states and the unit of a basis.
-restated_stays <- function(data, basis, call) {
-  stays <- data$stays
-  states <- basis$model$states
-  for (end in c("from", "to")) {
-    stays[[end]] <- restated_states(stays[[end]], states, call)
+# Those as the position of each row's state, `NA` if it is unknown, and a time in the fit's unit.
+resolve_starts <- function(basis, starts, size, usual, call) {
+  check_rows(is.na(starts$from), "{.arg from} must have no missing value.", "NA.", call = call)
+  if (!is.null(starts$min_elapsed)) {
+    check_that(length(starts) == 1, starts$min_elapsed,
+               "left out when `from` or `elapsed` is given", "min_elapsed", call)
+    usual <- NA
   }
-  ratio <- unit_ratio(data$unit, basis$unit, "newdata", call)
-  times <- intersect(c("duration", optional_times), names(stays))
-  stays[times] <- lapply(stays[times], `*`, ratio)
-  stays
+  from <- if (is.null(starts$from)) usual else match_states(starts$from, basis$model$states, "from", call)
+  elapsed <- as_times(starts$min_elapsed %||% starts$elapsed %||% 0, basis$unit, "elapsed", call)
+  list(from = rep_len(as.integer(from), size), elapsed = rep_len(elapsed, size))
 }
 
-#' @rdname predict.mr_fit
-#' @export
-predict.mr_average <- predict.mr_fit
+# A row is the fitted sequence with its `id`, or else the only one of its group. Unless they
+# `may_continue`, the rows start afresh.
+row_origins <- function(basis, rows, call, may_continue = TRUE) {
+  keys <- rows$keys
+  subjects <- new_subjects(basis, keys, call)
+  final <- basis$info$data$sequences
+  is_named <- !is.null(keys[["id"]]) && all(basis$by %in% names(keys))
+  sequence <- if (is_named) match(as_label(keys$id), as_label(final$id)) else
+    sole_sequences(basis, subjects$group[, 1])
+  stands <- function(from, elapsed) paste(as.integer(from), signif(elapsed, 9))[elapsed > 0]
+  if (!is_named && anyNA(sequence) && any(rows$elapsed > 0) &&
+        all(stands(rows$from, rows$elapsed) %in% stands(final$state, final$elapsed))) {
+    tell_user("Took these rows for new subjects, though the fit's own end after the same times.",
+              hint = "If they are the fit's, give their `id`, or that time counts twice.",
+              class = "subjects")
+  }
+  origins <- stated_origins(basis, subjects, rows$from, rows$elapsed,
+                            replace(sequence, !may_continue, NA), call)
+  structure(origins, about = list(labels = keys))
+}

@@ -44,11 +44,12 @@ mr_score <- function(backtest) {
   table <- facts$scores[facts$scores$wait > 0, ]
   allowed <- allowed_by(facts$model)
   hypothesis <- if (has_equal_rows(allowed)) "renewal" else "origin"
-  baseline <- list(format_version = format_version, data = facts$data, seed = -1 - facts$seed,
+  baseline <- list(format_version = format_version, data = as_record(facts$data),
+                   seed = -1 - facts$seed,
                    model = new_model(facts$model$states, allowed, hypothesis, "exponential"),
                    prior_only = FALSE, sampler = "collapsed")
-  priors <- list(prior = baseline_prior(facts[["prior"]] %||% mr_prior()), cut = facts$cut,
-                 formula = baseline_formula(facts[["formula"]]))
+  priors <- list(prior = baseline_prior(as_prior(facts[["prior"]] %||% mr_prior())),
+                 cut = facts$cut, formula = baseline_formula(facts[["formula"]]))
   moments <- as.double(table$origin)
   by_origin <- split(table, match(moments, unique(moments)))
   table$log_class_score <- table$log_score - table$log_time_score
@@ -90,19 +91,17 @@ baseline_scores <- function(rows, info, priors) {
   info$resolved <- holding_notices(resolve_prior(info$prior, info$data, info$model,
                                                  priors$formula, NULL))$value
   # Its few parameters are well determined.
-  basis_of <- basis_by_id(run_chains(info, 2000, tuning_warmup(info), thin = 1, chains = 1))
+  basis <- forecast_basis(run_chains(info, 2000, tuning_warmup(info), thin = 1, chains = 1))
+  origins <- sequence_origins(basis, match(rows$id, info$data$sequences$id), NULL)
   vapply(seq_len(nrow(rows)), function(i) {
-    row <- take(rows, i)
-    origin <- list(state = row$from, elapsed = row$elapsed)
-    score_outcome(basis_of(row$id), origin, row)$score$log_score
+    score_outcome(basis, take_rows(origins, i), take(rows, i))$score$log_score
   }, 0)
 }
 
 # The `score`, and the `summaries` of the cross-state probabilities at any horizons.
 score_outcome <- function(basis, origin, outcome, horizons = double(), level = 0.5) {
-  # The fit at an origin holds the stay under way, so its quiet must not count again.
-  basis$seen <- if (!basis$prior_only) list(state = as.integer(origin$state), time = origin$elapsed)
-  run_from(core_score, basis, origin, outcome$to, outcome$wait, horizons, level)
+  start <- origin_start(basis, origin, NULL)
+  run_core(core_score, start$draws, start$stay, outcome$to, outcome$wait, horizons, level)
 }
 
 #' @export

@@ -1,57 +1,64 @@
 #' Simulate sequences
 #'
-#' From a fit, each sequence follows a posterior draw of its own. A sequence stops after `events`
-#' events, at the time `duration` (which censors its last stay), or in an absorbing state, whichever
-#' comes first.
-#'
-#' @inheritSection mr_csp A quiet time is data
+#' From a fit, each replicate follows one posterior draw, which all its groups share. A sequence
+#' stops after `events` events, at the time `duration` (which censors its last stay), or in an
+#' absorbing state, whichever comes first.
 #'
 #' @param object A fit from [mr_fit()], an average from [mr_average()], or a process from
 #'   [mr_process()].
-#' @param nsim A whole number of sequences; with groups, of sequences for each.
+#' @param nsim A whole number of replicates.
 #' @param events A whole number of events after the start. If `duration` is `NULL` too, a fit takes
 #'   the mean number of stays in its own sequences.
 #' @param duration Numbers, a difftime or steps such as `"1 year"`: how long to observe, for all
-#'   sequences or for each.
-#' @param from A vector of states to start in: one for all sequences, or one for each. `NULL` is the
+#'   replicates or for each. With `continue` it is a `horizon`, as in [mr_csp()].
+#' @param from A vector of states to start in: one for all replicates, or one for each. `NULL` is the
 #'   state of the data's first stay, or for a process the first that can be left.
 #' @param ... Unused.
 #' @param elapsed Numbers, a difftime or steps: how long the first stay has lasted already, for all
-#'   sequences or for each. It is then that stay's `entry`, and `duration` counts from there.
-#'   Each sequence's draw is picked with its chance of that quiet.
+#'   replicates or for each. It is then that stay's `entry`, and `duration` counts from there. The
+#'   draws are weighted by that quiet, as in [mr_csp()].
+#' @param continue `TRUE` for every sequence of the data to go on from where it ends, as a forecast
+#'   does. Those that have been absorbed are left out.
 #' @inheritParams mr_fit
 #'
-#' @return An [mr_data] object whose `id` runs from 1 to `nsim`. With groups it is the group's, with
-#'   that number added if `nsim` is above 1.
+#' @return An [mr_data] object whose `id` runs from 1 to `nsim`. With several groups or sequences it
+#'   is their own, with that number added if `nsim` is above 1; `as.data.frame()` then has the two
+#'   parts as `source` and `replicate`. With `continue` it always has `replicate`, and the `time` of
+#'   the event that ends each stay, on the data's clock; that is `NA` for a censored stay.
 #' @family simulation
 #' @examples
 #' fit <- mr_fit(simulated_north, mr_pooled(), seed = 1)
 #' simulate(fit, seed = 1)
-#' simulate(fit, nsim = 100, duration = 3652, from = "high", seed = 1)
+#' future <- as.data.frame(simulate(fit, 1000, seed = 1, duration = "10 years", continue = TRUE))
+#' quantile(tapply(!is.na(future$time), future$replicate, sum), c(0.05, 0.5, 0.95))
 #' @export
 simulate.mr_fit <- function(object, nsim = 1, seed = NULL, events = NULL, duration = NULL,
-                            from = NULL, ..., elapsed = 0) {
+                            from = NULL, ..., elapsed = 0, continue = FALSE) {
   rlang::check_dots_empty()
-  ids <- group_ids(object)
-  if (!is.null(ids)) {
-    seed <- resolve_seed(seed)
-    parts <- map_groups(object, seq_along(ids), function(one, i) {
-      simulate(one, nsim, (seed + i * 2654435761) %% 2^52, events, duration, from,
-               elapsed = elapsed)
-    })
-    return(do.call(c, stats::setNames(parts, as_label(ids))))
+  call <- environment()
+  basis <- forecast_basis(object)
+  check_count(nsim)
+  check_flag(continue)
+  check_count(events %||% 1, arg = "events")
+  check_that(!is.null(events %||% duration %||% basis$info), events, "given, unless `duration` is")
+  check_that(!continue || (is.null(from) && missing(elapsed) && !is.null(basis$info)), continue,
+             "FALSE for a process, and when `from` or `elapsed` is given")
+  for (name in c("from", "duration", "elapsed")) {
+    check_that(length(get(name)) %in% c(0, 1, nsim), get(name), "one value or `nsim` of them", name)
   }
-  fit <- fits_in(object)[1][[1]]
-  if (is.null(fit)) {
-    return(simulate.mr_process(object, nsim, seed, events, duration, from, elapsed = elapsed))
+  plan <- if (continue) continued_plan(basis, nsim, call) else
+    fresh_plan(basis, nsim, from, elapsed, call)
+  plan$events[] <- events %||% if (is.null(duration)) plan$events else Inf
+  check_memory(if (is.null(duration)) cells_per_stay * sum(plan$events) else 0, "The simulation",
+               "Ask for fewer `events` or sequences")
+  plan$duration <- if (is.null(duration)) Inf else if (!continue) {
+    rep_len(as_times(duration, basis$unit, "duration", call), nrow(plan))
+  } else {
+    horizons <- origin_horizons(duration, basis, plan$now[plan$replicate == 1], call)
+    unlist(lapply(horizons, function(table) rep_len(table$horizon, nsim)))
   }
-  info <- fit_info(fit)
-  stays <- info$data$stays[is_informative(info$data$stays, info$model), ]
-  if (is.null(duration)) {
-    events <- events %||% max(1, ceiling(nrow(stays) / max(1, nrow(info$data$final))))
-  }
-  simulate_from(forecast_basis(object), nsim, seed, events, duration,
-                from %||% if (nrow(stays) > 0) stays$from[1], elapsed)
+  check_that(all(plan$duration > 0), 0, "above 0", "duration")
+  simulated_data(basis, simulate_plan(basis, plan, resolve_seed(seed), call), plan, continue)
 }
 
 #' @rdname simulate.mr_fit
@@ -60,61 +67,112 @@ simulate.mr_average <- simulate.mr_fit
 
 #' @rdname simulate.mr_fit
 #' @export
-simulate.mr_process <- function(object, nsim = 1, seed = NULL, events = NULL, duration = NULL,
-                                from = NULL, ..., elapsed = 0) {
-  rlang::check_dots_empty()
-  check_that(!is.null(events %||% duration), events, "given, unless `duration` is")
-  simulate_from(forecast_basis(object), nsim, seed, events, duration, from, elapsed)
+simulate.mr_process <- simulate.mr_fit
+
+# About how many numbers a simulated stay takes, with their copies.
+cells_per_stay <- 24
+
+# A plan is a table of origins with a row for each sequence to simulate. It has its `replicate`, its
+# `source` if there are several, and the usual number of `events`. Rows of one `setting` start alike.
+fresh_plan <- function(basis, nsim, from, elapsed, call) {
+  groups <- group_subjects(basis, call)
+  rows <- replicate_rows(nsim, nrow(groups), call)
+  data <- basis$info$data %||% no_data(basis$model$states)
+  stays <- proper_stays(data)
+  stays <- take_rows(stays, which(is_informative(stays, basis$model)))
+  home <- group_of(basis$info, stays)
+  sequences <- pmax(1, tabulate(group_of(basis$info, data$sequences), nrow(groups)))
+  first <- c(stays$from, basis$model$transitions$from)[match(rows$group, home, nrow(stays) + 1)]
+  rows$from <- if (is.null(from)) first else match_states(from, basis$model$states, call = call)
+  rows$elapsed <- as_times(elapsed, basis$unit, "elapsed", call)
+  plan <- cbind(group_origins(basis, groups, rows, call), replicate = rows$replicate)
+  plan$source <- groups[["id"]][rows$group]
+  plan$events <- pmax(1, ceiling(tabulate(home, nrow(groups)) / sequences))[rows$group]
+  plan$setting <- dense_codes(rows[c("elapsed", if (!is.null(from)) "from")])
+  plan
 }
 
-simulate_from <- function(basis, nsim, seed, events, duration, from, elapsed,
-                          call = caller_env()) {
-  cells_per_stay <- 16
-  check_count(nsim, call = call)
-  if (!is.null(events)) {
-    check_count(events, call = call)
+continued_plan <- function(basis, nsim, call) {
+  data <- basis$info$data
+  sequences <- at_risk(data$sequences, basis$model, call)
+  rows <- replicate_rows(nsim, length(sequences), call)
+  ids <- if (nrow(data$sequences) > 1) data$sequences$id[sequences]
+  tell_no_end(data, sequences, ids)
+  plan <- cbind(take_rows(sequence_origins(basis, sequences, call), rows$group), setting = 1,
+                replicate = rows$replicate, end = data$sequences$end[sequences[rows$group]],
+                events = max(1, ceiling(nrow(proper_stays(data)) / nrow(data$sequences))))
+  plan$source <- ids[rows$group]
+  plan
+}
+
+replicate_rows <- function(nsim, count, call) {
+  check_memory(cells_per_stay * nsim * count, "The simulation", "Ask for fewer sequences", call)
+  expand.grid(replicate = seq_len(nsim), group = seq_len(count))
+}
+
+# The draw of each replicate. All its sequences follow that one, which is picked with its likelihood
+# of the news at all their origins.
+pick_draws <- function(basis, plan, seed, call) {
+  uniforms <- core_draw_uniforms(seed, max(plan$replicate))
+  pick <- function(weights, replicates) {
+    totals <- cumsum(weights)
+    findInterval(uniforms[replicates] * totals[length(totals)], totals) + 1L
   }
-  check_memory(cells_per_stay * nsim * (if (is.null(duration)) events else 1), "The simulation",
-               "Ask for fewer `events` or sequences", call)
-  if (!is.null(duration)) {
-    duration <- as_times(duration, basis$unit, "duration", call)
-    check_that(all(duration > 0), duration[duration == 0], "above 0", "duration", call)
+  draws <- pick(basis$shares, TRUE)
+  informed <- which(has_news(plan) & length(basis$draw) > 1)
+  settings <- unname(split(informed, plan$setting[informed]))
+  picks <- map_noticed(settings, "starts", call, function(rows) {
+    origins <- take_rows(plan, rows[plan$replicate[rows] == plan$replicate[rows[1]]])
+    logs <- Reduce(function(logs, i) {
+      logs + origin_news(basis, take_rows(origins, i), call)$logs
+    }, seq_len(nrow(origins)), 0)
+    pick(draw_weights(basis, logs, origins), plan$replicate[rows])
+  })
+  replace(draws, plan$replicate[unlist(settings)], unlist(picks))
+}
+
+# The stays of all the sequences, whose `id` is their row of the plan.
+simulate_plan <- function(basis, plan, seed, call) {
+  max_stays <- memory_cap(call) / (8 * cells_per_stay)
+  starts <- c(plan[c("elapsed", "events", "duration")], list(from = as.integer(plan$from)))
+  starts$draw <- pick_draws(basis, plan, seed, call)[plan$replicate]
+  latent <- which(!is.na(plan$latent))
+  for (rows in split(latent, paste(plan$latent, plan$setting)[latent])) {
+    stay <- last_stay(basis, take_rows(plan, rows[1]), call)
+    starts$elapsed[rows] <- stay$spells[starts$draw[rows]] %||% stay$elapsed
+    states <- as.integer(stay$last_states[starts$draw[rows]] %||% starts$from[rows])
+    starts$from[rows] <- replace(states, states == 0, NA)
   }
-  from <- resolve_origins(basis, from %||% basis$model$transitions$from[1], 0, call)$state
-  plan <- list(from = from, events = as.double(events %||% Inf), duration = duration %||% Inf,
-               elapsed = as_times(elapsed, basis$unit, "elapsed", call))
-  tell_limits(basis["at_mean"], 0)
-  for (name in c("from", "duration", "elapsed")) {
-    check_that(length(plan[[name]]) %in% c(1, nsim), plan[[name]], "one value or `nsim` of them",
-               name, call)
-  }
-  start <- simulation_start(basis, lapply(plan, rep, length.out = nsim), call)
-  stays <- run_core(core_simulate, start$draws, start$plan, resolve_seed(seed, call),
-                    memory_cap(call) / (8 * cells_per_stay), task = "Simulating", call = call)
+  sets <- unname(split(seq_len(nrow(plan)), subject_codes(plan)))
+  stays <- stack_rows(lapply(with_progress(sets, "One by one"), function(i) {
+    rows <- sets[[i]]
+    # A large odd step keeps these seeds apart from those that a user would try next.
+    stays <- run_core(core_simulate, subject_draws(basis, take_rows(plan, rows[1])),
+                      take(starts, rows), seed + (rows[1] - 1) * 1000003, max_stays,
+                      task = "Simulating", call = call)
+    max_stays <<- max_stays - length(stays$id)
+    replace(stays, "id", list(rows[stays$id]))
+  }))
+  take_rows(stays, order(stays$id))
+}
+
+simulated_data <- function(basis, stays, plan, continue) {
   states <- basis$model$states
+  row <- stays$id
   stays[c("from", "to")] <- lapply(stays[c("from", "to")], state_factor, states)
-  stays <- list2DF(c(stays, list(row = seq_along(stays$id))))
-  if (any(plan$elapsed > 0)) {
-    stays$entry <- rep_len(plan$elapsed, nsim)[stays$id] * !duplicated(stays$id)
+  stays$row <- stays$case <- seq_along(row)
+  if (!is.null(plan[["source"]])) {
+    ids <- as_label(plan$source)
+    stays$id <- (if (max(plan$replicate) > 1) paste(ids, plan$replicate, sep = ".") else ids)[row]
   }
-  data <- new_data(stays, final_positions(stays), states, basis$unit,
-                   allowed = allowed_by(basis$model))
-  data$ordered <- if (basis$ordered) TRUE
-  data
-}
-
-# The `draws` to simulate from, and the `plan` with what the fit has seen of a stay in each state.
-simulation_start <- function(basis, plan, call) {
-  warn_long_quiet(basis, list(state = plan$from, elapsed = plan$elapsed), call)
-  draws <- basis$draws
-  plan$seen <- vector("list", nlevels(plan$from))
-  for (state in unique(as.integer(plan$from))) {
-    longest <- max(plan$elapsed[as.integer(plan$from) == state])
-    start <- given_quiet(basis, list(state = state, elapsed = longest))
-    if (!is.null(start$origin$seen)) {
-      draws <- start$draws
-      plan$seen[[state]] <- start$origin$seen
-    }
+  data <- new_data(stays, final_positions(stays), states, basis$unit, ordered = basis$ordered,
+                   allowed = allowed_by(basis$model), outcomes = if (continue) "time")
+  fitted <- basis$info$data
+  columns <- list(replicate = plan$replicate[row], source = plan[["source"]][row])
+  if (continue) {
+    since <- replace(data$stays$stop - stays$entry[match(row, row)], is.na(stays$to), NA)
+    columns$time <- show_moment(plan$end[row] + since * moments_per_unit(fitted), fitted$dated)
   }
-  list(draws = draws, plan = plan)
+  columns <- Filter(length, columns)
+  with_covariates(data, if (length(columns) > 1) new_table(columns), length(row))
 }

@@ -1,100 +1,124 @@
-# Forecasts for many subjects of one fit. They share their group's draws, to which the core applies
-# each one's covariates.
+# Subjects: a group and some covariates, which together pick out a process from each draw.
 
-# Subjects as a list of their `group`, their `terms` (a matrix, with those of each fit of an average
-# side by side), and the `from` and `elapsed` of their `starts`.
-# `keys`: a data frame of their covariates, with their group if the fit has any. `rows` are the
-# user's, for errors.
-new_subjects <- function(fit, keys, starts, call, rows = seq_len(nrow(keys))) {
-  ids <- group_ids(fit)
-  group <- rep(1L, nrow(keys))
-  if (!is.null(ids)) {
-    column <- group_column(fit, keys)
-    check_that(!is.na(column), keys,
-               paste0("given with a column `", group_variable(fit), "`, for this fit"),
-               "newdata", call)
-    group <- match_groups(keys[[column]], ids, call)
-  }
-  terms <- lapply(fits_in(fit), function(part) {
-    joined_terms(design_rows(open_designs(fit_info(part)), keys, rows, call), nrow(keys))
-  })
-  c(list(group = group, terms = joined_terms(terms, nrow(keys))), starts)
-}
-
-# What a fit's groups go by, or `NULL`.
-group_variable <- function(fit) {
-  if (!is.null(group_ids(fit))) fit_info(fits_in(fit)[[1]])$prior$by
-}
-
-# The column of `keys` that names the groups, or `NA`.
-group_column <- function(fit, keys) {
-  if (is.null(group_ids(fit))) NA else intersect(c(group_variable(fit), "id"), names(keys))[1]
-}
-
-# For each subject, a number that equal subjects share.
-subject_codes <- function(subjects) {
-  profile <- profile_codes(list(subjects$terms), length(subjects$group))
-  dense_codes(c(lapply(unname(subjects[names(subjects) != "terms"]), unclass), list(profile)))
-}
-
-# The fit of one group at the means of its covariates, which keeps their effects.
-group_with_effects <- function(fit, group, siblings = 1) {
-  if (inherits(fit, "mr_average")) {
-    fit$parts <- lapply(fit$parts, group_with_effects, group, siblings)
-    return(fit)
-  }
-  one <- one_group(fit, group, NA, siblings)
-  if (inherits(fit, "mr_fit") && length(open_designs(fit_info(fit))) > 0) {
-    attr(one, "effects") <- covariate_effects(fit_info(fit))(fit)
-  }
-  one
-}
-
-# One result of `forecast` with a block of rows for each subject, and the `subject` of each row.
-# Equal subjects are forecast once. `settings` are the further arguments of `forecast`.
-forecast_subjects <- function(fit, subjects, forecast, horizon, settings, call) {
-  codes <- subject_codes(subjects)
-  distinct <- which(!duplicated(codes))
-  by_group <- unname(split(distinct, match(subjects$group, unique(subjects$group))[distinct]))
-  results <- map_noticed(with_limits(fit), by_group, "groups", call, function(fit, rows) {
-    members <- take_rows(subjects, rows)
-    one <- group_with_effects(fit, members$group[1], length(distinct))
-    attr(one, "subjects") <- members
-    rlang::inject(forecast(one, horizon, elapsed = members$elapsed, !!!settings))
-  })
-  owners <- unlist(Map(function(result, rows) rows[origin_of_rows(result, subjects$from[rows])],
-                       results, by_group))
-  rows <- split(seq_along(owners), factor(codes[owners], seq_len(max(codes))))[codes]
-  facts <- about(results[[1]])
-  facts$draws <- if (!is.null(facts$draws)) min(vapply(results, function(x) about(x)$draws, 0))
-  list(table = take(stack_rows(results), unlist(rows, use.names = FALSE)), facts = facts,
-       class = class(results[[1]])[1], subject = rep(seq_along(codes), lengths(rows)))
-}
-
-# Which origin each row of a forecast belongs to, given the states that they start `from`. Origins
-# in one state have equally many rows.
-origin_of_rows <- function(result, from) {
-  kinds <- unique(as.integer(from))
-  count <- function(states) tabulate(match(as.integer(states), kinds))
-  rep(seq_along(from), (count(result$from) / count(from))[match(as.integer(from), kinds)])
-}
-
-# The basis for one of its subjects, if it has any: with that one's terms, and with what the fit
-# has `seen` of its stay, which is `seen_in` a state.
-for_subject <- function(basis, subject) {
-  subjects <- basis$subjects
-  if (is.null(subjects)) {
-    return(basis)
-  }
-  basis$draws$terms <- subjects$terms[subject, ]
-  told <- function(part) {
-    if (!is.null(subjects[["seen"]]) && !isTRUE(part$prior_only)) {
-      part$seen <- list(state = subjects$seen_in[subject], time = subjects$seen[subject])
+# A table of subjects, whose `group` and `terms` are matrices with columns for each part of the
+# basis. `keys` is a data frame of their covariates and groups, and `rows` are the user's.
+new_subjects <- function(basis, keys, call, rows = seq_len(nrow(keys))) {
+  subjects <- subjects_at_means(basis, rep(1L, nrow(keys)))
+  for (part in if (nrow(keys) > 0) basis$parts) {
+    if (!is.null(part$by)) {
+      # Results call the groups `id`, so that name serves too, unless the parts' groups differ.
+      column <- intersect(c(part$by, if (length(basis$by) == 1) "id"), names(keys))[1]
+      check_that(!is.na(column), keys, paste0("given with a column `", part$by, "`, for this fit"),
+                 "newdata", call)
+      subjects$group[, part$position] <- match_groups(keys[[column]], part$ids, call)
     }
-    part
+    terms <- design_rows(part$designs, keys, rows, call)
+    subjects$terms[, part$terms] <- joined_terms(terms, nrow(keys))
   }
-  if (!is.null(basis$parts)) {
-    basis$parts <- lapply(basis$parts, told)
+  subjects
+}
+
+subjects_at_means <- function(basis, groups) {
+  width <- function(name) max(0, unlist(lapply(basis$parts, `[[`, name)))
+  new_table(list(group = matrix(groups, length(groups), width("position")),
+                 terms = matrix(0, length(groups), width("terms"))), length(groups))
+}
+
+# For each subject, a number that equal ones share. They may have to agree in `...` too.
+subject_codes <- function(subjects, ...) {
+  dense_codes(list(profile_codes(subjects[c("group", "terms")], nrow(subjects)), ...))
+}
+
+# The id of some stays or sequences, and those of some `covariates` that the data have.
+keys_of <- function(data, rows, covariates) {
+  names <- setdiff(intersect(covariates, names(data$covariates)), "id")
+  new_table(c(list(id = rows$id), take(data$covariates[names], rows$case)))
+}
+
+# The same for the fitted data, of which `pick` gives some rows. Each fit reads its own.
+fitted_keys <- function(basis, pick) {
+  fits <- Filter(function(part) !is.null(part$info), basis$parts)
+  keys <- do.call(c, lapply(fits, function(part) {
+    keys_of(part$info$data, pick(part$info$data), part$variables)
+  }))
+  new_table(keys[!duplicated(names(keys))])
+}
+
+# The keys of some rows of new data, in which a group that the fit has not seen is `NA`.
+record_keys <- function(basis, data, rows, call) {
+  keys <- keys_of(data, rows, basis$variables)
+  for (part in Filter(function(part) !is.null(part$by), basis$parts)) {
+    check_that(part$by %in% names(keys), names(data$covariates),
+               paste0("data with a covariate `", part$by, "`, for this fit"), "newdata", call)
+    values <- keys[[part$by]]
+    unseen <- which(!as_label(values) %in% c(as_label(part$ids), NA))
+    if (length(unseen) > 0) {
+      tell_user("Took ", name_values(values[unseen]), " for a new group: the fit has no such `",
+                part$by, "`.", class = "new_group")
+      keys[[part$by]][unseen] <- NA
+    }
   }
-  told(basis)
+  keys
+}
+
+# A subject for each group, with its `id` if there are any, and its `sequence` if it has just one.
+# It has the covariates with which that ends, and is otherwise `at_mean`.
+group_subjects <- function(basis, call, only_at_risk = FALSE) {
+  check_one_grouping(basis$by, call)
+  ids <- if (!is.null(basis$by)) basis$info$resolved$ids
+  groups <- subjects_at_means(basis, seq_len(max(1, length(ids))))
+  groups$id <- ids
+  groups$sequence <- sole_sequences(basis, seq_len(nrow(groups)))
+  groups$at_mean <- (is.na(groups$sequence) & ncol(groups$terms) > 0) |
+    any(vapply(basis$infos, function(info) isTRUE(info$given$at_mean), NA))
+  if (only_at_risk && !is.null(ids)) {
+    groups <- take_rows(groups, at_risk(fitted_ends(basis, groups$sequence), basis$model, call))
+  }
+  own <- which(!is.na(groups$sequence))
+  if (length(own) > 0 && ncol(groups$terms) > 0) {
+    groups$terms[own, ] <- sequence_subjects(basis, groups$sequence[own], call)$terms
+  }
+  groups
+}
+
+# The one fitted sequence of each of some groups, or `NA`. All groups are treated alike: if any
+# holds several sequences, a group that happens to hold one is not identified with it.
+sole_sequences <- function(basis, groups) {
+  info <- basis$info
+  homes <- if (!is.null(info) && length(basis$by) < 2) group_of(info, info$data$sequences)
+  match(groups, if (!anyDuplicated(homes) && !isTRUE(info$shares_groups)) homes)
+}
+
+sequence_subjects <- function(basis, sequences, call) {
+  keys <- fitted_keys(basis, function(data) take(data$sequences, sequences))
+  new_subjects(basis, keys, call, basis$info$data$sequences$case[sequences])
+}
+
+# One table from what `job` gives for each group's draws and its row of `group_subjects()`.
+group_rows <- function(basis, call, job) {
+  groups <- group_subjects(basis, call)
+  tell_at_mean(groups)
+  stack_rows(map_noticed(seq_len(nrow(groups)), "groups", call, function(i) {
+    group <- take_rows(groups, i)
+    rows <- job(subject_draws(basis, group), group)
+    c(take(group[intersect("id", names(group))], rep(1, length(rows[[1]]))), rows)
+  }))
+}
+
+# New data in the states and the unit of a basis, split where its covariates change.
+basis_record <- function(basis, newdata, call) {
+  data <- as_record(newdata, "newdata", call)
+  check_kinds(data, "forecast", call)
+  used <- used_states(data)
+  codes <- rep(NA_integer_, length(data$states))
+  if (length(used) > 0) {
+    codes[used] <- match_states(data$states[used], basis$model$states, "newdata", call)
+  }
+  data <- restated(data, basis$model$states, basis$unit, "newdata", call, codes)
+  stays <- data$stays
+  forbidden <- is_forbidden(stays, allowed_by(basis$model))
+  check_rows(forbidden, "Every transition in {.arg newdata} must be one that the fit allows.",
+             "{name_transitions(stays, forbidden & !duplicated(transition_index(stays)))}.",
+             call = call, rows = stays$row)
+  split_at_changes(data, basis$variables)
 }

@@ -4,7 +4,7 @@
 conflict_level <- 0.01
 
 # For each of the model's columns, a `p_value` (`NA` if there is nothing to compare) and whether it
-# is a `conflict`. `learning` is from `learning_stays()`; only the laws that are `tested` count.
+# is a `conflict`. `learning` is a table of stays; only the laws that are `tested` count.
 test_agreement <- function(stays, learning, model, tested) {
   found <- core_agreement(model, stays, learning, tested)
   transitions <- unclass(model$transitions)

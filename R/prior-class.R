@@ -2,6 +2,14 @@
 # and has its own method for every generic. Each generic stands with its two methods in the file of
 # its topic, so that no other code asks which prior it has. They are internal, and not registered.
 
+# An argument as a prior of the current format.
+as_prior <- function(x, arg = rlang::caller_arg(x), call = caller_env()) {
+  if (!is.null(check_stored(x, "mr_prior", arg, call)$learning)) {
+    x$learning <- as_record(x$learning, "learning", call)
+  }
+  replace(x, "format_version", list(format_version))
+}
+
 prior_name <- function(prior) {
   UseMethod("prior_name")
 }
@@ -47,16 +55,13 @@ unsupported <- function(prior, data, model, formula) {
 }
 
 unsupported.mr_prior <- function(prior, data, model, formula) {
-  sets <- list(data, prior$learning)
   c(
     if (!model$family %in% c("weibull", "exponential")) {
       paste(family_record(model$family)$title, "times")
     },
     if (!is.null(formula)) "covariates",
-    if (any(vapply(sets, has_uncertain_dates, NA))) "uncertain dates",
-    if (any(vapply(sets, has_unrecorded, NA))) "unrecorded events",
-    if (all(is.na(data$final$state)) && has_starts(data)) "a record without events",
-    if (any(vapply(sets, has_partial_view, NA))) "delayed entry or interval censoring"
+    if (all(is.na(data$sequences$state))) "a record without events",
+    unique(c(untaken_kinds(data, "paper"), untaken_kinds(prior$learning, "paper")))
   )
 }
 
@@ -71,10 +76,12 @@ choose_prior <- function(prior, data, model, formula = NULL, call = caller_env()
     cli::cli_abort(c("{.arg prior} must be a prior, not a family.",
                      i = "Say {.code family = \"{prior}\"}."), call = call)
   }
-  beyond <- unsupported(check_stored(prior, "mr_prior", call = call), data, model, formula)
+  prior <- as_prior(prior, call = call)
+  beyond <- unsupported(prior, data, model, formula)
   if (length(beyond) > 0) {
     cli::cli_abort(c("The paper's prior, {.fn mr_prior}, cannot serve for {name_some(beyond)}.",
-                     i = "Use {.fn mr_pooled}, which takes learning data too."), call = call)
+                     i = "Use {.fn mr_pooled}, which takes learning data too."),
+                   class = "markovrenewal_kind", call = call)
   }
   prior
 }

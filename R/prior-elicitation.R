@@ -2,7 +2,9 @@
 
 # Returns the `table` of hyperparameters, the `t_range`, and the learning data's `agreement`.
 resolve_paper <- function(prior, data, model, call = caller_env()) {
-  lent <- learning_stays(prior$learning, data, model, call)
+  data <- without_starts(data)
+  lent <- proper_stays(learning_record(prior$learning, data, model, call) %||%
+                         with_stays(data, FALSE))
   learning <- take(plain_stays(lent), !is.na(lent$to))
   warn_censored_learning(prior$learning, model)
   durations <- if (is.null(prior$t_range)) {

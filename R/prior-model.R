@@ -30,7 +30,9 @@ resolve_model <- function(data, model, family, allowed, call = caller_env()) {
     forbidden <- is_forbidden(stays, allowed)
     check_rows(forbidden, "Every observed transition must be {.arg allowed}.",
                "{name_some(levels(transition_label(stays$from[forbidden], stays$to[forbidden])))}.",
-               if (has_unrecorded(data)) "That holds even if an unrecorded event may lie between.",
+               if (has_kind(data, "unrecorded")) {
+                 "That holds even if an unrecorded event may lie between."
+               },
                call = call, rows = stays$row)
   }
   if (!model %in% c("full", "origin") && !has_equal_rows(allowed)) {
@@ -45,7 +47,7 @@ resolve_model <- function(data, model, family, allowed, call = caller_env()) {
 }
 
 is_forbidden <- function(stays, allowed) {
-  !is.na(stays$to) & !t(allowed)[transition_index(stays)]
+  (!t(allowed)[transition_index(stays)]) %in% TRUE
 }
 
 has_equal_rows <- function(allowed) {
@@ -145,12 +147,18 @@ has_choice <- function(model) {
   !all(is.na(model$transitions$p))
 }
 
-# Stop unless every state can reach every other, as the stationary law that `what` needs does.
-check_stationary <- function(model, what, call = caller_env()) {
+# A logical matrix of the states that can come after each, sooner or later.
+reachable <- function(model) {
   reaches <- allowed_by(model)
   for (doubling in seq_len(ceiling(log2(nrow(reaches))))) {
     reaches <- reaches | reaches %*% reaches > 0
   }
+  reaches
+}
+
+# Stop unless every state can reach every other, as the stationary law that `what` needs does.
+check_stationary <- function(model, what, call = caller_env()) {
+  reaches <- reachable(model)
   if (!all(reaches)) {
     cli::cli_abort(c(
       "{what} needs a process that has run for ever, in which every state can follow every other

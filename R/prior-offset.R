@@ -104,8 +104,9 @@ check_offset_size <- function(centred, rows, call) {
              call = call, rows = rows)
 }
 
-# The factor on the time of each of some stays. One that says nothing may lack its covariates.
-offset_factors <- function(designs, data, stays, model, call) {
+# The factor on the time of each stay. One that says nothing may lack its covariates.
+offset_factors <- function(data, designs, model, call) {
+  stays <- data$stays
   used <- which(is_informative(stays, model))
   offsets <- if (length(used) > 0) {
     design_rows(designs["offset"], covariates_of(data, stays[used, ]), stays$case[used], call)

@@ -39,7 +39,7 @@
 mr_prior <- function(learning = NULL, q = 0.78, t_range = NULL, alpha_max = 10, expert = NULL,
                      alpha_min = NULL) {
   if (!is.null(learning)) {
-    check_stored(learning, "mr_data")
+    learning <- as_record(learning)
   }
   check_probability(q)
   check_range(t_range, "times")
@@ -66,7 +66,7 @@ print.mr_prior <- function(x, ...) {
   if (is.null(x$learning)) {
     cat("No learning data\n")
   } else {
-    cat("Learning data: ", describe_data(x$learning), "; q = ", x$q, "\n", sep = "")
+    cat("Learning data: ", describe_data(as_prior(x)$learning), "; q = ", x$q, "\n", sep = "")
   }
   bounds <- if (is.null(x$t_range)) {
     "taken from the data"

@@ -53,7 +53,7 @@ pooled_degrees <- c(time = 2, spread = 8, odds = 4)
 #' @export
 mr_pooled <- function(learning = NULL, by = NULL, typical = NULL, spread = NULL) {
   if (!is.null(learning)) {
-    check_stored(learning, "mr_data")
+    learning <- as_record(learning)
   }
   check_that(is.null(by) || rlang::is_string(by), by, "\"id\", the name of a covariate, or NULL")
   check_range(typical, "times")
@@ -74,7 +74,8 @@ print.mr_pooled <- function(x, ...) {
   }
   cat("Pooled Markov renewal prior", if (!is.null(x$by)) paste(", with a level for each", x$by),
       "\n", sep = "")
-  cat("Learning data: ", if (is.null(x$learning)) "none" else describe_data(x$learning), "\n",
+  cat("Learning data: ",
+      if (is.null(x$learning)) "none" else describe_data(as_prior(x)$learning), "\n",
       "Typical time:  ", stated(x$typical, "within a factor of 50 of the data's"), "\n",
       "Spread:        ", stated(x$spread, "0.23 to 4.3"), ", where a Poisson process has 1\n",
       sep = "")
@@ -82,33 +83,27 @@ print.mr_pooled <- function(x, ...) {
 }
 
 # The prior settled against the data: the mean and sd of the shared log `time` and log `spread`, the
-# `ids` of the data's groups, the `learning` stays with their own, and the covariates' `designs`.
+# `ids` of the data's groups, the `learning_record()`, and the covariates' `designs`.
 resolve_pooled <- function(prior, data, model, formula = NULL, call = caller_env()) {
   check_records(prior, data, model, call)
-  learning <- with_first_waits(list2DF(learning_stays(prior$learning, data, model, call)),
-                               learning_waits(prior$learning, data, call))
-  current <- stays_and_waits(data)
+  learning <- learning_record(prior$learning, data, model, call)
+  sets <- Filter(Negate(is.null), list(data, learning))
   by <- prior$by
-  lent <- if (!is.null(by) && nrow(learning) > 0) group_values(by, prior$learning, learning)
-  learning$group <- if (is.null(lent)) rep(1L, nrow(learning)) else match(lent, unique(lent))
-  stays <- stack_rows(lapply(list(current, learning), function(set) {
+  stays <- stack_rows(lapply(lapply(sets, `[[`, "stays"), function(set) {
     # A first wait is only the end of a stay, which was longer.
     list(from = set$from, to = replace(set$to, is.na(set$from), NA),
-         duration = middle_durations(set))
+         duration = middle_durations(set), is_used = is_informative(set, model))
   }))
   normal_over <- function(range) if (!is.null(range)) c(mean(log(range)), diff(log(range)) / 3.92)
-  informative <- current[is_informative(current, model), ]
+  informative <- take_rows(data$stays, which(is_informative(data$stays, model)))
   designs <- if (!is.null(formula)) {
-    resolve_formula(formula, covariates_of(data, informative),
-                    informative$case %||% informative$row, model, call)
+    resolve_formula(formula, covariates_of(data, informative), informative$case, model, call)
   }
   stated <- normal_over(in_unit(prior$typical, data$unit, call))
   if (!is.null(designs$offset)) {
-    stays$duration <- stays$duration / c(offset_factors(designs, data, current, model, call),
-                                         offset_factors(designs, prior$learning, learning, model,
-                                                        call))
+    stays$duration <- stays$duration / unlist(lapply(sets, offset_factors, designs, model, call))
   }
-  own <- function() rough_log_median(take(stays, is_informative(stays, model)))
+  own <- function() rough_log_median(take(stays, stays$is_used))
   if (!is.null(designs$offset) && !is.null(stated)) {
     warn_typical_as_ratio(stated[1], own(), designs$offset$centre, data$unit)
   }
@@ -124,13 +119,14 @@ resolve_pooled <- function(prior, data, model, formula = NULL, call = caller_env
 # Stop if records with a start or with unrecorded events cannot be fitted.
 check_records <- function(prior, data, model, call) {
   sets <- list(data, prior$learning)
-  if (any(vapply(sets, has_starts, NA))) {
+  lapply(sets, check_kinds, "pooled", call)
+  if (any(vapply(sets, has_kind, NA, "start"))) {
     check_stationary(model, "The wait from `start` to the first event", call)
   }
-  if (any(vapply(sets, has_unrecorded, NA))) {
+  if (any(vapply(sets, has_kind, NA, "unrecorded"))) {
     check_stationary(model, "A record with unrecorded events", call)
   }
-  if (has_unrecorded(data) && !is.null(prior$typical)) {
+  if (has_kind(data, "unrecorded") && !is.null(prior$typical)) {
     periods <- rule_periods(data$detection, data)
     hidden <- time_between(0, sum((1 - periods$chance) * periods$length), data) /
       length(data$states) / max(in_unit(prior$typical, data$unit, call))
@@ -138,8 +134,8 @@ check_records <- function(prior, data, model, call) {
                paste("long enough for the record to hide at most", format_count(max_unrecorded),
                      "events"), "typical", call)
   }
-  has_event <- function(set) !all(is.na(set$final$state))
-  if (has_starts(data) && is.null(prior$typical) && !any(vapply(sets, has_event, NA))) {
+  has_event <- function(set) !all(is.na(set$sequences$state))
+  if (is.null(prior$typical) && !any(vapply(sets, has_event, NA))) {
     cli::cli_abort(c(
       "A record with no event needs {.arg typical}: it cannot tell how long the times are.",
       i = "Give a range for the median time between events, as in
@@ -150,10 +146,10 @@ check_records <- function(prior, data, model, call) {
 
 resolve_groups <- function(by, data, call) {
   if (by == "id") {
-    return(data$final$id)
+    return(data$sequences$id)
   }
   check_choice(by, c("id", names(data$covariates)), call = call)
-  stays <- stays_and_waits(data)
+  stays <- data$stays
   values <- group_values(by, data, stays)
   check_complete(stats::setNames(list(values), by), stays$case, call, omit_hint)
   warn_similar_labels(values, by)

@@ -13,7 +13,7 @@ speed_over_jags <- function(rows, iterations, draws) {
   case <- list(data = mr_events(rows$year, id = rows$fault, end = 2026, sd = rows$sd),
                prior = mr_pooled(by = if (grouped) "id"))
   fit <- mr_fit(case$data, case$prior, seed = 1)
-  dates <- case$data$dates
+  dates <- case$data$events
   fault <- match(dates$id, unique(dates$id))
   later <- which(duplicated(fault))
   inputs <- list(

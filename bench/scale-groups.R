@@ -21,7 +21,7 @@ record("Growth in memory from 30 to 300 groups",
 for (data in sets) {
   whole <- fit(data)
   sizes <- vapply(1:30, function(id) least_ess(mr_given(whole, id)), 0)
-  record(paste("Least effective draws per draw in the first 30 of", nrow(data$final), "groups"),
+  record(paste("Least effective draws per draw in the first 30 of", nrow(data$sequences), "groups"),
          min(sizes) / 10000)
 }
 

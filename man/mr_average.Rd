@@ -8,7 +8,8 @@ mr_average(..., weights = NULL)
 }
 \arguments{
 \item{...}{Fits from \code{\link[=mr_fit]{mr_fit()}} or processes from \code{\link[=mr_process]{mr_process()}}, or one list of them. They need
-the same states, allowed transitions and unit, and fits need the same data. Names label them.}
+the same states, allowed transitions and unit, and fits need the same data, with the same
+values of any covariate that one of them uses. Names label them.}
 
 \item{weights}{A numeric vector with one weight for each, as from a logic tree; it is scaled to
 sum to 1, and matched by name if it has names. \code{NULL} weighs fits by \code{\link[=mr_evidence]{mr_evidence()}}.}
@@ -23,14 +24,9 @@ A mixture that every forecast takes in place of a fit: \code{\link[=mr_csp]{mr_c
 include the doubt over which family or model is right.
 }
 \details{
-The mixture holds 10,000 draws, and each fit or process supplies a number in proportion to its
-weight. So weights are rounded to four decimals.
-
-If a forecast's \code{elapsed} goes beyond the fits' data, that quiet time is new evidence. Each
-weight is then multiplied by that model's probability of so long a quiet, as Bayes's rule asks;
-see \code{\link[=mr_csp]{mr_csp()}}. This applies to \code{weights} that you give too. A process has no data, so for it all
-of \code{elapsed} is new. To keep a logic tree's weights fixed, forecast each branch and take the
-weighted mean.
+The weights hold where the fits' data end, for a process as for a fit; among processes alone they
+hold just after an event. Any further quiet moves them by Bayes's rule, even if you gave them: see
+\code{\link[=mr_csp]{mr_csp()}}. To keep a logic tree's weights fixed, forecast each branch and take the weighted mean.
 }
 \examples{
 fit <- function(family) {

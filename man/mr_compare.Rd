@@ -10,7 +10,7 @@ mr_compare(..., loo = TRUE)
 \item{...}{Fits from \code{\link[=mr_fit]{mr_fit()}}, or one list of them. Names label the rows.}
 
 \item{loo}{\code{TRUE} to add leave-one-out scores, which need exact dates. They are those of
-\code{loo::loo(fit, r_eff = 1)}.}
+\code{loo::loo(fit, r_eff = 1)}, with \code{waits = TRUE} if every fit has the pooled prior.}
 }
 \value{
 A data frame with a row for each fit, the best evidence first:

@@ -62,6 +62,7 @@ into one risk or time.
 }
 \details{
 Each subject is forecast from the start of its first stay, with the covariates that it had then.
+One with no event starts just after an event too, or with several states at an arbitrary moment.
 If the data are one sequence, each of its stays counts as a subject. The mean is taken in each
 draw, so the intervals show the uncertainty of the parameters, for these very subjects.
 }

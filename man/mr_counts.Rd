@@ -40,7 +40,7 @@ probability and, for values above 1e-5, three standard errors within 5\% of each
 each end of an interval. It stops short after some seconds, with a message if that matters.
 Printing gives the fewest that any horizon used. If the first event always leads to an
 absorbing state, as in survival data, \code{mr_forecast()} needs no grid, and takes all the draws if
-it can afford them.}
+it can afford them. With \code{summary = FALSE}, \code{NULL} is all.}
 
 \item{min_elapsed}{Numbers, a difftime or steps, in place of \code{from} and \code{elapsed}: the last
 event's date and kind are unknown, but it was at least this long ago. The process is then taken
@@ -60,23 +60,6 @@ The method and its accuracy are those of \code{\link[=mr_forecast]{mr_forecast()
 1e-9 of the probability is left; a horizon with over 5,000 events of a kind is refused. With tens
 of events, the far tails need more draws than the default takes, and a message says so.
 }
-\section{A quiet time is data}{
-
-A long quiet is evidence that waits are long. So where \code{elapsed} is more than the quiet time in
-the fit's data, each posterior draw is weighted by its probability of the extra quiet. The
-forecast is then that of a refit with a later \code{end}, under the same prior. The weights of an
-\code{\link[=mr_average]{mr_average()}} move in the same way. If few effective draws remain, a warning advises that refit.
-\itemize{
-\item From the state in which the fit's one sequence (or the group's) ends, the origin continues its
-last stay. The quiet that is in the data is not counted again, and a shorter \code{elapsed} changes
-no weight.
-\item Any other origin is a new stay, all of whose \code{elapsed} counts: one in another state, in a new
-group, or of a new subject in a cohort. For the cohort's own subjects, use \code{\link[=predict.mr_fit]{predict.mr_fit()}}.
-\item So a what-if such as \verb{from = "high", elapsed = 0} uses the posterior as it is. The supposed
-event only sets the origin, and is not learnt from.
-}
-}
-
 \examples{
 fault <- mr_process(1, alpha = 0.5, theta = 150, unit = "years", family = "bpt")
 mr_counts(fault, c(50, 200), elapsed = 120)

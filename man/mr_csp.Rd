@@ -10,7 +10,9 @@ mr_csp(
   from = NULL,
   elapsed = NULL,
   level = 0.9,
-  min_elapsed = NULL
+  min_elapsed = NULL,
+  summary = TRUE,
+  draws = NULL
 )
 }
 \arguments{
@@ -35,6 +37,13 @@ date is uncertain, each draw has its own, and the result shows their mean.}
 event's date and kind are unknown, but it was at least this long ago. The process is then taken
 to be stationary (Field and Jordan 2015), so 0 gives the forecast from an arbitrary moment. The
 result has a \code{from} of \code{NA}, and this time as \code{elapsed}.}
+
+\item{summary}{\code{FALSE} for the forecast draw by draw: a long data frame of any \code{id} and
+covariates, \code{from}, \code{to}, \code{elapsed}, \code{horizon}, \code{label}, \code{.draw}, \code{.weight} and a column for each
+quantity, here \code{probability}. A \code{.draw} is the same draw in every group, subject and forecast of
+one fit. The weights sum to 1 at each origin, and differ between origins that have new quiet.}
+
+\item{draws}{A whole number: the most draws to use, evenly spaced. \code{NULL} is all.}
 }
 \value{
 A data frame of \code{from}, \code{to}, \code{elapsed}, \code{horizon} (in the data's unit), the posterior
@@ -48,18 +57,18 @@ between, use \code{\link[=mr_forecast]{mr_forecast()}}.
 }
 \section{A quiet time is data}{
 
-A long quiet is evidence that waits are long. So where \code{elapsed} is more than the quiet time in
-the fit's data, each posterior draw is weighted by its probability of the extra quiet. The
-forecast is then that of a refit with a later \code{end}, under the same prior. The weights of an
-\code{\link[=mr_average]{mr_average()}} move in the same way. If few effective draws remain, a warning advises that refit.
+A forecast from a later moment is that of a refit with that \code{end}, under the same prior. Whatever
+the fit has not seen, be it a longer quiet or a new record in \code{predict()}, weights each draw by
+its likelihood. If few effective draws remain, a warning advises the refit.
 \itemize{
-\item From the state in which the fit's one sequence (or the group's) ends, the origin continues its
-last stay. The quiet that is in the data is not counted again, and a shorter \code{elapsed} changes
-no weight.
-\item Any other origin is a new stay, all of whose \code{elapsed} counts: one in another state, in a new
-group, or of a new subject in a cohort. For the cohort's own subjects, use \code{\link[=predict.mr_fit]{predict.mr_fit()}}.
-\item So a what-if such as \verb{from = "high", elapsed = 0} uses the posterior as it is. The supposed
-event only sets the origin, and is not learnt from.
+\item In the state in which a fitted sequence ends, \code{elapsed} continues its last stay, and only the
+excess counts. If the last event is uncertain, the excess over the time that the result shows
+is added to each draw's own.
+\item Any other origin is a new stay, all of whose \code{elapsed} counts. A supposed event, as in
+\code{from = "high"}, only sets the origin.
+\item \code{predict()} knows a fitted subject by its \code{id}, and in \link{mr_data} also by its stays. It says so
+where it cannot be sure.
+\item The weights of an \code{\link[=mr_average]{mr_average()}} move in the same way. A mean over rows weights no draw.
 }
 }
 
@@ -67,6 +76,12 @@ event only sets the origin, and is not learnt from.
 fit <- mr_fit(simulated_north, mr_pooled(), seed = 1)
 mr_csp(fit, c("1 month", "6 months", "1 year", "4 years"))
 plot(mr_csp(fit, seq(0, 1460, by = 20)))
+
+# The chance that a strong event is next in either of two regions
+regions <- mr_fit(c(north = simulated_north, central = simulated_central), mr_pooled(by = "id"),
+                  draws = 500, seed = 1)
+high <- subset(mr_csp(regions, "1 year", summary = FALSE), to == "high")
+quantile(1 - tapply(1 - high$probability, high$.draw, prod), c(0.05, 0.5, 0.95))
 
 # A fault with published parameters, and no earthquake in 139 years of records
 fault <- mr_process(1, alpha = 0.3, theta = 500, unit = "years", family = "bpt")

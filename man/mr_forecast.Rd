@@ -12,7 +12,8 @@ mr_forecast(
   elapsed = NULL,
   level = 0.9,
   draws = NULL,
-  min_elapsed = NULL
+  min_elapsed = NULL,
+  summary = TRUE
 )
 
 \method{plot}{mr_forecast}(x, what = NULL, ..., type = NULL)
@@ -42,12 +43,17 @@ probability and, for values above 1e-5, three standard errors within 5\% of each
 each end of an interval. It stops short after some seconds, with a message if that matters.
 Printing gives the fewest that any horizon used. If the first event always leads to an
 absorbing state, as in survival data, \code{mr_forecast()} needs no grid, and takes all the draws if
-it can afford them.}
+it can afford them. With \code{summary = FALSE}, \code{NULL} is all.}
 
 \item{min_elapsed}{Numbers, a difftime or steps, in place of \code{from} and \code{elapsed}: the last
 event's date and kind are unknown, but it was at least this long ago. The process is then taken
 to be stationary (Field and Jordan 2015), so 0 gives the forecast from an arbitrary moment. The
 result has a \code{from} of \code{NA}, and this time as \code{elapsed}.}
+
+\item{summary}{\code{FALSE} for the forecast draw by draw: a long data frame of any \code{id} and
+covariates, \code{from}, \code{to}, \code{elapsed}, \code{horizon}, \code{label}, \code{.draw}, \code{.weight} and a column for each
+quantity, here \code{probability}. A \code{.draw} is the same draw in every group, subject and forecast of
+one fit. The weights sum to 1 at each origin, and differ between origins that have new quiet.}
 
 \item{x}{A forecast.}
 
@@ -73,7 +79,7 @@ as in \code{\link[=mr_csp]{mr_csp()}}.
 }
 \description{
 Answers "how likely is a strong earthquake in the next ten years", whatever smaller ones come
-first.
+first. \code{\link[=mr_csp]{mr_csp()}} says how a quiet time is used.
 }
 \details{
 For each posterior draw the Markov renewal equations are solved on a grid, which is refined until
@@ -84,23 +90,6 @@ uncertainty of the parameters alone. A horizon that spans too many events for th
 refused; \code{\link[=mr_long_run]{mr_long_run()}} answers for those. If that is so in at most 1\% of the draws, they are
 left out, with a message.
 }
-\section{A quiet time is data}{
-
-A long quiet is evidence that waits are long. So where \code{elapsed} is more than the quiet time in
-the fit's data, each posterior draw is weighted by its probability of the extra quiet. The
-forecast is then that of a refit with a later \code{end}, under the same prior. The weights of an
-\code{\link[=mr_average]{mr_average()}} move in the same way. If few effective draws remain, a warning advises that refit.
-\itemize{
-\item From the state in which the fit's one sequence (or the group's) ends, the origin continues its
-last stay. The quiet that is in the data is not counted again, and a shorter \code{elapsed} changes
-no weight.
-\item Any other origin is a new stay, all of whose \code{elapsed} counts: one in another state, in a new
-group, or of a new subject in a cohort. For the cohort's own subjects, use \code{\link[=predict.mr_fit]{predict.mr_fit()}}.
-\item So a what-if such as \verb{from = "high", elapsed = 0} uses the posterior as it is. The supposed
-event only sets the origin, and is not learnt from.
-}
-}
-
 \examples{
 fit <- mr_fit(simulated_north, mr_pooled(), seed = 1)
 mr_forecast(fit, c("1 year", "10 years"))

@@ -10,7 +10,7 @@
 \alias{waic.mr_fit}
 \title{The likelihood of a fit, and leave-one-out cross-validation}
 \usage{
-mr_log_lik(fit, newdata = NULL)
+mr_log_lik(fit, newdata = NULL, waits = FALSE)
 
 \method{logLik}{mr_fit}(object, ...)
 
@@ -20,9 +20,9 @@ mr_log_lik(fit, newdata = NULL)
 
 \method{nobs}{mr_fit}(object, ...)
 
-loo.mr_fit(x, ..., r_eff = NULL)
+loo.mr_fit(x, ..., r_eff = NULL, waits = FALSE)
 
-waic.mr_fit(x, ...)
+waic.mr_fit(x, ..., waits = FALSE)
 }
 \arguments{
 \item{fit, object, x}{A fit from \code{\link[=mr_fit]{mr_fit()}}. With \code{newdata}, \code{fit} may also be an average from
@@ -30,6 +30,9 @@ waic.mr_fit(x, ...)
 
 \item{newdata}{An \link{mr_data} object to score, with the fit's covariates and no other states.
 \code{NULL} is the fit's own data.}
+
+\item{waits}{\code{TRUE} to add a column, after those of the stays, for each wait from a record's
+\code{start}. The pooled prior counts those waits, and so do its \code{logLik()} and \code{\link[=mr_compare]{mr_compare()}}.}
 
 \item{...}{For \code{loo()} and \code{waic()}, passed to loo's own methods; otherwise unused.}
 
@@ -47,8 +50,7 @@ length 0).
 \description{
 The unit is the stay: an observed one contributes the probability of its transition times the
 density of its duration, and a censored one the probability of lasting so long. Densities are
-per unit of the fitted data's time. The wait from a record's \code{start} to its first event is not a
-stay, so it has no column; under the pooled prior \code{logLik()} includes it.
+per unit of the fitted data's time.
 }
 \section{Held-out stays}{
 

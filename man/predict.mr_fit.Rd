@@ -11,7 +11,8 @@
   horizon = NULL,
   type = "forecast",
   ...,
-  average = FALSE
+  average = FALSE,
+  summary = TRUE
 )
 
 \method{predict}{mr_average}(
@@ -20,7 +21,8 @@
   horizon = NULL,
   type = "forecast",
   ...,
-  average = FALSE
+  average = FALSE,
+  summary = TRUE
 )
 }
 \arguments{
@@ -29,7 +31,8 @@
 \item{newdata}{Where to predict from: \code{NULL} for the end of the data; an \link{mr_data} object, for
 the end of each sequence that is still at risk; or a data frame with \code{from}, optionally
 \code{elapsed} (or \code{min_elapsed} in place of both), and the fit's covariates. A fit with groups
-needs the group too, as \code{id} or under the name that it has in \code{by}; it is \code{NA} for a new group.}
+needs the group too, as \code{id} or under the name that it has in \code{by}; it is \code{NA} for a new group.
+Records with uncertain dates or unrecorded events must be the fit's own, but may end later.}
 
 \item{horizon}{Numbers, a difftime, dates or steps, as in \code{\link[=mr_csp]{mr_csp()}}. \code{NULL} picks four that
 span the usual holding times.}
@@ -41,6 +44,11 @@ next.}
 all rows or for each, and must be if covariates of the fit have those names.}
 
 \item{average}{\code{TRUE} for the mean over the rows.}
+
+\item{summary}{\code{FALSE} for the forecast draw by draw: a long data frame of any \code{id} and
+covariates, \code{from}, \code{to}, \code{elapsed}, \code{horizon}, \code{label}, \code{.draw}, \code{.weight} and a column for each
+quantity, here \code{probability}. A \code{.draw} is the same draw in every group, subject and forecast of
+one fit. The weights sum to 1 at each origin, and differ between origins that have new quiet.}
 }
 \value{
 The data frame of \code{\link[=mr_forecast]{mr_forecast()}} or \code{\link[=mr_csp]{mr_csp()}}, its origins in the order of \code{newdata},
@@ -49,26 +57,15 @@ called \code{covariate_mean}. An average has one origin, whose \code{from} or \c
 rows differ in it.
 }
 \description{
-\code{\link[=mr_forecast]{mr_forecast()}} or \code{\link[=mr_csp]{mr_csp()}} under the name that R users try first.
+\code{\link[=mr_forecast]{mr_forecast()}} or \code{\link[=mr_csp]{mr_csp()}} for any subjects. What the fit has not seen of a subject's record
+updates the parameters for that subject, as \code{\link[=mr_csp]{mr_csp()}} describes.
 }
-\section{Subjects that the fit has seen}{
-
-The time since a row's last event is evidence too. Each draw is weighted by its probability of no
-event in the part of that time that is not in the fit's data; see \code{\link[=mr_csp]{mr_csp()}}. A row continues a
-stay of the fit's data if it has that subject's \code{id} and state and, for an \link{mr_data} object, the
-same earlier stays. With any other \code{id} it is a new subject, all of whose \code{elapsed} counts.
-Without an \code{id} it is an origin as in \code{\link[=mr_csp]{mr_csp()}}.
+\details{
+With \code{average = TRUE} the rows are a population, and the result is their mean forecast, a
+standardised curve. The mean is taken in each draw, so it has an interval. Each row starts after
+its own \code{elapsed}. Unlike in a forecast for one subject, that time is not used to update the
+parameters. Without \code{newdata} the rows are the fit's own subjects, as in \code{\link[=mr_contrast]{mr_contrast()}}.
 }
-
-\section{Standardised curves}{
-
-With \code{average = TRUE} the rows are a population, and the result is their mean forecast. The mean
-is taken in each draw, so it has an interval. The rows' quiet times set where each starts, but
-are not data: they weight no draw. Without \code{newdata} the rows are the fit's own subjects, each
-from the start of its first stay. \code{\link[=mr_contrast]{mr_contrast()}} compares such means, and describes their
-\code{draws}.
-}
-
 \examples{
 fit <- mr_fit(simulated_north, mr_pooled(), seed = 1)
 predict(fit, horizon = "1 year")

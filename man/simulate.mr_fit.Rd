@@ -14,7 +14,8 @@
   duration = NULL,
   from = NULL,
   ...,
-  elapsed = 0
+  elapsed = 0,
+  continue = FALSE
 )
 
 \method{simulate}{mr_average}(
@@ -25,7 +26,8 @@
   duration = NULL,
   from = NULL,
   ...,
-  elapsed = 0
+  elapsed = 0,
+  continue = FALSE
 )
 
 \method{simulate}{mr_process}(
@@ -36,14 +38,15 @@
   duration = NULL,
   from = NULL,
   ...,
-  elapsed = 0
+  elapsed = 0,
+  continue = FALSE
 )
 }
 \arguments{
 \item{object}{A fit from \code{\link[=mr_fit]{mr_fit()}}, an average from \code{\link[=mr_average]{mr_average()}}, or a process from
 \code{\link[=mr_process]{mr_process()}}.}
 
-\item{nsim}{A whole number of sequences; with groups, of sequences for each.}
+\item{nsim}{A whole number of replicates.}
 
 \item{seed}{A whole number, or \code{NULL} to take one from R's generator, so that \code{\link[=set.seed]{set.seed()}} works.}
 
@@ -51,47 +54,36 @@
 the mean number of stays in its own sequences.}
 
 \item{duration}{Numbers, a difftime or steps such as \code{"1 year"}: how long to observe, for all
-sequences or for each.}
+replicates or for each. With \code{continue} it is a \code{horizon}, as in \code{\link[=mr_csp]{mr_csp()}}.}
 
-\item{from}{A vector of states to start in: one for all sequences, or one for each. \code{NULL} is the
+\item{from}{A vector of states to start in: one for all replicates, or one for each. \code{NULL} is the
 state of the data's first stay, or for a process the first that can be left.}
 
 \item{...}{Unused.}
 
 \item{elapsed}{Numbers, a difftime or steps: how long the first stay has lasted already, for all
-sequences or for each. It is then that stay's \code{entry}, and \code{duration} counts from there.
-Each sequence's draw is picked with its chance of that quiet.}
+replicates or for each. It is then that stay's \code{entry}, and \code{duration} counts from there. The
+draws are weighted by that quiet, as in \code{\link[=mr_csp]{mr_csp()}}.}
+
+\item{continue}{\code{TRUE} for every sequence of the data to go on from where it ends, as a forecast
+does. Those that have been absorbed are left out.}
 }
 \value{
-An \link{mr_data} object whose \code{id} runs from 1 to \code{nsim}. With groups it is the group's, with
-that number added if \code{nsim} is above 1.
+An \link{mr_data} object whose \code{id} runs from 1 to \code{nsim}. With several groups or sequences it
+is their own, with that number added if \code{nsim} is above 1; \code{as.data.frame()} then has the two
+parts as \code{source} and \code{replicate}. With \code{continue} it always has \code{replicate}, and the \code{time} of
+the event that ends each stay, on the data's clock; that is \code{NA} for a censored stay.
 }
 \description{
-From a fit, each sequence follows a posterior draw of its own. A sequence stops after \code{events}
-events, at the time \code{duration} (which censors its last stay), or in an absorbing state, whichever
-comes first.
+From a fit, each replicate follows one posterior draw, which all its groups share. A sequence
+stops after \code{events} events, at the time \code{duration} (which censors its last stay), or in an
+absorbing state, whichever comes first.
 }
-\section{A quiet time is data}{
-
-A long quiet is evidence that waits are long. So where \code{elapsed} is more than the quiet time in
-the fit's data, each posterior draw is weighted by its probability of the extra quiet. The
-forecast is then that of a refit with a later \code{end}, under the same prior. The weights of an
-\code{\link[=mr_average]{mr_average()}} move in the same way. If few effective draws remain, a warning advises that refit.
-\itemize{
-\item From the state in which the fit's one sequence (or the group's) ends, the origin continues its
-last stay. The quiet that is in the data is not counted again, and a shorter \code{elapsed} changes
-no weight.
-\item Any other origin is a new stay, all of whose \code{elapsed} counts: one in another state, in a new
-group, or of a new subject in a cohort. For the cohort's own subjects, use \code{\link[=predict.mr_fit]{predict.mr_fit()}}.
-\item So a what-if such as \verb{from = "high", elapsed = 0} uses the posterior as it is. The supposed
-event only sets the origin, and is not learnt from.
-}
-}
-
 \examples{
 fit <- mr_fit(simulated_north, mr_pooled(), seed = 1)
 simulate(fit, seed = 1)
-simulate(fit, nsim = 100, duration = 3652, from = "high", seed = 1)
+future <- as.data.frame(simulate(fit, 1000, seed = 1, duration = "10 years", continue = TRUE))
+quantile(tapply(!is.na(future$time), future$replicate, sum), c(0.05, 0.5, 0.95))
 }
 \seealso{
 Other simulation: 

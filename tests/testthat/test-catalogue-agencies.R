@@ -9,7 +9,7 @@ read_agency <- function(file, ...) {
 # The years of the events that are selected.
 selected_years <- function(catalogue, ...) {
   data <- mr_quakes(catalogue, 4, ...)
-  as.integer(format(.POSIXct(c(data$stays$start, data$final$moment), "UTC"), "%Y"))
+  as.integer(format(.POSIXct(c(data$stays$start, data$sequences$end), "UTC"), "%Y"))
 }
 
 test_that("polygons in one table are never joined", {

@@ -9,7 +9,7 @@ test_that("probabilities, hazards, densities and quantiles are those of R's own 
   for (family in names(peer_laws)) for (alpha in shapes_of(family)) {
     peer <- peer_laws[[family]]
     process <- mr_process(1, alpha, 30, family = family)
-    draws <- forecast_basis(process)$draws
+    draws <- new_group_draws(forecast_basis(process))
     times <- run_core(core_predictive_quantiles, draws, rep(1L, 6), orders)
     log_survival <- peer_log_survival(family, times, alpha, 30)
     log_density <- peer$d(times, alpha, 30, log = TRUE)

@@ -76,7 +76,9 @@ test_that("the objects of every release answer as they did in 0.3.0", {
     today <- quietly(interface_answers(readRDS(test_path("fixtures", release, "objects.rds"))))
     for (name in names(Filter(length, answers[[release]]))) {
       before <- answers[[release]][[name]]
-      expect_equal(today[[name]][names(before)], before, tolerance = 1e-6,
+      # 0.3.0 rounded the weights of an average to four decimals.
+      expect_equal(today[[name]][names(before)], before,
+                   tolerance = if (name == "tree") 1e-4 else 1e-6,
                    label = paste(name, "of", release))
     }
   }

@@ -12,8 +12,8 @@ test_that("times that are listed newest first are not taken for ages", {
   records <- list(c(1857, 1330, 960, 610), c(900, 100, -700),
                   as.Date(c("2004-09-28", "1966-06-28", "1934-06-08")))
   for (time in records) {
-    expect_equal(expect_silent(mr_events(time, sd = 30))$dates,
-                 mr_events(rev(time), sd = 30)$dates)
+    expect_equal(expect_silent(mr_events(time, sd = 30))$events,
+                 mr_events(rev(time), sd = 30)$events)
   }
   expect_silent(mr_events(c(9000, 5000, 100), sd = 30, unit = "days"))
   # Where either order is possible, the choice is told.

@@ -17,7 +17,7 @@ test_that("chances follow their sequences when data are joined or a group is tak
   expect_equal(joined$detection[c("id", "from", "chance")],
                data.frame(id = "b", from = c(2, 4), chance = 0:1))
   fit <- briefly(mr_fit(joined, mr_pooled(by = "id"), draws = 100, seed = 1))
-  expect_false(has_unrecorded(fit_info(mr_given(fit, "a"))$data))
+  expect_false(has_kind(fit_info(mr_given(fit, "a"))$data, "unrecorded"))
   expect_true(all(abs(fit_info(fit)$unrecorded$events$moment - 3) <= 1))
 })
 

@@ -73,9 +73,9 @@ test_that("a table is refused as any argument, and ranges are told how to be giv
 
 test_that("uncertain dates keep their names, in either order and when joined", {
   named <- mr_events(c(1857, young = 1330, old = 610), sd = c(0, 30, 50), unit = "years")
-  expect_equal(named$dates$name, c("old", "young", NA))
+  expect_equal(named$events$name, c("old", "young", NA))
   joined <- c(a = mr_events(c(1, 500), sd = 10, unit = "years"), b = named)
-  expect_equal(joined$dates$name, c(NA, NA, "old", "young", NA))
+  expect_equal(joined$events$name, c(NA, NA, "old", "young", NA))
 })
 
 test_that("every length of time can be a step", {
@@ -86,7 +86,7 @@ test_that("every length of time can be a step", {
   expect_equal(events(c(0, 5, 5), ties = "6 months")$stays$duration, c(5, 0.5))
   expect_equal(events(c("1 year", "30 months"))$stays$duration, 1.5)
   dates <- as.Date(c("2000-01-01", "2001-02-01", "2004-01-01"))
-  days <- function(steps) vapply(mr_events(dates, resolution = steps)$dates$edges, diff, 0) / 86400
+  days <- function(steps) vapply(mr_events(dates, resolution = steps)$events$edges, diff, 0) / 86400
   expect_equal(days(c("1 year", "2 months", "1 week")), c(366, 59, 7))
   expect_equal(days("12 hours"), rep(0.5, 3))
   expect_error(events(resolution = "a while"), "such as \"10 years\"")

@@ -24,7 +24,7 @@ test_that("lengths of time keep their meaning in other packages' classes", {
   process <- mr_process(1, 1, 1, unit = "days")
   for (two_days in lengths) {
     expect_equal(mr_sojourns(1, 1, two_days, unit = "days")$stays$duration, 2)
-    expect_equal(mr_events(0, 1, end = two_days, unit = "days")$final$elapsed, 2)
+    expect_equal(mr_events(0, 1, end = two_days, unit = "days")$sequences$elapsed, 2)
     expect_equal(mr_csp(process, two_days, elapsed = two_days), mr_csp(process, 2, elapsed = 2))
   }
   expect_equal(mr_events(lubridate::dweeks(1:2), 1:2, unit = "days")$stays$duration, 7)
@@ -35,7 +35,7 @@ test_that("events at one instant can all be kept, and the hint says how", {
   expect_error(events(), "ties = 0.5")
   expect_message(data <- events(ties = 0.5), "length of 0.5")
   expect_equal(data$stays$duration, c(5, 0.5))
-  expect_equal(as.character(data$final$state), "dead")
+  expect_equal(as.character(data$sequences$state), "dead")
 })
 
 test_that("rounding error counts as a tie", {

@@ -6,10 +6,10 @@ test_that("names become ids, and units and states are brought into line", {
     id = c("first", "first", "second.10", "second.20"), from = factor(c("x", "y", "y", "y")),
     to = factor(c("y", NA, NA, NA), c("x", "y")), duration = c(7, 14, 7, 14)
   ))
-  expect_equal(joined$final$elapsed, c(14, 7, 14))
-  expect_equal(c(a, b)$final$id, c(1, 10, 20))
-  expect_equal(c(a, a)$final$id, c("1", "2"))
-  expect_equal(c(joined, third = a)$final$id, c("first", "second.10", "second.20", "third"))
+  expect_equal(joined$sequences$elapsed, c(14, 7, 14))
+  expect_equal(c(a, b)$sequences$id, c(1, 10, 20))
+  expect_equal(c(a, a)$sequences$id, c("1", "2"))
+  expect_equal(c(joined, third = a)$sequences$id, c("first", "second.10", "second.20", "third"))
 })
 
 test_that("dates are kept if all have them", {

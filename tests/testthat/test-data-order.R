@@ -20,5 +20,5 @@ test_that("isotonic regression is that of stats", {
 
 test_that("a long record is put in order", {
   years <- 100 * seq_len(50000)
-  expect_equal(mr_events(rev(years), sd = 10, unit = "days")$dates$start, years)
+  expect_equal(mr_events(rev(years), sd = 10, unit = "days")$events$start, years)
 })

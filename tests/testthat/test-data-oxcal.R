@@ -3,7 +3,7 @@ simulated_oxcal <- system.file("extdata", "simulated_oxcal.csv", package = "mark
 test_that("OxCal's own output gives the published means", {
   file <- shared_file("data", "faults", "oxcal_coachella.csv")
   data <- mr_events(read_oxcal(file, paste0("Coa-", 7:1)), end = 2026, unit = "years")
-  expect_close(data$dates$mean, c(933.9, 988.8, 1124.2, 1303.7, 1410.9, 1627.4, 1686.3), 0.06)
+  expect_close(data$events$mean, c(933.9, 988.8, 1124.2, 1303.7, 1410.9, 1627.4, 1686.3), 0.06)
   expect_silent(mr_fit(data, family = "bpt", seed = 1))
 })
 
@@ -72,7 +72,7 @@ test_that("the hints name only what a user of OxCal can do", {
 test_that("a table of year and density may descend, have one row, or dip below 0", {
   table <- data.frame(year = c(900, 910, 930, 940), density = c(0, 2, 1, 0))
   record <- function(date) mr_events(list(500, date, 1857), end = 2026)
-  expect_equal(record(table)$dates$mean[2], (2 * 912.5 + 927.5) / 3)
+  expect_equal(record(table)$events$mean[2], (2 * 912.5 + 927.5) / 3)
   expect_identical(record(table[4:1, ]), record(table))
   expect_identical(record(within(table, density[1] <- -1e-12)), record(table))
   expect_identical(record(table[2, ]), record(910))

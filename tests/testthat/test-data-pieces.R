@@ -46,7 +46,7 @@ test_that("only a fit that uses a changing covariate splits the stays", {
                  "within 69 stays", class = "markovrenewal_covariates")
   paper <- quietly(mr_fit(by_surv, mr_prior(), draws = 50))
   fixed <- quietly(update(fit, formula = ~age))
-  expect_null(fit_info(fixed)$data$stays$entry)
+  expect_false(has_kind(fit_info(fixed)$data, c("entry", "split")))
   expect_equal(nrow(quietly(mr_compare(fit, fixed, paper))), 3)
 })
 

@@ -45,8 +45,8 @@ test_that("every event left out is counted under one reason", {
                "not an earthquake", "no time", "no epicentre", "no magnitude", "simultaneous"),
     events = 1L
   ))
-  expect_identical(as.integer(data$stays$to), c(3L, 2L))
-  expect_identical(data$stays$row, c(10L, 11L))
+  expect_identical(as.integer(proper_stays(data)$to), c(3L, 2L))
+  expect_identical(proper_stays(data)$row, c(10L, 11L))
   expect_error(mr_quakes(events, 8), "No earthquake is left.*below the lowest class")
 })
 
@@ -73,8 +73,8 @@ test_that("CPTI15 gives the sequences that were cut from it independently", {
   zones <- read.csv(shared_file("data", "cpti15", "zs9_vertices.csv"))
   regions <- list(north = c(912:914, 917, 918), central = c(915, 916, 919, 920, 923))
   for (name in names(regions)) {
-    stays <- suppressMessages(mr_quakes(quakes, breaks, "1838-01-01", "2002-12-31",
-                                        zones[zones$zone %in% regions[[name]], ]))$stays
+    stays <- as.data.frame(suppressMessages(mr_quakes(quakes, breaks, "1838-01-01", "2002-12-31",
+                                                      zones[zones$zone %in% regions[[name]], ])))
     reference <- read.csv(shared_file("reference", paste0(name, ".csv")))
     expect_identical(as.integer(stays$from), reference$from)
     expect_equal(stays$duration, reference$duration)

@@ -73,7 +73,7 @@ test_that("labels may have accents, and those that differ by a slip bring a warn
   for (bytes in list(c(0x44, 0xc3, 0xbc, 0x7a), c(0x44, 0xfc, 0x7a))) {
     table <- data.frame(fault = rep(c(rawToChar(as.raw(bytes)), "Ridge"), 2), year = 1:4)
     data <- mr_events(year, fault, id = fault, data = table)
-    expect_equal(data$final$id, c("D\u00fcz", "Ridge"))
+    expect_equal(data$sequences$id, c("D\u00fcz", "Ridge"))
     expect_equal(data$states, c("D\u00fcz", "Ridge"))
   }
   expect_warning(mr_events(1:4, id = c("North", "North ", "South", "south")),

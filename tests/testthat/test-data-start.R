@@ -25,7 +25,7 @@ test_that("a sequence with no event can be given in three ways", {
 
 test_that("a record with no event takes its clock from its start, and prints and plots", {
   dated <- mr_events(numeric(), start = "2000-01-01", end = "2000-03-01", states = c("x", "y"))
-  expect_equal(dated$final$elapsed, 60)
+  expect_equal(dated$sequences$elapsed, 60)
   expect_output(print(dated), "No event in 60 days")
   expect_s3_class(ggplot2::ggplot_build(plot(dated)), "ggplot_built")
   years <- c(mr_events(1, start = 0, end = 2, unit = "years"),
@@ -47,7 +47,7 @@ test_that("a window that cannot be is refused with its rows", {
 test_that("a backtest knows the quiet of a sequence that has yet to begin", {
   data <- mr_events(c(1, 4, 9, 8), id = c("a", "a", "a", "b"), start = 0, end = 10)
   past <- known_at(data, 6)
-  expect_equal(past$final$elapsed, c(2, 6))
+  expect_equal(past$sequences$elapsed, c(2, 6))
   expect_equal(first_waits(past)$duration, c(1, 6))
   expect_equal(is.na(first_waits(past)$to), c(FALSE, TRUE))
   run <- holding_notices(mr_backtest(data, mr_pooled(), 6, 2, draws = 100))

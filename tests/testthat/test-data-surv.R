@@ -18,7 +18,7 @@ test_that("gap times are stays with their own clocks", {
   expect_equal(AIC(fit), AIC(survival::survreg(survival::Surv(time, status) ~ sex, kidney)),
                tolerance = 1e-7)
   second <- kidney[duplicated(kidney$id), ]
-  expect_equal(data$final$elapsed, second$time * (second$status == 0))
+  expect_equal(data$sequences$elapsed, second$time * (second$status == 0))
 })
 
 test_that("rows follow on despite rounding error", {

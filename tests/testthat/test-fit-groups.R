@@ -18,10 +18,10 @@ test_that("every model and family fits, with absorbing states and with groups", 
     own <- if (model %in% c("full", "origin")) data else two_regions()
     fit <- quietly(mr_fit(own, mr_pooled(by = "id"), model, family, draws = 5, warmup = 20,
                           chains = 1, seed = 1))
-    one <- mr_given(fit, own$final$id[2])
+    one <- mr_given(fit, own$sequences$id[2])
     stays <- as.data.frame(own)
-    expect_equal(rowSums(mr_log_lik(fit)[, stays$id == own$final$id[2], drop = FALSE]),
-                 peer_log_lik(as.matrix(one), stays[stays$id == own$final$id[2], ], family))
+    expect_equal(rowSums(mr_log_lik(fit)[, stays$id == own$sequences$id[2], drop = FALSE]),
+                 peer_log_lik(as.matrix(one), stays[stays$id == own$sequences$id[2], ], family))
   }
 })
 
@@ -33,7 +33,7 @@ test_that("each group is forecast from where it ends", {
                  as.data.frame(forecast(mr_given(regional, "central"), "1 year")),
                  ignore_attr = "row.names")
   }
-  expect_equal(unique(mr_csp(regional, 1)$elapsed), two_regions()$final$elapsed)
+  expect_equal(unique(mr_csp(regional, 1)$elapsed), two_regions()$sequences$elapsed)
   expect_equal(unique(mr_csp(regional, 1, from = "low")$elapsed), 0)
   expect_error(mr_csp(regional, -1), "not negative")
 })
@@ -41,7 +41,7 @@ test_that("each group is forecast from where it ends", {
 test_that("groups that have been absorbed get no forecast", {
   data <- simulate(illness_death(), 12, duration = 5, seed = 1)
   fit <- quietly(mr_fit(data, mr_pooled(by = "id"), draws = 20, seed = 1))
-  expect_equal(unique(mr_csp(fit, 1)$id), data$final$id[data$final$state != "dead"])
+  expect_equal(unique(mr_csp(fit, 1)$id), data$sequences$id[data$sequences$state != "dead"])
 })
 
 test_that("mr_given() and predict() take an id, or NA for a new group", {

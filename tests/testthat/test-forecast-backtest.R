@@ -151,7 +151,7 @@ test_that("reweighted origins agree with refits, and a surprise brings a refit",
   expect_equal(reweighted$mean == refitted$mean, rep(c(FALSE, TRUE, FALSE, TRUE), each = 2))
   # The posterior's sd is about 0.06, and some 3,000 draws are effective on each side.
   expect_lt(max(abs(reweighted$mean - refitted$mean)), 0.005)
-  stale <- predict(mr_fit(known_at(with_clock(data), origins[2]), mr_pooled(), formula = ~x),
+  stale <- predict(mr_fit(known_at(data, origins[2]), mr_pooled(), formula = ~x),
                    data.frame(x = cos(45), elapsed = 0.001), 10, "csp")
   expect_gt(abs(stale$mean - refitted$mean[2]), 0.02)
 })

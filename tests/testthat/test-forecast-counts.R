@@ -68,6 +68,16 @@ test_that("counts print and plot", {
   expect_draws(plot(mr_counts(illness_death(), 1:2, or_above = TRUE)))
 })
 
+# The first of many subjects that are forecast together, and so share the time of one call.
+among_many <- function(routine, setting, fit, horizon, siblings) {
+  basis <- forecast_basis(fit)
+  start <- origin_start(basis, asked_origins(basis, NULL, NULL), NULL)
+  cells <- state_horizon_cells(factor(basis$model$states, basis$model$states),
+                               data.frame(horizon, label = ""))
+  result <- solve_on_grids(routine, setting, start, cells, NULL, siblings, NULL)
+  c(result, list(cells = cells))
+}
+
 test_that("small probabilities and the ends of intervals are close to those of all the draws", {
   # Few intervals leave the law so uncertain that rare draws hold most of a small chance.
   one <- mr_events(c(0, 900, 2100, 2950), end = 3050, unit = "years")
@@ -76,11 +86,13 @@ test_that("small probabilities and the ends of intervals are close to those of a
   for (case in list(list(one, "weibull"), list(one, "bpt"), list(two, "lognormal"))) {
     fit <- quietly(mr_fit(case[[1]], mr_pooled(), family = case[[2]], seed = 1))
     # As one of many groups, it starts from a few hundred draws.
-    attr(fit, "markovrenewal")$given$siblings <- 100
-    counts <- lapply(list(NULL, 1e4), function(draws) mr_counts(fit, 50, draws = draws))
-    both <- merge(as.data.frame(counts[[1]]), as.data.frame(counts[[2]]), c("to", "count"))
+    few <- among_many(core_counts, FALSE, fit, 50, 100)
+    both <- merge(as.data.frame(count_rows(few, list(from = 1, elapsed = 0), few$cells)),
+                  as.data.frame(mr_counts(fit, 50, draws = 1e4)), c("to", "count"))
     expect_lt(gap(both$probability.x, both$probability.y), 0.05)
-    found <- mr_forecast(fit, 50)
+    found <- among_many(core_forecast, 0.9, fit, 50, 100)
+    expect_lt(found$draws, 1e4)
+    found <- with_intervals(found[c("probability", "count", "occupancy")], "mean")
     all <- mr_forecast(fit, 50, draws = 1e4)
     for (quantity in c("probability", "count", "occupancy")) {
       ends <- paste0(quantity, c("_lower", "_upper"))
@@ -92,6 +104,6 @@ test_that("small probabilities and the ends of intervals are close to those of a
 
 test_that("a forecast that runs out of time before it is accurate says so", {
   fit <- example_fit(draws = 2500)
-  attr(fit, "markovrenewal")$given$siblings <- 1e6
-  expect_message(mr_counts(fit, "1 year"), "`draws`", class = "markovrenewal_rough")
+  hurried <- among_many(core_counts, FALSE, fit, 365, 1e6)
+  expect_message(tell_effort(hurried[efforts]), "`draws`", class = "markovrenewal_rough")
 })

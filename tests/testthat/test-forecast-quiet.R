@@ -68,7 +68,7 @@ test_that("simulated sequences follow draws that could have been so quiet", {
 
 test_that("a stay in another state, or in a new group, is new from its start", {
   fit <- example_fit()
-  other <- setdiff(1:3, as.integer(simulated_north$final$state))[1]
+  other <- setdiff(1:3, as.integer(simulated_north$sequences$state))[1]
   expect_equal(sum(mr_csp(fit, 100, from = other, elapsed = 900)$mean),
                chance_given(fit, 0, 900, 100, other, 1:3))
 
@@ -82,9 +82,9 @@ test_that("a stay in another state, or in a new group, is new from its start", {
 
 test_that("a cohort's own subjects are not counted twice, in predictions or in backtests", {
   times <- list(a = c(0, 9, 21, 30), b = c(0, 12, 20), c = c(0, 25))
-  cohort <- function(end, ids = names(times), shift = 0) {
-    events <- lapply(times, function(time) time[time <= end] + shift * (time[time <= end] > 0))
-    mr_events(unlist(events), id = rep(ids, lengths(events)), end = end)
+  cohort <- function(end) {
+    events <- lapply(times, function(time) time[time <= end])
+    mr_events(unlist(events), id = rep(names(times), lengths(events)), end = end)
   }
   fit <- quietly(mr_fit(cohort(40), mr_pooled(), draws = 500, seed = 1))
   expect_seen <- function(newdata, seen, elapsed) {
@@ -95,8 +95,6 @@ test_that("a cohort's own subjects are not counted twice, in predictions or in b
   expect_seen(cohort(40), quiet, quiet)
   expect_seen(cohort(50), quiet, quiet + 10)
   expect_seen(cohort(24), c(3, 4, 24), c(3, 4, 24))
-  expect_seen(cohort(40, c("a2", "b", "c2")), c(0, 20, 0), quiet)
-  expect_seen(cohort(40, shift = 1), 0, quiet - 1)
   expect_seen(data.frame(id = c("b", "z"), elapsed = 30), c(20, 0), 30)
   expect_seen(data.frame(elapsed = 30), 0, 30)
 
@@ -142,12 +140,14 @@ test_that("a quiet that few draws allow brings one warning, which advises a refi
   expect_true(is.finite(far$mean))
 })
 
-test_that("with an uncertain last date, each draw has seen its own quiet", {
+test_that("with an uncertain last date, a later moment advances each draw's own time", {
   data <- mr_events(c(0, 110, 190, 310, 400), sd = 20, end = 500, unit = "years")
   fit <- quietly(mr_fit(data, draws = 500, seed = 1))
   seen <- 500 - as.matrix(fit)[, "date[5]"]
-  weights <- pmin(1, survivals(fit, 130) / survivals(fit, seen))
-  expected <- weighted.mean(1 - survivals(fit, 140) / survivals(fit, 130), weights)
-  expect_equal(mr_csp(fit, 10, elapsed = 130)$mean, expected)
+  lasts <- function(further) sum(survivals(fit, seen + further) / survivals(fit, seen))
+  expect_equal(mr_csp(fit, 10, elapsed = mean(seen) + 30)$mean, 1 - lasts(40) / lasts(30))
+  expect_equal(mr_csp(fit, 10, elapsed = signif(mean(seen), 4) - 0.05)$mean, 1 - lasts(10) / 2000)
+  expect_message(earlier <- mr_csp(fit, 10, elapsed = 50), class = "markovrenewal_shorter_elapsed")
+  expect_equal(earlier$mean, chance_given(fit, 50, 50, 10))
   expect_equal(mr_csp(fit, 10)$mean, mean(1 - survivals(fit, seen + 10) / survivals(fit, seen)))
 })

@@ -69,8 +69,7 @@ test_that("every seed finds the right mode of the asthma data", {
 })
 
 test_that("the unit of time changes no answer", {
-  weeks <- simulated_north
-  weeks$stays$duration <- weeks$stays$duration / 7
+  weeks <- with(as.data.frame(simulated_north), mr_sojourns(from, to, duration / 7, unit = "weeks"))
   medians <- function(data) summary(mr_fit(data, mr_pooled(), "renewal", seed = 1))
   days <- medians(simulated_north)
   in_time <- days$parameter %in% c("theta", "mean_time", "typical")

@@ -162,15 +162,18 @@ fn core_leave_one_out(chains: List, columns: Robj, session: List) -> Result<List
     ))
 }
 
+// Without `weights` the draws count equally.
 #[extendr]
 fn core_column_summary(
     chains: List,
     columns: Robj,
+    weights: &[f64],
     level: f64,
     session: List,
 ) -> Result<List, Error> {
     let rows = map_columns(&chains, &columns, &session, |draws| {
-        Summary::of_signed(draws, level)
+        let weights = (weights.len() == draws.len()).then_some(weights);
+        Summary::of_signed(draws, weights, level)
     })?;
     Ok(convert::summaries(&rows, |row| Some(*row)))
 }

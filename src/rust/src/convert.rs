@@ -110,26 +110,16 @@ pub fn model(model: &List) -> Result<Model, Error> {
     Model::new(states, &allowed, hypothesis, family).map_err(failure)
 }
 
-/// From a data frame of `from`, `to` and `duration`, and perhaps `entry` and `upper`.
-pub fn stays(stays: &List, model: &Model) -> Result<Vec<Stay>, Error> {
-    stays_from(
-        indices(&element(stays, "from")?, model.states)?,
-        stays,
-        model,
-    )
+/// Codes of states, of which `NA` is the unknown one.
+pub fn states(codes: &Robj, model: &Model) -> Result<Vec<usize>, Error> {
+    let states = optional_indices(codes, model.states)?.into_iter();
+    Ok(states.map(|state| state.unwrap_or(UNKNOWN_STATE)).collect())
 }
 
-/// The same, where a `from` of `NA` is the wait from the start of a record.
+/// From a data frame of `from`, `to` and `duration`, and perhaps `entry` and `upper`. A `from` of
+/// `NA` is the wait from the start of a record.
 pub fn stays_and_waits(stays: &List, model: &Model) -> Result<Vec<Stay>, Error> {
-    let from = optional_indices(&element(stays, "from")?, model.states)?.into_iter();
-    stays_from(
-        from.map(|from| from.unwrap_or(UNKNOWN_STATE)).collect(),
-        stays,
-        model,
-    )
-}
-
-fn stays_from(from: Vec<usize>, stays: &List, model: &Model) -> Result<Vec<Stay>, Error> {
+    let from = states(&element(stays, "from")?, model)?;
     room_for(from.len(), 24)?;
     let to = optional_indices(&element(stays, "to")?, model.states)?;
     let columns = from.into_iter().zip(to).zip(numbers(stays, "duration")?);
@@ -147,8 +137,8 @@ fn stays_from(from: Vec<usize>, stays: &List, model: &Model) -> Result<Vec<Stay>
 }
 
 /// From a list of a `model` and its `chains`, which R keeps alive for the call. A chain may have
-/// more columns after the model's. A mixture also has the `sizes` of its `families`, and
-/// perhaps each draw's share in `shares`. With a subject's `terms`, the `effects` are applied.
+/// more columns after the model's. A mixture also has the `sizes` of its `families`, and any
+/// draws may have `weights`. With a subject's `terms`, the `effects` are applied.
 pub fn draws(draws: &List) -> Result<Draws<'static>, Error> {
     let at_means = draws_at_means(draws)?;
     let Ok(terms) = numbers(draws, "terms") else {
@@ -189,7 +179,9 @@ fn draws_at_means(draws: &List) -> Result<Draws<'static>, Error> {
         .values()
         .map(model_columns)
         .collect::<Result<_, _>>()?;
-    let plain = Draws::new(model, chains).map_err(failure)?;
+    let weights = numbers(draws, "weights").unwrap_or(&[]);
+    let plain =
+        (Draws::new(model, chains).and_then(|plain| plain.weighted(weights))).map_err(failure)?;
     // No routine holds more than a state's exits, or a few figures of each state, for every draw.
     room_for(
         plain.count(),
@@ -201,15 +193,12 @@ fn draws_at_means(draws: &List) -> Result<Draws<'static>, Error> {
     let runs = names.iter().zip(numbers(draws, "sizes")?);
     let runs = runs.map(|(name, &size)| Ok((family(name)?, size as usize)));
     plain
-        .mixed(
-            runs.collect::<Result<_, Error>>()?,
-            numbers(draws, "shares").unwrap_or(&[]),
-        )
+        .mixed(runs.collect::<Result<_, Error>>()?)
         .map_err(failure)
 }
 
 /// From a list of a `state`, which may be `NA`, and the time `elapsed`; and perhaps the `spells`
-/// and `last_states` by draw, and how much of the time the fit has `seen`.
+/// and `last_states` by draw.
 pub fn origin(origin: &List, model: &Model) -> Result<Origin<'static>, Error> {
     let state_by_draw = numbers(origin, "last_states").unwrap_or(&[]);
     if !(state_by_draw.iter()).all(|code| (0.0..=model.states as f64).contains(code)) {
@@ -224,7 +213,6 @@ pub fn origin(origin: &List, model: &Model) -> Result<Origin<'static>, Error> {
         state_by_draw,
         elapsed: field(origin, "elapsed")?,
         elapsed_by_draw: numbers(origin, "spells").unwrap_or(&[]),
-        seen: numbers(origin, "seen").unwrap_or(&[]),
     })
 }
 

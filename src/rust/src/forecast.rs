@@ -3,14 +3,34 @@
 use crate::convert::{self, choose, field, index, indices, numbers, optional_indices, summaries};
 use crate::session::watch;
 use extendr_api::prelude::*;
-use markovrenewal_core::forecast::{Cohort, Hazard, Origin, Outcome, Request, Subject};
+use markovrenewal_core::forecast::{Cohort, Hazard, Outcome, Request, Subject};
 use markovrenewal_core::model::Model;
+use markovrenewal_core::quiet::QuietPeriod;
 
+// `quiet` has the `lengths` of some periods, and the chances that an event is `missed`, by period and
+// then by state. Gives each draw's origin after them, and its weight.
 #[extendr]
-fn core_effective_draws(draws: List, origin: List, session: List) -> Result<f64, Error> {
+fn core_after_quiet(
+    draws: List,
+    origin: List,
+    quiet: List,
+    seed: f64,
+    session: List,
+) -> Result<List, Error> {
     let draws = convert::draws(&draws)?;
     let origin = convert::origin(&origin, &draws.model)?;
-    watch(&session, |_| Ok(draws.effective_draws(origin)))
+    let missed = numbers(&quiet, "missed")?.chunks_exact(draws.model.states);
+    let periods = (numbers(&quiet, "lengths")?.iter().zip(missed))
+        .map(|(&length, missed)| QuietPeriod { length, missed });
+    let periods = Vec::from_iter(periods);
+    let stays = watch(&session, |monitor| {
+        draws.after_quiet(origin, &periods, convert::seed(seed), monitor)
+    })?;
+    Ok(list!(
+        last_states = convert::column(&stays, |stay| Some(stay.state.wrapping_add(1) as f64)),
+        spells = convert::column(&stays, |stay| Some(stay.elapsed)),
+        log_weights = convert::column(&stays, |stay| Some(stay.log_weight))
+    ))
 }
 
 #[extendr]
@@ -162,8 +182,8 @@ fn core_forecast(
     ))
 }
 
-// `subjects` is a list of each one's `state`, `elapsed` and `weight`, and of their `terms`, with a
-// column for each. Fills a blank `table`.
+// `subjects` is a list of their `origins`, each one's `weight`, and their `terms`, with a column
+// for each. Fills a blank `table`.
 #[extendr]
 fn core_standardise(
     draws: List,
@@ -173,20 +193,19 @@ fn core_standardise(
     session: List,
 ) -> Result<List, Error> {
     let (effects, draws) = (convert::effects(&draws)?, convert::draws(&draws)?);
-    let states = indices(&convert::element(&subjects, "state")?, draws.model.states)?;
-    let terms = numbers(&subjects, "terms")?;
-    let width = terms.len() / states.len().max(1);
-    let columns = numbers(&subjects, "elapsed")?
-        .iter()
-        .zip(numbers(&subjects, "weight")?);
-    let subject = |(i, (state, (&elapsed, &weight))): (usize, _)| Subject {
-        origin: Origin::new(state, elapsed),
-        terms: &terms[i * width..][..width],
-        weight,
+    let (terms, weights) = (numbers(&subjects, "terms")?, numbers(&subjects, "weight")?);
+    let width = terms.len() / weights.len().max(1);
+    let subject = |(i, (origin, &weight)): (usize, (Robj, _))| {
+        Ok(Subject {
+            origin: convert::origin(&origin.try_into()?, &draws.model)?,
+            terms: &terms[i * width..][..width],
+            weight,
+        })
     };
-    let rows = states.into_iter().zip(columns).enumerate();
+    let origins: List = field(&subjects, "origins")?;
+    let rows = origins.values().zip(weights).enumerate();
     let cohort = Cohort {
-        subjects: &rows.map(subject).collect::<Vec<_>>(),
+        subjects: &rows.map(subject).collect::<Result<Vec<_>, Error>>()?,
         effects: &effects,
         horizons: numbers(&asked, "horizons")?,
         has_outlook: field(&asked, "has_outlook")?,
@@ -212,7 +231,7 @@ fn core_long_run(draws: List, from: Robj, level: f64, session: List) -> Result<L
 
 extendr_module! {
     mod forecast;
-    fn core_effective_draws;
+    fn core_after_quiet;
     fn core_csp;
     fn core_csp_ratios;
     fn core_hazard;

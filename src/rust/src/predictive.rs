@@ -3,8 +3,7 @@
 use crate::convert::{self, index, indices, numbers, summaries};
 use crate::session::watch;
 use extendr_api::prelude::*;
-use markovrenewal_core::forecast::Origin;
-use markovrenewal_core::simulation::SequencePlan;
+use markovrenewal_core::simulation::{sequence_stream, SequencePlan};
 use markovrenewal_core::summary::Summary;
 
 // The model's columns of the draws, which may be those of a subject.
@@ -74,7 +73,7 @@ fn core_log_likelihood(
     session: List,
 ) -> Result<Robj, Error> {
     let draws = convert::draws(&draws)?;
-    let stays = convert::stays(&stays, &draws.model)?;
+    let stays = convert::stays_and_waits(&stays, &draws.model)?;
     let cells = table.as_real_slice_mut().unwrap_or_default();
     watch(&session, |monitor| {
         draws.log_likelihood(&stays, cells, monitor)
@@ -82,8 +81,16 @@ fn core_log_likelihood(
     Ok(table)
 }
 
-// `plan` is a data frame of `from`, `events`, `duration`, `elapsed` and perhaps `draw`, with a row
-// for each sequence. It may also list, by state, how much of such a first stay the fit has `seen`.
+// For each of `count` simulated sequences, a uniform number with which to pick its draw.
+#[extendr]
+fn core_draw_uniforms(seed: f64, count: f64) -> Result<Vec<f64>, Error> {
+    convert::room_for(count as usize, 2)?;
+    let uniform = |sequence| sequence_stream(convert::seed(seed), sequence).0;
+    Ok((0..count as usize).map(uniform).collect())
+}
+
+// `plan` is a data frame of `draw`, `from`, `elapsed`, `events` and `duration`, with a row for each
+// sequence.
 #[extendr]
 fn core_simulate(
     draws: List,
@@ -94,30 +101,19 @@ fn core_simulate(
 ) -> Result<List, Error> {
     let draws = convert::draws(&draws)?;
     convert::room_for(numbers(&plan, "events")?.len(), 16)?;
-    let from = indices(&convert::element(&plan, "from")?, draws.model.states)?;
-    let chosen = convert::element(&plan, "draw")
-        .map_or(Ok(Vec::new()), |codes| indices(&codes, draws.count()))?;
+    let from = convert::states(&convert::element(&plan, "from")?, &draws.model)?;
+    let chosen = indices(&convert::element(&plan, "draw")?, draws.count())?;
     let [events, durations, elapsed] =
         ["events", "duration", "elapsed"].map(|name| numbers(&plan, name));
-    let seen = convert::field::<List>(&plan, "seen").unwrap_or_default();
-    let seen: Vec<&[f64]> = seen
-        .values()
-        .map(|times| <&[f64]>::try_from(&times).unwrap_or(&[]))
-        .collect();
     let limits = events?.iter().zip(durations?).zip(elapsed?);
-    let plan: Vec<SequencePlan> = (from.into_iter().zip(limits).enumerate())
+    let plan: Vec<SequencePlan> = (from.into_iter().zip(chosen).zip(limits))
         .map(
-            |(k, (from, ((&events, &duration), &elapsed)))| SequencePlan {
-                origin: Origin {
-                    state: from,
-                    elapsed,
-                    elapsed_by_draw: &[],
-                    state_by_draw: &[],
-                    seen: seen.get(from).copied().unwrap_or(&[]),
-                },
+            |((from, draw), ((&events, &duration), &elapsed))| SequencePlan {
+                draw,
+                from,
+                elapsed,
                 events,
                 duration,
-                draw: chosen.get(k).copied(),
             },
         )
         .collect();
@@ -133,7 +129,8 @@ fn core_simulate(
                 .iter()
                 .map(|(_, stay)| stay.to.map_or(Rint::na(), code))
         ),
-        duration = convert::column(&stays, |(_, stay)| Some(stay.duration))
+        duration = convert::column(&stays, |(_, stay)| Some(stay.duration)),
+        entry = convert::column(&stays, |(_, stay)| Some(stay.entry))
     ))
 }
 
@@ -144,5 +141,6 @@ extendr_module! {
     fn core_predictive_quantiles;
     fn core_predictive_probabilities;
     fn core_log_likelihood;
+    fn core_draw_uniforms;
     fn core_simulate;
 }

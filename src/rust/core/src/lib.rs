@@ -19,6 +19,7 @@ pub mod paper;
 pub mod pooled;
 mod predictive;
 pub mod process;
+pub mod quiet;
 mod random;
 pub mod run;
 pub mod simulation;

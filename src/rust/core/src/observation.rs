@@ -60,6 +60,12 @@ impl Stay {
         both.into_iter().filter(|factor| factor.time > 0.0)
     }
 
+    /// For a state with these exits.
+    pub fn log_likelihood(&self, exits: &[Exit]) -> f64 {
+        let log_value = |factor: Factor| factor.log_value(exits, factor.time.ln());
+        self.factors().map(log_value).sum()
+    }
+
     pub fn duration_factor(&self) -> Factor {
         let Some(to) = self.to else {
             return lasted(self.duration, 1.0);

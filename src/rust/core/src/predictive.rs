@@ -8,6 +8,7 @@ use crate::numerics::root::rising_root;
 use crate::numerics::vector::{add_scaled, exp_all, mean, saturate_all};
 use crate::process::{Draws, Exit};
 use crate::sojourns::Stay;
+use std::collections::BTreeMap;
 
 impl Draws<'_> {
     /// The mean holding time of the transition at this position, in each draw.
@@ -46,46 +47,40 @@ impl Draws<'_> {
             .collect()
     }
 
-    /// Fills a column-major table with a row for each draw and a column for each stay.
+    /// Fills a column-major table with a row for each draw and a column for each stay, which may
+    /// be a first wait.
     pub fn log_likelihood(
         &self,
         stays: &[Stay],
         table: &mut [f64],
         monitor: &Monitor,
     ) -> Result<()> {
-        let mut by_origin: Vec<Vec<_>> = (0..self.model.states).map(|_| Vec::new()).collect();
+        let mut by_origin: BTreeMap<usize, Vec<_>> = BTreeMap::new();
         for (stay, column) in stays.iter().zip(table.chunks_mut(self.count())) {
-            by_origin[stay.from].push((stay, column));
+            by_origin.entry(stay.from).or_default().push((stay, column));
         }
         monitor.plan(stays.len());
-        let tasks = by_origin.into_iter().enumerate();
-        monitor.map(
-            tasks.filter(|(_, stays)| !stays.is_empty()),
-            |(from, stays)| {
-                let exits: Vec<Vec<Exit>> = (0..self.count())
-                    .map(|draw| self.exits(draw, from))
-                    .collect();
-                for (stay, column) in stays {
-                    if stay
-                        .to
-                        .is_some_and(|to| self.model.position(from, to).is_none())
-                    {
-                        return Err(Error::Invalid(
-                            "A stay makes a forbidden transition.".into(),
-                        ));
-                    }
-                    column.fill(0.0);
-                    for factor in stay.factors() {
-                        let log_time = factor.time.ln();
-                        for (value, exits) in column.iter_mut().zip(&exits) {
-                            *value += factor.log_value(exits, log_time);
-                        }
-                    }
-                    monitor.advance(1)?;
+        monitor.map(by_origin, |(from, stays)| {
+            let exits: Vec<Vec<Exit>> = (0..self.count())
+                .map(|draw| self.exits(draw, from))
+                .collect();
+            for (stay, column) in stays {
+                if (stay.to).is_some_and(|to| exits[0].iter().all(|exit| exit.to != to)) {
+                    return Err(Error::Invalid(
+                        "A stay makes a forbidden transition.".into(),
+                    ));
                 }
-                Ok(())
-            },
-        )?;
+                column.fill(0.0);
+                for factor in stay.factors() {
+                    let log_time = factor.time.ln();
+                    for (value, exits) in column.iter_mut().zip(&exits) {
+                        *value += factor.log_value(exits, log_time);
+                    }
+                }
+                monitor.advance(1)?;
+            }
+            Ok(())
+        })?;
         Ok(())
     }
 }

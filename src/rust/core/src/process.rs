@@ -17,9 +17,8 @@ pub struct Draws<'a> {
     rows: usize,
     /// Runs of draws that share a family, each with its end.
     families: Vec<(&'static Family, usize)>,
-    /// Each draw's share of a mixture, or none if they are equal. Only forecasts from an origin
-    /// and simulations read them.
-    pub shares: &'a [f64],
+    /// They sum to 1, or are empty if the draws count equally.
+    weights: &'a [f64],
 }
 
 impl<'a> Draws<'a> {
@@ -42,28 +41,36 @@ impl<'a> Draws<'a> {
             model,
             chains: chains.into_iter().map(Cow::Borrowed).collect(),
             rows,
-            shares: &[],
+            weights: &[],
         })
     }
 
     /// The same draws as a mixture: so many of the first family, then so many of the next.
-    pub fn mixed(
-        mut self,
-        mut families: Vec<(&'static Family, usize)>,
-        shares: &'a [f64],
-    ) -> Result<Self> {
+    pub fn mixed(mut self, mut families: Vec<(&'static Family, usize)>) -> Result<Self> {
         let mut end = 0;
         for (_, size) in &mut families {
             end += *size;
             *size = end;
         }
-        if end != self.count() || ![0, end].contains(&shares.len()) {
+        if end != self.count() {
             return Err(Error::Invalid(
                 "The mixture's draws do not match its parts.".into(),
             ));
         }
-        (self.families, self.shares) = (families, shares);
+        self.families = families;
         Ok(self)
+    }
+
+    /// The same draws with weights that sum to 1, which every summary of a forecast then uses.
+    pub fn weighted(self, weights: &'a [f64]) -> Result<Self> {
+        if ![0, self.count()].contains(&weights.len()) {
+            return Err(Error::Invalid("The weights do not match the draws.".into()));
+        }
+        Ok(Self { weights, ..self })
+    }
+
+    pub fn weights(&self) -> Option<&'a [f64]> {
+        (!self.weights.is_empty()).then_some(self.weights)
     }
 
     /// A run of the draws, as one column-major table.
@@ -86,7 +93,7 @@ impl<'a> Draws<'a> {
             chains: vec![Cow::Owned(table)],
             rows: run.len(),
             families: self.families.iter().map(cut).collect(),
-            shares: self.shares.get(run).unwrap_or_default(),
+            weights: self.weights.get(run).unwrap_or_default(),
         }
     }
 
@@ -102,15 +109,6 @@ impl<'a> Draws<'a> {
     fn family(&self, draw: usize) -> &'static Family {
         let run = self.families.iter().find(|(_, end)| draw < *end);
         run.map_or(self.model.family, |(family, _)| family)
-    }
-
-    /// Whether a draw is one of several of its part, and so not a given process.
-    pub fn is_sampled(&self, draw: usize) -> bool {
-        let run = self.families.partition_point(|(_, end)| *end <= draw);
-        let start = run
-            .checked_sub(1)
-            .map_or(0, |before| self.families[before].1);
-        self.families[run].1 - start > 1
     }
 
     pub fn count(&self) -> usize {

@@ -1,28 +1,47 @@
 //! Sequences simulated from draws of a process.
 
 use crate::error::{Error, Result};
-use crate::forecast::{exits_given_elapsed, DrawPicker, Origin};
+use crate::forecast::exits_given_elapsed;
 use crate::memory::make_room;
 use crate::monitor::Monitor;
-use crate::process::Draws;
-use crate::random::{pick, stream};
+use crate::process::{Draws, Exit};
+use crate::random::{pick, stream, Stream};
 use crate::sojourns::Stay;
+use crate::stationary::UNKNOWN_STATE;
+use rand::RngExt;
 
 /// A check for every stay would slow the simulation by some 5%. A round number.
 const STAYS_PER_CHECK: usize = 256;
 
 /// Where one sequence starts, and when its observation stops: at the first limit it meets.
 #[derive(Clone, Copy, Debug)]
-pub struct SequencePlan<'a> {
-    pub origin: Origin<'a>,
+pub struct SequencePlan {
+    pub draw: usize,
+    /// If it is [`UNKNOWN_STATE`], the last event is simulated too, at least `elapsed` ago.
+    pub from: usize,
+    pub elapsed: f64,
     pub events: f64,
     pub duration: f64,
-    /// The draw that it follows; by default one at random, with its weight at the origin.
-    pub draw: Option<usize>,
+}
+
+/// A sequence's random numbers: a uniform one with which to pick its draw, and then the rest.
+pub fn sequence_stream(seed: u64, sequence: usize) -> (f64, Stream) {
+    let mut rng = stream(&[seed, sequence as u64]);
+    (rng.random(), rng)
+}
+
+/// The exit that a stay takes, and how much longer than `elapsed` it lasts.
+pub fn sample_exit(exits: &[Exit], elapsed: f64, rng: &mut Stream) -> (Exit, f64) {
+    let exits = exits_given_elapsed(exits, elapsed);
+    let exit = exits[pick(&Vec::from_iter(exits.iter().map(|e| e.probability)), rng)];
+    match elapsed > 0.0 {
+        true => (exit, exit.law.sample_rest(elapsed, rng)),
+        false => (exit, exit.law.sample(rng)),
+    }
 }
 
 impl Draws<'_> {
-    /// One sequence for each entry of the plan, each from a draw of its own, as (sequence, stay).
+    /// One sequence for each entry of the plan, as (sequence, stay).
     pub fn simulate(
         &self,
         plan: &[SequencePlan],
@@ -30,21 +49,14 @@ impl Draws<'_> {
         max_stays: usize,
         monitor: &Monitor,
     ) -> Result<Vec<(usize, Stay)>> {
-        let (mut stays, mut picker) = (Vec::new(), DrawPicker::new(self));
+        let mut stays = Vec::new();
         for (sequence, limits) in plan.iter().enumerate() {
-            let rng = &mut stream(&[seed, sequence as u64]);
-            let process = self.process(
-                limits
-                    .draw
-                    .unwrap_or_else(|| picker.pick(limits.origin, rng)),
-            );
-            let rows: Vec<Vec<f64>> = process
-                .iter()
-                .map(|exits| exits.iter().map(|e| e.probability).collect())
-                .collect();
-            let (mut from, mut events, mut left) = (limits.origin.state, 0.0, limits.duration);
-            let mut elapsed = limits.origin.elapsed;
-            while events < limits.events && left > 0.0 && !process[from].is_empty() {
+            let rng = &mut sequence_stream(seed, sequence).1;
+            let process = self.process(limits.draw);
+            let (mut from, mut elapsed) = (limits.from, limits.elapsed);
+            let (mut events, mut left) = (0.0, limits.duration);
+            let can_leave = |state: usize| state == UNKNOWN_STATE || !process[state].is_empty();
+            while events < limits.events && left > 0.0 && can_leave(from) {
                 if stays.len() % STAYS_PER_CHECK == 0 {
                     monitor.check()?;
                 }
@@ -55,19 +67,17 @@ impl Draws<'_> {
                             .into(),
                     ));
                 }
-                let (exit, duration) = if elapsed > 0.0 {
-                    let exits = exits_given_elapsed(&process[from], elapsed);
-                    let exit = exits[pick(
-                        &exits.iter().map(|e| e.probability).collect::<Vec<_>>(),
-                        rng,
-                    )];
-                    (exit, exit.law.sample_rest(elapsed, rng))
+                let (exit, duration) = if from == UNKNOWN_STATE {
+                    let (exit, rest) = sample_exit(&self.exits(limits.draw, from), elapsed, rng);
+                    // The whole stay is any that outlasts the part that is known.
+                    let whole = process[exit.from].iter().filter(|e| e.to == exit.to);
+                    elapsed += (whole.map(|e| e.law.sample_rest(elapsed + rest, rng))).sum::<f64>();
+                    (exit, rest)
                 } else {
-                    let exit = process[from][pick(&rows[from], rng)];
-                    (exit, exit.law.sample(rng))
+                    sample_exit(&process[from], elapsed, rng)
                 };
                 let to = (duration <= left).then_some(exit.to);
-                let mut stay = Stay::new(from, to, elapsed + duration.min(left));
+                let mut stay = Stay::new(exit.from, to, elapsed + duration.min(left));
                 stay.entry = std::mem::take(&mut elapsed);
                 make_room(&mut stays)?;
                 stays.push((sequence, stay));

@@ -15,7 +15,7 @@ pub struct Summary {
 
 impl Summary {
     /// Of draws of any sign.
-    pub fn of_signed(mut draws: Vec<f64>, level: f64) -> Self {
+    pub fn of_signed(mut draws: Vec<f64>, weights: Option<&[f64]>, level: f64) -> Self {
         let least = draws.iter().fold(0.0, |least: f64, &x| least.min(x));
         draws.iter_mut().for_each(|x| *x -= least);
         let Self {
@@ -24,7 +24,7 @@ impl Summary {
             median,
             lower,
             upper,
-        } = Self::of(draws, level);
+        } = Self::weighted(draws, weights, level);
         let [mean, median, lower, upper] = [mean, median, lower, upper].map(|x| x + least);
         Self {
             mean,

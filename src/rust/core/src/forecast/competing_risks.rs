@@ -12,7 +12,6 @@ use crate::law::{Law, ManyLaws, Wait};
 use crate::monitor::Monitor;
 use crate::numerics::vector::add_scaled;
 use crate::process::Draws;
-use crate::stationary::UNKNOWN_STATE;
 use multiversion::multiversion;
 
 /// Two Simpson sums may differ by this share of the time spent before the event, and of that after
@@ -29,7 +28,7 @@ const FURTHER_EVALUATIONS: f64 = 6.0;
 impl Draws<'_> {
     /// About how many multiplications a draw takes, or `None` if an event can follow the first.
     pub(super) fn competing_risks_work(&self, origin: Origin, horizons: usize) -> Option<f64> {
-        if origin.state == UNKNOWN_STATE || !origin.elapsed_by_draw.is_empty() {
+        if !origin.is_shared() {
             return None;
         }
         let exits = &self.model.transitions[self.model.exits(origin.state)];

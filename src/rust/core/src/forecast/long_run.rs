@@ -37,8 +37,8 @@ impl Draws<'_> {
             let shares: Vec<f64> = by_draw.iter().map(|limits| limits[state].0).collect();
             let returns: Option<Vec<f64>> = by_draw.iter().map(|limits| limits[state].1).collect();
             Ok((
-                Summary::of(shares, level),
-                returns.map(|times| Summary::of(times, level)),
+                Summary::weighted(shares, self.weights(), level),
+                returns.map(|times| Summary::weighted(times, self.weights(), level)),
             ))
         })
     }

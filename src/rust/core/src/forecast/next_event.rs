@@ -30,15 +30,14 @@ impl Draws<'_> {
         level: f64,
         monitor: &Monitor,
     ) -> Result<Vec<Summary>> {
-        if !origin.elapsed_by_draw.is_empty() || origin.state == UNKNOWN_STATE {
+        if !origin.is_shared() {
             return self.cross_state_by_draw(origin, horizons, level, monitor);
         }
         let exits = conditional_exits(&self.of_state(origin.state), origin.elapsed);
-        let weights = self.weights_at(origin);
         cross_states(
             exits,
             origin.elapsed,
-            weights.as_deref(),
+            self.weights(),
             horizons,
             level,
             monitor,
@@ -60,16 +59,11 @@ impl Draws<'_> {
         };
         monitor.afford(8.0 * (self.count() * exits) as f64)?;
         let by_draw = monitor.map(0..self.count(), |draw| Ok(self.first_stay(draw, origin)))?;
-        let weights = self.weights_at(origin);
         let tasks = (destinations.iter())
             .flat_map(|&to| horizons.iter().map(move |&horizon| (to, horizon)));
         monitor.map(tasks, |(to, horizon)| {
             let chances = by_draw.iter().map(|first| first.chance(to, horizon));
-            Ok(Summary::weighted(
-                chances.collect(),
-                weights.as_deref(),
-                level,
-            ))
+            Ok(Summary::weighted(chances.collect(), self.weights(), level))
         })
     }
 
@@ -146,7 +140,7 @@ impl Draws<'_> {
             monitor.advance(1)?;
             Ok(rates
                 .into_iter()
-                .map(|rates| Summary::of(rates, level))
+                .map(|rates| Summary::weighted(rates, self.weights(), level))
                 .collect::<Vec<_>>())
         })?;
         Ok(by_time.concat())

@@ -4,6 +4,7 @@ use super::conditional_exit::exits_given_elapsed;
 use crate::law::Wait;
 use crate::process::{Draws, Exit};
 use crate::stationary::UNKNOWN_STATE;
+use std::ops::Range;
 
 /// The last state, and the time since it was entered. If the state is [`UNKNOWN_STATE`], the
 /// process is stationary and has been quiet for at least that time.
@@ -16,20 +17,16 @@ pub struct Origin<'a> {
     /// With those times, where the last event may be unrecorded: its state in each draw, counted
     /// from 1, or 0 if that is unknown too. The origin's own state is then unknown.
     pub state_by_draw: &'a [f64],
-    /// How much of this stay the fit has seen: one time, or one for each draw. Any quiet beyond it
-    /// weights the draws. It is empty if there is none.
-    pub seen: &'a [f64],
 }
 
 impl Origin<'_> {
-    /// The same in every draw, and weighting none.
+    /// The same in every draw.
     pub fn new(state: usize, elapsed: f64) -> Self {
         Self {
             state,
             elapsed,
             elapsed_by_draw: &[],
             state_by_draw: &[],
-            seen: &[],
         }
     }
 
@@ -37,13 +34,22 @@ impl Origin<'_> {
     pub fn of_draw(&self, draw: usize) -> Option<Origin<'static>> {
         let &elapsed = self.elapsed_by_draw.get(draw)?;
         let state = |&code: &f64| (code as usize).checked_sub(1).unwrap_or(UNKNOWN_STATE);
-        Some(Origin {
-            state: self.state_by_draw.get(draw).map_or(self.state, state),
-            elapsed,
-            elapsed_by_draw: &[],
-            state_by_draw: &[],
-            seen: &[],
-        })
+        let state = self.state_by_draw.get(draw).map_or(self.state, state);
+        Some(Origin::new(state, elapsed))
+    }
+
+    /// The origin for a run of the draws.
+    pub fn of_run(self, run: Range<usize>) -> Self {
+        Self {
+            elapsed_by_draw: self.elapsed_by_draw.get(run.clone()).unwrap_or_default(),
+            state_by_draw: self.state_by_draw.get(run).unwrap_or_default(),
+            ..self
+        }
+    }
+
+    /// Whether all draws start after one known event, so that they can be worked on together.
+    pub fn is_shared(&self) -> bool {
+        self.state != UNKNOWN_STATE && self.elapsed_by_draw.is_empty()
     }
 }
 
@@ -67,8 +73,8 @@ impl Draws<'_> {
 
 pub struct FirstStay {
     /// With their probabilities given the elapsed time.
-    exits: Vec<Exit>,
-    elapsed: f64,
+    pub exits: Vec<Exit>,
+    pub elapsed: f64,
 }
 
 impl FirstStay {

@@ -61,7 +61,6 @@ impl Draws<'_> {
         let (states, horizons) = (self.model.states, request.horizons);
         monitor.afford(64.0 * (states * horizons.len()) as f64)?;
         monitor.plan(horizons.len());
-        let weights = self.weights_at(request.origin);
         let mut risks = CompetingRisks::new(self, request.origin);
         let mut rows = vec![[Summary::default(); QUANTITIES]; states * horizons.len()];
         for (rows, &horizon) in rows.chunks_mut(states).zip(horizons).rev() {
@@ -71,7 +70,7 @@ impl Draws<'_> {
             risks.visit(|state, quantity, values| {
                 let position = known.iter().position(|(earlier, _)| earlier == values);
                 if position.is_none() {
-                    let summary = Summary::weighted(values.to_vec(), weights.as_deref(), level);
+                    let summary = Summary::weighted(values.to_vec(), self.weights(), level);
                     known.push((values.to_vec(), summary));
                 }
                 rows[state][quantity] = known[position.unwrap_or(known.len() - 1)].1;

@@ -56,8 +56,7 @@ impl Draws<'_> {
         gather: impl Fn(&[f64], &Answers) -> Result<(Vec<T>, f64)>,
     ) -> Result<(Vec<T>, DrawsUsed)> {
         let (groups, all) = (grouped(request.horizons, most), self.count());
-        let weights = self.weights_at(request.origin);
-        let weights = weights.as_deref();
+        let weights = self.weights();
         let least = request.wanted.unwrap_or(LEAST_DRAWS).min(all);
         let first_few = self.evenly_chosen(weights, PILOT_DRAWS);
         let (per_draw, typicals) =

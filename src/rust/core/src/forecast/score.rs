@@ -44,14 +44,13 @@ impl Draws<'_> {
         monitor: &Monitor,
     ) -> Result<(Score, Vec<Summary>)> {
         let exits = conditional_exits(&self.of_state(origin.state), origin.elapsed);
-        let weights = self.weights_at(origin);
-        let score = score(&exits, origin.elapsed, weights.as_deref(), outcome, monitor)?;
+        let score = score(&exits, origin.elapsed, self.weights(), outcome, monitor)?;
         Ok((
             score,
             cross_states(
                 exits,
                 origin.elapsed,
-                weights.as_deref(),
+                self.weights(),
                 horizons,
                 level,
                 monitor,

@@ -5,7 +5,7 @@
 
 use super::competing_risks::CompetingRisks;
 use super::conditional_exit::conditional_exits;
-use super::origin::Origin;
+use super::origin::{FirstStay, Origin};
 use super::outlook::{most_horizons, Outlook};
 use super::quantities::QUANTITIES;
 use super::renewal::{HorizonGroup, Renewal, Typical};
@@ -83,6 +83,8 @@ impl Draws<'_> {
             };
             for subject in cohort.subjects {
                 let draws = self.given(cohort.effects, subject.terms, run.clone())?;
+                let origin = subject.origin.of_run(run.clone());
+                let subject = &Subject { origin, ..*subject };
                 draws.add_first_event(subject, cohort.horizons, &mut sums, monitor)?;
                 if cohort.has_outlook {
                     draws.add_outlook(subject, cohort, &mut sums, &failed, monitor)?;
@@ -105,6 +107,9 @@ impl Draws<'_> {
         sums: &mut Sums,
         monitor: &Monitor,
     ) -> Result<()> {
+        if !origin.is_shared() {
+            return self.add_first_event_by_draw(origin, weight, horizons, sums, monitor);
+        }
         for exit in conditional_exits(&self.of_state(origin.state), origin.elapsed) {
             let laws = ManyLaws::new(&exit.laws);
             for (h, &horizon) in horizons.iter().enumerate() {
@@ -123,6 +128,32 @@ impl Draws<'_> {
                 add(origin.state, STAYING, met.iter().map(|x| exp(-x)).collect());
             }
             sums.work += 4.0 * (self.count() * horizons.len()) as f64 * self.evaluation_work();
+        }
+        Ok(())
+    }
+
+    fn add_first_event_by_draw(
+        &self,
+        origin: Origin,
+        weight: f64,
+        horizons: &[f64],
+        sums: &mut Sums,
+        monitor: &Monitor,
+    ) -> Result<()> {
+        for draw in 0..self.count() {
+            monitor.check()?;
+            let FirstStay { exits, elapsed } = self.first_stay(draw, origin);
+            for exit in &exits {
+                let share = weight * exit.probability;
+                for (h, &horizon) in horizons.iter().enumerate() {
+                    let met = exit.law.hazard_within(Wait::new(elapsed, horizon));
+                    let rate = log_hazards(&[exit.law], (elapsed + horizon).ln())[0];
+                    sums.at(h, exit.to, DENSITY)[draw] += share * exp(rate - met);
+                    sums.at(h, exit.to, ENDED)[draw] += share * saturate(met);
+                    sums.at(h, exit.from, STAYING)[draw] += share * exp(-met);
+                }
+            }
+            sums.work += 8.0 * (exits.len() * horizons.len()) as f64 * self.evaluation_work();
         }
         Ok(())
     }
@@ -153,7 +184,8 @@ impl Draws<'_> {
                 if sums.values[0][draw].is_nan() {
                     continue;
                 }
-                match Renewal::new(self.process(draw), &group, monitor)
+                let own = (origin.of_draw(draw)).map(|own| HorizonGroup::new(own, horizons));
+                match Renewal::new(self.process(draw), own.as_ref().unwrap_or(&group), monitor)
                     .solve(&question, &Typical::default())
                 {
                     Err(Error::HorizonTooLong) if failed.fetch_add(1, Relaxed) < cohort.spare => {

@@ -1,0 +1,141 @@
+#' Sequences of stays
+#'
+#' The data that [mr_fit()] and [mr_prior()] take. Make them with [mr_sojourns()], [mr_events()]
+#' or [mr_quakes()], or convert them with [mr_from_mstate()] or [mr_from_semimarkov()].
+#'
+#' @param x,object An `mr_data` object.
+#' @param row.names,optional Ignored; they belong to the generic.
+#' @param ... For `head()` and `tail()`, their `n`; otherwise unused.
+#'
+#' @return `as.data.frame()` gives one row per stay: `id`, `from` and `to` (factors over the
+#'   states; `to` is `NA` for a censored stay) and `duration`, which is `NA` in a sequence with
+#'   uncertain dates; then `entry` and `upper` if they were given, and the covariates.
+#'
+#'   `plot()` draws each sequence's events in time, or for over 30 sequences the Aalen-Johansen
+#'   estimate of how the stays of each state end.
+#'
+#'   `summary()` gives one row per transition: `from`, `to`, the count `n` and the `median` of the
+#'   observed times. It prints as two tables, of the counts and of the medians.
+#' @family data
+#' @examples
+#' summary(simulated_north)
+#' head(as.data.frame(simulated_north))
+#' @name mr_data
+NULL
+
+#' @rdname mr_data
+#' @export
+as.data.frame.mr_data <- function(x, row.names = NULL, # nolint: object_name.
+                                  optional = FALSE, ...) {
+  x <- without_starts(as_record(x))
+  plain <- plain_view(x$stays$duration)
+  qualifies <- !mapply(identical, plain, x$stays[names(plain)])
+  table <- x$stays[c("id", "from", "to", "duration", names(which(qualifies)))]
+  table$duration[table$id %in% x$events$id] <- NA
+  covariates <- covariates_of(x, x$stays)
+  clash <- names(covariates) %in% names(table)
+  cbind(table, covariates[!clash], apart_from(covariates[clash], names(table)))
+}
+
+#' @rdname mr_data
+#' @export
+dim.mr_data <- function(x) {
+  dim(as.data.frame(x))
+}
+
+#' @rdname mr_data
+#' @importFrom utils head
+#' @export
+head.mr_data <- function(x, ...) {
+  head(as.data.frame(x), ...)
+}
+
+#' @rdname mr_data
+#' @importFrom utils tail
+#' @export
+tail.mr_data <- function(x, ...) {
+  tail(as.data.frame(x), ...)
+}
+
+#' @rdname mr_data
+#' @export
+print.mr_data <- function(x, ...) {
+  warn_unused(...)
+  data <- as_record(x)
+  final <- data$sequences
+  cat("Markov renewal data: ", describe_data(data), "\n", sep = "")
+  cat("States: ", name_some(data$states, most = 12), "\n", sep = "")
+  if (data$dated) {
+    span <- show_moment(range(data$stays$start, final$end), TRUE)
+    cat("Observed from", paste(format(span, "%Y-%m-%d"), collapse = " to "), "\n")
+  }
+  if (ncol(data$covariates) > 0) {
+    cat("Covariates: ", name_some(names(data$covariates), most = 12), "\n", sep = "")
+  }
+  counts <- c("uncertain dates" = sum(is_uncertain(data$events)),
+              "further rows of covariates within stays" = nrow(data$pieces),
+              "of the sequences empty" = if (nrow(final) > 1) sum(is.na(final$state)),
+              "late entries" = sum(data$stays$entry > 0),
+              "ends within an interval" = sum(data$stays$upper > data$stays$duration))
+  if (any(counts > 0)) {
+    cat("With ", name_some(paste(counts, names(counts))[counts > 0]), "\n", sep = "")
+  }
+  print_window(data)
+  if (nrow(final) == 1 && !is.na(final$state)) {
+    cat("Ends in state ", as.character(final$state), ", after ",
+        if (has_kind(data, "dates")) "about ",
+        paste(c(format(final$elapsed, digits = 4), data$unit), collapse = " "), "\n", sep = "")
+  }
+  invisible(x)
+}
+
+print_window <- function(data) {
+  if (nrow(data$sequences) == 1 && has_kind(data, "start")) {
+    cat(if (is.na(data$sequences$state)) "No event in" else "The first event comes after",
+        paste0(format_time(first_waits(data)$duration, data$unit), "\n"))
+  }
+  states <- data$states[unique(data$detection$state[data$detection$chance < 1])]
+  if (length(states) > 0) {
+    cat("Some events may be unrecorded", if (length(data$states) > 1) paste(":", name_some(states)),
+        "\n", sep = "")
+  }
+}
+
+# "194 observed stays and 1 censored, in 1 sequence".
+describe_data <- function(data) {
+  data$stays <- whole_stays(proper_stays(data))
+  cli::pluralize("{sum(!is.na(data$stays$to))} observed stay{?s} ",
+                 "and {sum(is.na(data$stays$to))} censored, ",
+                 "in {nrow(data$sequences)} sequence{?s}",
+                 if (data$omitted > 0) "; {data$omitted} left out as incomplete" else "")
+}
+
+#' @rdname mr_data
+#' @export
+summary.mr_data <- function(object, ...) {
+  warn_unused(...)
+  object <- as_record(object)
+  durations <- durations_by_transition(object)
+  transitions <- all_transitions(object$states)
+  transitions$n <- lengths(durations)
+  transitions$median <- vapply(durations, stats::median, 0)
+  censored <- table(object$stays$from[is.na(object$stays$to)], dnn = NULL)
+  new_result(transitions, "mr_data_summary", unit = object$unit, censored = censored,
+             rough = has_kind(object, c("dates", "interval")))
+}
+
+#' @export
+print.mr_data_summary <- function(x, ...) {
+  warn_unused(...)
+  cat("Observed transitions\n")
+  print_by_transition(x, x$n)
+  cat("\n", with_unit("Median times", about(x)$unit),
+      if (isTRUE(about(x)$rough)) ", roughly: between the centres of what is uncertain", "\n",
+      sep = "")
+  print_by_transition(x, format_figures(x$median))
+  if (any(about(x)$censored > 0)) {
+    cat("\nCensored stays, by state\n")
+    print(about(x)$censored)
+  }
+  invisible(x)
+}
