@@ -12,7 +12,8 @@ use markovrenewal_core::pooled::{
 fn problem(target: &List) -> Result<Problem, Error> {
     let model = convert::model(&field(target, "model")?)?;
     let count = |name: &str| field::<f64>(target, name).map(|count| count as usize);
-    let (table, groups, profiles): (List, _, _) = (
+    // R calls a covariate pattern a profile.
+    let (table, groups, patterns): (List, _, _) = (
         field(target, "stays")?,
         count("groups")?,
         count("profiles")?,
@@ -20,7 +21,7 @@ fn problem(target: &List) -> Result<Problem, Error> {
     let codes = |name: &str, count: usize| indices(&element(&table, name)?, count);
     let keys = codes("group", groups)?
         .into_iter()
-        .zip(codes("profile", profiles)?);
+        .zip(codes("profile", patterns)?);
     let detections = (field::<List>(target, "detections")?.values())
         .map(|table| detection(&table.try_into()?, model.states))
         .collect::<Result<Vec<_>, _>>()?;
@@ -32,10 +33,10 @@ fn problem(target: &List) -> Result<Problem, Error> {
         .into_iter()
         .zip(keys);
     let mut observations: Vec<_> = stays
-        .map(|(stay, ((group, profile), detection))| Observation {
+        .map(|(stay, ((group, pattern), detection))| Observation {
             stay,
             group,
-            profile,
+            pattern,
             is_dated: false,
             detection,
         })
@@ -49,7 +50,7 @@ fn problem(target: &List) -> Result<Problem, Error> {
     convert::room_for(observations.len(), 100 * convert::most_exits(&model))?;
     convert::room_for(groups, 500 * model.columns)?;
     let parts: List = field(target, "covariates")?;
-    let part = |name: &str| covariates(&field(&parts, name)?, profiles);
+    let part = |name: &str| covariates(&field(&parts, name)?, patterns);
     Ok(Problem {
         prior: prior(&field(target, "prior")?)?,
         shown: count("shown")?.min(groups),
@@ -57,9 +58,9 @@ fn problem(target: &List) -> Result<Problem, Error> {
         shown_ends: indices(&element(target, "shown_ends")?, events.len())?,
         detections,
         splits: (field::<List>(target, "splits")?.values())
-            .map(|levels| match indices(&levels, profiles)? {
-                levels if levels.len() == profiles => Ok(levels),
-                _ => Err(Error::ExpectedLength(profiles)),
+            .map(|levels| match indices(&levels, patterns)? {
+                levels if levels.len() == patterns => Ok(levels),
+                _ => Err(Error::ExpectedLength(patterns)),
             })
             .collect::<Result<_, _>>()?,
         covariates: [part("scale")?, part("shape")?, part("destination")?],
@@ -76,19 +77,20 @@ fn detection(table: &List, states: usize) -> Result<Detection, Error> {
     Detection::new(of("changes")?, of("chances")?, states).map_err(failure)
 }
 
-/// From a list of the `values` and any `offsets` by profile, and the matrix `to_terms` by rows.
-fn covariates(part: &List, profiles: usize) -> Result<Covariates, Error> {
+/// From a list of the `values` and any `offsets` by covariate pattern, and the matrix `to_terms` by
+/// rows.
+fn covariates(part: &List, patterns: usize) -> Result<Covariates, Error> {
     let (values, to_terms) = (
         numbers(part, "values")?.to_vec(),
         numbers(part, "to_terms")?.to_vec(),
     );
     let width = to_terms.len().isqrt();
-    if values.len() != width * profiles {
-        return Err(Error::ExpectedLength(width * profiles));
+    if values.len() != width * patterns {
+        return Err(Error::ExpectedLength(width * patterns));
     }
     let offsets = numbers(part, "offsets")?.to_vec();
-    if !offsets.is_empty() && offsets.len() != profiles {
-        return Err(Error::ExpectedLength(profiles));
+    if !offsets.is_empty() && offsets.len() != patterns {
+        return Err(Error::ExpectedLength(patterns));
     }
     Ok(Covariates {
         width,

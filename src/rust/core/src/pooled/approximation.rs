@@ -89,14 +89,14 @@ impl Subsample {
             |Observation {
                  stay,
                  group,
-                 profile,
+                 pattern,
                  ..
              }| {
                 (
                     *group,
                     stay.from,
                     stay.to,
-                    *profile,
+                    *pattern,
                     stay.duration.to_bits(),
                 )
             },

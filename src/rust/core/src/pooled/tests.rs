@@ -51,7 +51,7 @@ fn random_problem(model: Model, sizes: &[usize], width: usize, rng: &mut Stream)
         Observation {
             stay,
             group,
-            profile: rng.random_range(0..5),
+            pattern: rng.random_range(0..5),
             is_dated: false,
             detection: None,
         }

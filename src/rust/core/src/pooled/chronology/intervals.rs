@@ -29,9 +29,9 @@ impl<'a> Intervals<'a> {
     pub fn new(problem: &'a Problem, layout: &Layout, record: &Record) -> Self {
         let (mut slots, mut last_key) = (Vec::new(), None);
         let mut interval = |recorded: &Observation| {
-            let Observation { group, profile, .. } = *recorded;
-            if last_key.replace((group, profile)) != Some((group, profile)) {
-                slots.push(record.slots.exits(&problem.model, layout, group, profile));
+            let Observation { group, pattern, .. } = *recorded;
+            if last_key.replace((group, pattern)) != Some((group, pattern)) {
+                slots.push(record.slots.exits(&problem.model, layout, group, pattern));
             }
             Interval {
                 from: recorded.stay.from,

@@ -55,11 +55,11 @@ impl Laws {
             spreads: layout.spreads(),
             cells: slots.iter().map(|slot| slot.cell).collect(),
             on_scale: regressions(SCALE, &|slot, k| {
-                covariates[SCALE].of(slot.profile)[k] - cell_means.of(slot.cell)[k]
+                covariates[SCALE].of(slot.pattern)[k] - cell_means.of(slot.cell)[k]
             }),
-            on_shape: regressions(SHAPE, &|slot, k| covariates[SHAPE].of(slot.profile)[k]),
+            on_shape: regressions(SHAPE, &|slot, k| covariates[SHAPE].of(slot.pattern)[k]),
             offsets: (slots.iter())
-                .filter_map(|slot| covariates[SCALE].offsets.get(slot.profile).copied())
+                .filter_map(|slot| covariates[SCALE].offsets.get(slot.pattern).copied())
                 .collect(),
             by_cell: [vec![0.0; cells], vec![0.0; cells]],
             // A family without a shape has no spreads, and keeps these values.

@@ -44,7 +44,7 @@ pub struct Key {
     pub destinations: usize,
     pub from: usize,
     pub group: usize,
-    pub profile: usize,
+    pub pattern: usize,
     time_bits: [u64; 2],
     /// An observation with uncertain dates is like no other.
     dated: Option<usize>,
@@ -82,7 +82,7 @@ impl Record {
             let Observation {
                 stay,
                 group,
-                profile,
+                pattern,
                 is_dated,
                 ..
             } = *observation;
@@ -100,7 +100,7 @@ impl Record {
                             destinations: if has_one_law { 1 } else { exits.len() },
                             from: stay.from,
                             group,
-                            profile,
+                            pattern,
                             time_bits: [factor.time, factor.log_ratio].map(f64::to_bits),
                             dated: (is_dated && power > 0.0).then_some(at),
                         };
@@ -112,17 +112,17 @@ impl Record {
         let unknown = Vec::from_iter(unknown);
         let taken = known
             .iter()
-            .map(|&(_, at, exit)| (observations[at].group, observations[at].profile, exit, true));
+            .map(|&(_, at, exit)| (observations[at].group, observations[at].pattern, exit, true));
         let possible = unknown.iter().flat_map(|(key, _)| {
             let exits = model.exits(key.from).take(key.destinations);
-            exits.map(|exit| (key.group, key.profile, exit, key.destinations > 1))
+            exits.map(|exit| (key.group, key.pattern, exit, key.destinations > 1))
         });
         let slots = slots.unwrap_or_else(|| {
             let whole = observations
                 .iter()
                 .filter(|o| o.needs_process())
                 .flat_map(|o| {
-                    (0..model.transitions.len()).map(|exit| (o.group, o.profile, exit, true))
+                    (0..model.transitions.len()).map(|exit| (o.group, o.pattern, exit, true))
                 });
             Slots::new(layout, taken.chain(possible).chain(whole))
         });
@@ -130,7 +130,7 @@ impl Record {
         let first_waits = waits.map(|(observation, wait)| FirstWait {
             observation,
             factor: wait.stay.duration_factor(),
-            slots: slots.exits(model, layout, wait.group, wait.profile),
+            slots: slots.exits(model, layout, wait.group, wait.pattern),
         });
         let mut record = Self {
             first_waits: first_waits.collect(),
@@ -154,13 +154,13 @@ impl Record {
         // A sequence's stays come together, so each transition's last slots mostly serve again.
         let mut last = vec![None; layout.links.len()];
         for &(ref factor, at, exit) in factors {
-            let Observation { group, profile, .. } = observations[at];
-            last[exit].take_if(|(key, _, _)| *key != (group, profile));
+            let Observation { group, pattern, .. } = observations[at];
+            last[exit].take_if(|(key, _, _)| *key != (group, pattern));
             let &mut (_, law, probability) = last[exit].get_or_insert_with(|| {
-                let probability = self.slots.probability(layout, group, profile, exit);
+                let probability = self.slots.probability(layout, group, pattern, exit);
                 (
-                    (group, profile),
-                    self.slots.law(layout, group, profile, exit),
+                    (group, pattern),
+                    self.slots.law(layout, group, pattern, exit),
                     probability,
                 )
             });
@@ -194,10 +194,10 @@ impl Record {
             let each = bands.iter().flat_map(Band::each);
             each.map(|(place, k)| (keys[place], model.exits(keys[place].from).start + k))
         };
-        let law = |(key, exit): (Key, usize)| self.slots.law(layout, key.group, key.profile, exit);
+        let law = |(key, exit): (Key, usize)| self.slots.law(layout, key.group, key.pattern, exit);
         let probability = |(key, exit): (Key, usize)| match key.destinations {
             1 => CERTAIN,
-            _ => self.slots.probability(layout, key.group, key.profile, exit),
+            _ => self.slots.probability(layout, key.group, key.pattern, exit),
         };
         let times = |k: usize| terms().map(move |(key, _)| f64::from_bits(key.time_bits[k]));
         let table = Table {

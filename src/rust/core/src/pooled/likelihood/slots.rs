@@ -1,4 +1,4 @@
-//! A slot is one group's law, or its row of probabilities, at one profile of covariates.
+//! A slot is one group's law, or its row of probabilities, at one covariate pattern.
 
 use super::band::Band;
 use crate::model::Model;
@@ -10,7 +10,7 @@ pub struct LawSlot {
     /// Among one group's laws, and among all groups'.
     pub law: usize,
     pub cell: usize,
-    pub profile: usize,
+    pub pattern: usize,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -18,7 +18,7 @@ pub struct RowSlot {
     pub destinations: usize,
     pub row: usize,
     pub group: usize,
-    pub profile: usize,
+    pub pattern: usize,
 }
 
 /// The probability of a transition that is certain comes first.
@@ -43,12 +43,12 @@ pub struct Slots {
 }
 
 impl Slots {
-    /// Each use is a group, a profile, a transition, and whether its probability counts.
+    /// Each use is a group, a covariate pattern, a transition, and whether its probability counts.
     pub fn new(layout: &Layout, uses: impl Iterator<Item = (usize, usize, usize, bool)>) -> Self {
         let (mut laws, mut rows) = (BTreeSet::new(), BTreeSet::new());
-        for (group, profile, position, is_chosen) in uses {
-            laws.insert(law_slot(layout, group, profile, position));
-            let row = row_slot(layout, group, profile, position).filter(|_| is_chosen);
+        for (group, pattern, position, is_chosen) in uses {
+            laws.insert(law_slot(layout, group, pattern, position));
+            let row = row_slot(layout, group, pattern, position).filter(|_| is_chosen);
             rows.extend(row.map(|(slot, _)| slot));
         }
         let rows = Vec::from_iter(rows);
@@ -71,19 +71,19 @@ impl Slots {
         model: &Model,
         layout: &Layout,
         group: usize,
-        profile: usize,
+        pattern: usize,
     ) -> Vec<ExitSlot> {
         let each = model.transitions.iter().enumerate();
         Vec::from_iter(each.map(|(position, transition)| ExitSlot {
             from: transition.from,
             to: transition.to,
-            law: self.law(layout, group, profile, position),
-            probability: self.probability(layout, group, profile, position),
+            law: self.law(layout, group, pattern, position),
+            probability: self.probability(layout, group, pattern, position),
         }))
     }
 
-    pub fn law(&self, layout: &Layout, group: usize, profile: usize, position: usize) -> usize {
-        let wanted = law_slot(layout, group, profile, position);
+    pub fn law(&self, layout: &Layout, group: usize, pattern: usize, position: usize) -> usize {
+        let wanted = law_slot(layout, group, pattern, position);
         self.laws.partition_point(|slot| *slot < wanted)
     }
 
@@ -91,22 +91,22 @@ impl Slots {
         &self,
         layout: &Layout,
         group: usize,
-        profile: usize,
+        pattern: usize,
         position: usize,
     ) -> usize {
-        row_slot(layout, group, profile, position).map_or(CERTAIN, |(wanted, destination)| {
+        row_slot(layout, group, pattern, position).map_or(CERTAIN, |(wanted, destination)| {
             let member = self.rows.partition_point(|slot| *slot < wanted);
             Band::holding(&self.bands, member).place(member, destination)
         })
     }
 }
 
-fn law_slot(layout: &Layout, group: usize, profile: usize, position: usize) -> LawSlot {
+fn law_slot(layout: &Layout, group: usize, pattern: usize, position: usize) -> LawSlot {
     let law = layout.links[position].law;
     LawSlot {
         law,
         cell: group * layout.laws + law,
-        profile,
+        pattern,
     }
 }
 
@@ -114,7 +114,7 @@ fn law_slot(layout: &Layout, group: usize, profile: usize, position: usize) -> L
 fn row_slot(
     layout: &Layout,
     group: usize,
-    profile: usize,
+    pattern: usize,
     position: usize,
 ) -> Option<(RowSlot, usize)> {
     let (row, destination) = layout.links[position].place?;
@@ -124,7 +124,7 @@ fn row_slot(
             destinations,
             row,
             group,
-            profile,
+            pattern,
         },
         destination,
     ))

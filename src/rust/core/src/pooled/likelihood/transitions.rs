@@ -39,7 +39,7 @@ impl Rows {
                         + (layout.rows[*row].first_contrast + destination) * width;
                     let values = cells.len()..cells.len() + of_row.len();
                     on_odds.push(Regression::new(first..first + width, values, |at, k| {
-                        covariates.of(of_row[at].profile)[k]
+                        covariates.of(of_row[at].pattern)[k]
                     }));
                 }
                 cells.extend(

@@ -17,26 +17,27 @@ pub const DESTINATION: usize = 2;
 #[derive(Clone, Debug, Default)]
 pub struct Covariates {
     pub width: usize,
-    /// By profile, then by covariate.
+    /// By covariate pattern, then by covariate.
     pub values: Vec<f64>,
     /// The matrix, by rows, that turns their effects into those of the user's own terms.
     pub to_terms: Vec<f64>,
-    /// By profile, a known term of ln θ. Empty if there is none, and for the other two parts.
+    /// By covariate pattern, a known term of ln θ. Empty if there is none, and for the other two
+    /// parts.
     pub offsets: Vec<f64>,
 }
 
 impl Covariates {
     #[inline]
-    pub fn of(&self, profile: usize) -> &[f64] {
-        &self.values[profile * self.width..][..self.width]
+    pub fn of(&self, pattern: usize) -> &[f64] {
+        &self.values[pattern * self.width..][..self.width]
     }
 
     #[inline]
-    pub fn offset(&self, profile: usize) -> f64 {
-        self.offsets.get(profile).copied().unwrap_or(0.0)
+    pub fn offset(&self, pattern: usize) -> f64 {
+        self.offsets.get(pattern).copied().unwrap_or(0.0)
     }
 
-    /// Their means in each cell of a median, which then stand in place of the profiles.
+    /// Their means in each cell of a median, which then stand in place of the covariate patterns.
     pub fn cell_means(&self, model: &Model, layout: &Layout, observations: &[Observation]) -> Self {
         let (width, cells) = (self.width, layout.times().len());
         let (mut values, mut totals) = (vec![0.0; cells * width], vec![0.0; cells]);
@@ -49,7 +50,7 @@ impl Covariates {
                 add_scaled(
                     &mut values[cell * width..][..width],
                     weight,
-                    self.of(observation.profile),
+                    self.of(observation.pattern),
                 );
             }
         }

@@ -7,8 +7,8 @@ use crate::stationary::UNKNOWN_STATE;
 pub struct Observation {
     pub stay: Stay,
     pub group: usize,
-    /// Its row among the distinct rows of covariates.
-    pub profile: usize,
+    /// Its covariate pattern: the index of its row among the distinct rows of covariates.
+    pub pattern: usize,
     /// Whether its duration hangs on uncertain dates.
     pub is_dated: bool,
     /// If it may hide unrecorded events, its place among the problem's chances of detection.

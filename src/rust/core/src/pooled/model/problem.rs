@@ -16,7 +16,7 @@ pub struct Problem {
     pub shown: usize,
     /// On the scale, the shape and the destination.
     pub covariates: [Covariates; 3],
-    /// Ways to split the profiles of covariates into levels: in each, the level of every profile.
+    /// Ways to split the covariate patterns into levels. Each gives the level of every pattern.
     pub splits: Vec<Vec<usize>>,
     /// Those of the sequences with uncertain dates or unrecorded events, and how many of the unknown
     /// dates get columns.

@@ -45,7 +45,7 @@ pub fn scopes(problem: &Problem, record: &Record) -> Vec<Scope> {
         let by_level = problem
             .splits
             .iter()
-            .flat_map(|levels| whole.split(|key| levels[key.profile]));
+            .flat_map(|levels| whole.split(|key| levels[key.pattern]));
         let mut seen = BTreeSet::from([whole.places()]);
         let parts = by_level.chain(whole.split(|key| key.group));
         Scope {

@@ -83,7 +83,7 @@ impl Approximator<'_> {
             let stay = observation.stay;
             if let Some(position) = stay.to.and_then(|to| problem.model.position(stay.from, to)) {
                 let log_time = (0.5 * stay.duration + 0.5 * stay.upper).ln()
-                    - problem.covariates[SCALE].offset(observation.profile);
+                    - problem.covariates[SCALE].offset(observation.pattern);
                 logs[observation.group * layout.laws + layout.links[position].law].push(log_time);
             }
         }
@@ -149,14 +149,14 @@ impl Approximator<'_> {
                     amount;
             };
             for (k, (x, mean)) in covariates[SCALE]
-                .of(observation.profile)
+                .of(observation.pattern)
                 .iter()
                 .zip(self.cell_means.of(cell))
                 .enumerate()
             {
                 inform(SCALE, k, information * (x - mean).powi(2));
             }
-            for (k, x) in covariates[SHAPE].of(observation.profile).iter().enumerate() {
+            for (k, x) in covariates[SHAPE].of(observation.pattern).iter().enumerate() {
                 inform(SHAPE, k, SPREAD_INFORMATION * x * x);
             }
             link.place
@@ -173,7 +173,7 @@ impl Approximator<'_> {
         }
         let mut variances = vec![0.0; layout.widths[DESTINATION]];
         for observation in observations {
-            let values = covariates[DESTINATION].of(observation.profile);
+            let values = covariates[DESTINATION].of(observation.pattern);
             for (variance, x) in variances.iter_mut().zip(values) {
                 *variance += x * x / observations.len() as f64;
             }
