@@ -1,4 +1,4 @@
-//! A cheap approximation to the log-likelihood of many stays, round some cells.
+//! A cheap approximation to the log-likelihood of many stays, round some linear predictors.
 //!
 //! It is the weighted log-likelihood of a subsample, which may be empty, plus a quadratic for what
 //! that leaves over. So it has the true slopes and curvature at its centre, and the subsample
@@ -19,7 +19,7 @@ use crate::numerics::vector::{add_scaled, dot};
 #[derive(Clone)]
 pub struct Approximation {
     subsample: Option<Subsample>,
-    /// The cells at the centre, and the remainder's slopes and curvature there.
+    /// The linear predictors at the centre, and the remainder's slopes and curvature there.
     centre: Vec<f64>,
     slopes: Vec<f64>,
     curvature: Matrix,
@@ -56,14 +56,15 @@ impl Density for Approximation {
         self.centre.len()
     }
 
-    fn evaluate(&mut self, cells: &[f64], slopes: &mut [f64]) -> f64 {
-        let mut offsets = cells.to_vec();
+    fn evaluate(&mut self, linear_predictors: &[f64], slopes: &mut [f64]) -> f64 {
+        let mut offsets = linear_predictors.to_vec();
         add_scaled(&mut offsets, -1.0, &self.centre);
-        for (cell, slope) in slopes.iter_mut().enumerate() {
-            *slope = self.slopes[cell] - dot(&self.curvature[cell], &offsets);
+        for (predictor, slope) in slopes.iter_mut().enumerate() {
+            *slope = self.slopes[predictor] - dot(&self.curvature[predictor], &offsets);
         }
         let quadratic = 0.5 * (dot(&offsets, &self.slopes) + dot(&offsets, slopes));
-        quadratic + (self.subsample.as_mut()).map_or(0.0, |part| part.add(1.0, cells, slopes))
+        quadratic
+            + (self.subsample.as_mut()).map_or(0.0, |part| part.add(1.0, linear_predictors, slopes))
     }
 }
 
@@ -81,7 +82,7 @@ impl Subsample {
         let Posterior {
             problem,
             layout,
-            cell_means,
+            covariate_means,
             ..
         } = posterior;
         let mut sorted = Vec::from_iter(&problem.observations);
@@ -104,15 +105,17 @@ impl Subsample {
         let taken = Vec::from_iter(sorted.into_iter().skip(stride / 2).step_by(stride).copied());
         let record = Record::new(&problem.model, layout, &taken)?;
         Ok(Self {
-            likelihood: Likelihood::new(problem, layout, cell_means, record),
+            likelihood: Likelihood::new(problem, layout, covariate_means, record),
             weight: stride as f64,
-            slopes: vec![0.0; layout.cells()],
+            slopes: vec![0.0; layout.dimension()],
         })
     }
 
     /// Its weighted log-likelihood times `sign`. The slopes of that are added to those given.
-    fn add(&mut self, sign: f64, cells: &[f64], slopes: &mut [f64]) -> f64 {
-        let value = self.likelihood.evaluate(cells, &mut self.slopes);
+    fn add(&mut self, sign: f64, linear_predictors: &[f64], slopes: &mut [f64]) -> f64 {
+        let value = self
+            .likelihood
+            .evaluate(linear_predictors, &mut self.slopes);
         add_scaled(slopes, sign * self.weight, &self.slopes);
         sign * self.weight * value
     }
@@ -129,9 +132,11 @@ impl Density for Remainder<'_> {
         self.likelihood.dimension()
     }
 
-    fn evaluate(&mut self, cells: &[f64], slopes: &mut [f64]) -> f64 {
-        let value = self.likelihood.evaluate(cells, slopes);
-        value + (self.subsample.as_mut()).map_or(0.0, |part| part.add(-1.0, cells, slopes))
+    fn evaluate(&mut self, linear_predictors: &[f64], slopes: &mut [f64]) -> f64 {
+        let value = self.likelihood.evaluate(linear_predictors, slopes);
+        value
+            + (self.subsample.as_mut())
+                .map_or(0.0, |part| part.add(-1.0, linear_predictors, slopes))
     }
 }
 

@@ -167,15 +167,18 @@ impl<'a> Target<'a> {
         let (point, mut columns) = (self.density.unshifted(point), Columns::new(posterior));
         let transform = &mut self.density.log_posterior.transform;
         transform.forward(&point);
-        let (mut cells, mut log_sds) = (transform.cells.clone(), transform.log_sds(&point));
-        columns.read_cells(given, &mut cells);
+        let (mut linear_predictors, mut log_sds) = (
+            transform.linear_predictors.clone(),
+            transform.log_sds(&point),
+        );
+        columns.read_linear_predictors(given, &mut linear_predictors);
         let free = log_sds
             .iter_mut()
             .zip(&posterior.batches)
             .filter(|(_, batch)| batch.has_free_sd());
         free.zip(columns.read_sds(given))
             .for_each(|((log_sd, _), sd)| *log_sd = sd.ln());
-        let effects = transform.effects_towards(&cells);
+        let effects = transform.effects_towards(&linear_predictors);
         self.density.locate(&Parameters { effects, log_sds })
     }
 }
@@ -283,7 +286,7 @@ impl<'a> Chain<'a> {
             transform.forward(&self.point);
         }
         if self.has_dates {
-            likelihood.set(&transform.cells);
+            likelihood.set(&transform.linear_predictors);
             chronology.update(likelihood, rng)?;
         }
         Ok(diverged)

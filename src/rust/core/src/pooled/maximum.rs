@@ -11,7 +11,7 @@ use crate::monitor::Monitor;
 use crate::numerics::density::Density;
 use crate::numerics::optimise::{maximise, maximise_to};
 
-/// The likelihood of cells that are measured in rough standard errors.
+/// The likelihood of linear predictors that are measured in rough standard errors.
 struct Scaled {
     likelihood: Likelihood,
     errors: Vec<f64>,
@@ -23,12 +23,12 @@ impl Density for Scaled {
     }
 
     fn evaluate(&mut self, point: &[f64], gradient: &mut [f64]) -> f64 {
-        let cells: Vec<f64> = point
+        let linear_predictors: Vec<f64> = point
             .iter()
             .zip(&self.errors)
             .map(|(x, error)| x * error)
             .collect();
-        let value = self.likelihood.evaluate(&cells, gradient);
+        let value = self.likelihood.evaluate(&linear_predictors, gradient);
         gradient
             .iter_mut()
             .zip(&self.errors)
@@ -45,15 +45,19 @@ impl Problem {
         let search = Search::run(&posterior, monitor)?;
         let mut log_posterior = search.best.log_posterior.clone();
         log_posterior.transform.forward(&search.best.mode.point);
-        let cells = log_posterior.transform.cells;
-        let errors = posterior.approximator().errors(&cells);
-        let scaled =
-            |cells: &Vec<f64>| Vec::from_iter(cells.iter().zip(&errors).map(|(x, e)| x / e));
+        let linear_predictors = log_posterior.transform.linear_predictors;
+        let errors = posterior.approximator().errors(&linear_predictors);
+        let scaled = |linear_predictors: &Vec<f64>| {
+            Vec::from_iter(linear_predictors.iter().zip(&errors).map(|(x, e)| x / e))
+        };
         let density = &mut Scaled {
             likelihood: log_posterior.likelihood,
             errors: errors.clone(),
         };
-        let (mut best, parts) = (scaled(&cells), separable_parts(self, &posterior.layout));
+        let (mut best, parts) = (
+            scaled(&linear_predictors),
+            separable_parts(self, &posterior.layout),
+        );
         let mut highest = maximise(density, &mut best, monitor)?;
         for mut other in search.constrained_maxima.iter().map(scaled) {
             let value = maximise(density, &mut other, monitor)?;
@@ -65,10 +69,11 @@ impl Problem {
                 monitor.check()?;
                 if part
                     .iter()
-                    .any(|&cell| (best[cell] - other[cell]).abs() > 1.0)
+                    .any(|&predictor| (best[predictor] - other[predictor]).abs() > 1.0)
                 {
                     let mut mixed = best.clone();
-                    part.iter().for_each(|&cell| mixed[cell] = other[cell]);
+                    part.iter()
+                        .for_each(|&predictor| mixed[predictor] = other[predictor]);
                     let value = density.value(&mixed);
                     if value > highest {
                         (highest, best) = (value, mixed);
@@ -81,18 +86,18 @@ impl Problem {
     }
 }
 
-/// The cells of each state in each group, but for the covariates' coefficients.
+/// The linear predictors of each state in each group, but for the covariates' coefficients.
 fn separable_parts(problem: &Problem, layout: &Layout) -> Vec<Vec<usize>> {
     let part = |group: usize, state: usize| {
         let links = &layout.links[problem.model.exits(state)];
         let medians = links.iter().map(|link| group * layout.laws + link.law);
         let spreads = medians
             .clone()
-            .filter_map(|cell| layout.spreads().nth(cell));
+            .filter_map(|group_law| layout.spreads().nth(group_law));
         let row = links.first().and_then(|link| link.place);
         let odds = row
             .into_iter()
-            .flat_map(|(row, _)| layout.row_cells(group, row));
+            .flat_map(|(row, _)| layout.row_contrasts(group, row));
         medians.chain(spreads).chain(odds).collect()
     };
     let states = problem.model.states;

@@ -1,7 +1,11 @@
-//! The pooled prior, in which transitions and groups share what they have in common.
+//! The pooled prior: a hierarchical model, in which transitions and groups borrow strength from
+//! each other through random effects.
 //!
-//! * A *cell* is a parameter of the likelihood: a log median, a log spread, a contrast of log odds
-//!   or a coefficient. It is its prior mean plus a sum of effects.
+//! * The likelihood depends only on the *linear predictors*, each of which is its prior mean plus a
+//!   sum of effects. They are the log medians, the log spreads and the contrasts of log odds. The
+//!   same vector holds the covariates' coefficients, each of which is a single effect.
+//! * A *covariate pattern* is a distinct row of covariates. A *group law* is one group's law before
+//!   the covariates act on it.
 //! * A *batch* is a set of effects that share one sd.
 //! * A *point* holds the coordinates in which a chain moves. A *slope* is a partial derivative.
 //! * A *switch* is an offset from the best mode towards another, and a *label* says which are on.

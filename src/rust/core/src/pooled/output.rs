@@ -1,4 +1,5 @@
-//! A point of the posterior as a row of a fit's table, and the cells that such a row tells of.
+//! A point of the posterior as a row of a fit's table, and the linear predictors that such a row
+//! tells of.
 //!
 //! The table holds the model's columns for each group that is shown, at the mean of the covariates.
 //! Then come the shared median time and spread; the sd of each batch of effects; with several
@@ -41,7 +42,8 @@ impl<'a> Columns<'a> {
         let Posterior {
             problem, batches, ..
         } = self.posterior;
-        (0..problem.shown).for_each(|group| self.write_group(group, &transform.cells, values));
+        (0..problem.shown)
+            .for_each(|group| self.write_group(group, &transform.linear_predictors, values));
         let of_laws = |level: Level| {
             let each = batches.iter().zip(transform.effects());
             each.filter(move |(batch, _)| {
@@ -71,10 +73,10 @@ impl<'a> Columns<'a> {
                     .map(|effect| bounded(shared + effect)),
             );
         }
-        self.write_effects(&transform.cells, values);
+        self.write_effects(&transform.linear_predictors, values);
     }
 
-    fn write_group(&mut self, group: usize, cells: &[f64], values: &mut Vec<f64>) {
+    fn write_group(&mut self, group: usize, linear_predictors: &[f64], values: &mut Vec<f64>) {
         let (model, layout) = (&self.posterior.problem.model, &self.posterior.layout);
         let first = values.len();
         values.resize(first + model.columns, 0.0);
@@ -82,7 +84,7 @@ impl<'a> Columns<'a> {
         for (k, row) in layout.rows.iter().enumerate() {
             let shares = &mut self.shares[row.probabilities()];
             self.helmert
-                .expand(&cells[layout.row_cells(group, k)], shares);
+                .expand(&linear_predictors[layout.row_contrasts(group, k)], shares);
             let top = largest(shares);
             shares.iter_mut().for_each(|log| *log -= top);
         }
@@ -93,14 +95,17 @@ impl<'a> Columns<'a> {
             shares.iter_mut().for_each(|share| *share /= total);
         }
         for (transition, link) in model.transitions.iter().zip(&layout.links) {
-            let cell = group * layout.laws + link.law;
-            let [log_shape, log_median, ..] = self
-                .table
-                .at(cells[layout.spreads()].get(cell).copied().unwrap_or(0.0));
+            let group_law = group * layout.laws + link.law;
+            let [log_shape, log_median, ..] = self.table.at(linear_predictors[layout.spreads()]
+                .get(group_law)
+                .copied()
+                .unwrap_or(0.0));
             if let Some(column) = transition.shape_column {
                 logs[column] = log_shape;
             }
-            let log_scale = cells[cell] - self.covariate_offset(cell, cells) - log_median;
+            let log_scale = linear_predictors[group_law]
+                - self.covariate_offset(group_law, linear_predictors)
+                - log_median;
             logs[transition.scale_column] = log_scale.clamp(-LOG_LIMIT, LOG_LIMIT);
         }
         exp_all(logs);
@@ -113,15 +118,19 @@ impl<'a> Columns<'a> {
         }
     }
 
-    /// What a cell of a median holds because of the mean of its own covariates.
-    fn covariate_offset(&self, cell: usize, cells: &[f64]) -> f64 {
-        let (layout, means) = (&self.posterior.layout, self.posterior.cell_means.of(cell));
-        let first = layout.coefficients(SCALE).start + cell % layout.laws * means.len();
-        (cells[first..].iter().zip(means)).fold(0.0, |sum, (effect, mean)| sum + effect * mean)
+    /// The part of a group law's log median that is due to the means of its own covariates.
+    fn covariate_offset(&self, group_law: usize, linear_predictors: &[f64]) -> f64 {
+        let (layout, means) = (
+            &self.posterior.layout,
+            self.posterior.covariate_means.of(group_law),
+        );
+        let first = layout.coefficients(SCALE).start + group_law % layout.laws * means.len();
+        (linear_predictors[first..].iter().zip(means))
+            .fold(0.0, |sum, (effect, mean)| sum + effect * mean)
     }
 
     /// By law and then by term; for odds by row, then by destination against the first state.
-    fn write_effects(&mut self, cells: &[f64], values: &mut Vec<f64>) {
+    fn write_effects(&mut self, linear_predictors: &[f64], values: &mut Vec<f64>) {
         let Posterior {
             problem, layout, ..
         } = self.posterior;
@@ -138,13 +147,13 @@ impl<'a> Columns<'a> {
             .into_iter()
             .filter(|&part| layout.widths[part] > 0)
         {
-            cells[layout.coefficients(part)]
+            linear_predictors[layout.coefficients(part)]
                 .chunks(layout.widths[part])
                 .for_each(|effects| in_terms(part, effects));
         }
         let (width, on_odds) = (
             layout.widths[DESTINATION],
-            &cells[layout.coefficients(DESTINATION)],
+            &linear_predictors[layout.coefficients(DESTINATION)],
         );
         for row in layout.rows.iter().filter(|_| width > 0) {
             let size = row.destinations.len();
@@ -171,8 +180,8 @@ impl<'a> Columns<'a> {
         }
     }
 
-    /// Overwrites the cells of which a row tells, but for its NaNs.
-    pub fn read_cells(&mut self, given: &[f64], cells: &mut [f64]) {
+    /// Overwrites the linear predictors of which a row tells, but for its NaNs.
+    pub fn read_linear_predictors(&mut self, given: &[f64], linear_predictors: &mut [f64]) {
         let Posterior {
             problem, layout, ..
         } = self.posterior;
@@ -193,15 +202,19 @@ impl<'a> Columns<'a> {
                 {
                     self.shares[place] = share.ln();
                 }
-                let cell = group * layout.laws + link.law;
+                let group_law = group * layout.laws + link.law;
                 if let Some(shape) = known(transition.shape_column) {
-                    cells[layout.spreads().start + cell] = self.table.log_spread(shape);
+                    linear_predictors[layout.spreads().start + group_law] =
+                        self.table.log_spread(shape);
                 }
                 if let Some(scale) = known(Some(transition.scale_column)) {
-                    let log_spread = cells[layout.spreads()].get(cell).copied().unwrap_or(0.0);
-                    cells[cell] = scale.ln()
+                    let log_spread = linear_predictors[layout.spreads()]
+                        .get(group_law)
+                        .copied()
+                        .unwrap_or(0.0);
+                    linear_predictors[group_law] = scale.ln()
                         + self.table.at(log_spread)[1]
-                        + self.covariate_offset(cell, cells);
+                        + self.covariate_offset(group_law, linear_predictors);
                 }
             }
             for (k, row) in layout
@@ -212,7 +225,7 @@ impl<'a> Columns<'a> {
             {
                 self.helmert.contrast(
                     &self.shares[row.probabilities()],
-                    &mut cells[layout.row_cells(group, k)],
+                    &mut linear_predictors[layout.row_contrasts(group, k)],
                 );
             }
         }

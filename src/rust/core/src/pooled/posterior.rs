@@ -31,10 +31,10 @@ const IMPUTATION_SWEEPS: usize = 10;
 pub struct Posterior<'a> {
     pub problem: &'a Problem,
     pub layout: Layout,
-    /// The means of the scale's covariates in each cell of a median.
-    pub cell_means: Covariates,
+    /// The means of the scale's covariates, for each law of each group.
+    pub covariate_means: Covariates,
     pub batches: Vec<EffectBatch>,
-    /// The cells' prior means.
+    /// The linear predictors' prior means.
     pub means: Vec<f64>,
     /// The dates and the unrecorded events from which chains start, and the stays that they make.
     pub chronology: Chronology<'a>,
@@ -51,7 +51,8 @@ pub struct LogPosterior {
 }
 
 impl LogPosterior {
-    /// The log posterior plus a function of the cells, which adds its own slopes to those given.
+    /// The log posterior plus a function of the linear predictors, which adds its own slopes to
+    /// those given.
     pub fn evaluate_with(
         &mut self,
         point: &[f64],
@@ -61,8 +62,8 @@ impl LogPosterior {
         let value = self.transform.forward(point)
             + self
                 .likelihood
-                .evaluate(&self.transform.cells, &mut self.slopes)
-            + extra(&self.transform.cells, &mut self.slopes);
+                .evaluate(&self.transform.linear_predictors, &mut self.slopes)
+            + extra(&self.transform.linear_predictors, &mut self.slopes);
         self.transform.pull_back(&mut self.slopes, gradient);
         value
     }
@@ -78,7 +79,7 @@ impl Density for LogPosterior {
     }
 
     fn value(&mut self, point: &[f64]) -> f64 {
-        self.transform.forward(point) + self.likelihood.value(&self.transform.cells)
+        self.transform.forward(point) + self.likelihood.value(&self.transform.linear_predictors)
     }
 }
 
@@ -109,15 +110,15 @@ impl<'a> Posterior<'a> {
             covariates.each_ref().map(|part| part.width),
             &entries,
         );
-        let mut means = vec![0.0; layout.cells()];
+        let mut means = vec![0.0; layout.dimension()];
         means[layout.times()].fill(prior.time.mean);
         means[layout.spreads()].fill(prior.spread.mean);
         let record = Record::new(model, &layout, observations)?;
-        let cell_means = covariates[SCALE].cell_means(model, &layout, observations);
+        let covariate_means = covariates[SCALE].covariate_means(model, &layout, observations);
         Ok(Self {
             problem,
-            batches: batches(&layout, prior, &cell_means),
-            cell_means,
+            batches: batches(&layout, prior, &covariate_means),
+            covariate_means,
             chronology: Chronology::new(problem, &layout, &record),
             observations: Cow::Borrowed(observations),
             record,
@@ -154,7 +155,7 @@ impl<'a> Posterior<'a> {
             problem: self.problem,
             observations: &self.observations,
             layout: &self.layout,
-            cell_means: &self.cell_means,
+            covariate_means: &self.covariate_means,
         }
     }
 
@@ -170,7 +171,7 @@ impl<'a> Posterior<'a> {
             likelihood: Likelihood::new(
                 self.problem,
                 &self.layout,
-                &self.cell_means,
+                &self.covariate_means,
                 self.record.clone(),
             ),
             slopes: vec![0.0; self.means.len()],
@@ -213,23 +214,26 @@ impl<'a> Posterior<'a> {
     /// Pseudo-data that have the likelihood's gradient at a point: one step of Fisher scoring.
     pub fn matched(&self, log_posterior: &mut LogPosterior, point: &[f64]) -> PseudoData {
         let Parameters { effects, log_sds } = log_posterior.transform.parameters(point);
-        let (cells, slopes) = (
-            log_posterior.transform.cells.clone(),
+        let (linear_predictors, slopes) = (
+            log_posterior.transform.linear_predictors.clone(),
             &mut log_posterior.slopes,
         );
-        log_posterior.likelihood.evaluate(&cells, slopes);
-        let precisions = self.approximator().precisions(&cells);
-        // A cell without data takes no step, and the bound only keeps one with few data in range.
-        let step = |cell: usize| match precisions[cell] > 1e-3 {
-            true => (slopes[cell] / precisions[cell]).clamp(-5.0, 5.0),
+        log_posterior
+            .likelihood
+            .evaluate(&linear_predictors, slopes);
+        let precisions = self.approximator().precisions(&linear_predictors);
+        // A linear predictor without data takes no step, and the bound only keeps one with few data
+        // in range.
+        let step = |predictor: usize| match precisions[predictor] > 1e-3 {
+            true => (slopes[predictor] / precisions[predictor]).clamp(-5.0, 5.0),
             false => 0.0,
         };
         let mut pseudo_data = PseudoData {
-            values: (0..cells.len())
-                .map(|cell| cells[cell] + step(cell))
+            values: (0..linear_predictors.len())
+                .map(|predictor| linear_predictors[predictor] + step(predictor))
                 .collect(),
             precisions,
-            cells,
+            linear_predictors,
             log_sds,
             effects,
         };

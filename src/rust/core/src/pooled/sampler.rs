@@ -90,12 +90,12 @@ impl Problem {
                         "The fit's columns do not match its model.".into(),
                     ));
                 }
-                for (column, cells) in table.chunks_mut(run.draws).enumerate() {
+                for (column, entries) in table.chunks_mut(run.draws).enumerate() {
                     let of_column = values[column..].iter().step_by(values.len() / rows);
-                    cells[first..]
+                    entries[first..]
                         .iter_mut()
                         .zip(of_column)
-                        .for_each(|(cell, value)| *cell = *value);
+                        .for_each(|(entry, value)| *entry = *value);
                 }
                 monitor.advance(rows * thin)?;
             }

@@ -51,26 +51,25 @@ impl Surrogate {
             likelihood,
             ..
         } = log_posterior;
-        let mut cells_at = |point: &[f64]| {
+        let mut predictors_at = |point: &[f64]| {
             transform.forward(point);
-            transform.cells.clone()
+            transform.linear_predictors.clone()
         };
-        let (centre, rng) = (cells_at(mode), &mut stream(&[]));
+        let (centre, rng) = (predictors_at(mode), &mut stream(&[]));
         let mut pilot = Vec::new();
         for _ in 0..PILOT_DRAWS {
             monitor.check()?;
             let white: Vec<f64> = rng.sample_iter(StandardNormal).take(mode.len()).collect();
-            let cells = cells_at(&mass_matrix.unwhiten(&white));
-            pilot.push((likelihood.value(&cells), cells));
+            let linear_predictors = predictors_at(&mass_matrix.unwhiten(&white));
+            pilot.push((likelihood.value(&linear_predictors), linear_predictors));
         }
         for stride in STRIDES {
             monitor.check()?;
             let mut approximation = Approximation::new(posterior, likelihood, &centre, stride)?;
-            let errors = Vec::from_iter(
-                pilot
-                    .iter()
-                    .map(|(value, cells)| value - approximation.value(cells)),
-            );
+            let errors =
+                Vec::from_iter(pilot.iter().map(|(value, linear_predictors)| {
+                    value - approximation.value(linear_predictors)
+                }));
             let level = mean(&errors);
             let squares = Vec::from_iter(errors.iter().map(|error| (error - level).powi(2)));
             if mean(&squares).sqrt() < MAX_ERROR {
@@ -116,7 +115,8 @@ impl Surrogate {
         }
         let transform = &mut space.density.transform;
         let log_prior = transform.forward(&mass_matrix.unwhiten(chain.point()));
-        let new_error = log_prior + likelihood.value(&transform.cells) - chain.log_density();
+        let new_error =
+            log_prior + likelihood.value(&transform.linear_predictors) - chain.log_density();
         let gain = new_error - *error;
         if gain + rng.sample::<f64, _>(Exp1) > 0.0 {
             *error = new_error;
@@ -149,7 +149,7 @@ impl Density for SurrogatePosterior<'_> {
         let mut slopes = vec![0.0; self.approximation.dimension()];
         let value = self
             .approximation
-            .evaluate(&self.transform.cells, &mut slopes);
+            .evaluate(&self.transform.linear_predictors, &mut slopes);
         self.transform.pull_back(&mut slopes, gradient);
         log_prior + value
     }

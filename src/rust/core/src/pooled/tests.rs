@@ -122,19 +122,19 @@ fn gradients_match_finite_differences_in_every_family_and_model() {
 
             let transform = &mut local_mode.log_posterior.transform;
             transform.forward(&local_mode.mode.point);
-            let cells: Vec<f64> = transform
-                .cells
+            let linear_predictors: Vec<f64> = transform
+                .linear_predictors
                 .iter()
                 .map(|x| x + rng.random::<f64>())
                 .collect();
             let point = transform.point_of(&Parameters {
-                effects: transform.effects_towards(&cells),
+                effects: transform.effects_towards(&linear_predictors),
                 log_sds: transform.log_sds(&local_mode.mode.point),
             });
             transform.forward(&point);
-            assert!(cells[..posterior.layout.odds().end]
+            assert!(linear_predictors[..posterior.layout.odds().end]
                 .iter()
-                .zip(&transform.cells)
+                .zip(&transform.linear_predictors)
                 .all(|(a, b)| (a - b).abs() < 1e-9));
         }
     }
@@ -180,7 +180,13 @@ fn steps_along_a_surrogate_match_quadrature_of_the_true_posterior() {
     // Six stays that each stand for a hundred make a poor surrogate, which the second stage must mend.
     let (mut poor, log_posterior) = (target.clone(), &mut target.density.log_posterior);
     log_posterior.transform.forward(&target.density.centre);
-    let centre = Vec::from_iter(log_posterior.transform.cells.iter().map(|cell| cell + 0.2));
+    let centre = Vec::from_iter(
+        log_posterior
+            .transform
+            .linear_predictors
+            .iter()
+            .map(|value| value + 0.2),
+    );
     poor.surrogate.as_mut().unwrap().approximation = Approximation::new(
         &posterior,
         &mut log_posterior.likelihood,
@@ -221,8 +227,13 @@ fn after_every_step_the_transform_is_at_the_chains_point() {
             chain.step().unwrap();
             fresh.forward(&chain.point);
             assert_eq!(
-                chain.target.density.log_posterior.transform.cells,
-                fresh.cells
+                chain
+                    .target
+                    .density
+                    .log_posterior
+                    .transform
+                    .linear_predictors,
+                fresh.linear_predictors
             );
         }
     }
@@ -238,17 +249,21 @@ fn an_approximation_has_the_true_slopes_at_its_centre_and_is_exact_with_every_st
     let mut found = posterior.first_mode(&Monitor::default()).unwrap();
     found.log_posterior.transform.forward(&found.mode.point);
     let (centre, likelihood) = (
-        found.log_posterior.transform.cells,
+        found.log_posterior.transform.linear_predictors,
         &mut found.log_posterior.likelihood,
     );
-    let away = Vec::from_iter(centre.iter().map(|cell| cell + rng.random_range(-0.2..0.2)));
-    let slopes = |density: &mut dyn Density, cells: &[f64]| {
-        let mut slopes = vec![0.0; cells.len()];
-        density.evaluate(cells, &mut slopes);
+    let away = Vec::from_iter(
+        centre
+            .iter()
+            .map(|value| value + rng.random_range(-0.2..0.2)),
+    );
+    let slopes = |density: &mut dyn Density, linear_predictors: &[f64]| {
+        let mut slopes = vec![0.0; linear_predictors.len()];
+        density.evaluate(linear_predictors, &mut slopes);
         slopes
     };
     // The last subsample is empty.
-    for (stride, cells) in [
+    for (stride, linear_predictors) in [
         (None, &centre),
         (Some(8), &centre),
         (Some(1), &away),
@@ -257,9 +272,9 @@ fn an_approximation_has_the_true_slopes_at_its_centre_and_is_exact_with_every_st
         let mut approximation =
             Approximation::new(&posterior, likelihood, &centre, stride).unwrap();
         assert_gradient(&mut approximation, &away);
-        let pairs = slopes(&mut approximation, cells)
+        let pairs = slopes(&mut approximation, linear_predictors)
             .into_iter()
-            .zip(slopes(likelihood, cells));
+            .zip(slopes(likelihood, linear_predictors));
         pairs.for_each(|(found, exact)| assert!((found - exact).abs() < 1e-6, "{found} {exact}"));
     }
 }

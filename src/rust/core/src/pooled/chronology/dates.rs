@@ -127,7 +127,7 @@ impl<'a> Chronology<'a> {
         Ok(())
     }
 
-    /// One sweep given the likelihood's last cells, whose stays it then sets.
+    /// One sweep given the likelihood's last linear predictors, whose stays it then sets.
     pub fn update(&mut self, likelihood: &mut Likelihood, rng: &mut Stream) -> Result<()> {
         self.intervals.refresh(likelihood);
         self.redraw_unrecorded(rng)?;

@@ -73,7 +73,7 @@ impl<'a> Filter<'a> {
         }
     }
 
-    /// The log of the estimate at the likelihood's last cells, of what
+    /// The log of the estimate at the likelihood's last linear predictors, of what
     /// [`Intervals::log_term`] gives for the times between the events. They must hide none as yet.
     pub fn log_integral(
         &self,

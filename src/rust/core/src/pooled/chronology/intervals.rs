@@ -54,7 +54,7 @@ impl<'a> Intervals<'a> {
         }
     }
 
-    /// Takes the processes and the laws from the likelihood's last cells.
+    /// Takes the processes and the laws from the likelihood's last linear predictors.
     pub fn refresh(&mut self, likelihood: &Likelihood) {
         let states = self.problem.model.states;
         let of = |slots: &Vec<ExitSlot>| SequenceProcess::new(states, &likelihood.exits(slots));

@@ -1,4 +1,4 @@
-//! The law of every slot, at some cells.
+//! The law of every slot, at some linear predictors.
 
 use super::slots::LawSlot;
 use crate::law::Family;
@@ -13,15 +13,15 @@ use std::ops::Range;
 pub struct Laws {
     table: &'static SpreadTable,
     spreads: Range<usize>,
-    /// The cell of each slot's median.
-    cells: Lookup,
+    /// The group law of each slot.
+    group_laws: Lookup,
     on_scale: Vec<Regression>,
     on_shape: Vec<Regression>,
     /// The known term of each slot's ln θ, or none.
     offsets: Vec<f64>,
-    /// By cell: ln α and ln θ before covariates, or the slopes in them.
-    by_cell: [Vec<f64>; 2],
-    /// By cell: ln α and ln(median / θ) at its spread, and then their slopes in the log spread.
+    /// For each group law: ln α and ln θ before covariates.
+    by_group_law: [Vec<f64>; 2],
+    /// For each group law: ln α and ln(median / θ), and then their slopes in the log spread.
     at_spread: Vec<[f64; 4]>,
     pub shapes: Vec<f64>,
     pub log_shapes: Vec<f64>,
@@ -29,12 +29,12 @@ pub struct Laws {
 }
 
 impl Laws {
-    /// `cell_means` are those of the scale's covariates.
+    /// `covariate_means` are those of the scale's covariates.
     pub fn new(
         family: &'static Family,
         layout: &Layout,
         covariates: &[Covariates; 3],
-        cell_means: &Covariates,
+        covariate_means: &Covariates,
         slots: &[LawSlot],
     ) -> Self {
         let regressions = |part: usize, value: &dyn Fn(&LawSlot, usize) -> f64| {
@@ -48,70 +48,74 @@ impl Laws {
             let runs = runs_of(slots, |slot| slot.law).into_iter();
             runs.filter(|_| width > 0).map(of_law).collect()
         };
-        let cells = layout.times().len();
+        let group_laws = layout.times().len();
         let table = SpreadTable::of(family);
         Self {
             table,
             spreads: layout.spreads(),
-            cells: slots.iter().map(|slot| slot.cell).collect(),
+            group_laws: slots.iter().map(|slot| slot.group_law).collect(),
             on_scale: regressions(SCALE, &|slot, k| {
-                covariates[SCALE].of(slot.pattern)[k] - cell_means.of(slot.cell)[k]
+                covariates[SCALE].of(slot.pattern)[k] - covariate_means.of(slot.group_law)[k]
             }),
             on_shape: regressions(SHAPE, &|slot, k| covariates[SHAPE].of(slot.pattern)[k]),
             offsets: (slots.iter())
                 .filter_map(|slot| covariates[SCALE].offsets.get(slot.pattern).copied())
                 .collect(),
-            by_cell: [vec![0.0; cells], vec![0.0; cells]],
+            by_group_law: [vec![0.0; group_laws], vec![0.0; group_laws]],
             // A family without a shape has no spreads, and keeps these values.
-            at_spread: vec![table.at(0.0); cells],
+            at_spread: vec![table.at(0.0); group_laws],
             shapes: vec![1.0; slots.len()],
             log_shapes: vec![0.0; slots.len()],
             log_scales: vec![0.0; slots.len()],
         }
     }
 
-    /// Whether the slots of one cell have one shape.
-    pub fn cells_share_shapes(&self) -> bool {
+    /// Whether each group law has the same shape at every covariate pattern.
+    pub fn shapes_ignore_covariates(&self) -> bool {
         self.on_shape.is_empty()
     }
 
-    pub fn set(&mut self, cells: &[f64]) {
-        let (spreads, [log_shapes, log_scales]) = (&cells[self.spreads.clone()], &mut self.by_cell);
+    pub fn set(&mut self, linear_predictors: &[f64]) {
+        let (spreads, [log_shapes, log_scales]) = (
+            &linear_predictors[self.spreads.clone()],
+            &mut self.by_group_law,
+        );
         vectorised(
             #[inline(always)]
             || {
                 self.table.at_each(spreads, &mut self.at_spread);
                 let laws = log_shapes.iter_mut().zip(log_scales.iter_mut());
                 for ((log_shape, log_scale), (at, median)) in
-                    laws.zip(self.at_spread.iter().zip(cells))
+                    laws.zip(self.at_spread.iter().zip(linear_predictors))
                 {
                     (*log_shape, *log_scale) = (at[0], median - at[1]);
                 }
             },
         );
-        self.cells.gather(log_scales, &mut self.log_scales);
-        self.cells.gather(log_shapes, &mut self.log_shapes);
+        self.group_laws.gather(log_scales, &mut self.log_scales);
+        self.group_laws.gather(log_shapes, &mut self.log_shapes);
         for (log_scale, offset) in self.log_scales.iter_mut().zip(&self.offsets) {
             *log_scale += offset;
         }
         self.on_scale
             .iter()
-            .for_each(|regression| regression.add(cells, &mut self.log_scales));
+            .for_each(|regression| regression.add(linear_predictors, &mut self.log_scales));
         self.on_shape
             .iter()
-            .for_each(|regression| regression.add(cells, &mut self.log_shapes));
+            .for_each(|regression| regression.add(linear_predictors, &mut self.log_shapes));
         if self.on_shape.is_empty() && self.shapes.len() > log_shapes.len() {
             exp_all(log_shapes);
-            self.cells.gather(log_shapes, &mut self.shapes);
+            self.group_laws.gather(log_shapes, &mut self.shapes);
         } else {
             self.shapes.copy_from_slice(&self.log_shapes);
             exp_all(&mut self.shapes);
         }
     }
 
-    /// Sets the slopes in the laws' cells, which must be 0, from those in each slot's ln θ and ln α.
+    /// Sets the slopes in the laws' linear predictors, which must be 0, from those in each slot's
+    /// ln θ and ln α.
     pub fn pull_back(&mut self, by_scale: &[f64], by_shape: &[f64], slopes: &mut [f64]) {
-        self.cells.add_up(by_scale, slopes);
+        self.group_laws.add_up(by_scale, slopes);
         self.on_scale
             .iter()
             .for_each(|regression| regression.pull_back(by_scale, slopes));
@@ -120,7 +124,7 @@ impl Laws {
             .for_each(|regression| regression.pull_back(by_shape, slopes));
         let (of_medians, of_spreads) = slopes[..self.spreads.end].split_at_mut(self.spreads.start);
         if !of_spreads.is_empty() {
-            self.cells.add_up(by_shape, of_spreads);
+            self.group_laws.add_up(by_shape, of_spreads);
             for ((slope, by_scale), at) in
                 of_spreads.iter_mut().zip(of_medians).zip(&self.at_spread)
             {

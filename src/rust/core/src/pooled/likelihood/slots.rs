@@ -9,7 +9,7 @@ use std::collections::BTreeSet;
 pub struct LawSlot {
     /// Among one group's laws, and among all groups'.
     pub law: usize,
-    pub cell: usize,
+    pub group_law: usize,
     pub pattern: usize,
 }
 
@@ -105,7 +105,7 @@ fn law_slot(layout: &Layout, group: usize, pattern: usize, position: usize) -> L
     let law = layout.links[position].law;
     LawSlot {
         law,
-        cell: group * layout.laws + law,
+        group_law: group * layout.laws + law,
         pattern,
     }
 }

@@ -1,4 +1,4 @@
-//! The log-likelihood of all the stays as a function of the cells, with its gradient.
+//! The log-likelihood of all the stays as a function of the linear predictors, with its gradient.
 //!
 //! It adds up the factors that `observation.rs` states, table by table.
 
@@ -25,14 +25,14 @@ use multiversion::multiversion;
 pub struct Likelihood {
     family: &'static Family,
     states: usize,
-    cells: usize,
+    dimension: usize,
     pub record: Record,
     laws: Laws,
     rows: Rows,
     /// A slot for each shape, and the number of exact times that have that shape.
     shapes: Vec<(usize, f64)>,
 
-    // The rest are values at the last cells.
+    // The rest are values at the last linear predictors.
     evaluations: Vec<Evaluation>,
     /// The stays that are expected to take each probability.
     counts: Vec<f64>,
@@ -54,20 +54,20 @@ struct Evaluation {
 }
 
 impl Likelihood {
-    /// `cell_means` are those of the scale's covariates.
+    /// `covariate_means` are those of the scale's covariates.
     pub fn new(
         problem: &Problem,
         layout: &Layout,
-        cell_means: &Covariates,
+        covariate_means: &Covariates,
         record: Record,
     ) -> Self {
         let (family, slots) = (problem.model.family, &record.slots.laws);
-        let laws = Laws::new(family, layout, &problem.covariates, cell_means, slots);
+        let laws = Laws::new(family, layout, &problem.covariates, covariate_means, slots);
         let shapes = shape_counts(&record, &laws);
         Self {
             family,
             states: problem.model.states,
-            cells: layout.cells(),
+            dimension: layout.dimension(),
             laws,
             rows: Rows::new(layout, &problem.covariates[DESTINATION], &record.slots),
             shapes,
@@ -93,7 +93,7 @@ impl Likelihood {
         Ok(())
     }
 
-    /// The transitions in these slots, at the last cells.
+    /// The transitions in these slots, at the last linear predictors.
     pub fn exits(&self, slots: &[ExitSlot]) -> Vec<Exit> {
         Vec::from_iter(slots.iter().map(|slot| Exit {
             from: slot.from,
@@ -107,15 +107,16 @@ impl Likelihood {
         }))
     }
 
-    /// Moves to these cells, which is all that [`of_duration`](Self::of_duration) needs.
-    pub fn set(&mut self, cells: &[f64]) {
-        self.laws.set(cells);
-        self.rows.set(cells);
+    /// Moves to these linear predictors, which is all that [`of_duration`](Self::of_duration)
+    /// needs.
+    pub fn set(&mut self, linear_predictors: &[f64]) {
+        self.laws.set(linear_predictors);
+        self.rows.set(linear_predictors);
     }
 
     /// The log-likelihood. If asked, it leaves the slopes in each slot's z and ln α.
-    fn total(&mut self, cells: &[f64], with_slopes: bool) -> f64 {
-        self.set(cells);
+    fn total(&mut self, linear_predictors: &[f64], with_slopes: bool) -> f64 {
+        self.set(linear_predictors);
         self.counts.copy_from_slice(&self.record.counts);
         self.by_scale.fill(0.0);
         self.by_shape.fill(0.0);
@@ -188,7 +189,7 @@ impl Likelihood {
             .map_or(&[], |(table, _)| &self.evaluations[table].shares)
     }
 
-    /// At the last cells, the law of a stay with uncertain dates, if it ended.
+    /// At the last linear predictors, the law of a stay with uncertain dates, if it ended.
     pub fn law_of(&self, observation: usize) -> Option<Law> {
         let (table, factor) = self.record.places[observation]?;
         let table = &self.record.tables[table];
@@ -202,7 +203,7 @@ impl Likelihood {
     }
 
     /// What an observation with uncertain dates would add if its duration had this log, at the last
-    /// cells. It leaves out what does not depend on the duration.
+    /// linear predictors. It leaves out what does not depend on the duration.
     #[inline]
     pub fn of_duration(&self, observation: usize, log_time: f64) -> f64 {
         let Some((table, factor)) = self.record.places[observation] else {
@@ -238,7 +239,8 @@ fn shape_counts(record: &Record, laws: &Laws) -> Vec<(usize, f64)> {
         for slot in (0..table.log_times.len()).map(|at| table.slots.place(at)) {
             let is_like = |other: usize| {
                 other == slot
-                    || (laws.cells_share_shapes() && slots[other].cell == slots[slot].cell)
+                    || (laws.shapes_ignore_covariates()
+                        && slots[other].group_law == slots[slot].group_law)
             };
             match shapes.last_mut() {
                 Some((last, count)) if is_like(*last) => *count += 1.0,
@@ -306,11 +308,11 @@ fn subtract_from(minuends: &[f64], values: &mut [f64]) {
 
 impl Density for Likelihood {
     fn dimension(&self) -> usize {
-        self.cells
+        self.dimension
     }
 
-    fn evaluate(&mut self, cells: &[f64], slopes: &mut [f64]) -> f64 {
-        let value = self.total(cells, true);
+    fn evaluate(&mut self, linear_predictors: &[f64], slopes: &mut [f64]) -> f64 {
+        let value = self.total(linear_predictors, true);
         // A time enters as its ratio to θ.
         self.by_scale.iter_mut().for_each(|slope| *slope = -*slope);
         slopes.fill(0.0);
@@ -319,7 +321,7 @@ impl Density for Likelihood {
         value
     }
 
-    fn value(&mut self, cells: &[f64]) -> f64 {
-        self.total(cells, false)
+    fn value(&mut self, linear_predictors: &[f64]) -> f64 {
+        self.total(linear_predictors, false)
     }
 }

@@ -1,4 +1,4 @@
-//! The probabilities of every slot, at some cells.
+//! The probabilities of every slot, at some linear predictors.
 
 use super::band::Band;
 use super::slots::Slots;
@@ -14,8 +14,8 @@ pub struct Rows {
     helmert: Helmert,
     /// Each with the range of its contrasts, which lie as its probabilities do but lack a destination.
     bands: Vec<(Band, Range<usize>)>,
-    /// The cell of each contrast.
-    cells: Lookup,
+    /// The linear predictor of each contrast.
+    baselines: Lookup,
     on_odds: Vec<Regression>,
     contrasts: Vec<f64>,
     pub probabilities: Vec<f64>,
@@ -26,9 +26,9 @@ pub struct Rows {
 
 impl Rows {
     pub fn new(layout: &Layout, covariates: &Covariates, slots: &Slots) -> Self {
-        let (mut bands, mut cells, mut on_odds) = (Vec::new(), Vec::new(), Vec::new());
+        let (mut bands, mut baselines, mut on_odds) = (Vec::new(), Vec::new(), Vec::new());
         for band in &slots.bands {
-            let (start, members) = (cells.len(), &slots.rows[band.members.clone()]);
+            let (start, members) = (baselines.len(), &slots.rows[band.members.clone()]);
             let runs = runs_of(members, |slot| slot.row);
             for (destination, (row, run)) in (0..band.destinations - 1)
                 .flat_map(|destination| runs.iter().map(move |run| (destination, run)))
@@ -37,24 +37,24 @@ impl Rows {
                 if width > 0 {
                     let first = layout.coefficients(DESTINATION).start
                         + (layout.rows[*row].first_contrast + destination) * width;
-                    let values = cells.len()..cells.len() + of_row.len();
+                    let values = baselines.len()..baselines.len() + of_row.len();
                     on_odds.push(Regression::new(first..first + width, values, |at, k| {
                         covariates.of(of_row[at].pattern)[k]
                     }));
                 }
-                cells.extend(
+                baselines.extend(
                     of_row
                         .iter()
-                        .map(|slot| layout.row_cells(slot.group, *row).start + destination),
+                        .map(|slot| layout.row_contrasts(slot.group, *row).start + destination),
                 );
             }
-            bands.push((band.clone(), start..cells.len()));
+            bands.push((band.clone(), start..baselines.len()));
         }
         Self {
             helmert: Helmert::new(layout.destinations.len()),
             bands,
-            contrasts: vec![0.0; cells.len()],
-            cells: cells.into_iter().collect(),
+            contrasts: vec![0.0; baselines.len()],
+            baselines: baselines.into_iter().collect(),
             on_odds,
             probabilities: vec![1.0; slots.probabilities()],
             log_probabilities: vec![0.0; slots.probabilities()],
@@ -62,11 +62,12 @@ impl Rows {
         }
     }
 
-    pub fn set(&mut self, cells: &[f64]) {
-        self.cells.gather(cells, &mut self.contrasts);
+    pub fn set(&mut self, linear_predictors: &[f64]) {
+        self.baselines
+            .gather(linear_predictors, &mut self.contrasts);
         self.on_odds
             .iter()
-            .for_each(|regression| regression.add(cells, &mut self.contrasts));
+            .for_each(|regression| regression.add(linear_predictors, &mut self.contrasts));
         let [log_totals, room] = &mut self.totals;
         for (band, contrasts) in &self.bands {
             let logs = &mut self.log_probabilities[band.values.clone()];
@@ -83,8 +84,8 @@ impl Rows {
         }
     }
 
-    /// Adds to the slopes in the cells, given the stays that are expected to take each probability.
-    /// It spoils those counts.
+    /// Adds to the slopes in the linear predictors, given the stays that are expected to take each
+    /// probability. It spoils those counts.
     pub fn pull_back(&mut self, counts: &mut [f64], slopes: &mut [f64]) {
         for (band, contrasts) in &self.bands {
             let (counts, len) = (&mut counts[band.values.clone()], band.members.len());
@@ -102,7 +103,7 @@ impl Rows {
             self.helmert
                 .contrast(counts, &mut self.contrasts[contrasts.clone()]);
         }
-        self.cells.add_up(&self.contrasts, slopes);
+        self.baselines.add_up(&self.contrasts, slopes);
         self.on_odds
             .iter()
             .for_each(|regression| regression.pull_back(&self.contrasts, slopes));

@@ -1,7 +1,10 @@
-//! Covariates, which R has centred and made uncorrelated. A rare level's has a small variance.
+//! Covariates, and the regression terms xᵀβ that they add to a log scale, a log shape or log odds.
 //!
-//! Those on the scale are centred once more within each cell, and their means move into the cell's
-//! value. That keeps their effects apart from those of transitions and groups.
+//! R has centred them and made them uncorrelated. One that codes a rare level has a small variance.
+//!
+//! Those on the scale are centred once more within each law of each group, and the term of their
+//! means moves into that law's log median. That keeps their effects apart from those of transitions
+//! and groups.
 
 use super::observation::Observation;
 use super::parameters::Layout;
@@ -37,18 +40,23 @@ impl Covariates {
         self.offsets.get(pattern).copied().unwrap_or(0.0)
     }
 
-    /// Their means in each cell of a median, which then stand in place of the covariate patterns.
-    pub fn cell_means(&self, model: &Model, layout: &Layout, observations: &[Observation]) -> Self {
-        let (width, cells) = (self.width, layout.times().len());
-        let (mut values, mut totals) = (vec![0.0; cells * width], vec![0.0; cells]);
+    /// Returns their means for each law of each group, in rows that take the place of the patterns.
+    pub fn covariate_means(
+        &self,
+        model: &Model,
+        layout: &Layout,
+        observations: &[Observation],
+    ) -> Self {
+        let (width, group_laws) = (self.width, layout.times().len());
+        let (mut values, mut totals) = (vec![0.0; group_laws * width], vec![0.0; group_laws]);
         for observation in observations.iter().filter(|_| width > 0) {
             for position in model.exits(observation.stay.from) {
                 let is_taken = observation.stay.to == Some(model.transitions[position].to);
                 let weight = if is_taken { 1.0 } else { 1e-6 };
-                let cell = observation.group * layout.laws + layout.links[position].law;
-                totals[cell] += weight;
+                let group_law = observation.group * layout.laws + layout.links[position].law;
+                totals[group_law] += weight;
                 add_scaled(
-                    &mut values[cell * width..][..width],
+                    &mut values[group_law * width..][..width],
                     weight,
                     self.of(observation.pattern),
                 );
@@ -65,7 +73,7 @@ impl Covariates {
     }
 }
 
-/// What some coefficients among the cells add to a stretch of values.
+/// What some coefficients among the linear predictors add to a stretch of values.
 #[derive(Clone)]
 pub struct Regression {
     coefficients: Range<usize>,
@@ -91,15 +99,19 @@ impl Regression {
         }
     }
 
-    pub fn add(&self, cells: &[f64], values: &mut [f64]) {
-        for (cell, column) in self.each() {
-            add_scaled(&mut values[self.values.clone()], cells[cell], column);
+    pub fn add(&self, linear_predictors: &[f64], values: &mut [f64]) {
+        for (coefficient, column) in self.each() {
+            add_scaled(
+                &mut values[self.values.clone()],
+                linear_predictors[coefficient],
+                column,
+            );
         }
     }
 
     pub fn pull_back(&self, by_value: &[f64], slopes: &mut [f64]) {
-        for (cell, column) in self.each() {
-            slopes[cell] += dot(&by_value[self.values.clone()], column);
+        for (coefficient, column) in self.each() {
+            slopes[coefficient] += dot(&by_value[self.values.clone()], column);
         }
     }
 

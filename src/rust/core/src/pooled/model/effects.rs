@@ -1,4 +1,5 @@
-//! The effects whose sums are the cells: shared by all, by a transition, by a group, or by neither.
+//! The effects whose sums are the linear predictors: shared by all, by a transition, by a group, or
+//! by neither.
 
 use super::covariates::{Covariates, DESTINATION, SCALE, SHAPE};
 use super::parameters::{Helmert, Layout};
@@ -31,7 +32,7 @@ pub struct EffectBatch {
     /// The sd, or if that is free the scale of its prior.
     pub scale: f64,
     pub degrees: f64,
-    /// For each effect, the cells that it adds to and with what factor.
+    /// For each effect, the linear predictors that it adds to and with what factor.
     pub effects: Vec<Vec<(usize, f64)>>,
 }
 
@@ -42,7 +43,7 @@ impl EffectBatch {
 }
 
 /// By quantity, then by level. A level that the model cannot tell from another is left out.
-pub fn batches(layout: &Layout, prior: &Prior, cell_means: &Covariates) -> Vec<EffectBatch> {
+pub fn batches(layout: &Layout, prior: &Prior, covariate_means: &Covariates) -> Vec<EffectBatch> {
     let every_law = vec![(0..layout.laws).map(|law| (law, 1.0)).collect()];
     let quantities = [
         (layout.times(), &every_law, layout.laws, prior.time.sd),
@@ -54,14 +55,14 @@ pub fn batches(layout: &Layout, prior: &Prior, cell_means: &Covariates) -> Vec<E
             prior.odds,
         ),
     ];
-    let mut batches = Vec::from_iter(coefficients(layout, prior, cell_means, SCALE));
-    for (quantity, (cells, shared, kinds, sd)) in quantities.into_iter().enumerate() {
-        let width = cells.len() / layout.groups;
-        let single: &Vec<_> = &(0..width).map(|cell| vec![(cell, 1.0)]).collect();
+    let mut batches = Vec::from_iter(coefficients(layout, prior, covariate_means, SCALE));
+    for (quantity, (range, shared, kinds, sd)) in quantities.into_iter().enumerate() {
+        let width = range.len() / layout.groups;
+        let single: &Vec<_> = &(0..width).map(|predictor| vec![(predictor, 1.0)]).collect();
         let within = |effect: &Vec<(usize, f64)>, group: usize| -> Vec<_> {
             effect
                 .iter()
-                .map(|&(cell, load)| (cells.start + group * width + cell, load))
+                .map(|&(predictor, load)| (range.start + group * width + predictor, load))
                 .collect()
         };
         let groups = || 0..layout.groups;
@@ -103,7 +104,7 @@ pub fn batches(layout: &Layout, prior: &Prior, cell_means: &Covariates) -> Vec<E
     batches.extend(
         [SHAPE, DESTINATION]
             .into_iter()
-            .filter_map(|part| coefficients(layout, prior, cell_means, part)),
+            .filter_map(|part| coefficients(layout, prior, covariate_means, part)),
     );
     batches
 }
@@ -111,15 +112,15 @@ pub fn batches(layout: &Layout, prior: &Prior, cell_means: &Covariates) -> Vec<E
 fn coefficients(
     layout: &Layout,
     prior: &Prior,
-    cell_means: &Covariates,
+    covariate_means: &Covariates,
     part: usize,
 ) -> Option<EffectBatch> {
     let width = layout.widths[part];
     let effect = |(k, coefficient): (usize, usize)| {
-        let cells = (0..layout.groups)
+        let medians = (0..layout.groups)
             .map(|group| group * layout.laws + k / width)
             .filter(|_| part == SCALE);
-        let loads = cells.map(|cell| (cell, cell_means.of(cell)[k % width]));
+        let loads = medians.map(|median| (median, covariate_means.of(median)[k % width]));
         std::iter::once((coefficient, 1.0))
             .chain(loads.filter(|(_, load)| *load != 0.0))
             .collect()

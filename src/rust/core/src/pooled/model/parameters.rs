@@ -1,9 +1,8 @@
-//! Where the likelihood's parameters lie in one vector. They are called cells, as in a table of
-//! groups by transitions.
+//! The layout of the vector of linear predictors, and Helmert contrasts.
 //!
 //! The vector holds each group's log median for each law, then the log spreads, then the log odds,
-//! then the coefficients of the covariates.
-//! A row's log odds are held as Helmert's contrasts, since adding to them all changes nothing.
+//! then the coefficients of the covariates. Adding a constant to a row's log odds changes nothing,
+//! so they are held as orthonormal Helmert contrasts.
 
 use crate::model::Model;
 use std::ops::Range;
@@ -132,11 +131,11 @@ impl Layout {
         first..first + sizes[part]
     }
 
-    pub fn cells(&self) -> usize {
+    pub fn dimension(&self) -> usize {
         self.coefficients(2).end
     }
 
-    pub fn row_cells(&self, group: usize, row: usize) -> Range<usize> {
+    pub fn row_contrasts(&self, group: usize, row: usize) -> Range<usize> {
         let first = self.odds().start + group * self.contrasts + self.rows[row].first_contrast;
         first..first + self.rows[row].destinations.len() - 1
     }
@@ -147,13 +146,14 @@ impl Layout {
             .map(|(row, place)| self.rows[row].first_probability + place)
     }
 
-    /// Every row of every group, as its range among all probabilities and among the cells.
+    /// Every row of every group, as its range among all probabilities and among the linear
+    /// predictors.
     pub fn all_rows(&self) -> Vec<(Range<usize>, Range<usize>)> {
         let of = |group: usize, row: usize| {
             let (in_group, first) = (self.rows[row].probabilities(), group * self.probabilities);
             (
                 first + in_group.start..first + in_group.end,
-                self.row_cells(group, row),
+                self.row_contrasts(group, row),
             )
         };
         (0..self.groups)

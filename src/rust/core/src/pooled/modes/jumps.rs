@@ -3,14 +3,14 @@
 //! The label s is a row of switches (`switches.rs`), and the chain's target is
 //!
 //! ```text
-//! π(x) Π_j w_j(s_j | x),    w_j(on | x) = 1 - w_j(off | x) = logistic(a_j + b_jᵀ cells).
+//! π(x) Π_j w_j(s_j | x),    w_j(on | x) = 1 - w_j(off | x) = logistic(a_j + b_jᵀ η),
 //! ```
 //!
-//! Summing out s leaves the posterior π, whatever the w are. They are chosen so that given s there
-//! is one mode. Each switch that is on shifts the pseudo-data and the coordinates, so that this mode
-//! always lies at the same point, where Hamiltonian Monte Carlo explores it. A jump toggles some
-//! switches and keeps the point. It is its own inverse, so Metropolis's rule gives every mode its
-//! exact weight.
+//! where η holds the linear predictors. Summing out s leaves the posterior π, whatever the w are.
+//! They are chosen so that given s there is one mode. Each switch that is on shifts the pseudo-data
+//! and the coordinates, so that this mode always lies at the same point, where Hamiltonian Monte
+//! Carlo explores it. A jump toggles some switches and keeps the point. It is its own inverse, so
+//! Metropolis's rule gives every mode its exact weight.
 //!
 //! This is the augmented target, with deterministic jumps, of Pompe, Holmes and Łatuszyński (2020),
 //! "A framework for adaptive MCMC targeting multimodal distributions", Annals of Statistics 48,
@@ -173,8 +173,9 @@ impl Multimodal {
         let transform = &mut self.log_posterior.transform;
         let point = transform.point_of(parameters);
         transform.forward(&point);
-        let is_on =
-            |switch: &Switch| switch.intercept + dot(&switch.slopes, &transform.cells) > 0.0;
+        let is_on = |switch: &Switch| {
+            switch.intercept + dot(&switch.slopes, &transform.linear_predictors) > 0.0
+        };
         let label: Vec<bool> = self.switches.iter().map(is_on).collect();
         self.set_label(&label);
         let point = self.log_posterior.transform.point_of(parameters);
@@ -200,12 +201,14 @@ impl Multimodal {
         }
     }
 
-    /// A Gibbs step for the label, at the transform's last cells and this point. It lets a chain that
-    /// has reached a valley go on into the next mode. If the label changes, returns the new point.
+    /// A Gibbs step for the label, at the transform's last linear predictors and this point. It
+    /// lets a chain that has reached a valley go on into the next mode. If the label changes,
+    /// returns the new point.
     pub fn relabel(&mut self, point: &[f64], rng: &mut Stream) -> Option<Vec<f64>> {
-        let cells = &self.log_posterior.transform.cells;
-        let changes =
-            |&k: &usize| self.switches[k].log_weight(cells).0 < -rng.sample::<f64, _>(Exp1);
+        let linear_predictors = &self.log_posterior.transform.linear_predictors;
+        let changes = |&k: &usize| {
+            self.switches[k].log_weight(linear_predictors).0 < -rng.sample::<f64, _>(Exp1)
+        };
         // A switch whose own jump has been taken away is fixed.
         let singles = self.jumps.iter().filter(|jump| jump.switches.len() == 1);
         let changed = Vec::from_iter(singles.map(|jump| jump.switches[0]).filter(changes));
@@ -244,9 +247,12 @@ impl Multimodal {
 
 impl Switch {
     /// ln w, and its derivative in the log odds.
-    fn log_weight(&self, cells: &[f64]) -> (f64, f64) {
+    fn log_weight(&self, linear_predictors: &[f64]) -> (f64, f64) {
         let sign = if self.is_on { 1.0 } else { -1.0 };
-        let log = -log_add(0.0, -sign * (self.intercept + dot(&self.slopes, cells)));
+        let log = -log_add(
+            0.0,
+            -sign * (self.intercept + dot(&self.slopes, linear_predictors)),
+        );
         (log, -sign * log.exp_m1())
     }
 }
@@ -262,9 +268,9 @@ impl Density for Multimodal {
         }
         let point = self.unshifted(point);
         self.log_posterior
-            .evaluate_with(&point, gradient, |cells, slopes| {
+            .evaluate_with(&point, gradient, |linear_predictors, slopes| {
                 let add = |switch: &Switch| {
-                    let (log_weight, rate) = switch.log_weight(cells);
+                    let (log_weight, rate) = switch.log_weight(linear_predictors);
                     add_scaled(slopes, rate, &switch.slopes);
                     log_weight
                 };
@@ -274,12 +280,12 @@ impl Density for Multimodal {
 
     fn value(&mut self, point: &[f64]) -> f64 {
         let value = self.log_posterior.value(&self.unshifted(point));
-        let cells = &self.log_posterior.transform.cells;
+        let linear_predictors = &self.log_posterior.transform.linear_predictors;
         value
             + self
                 .switches
                 .iter()
-                .map(|switch| switch.log_weight(cells).0)
+                .map(|switch| switch.log_weight(linear_predictors).0)
                 .sum::<f64>()
     }
 }

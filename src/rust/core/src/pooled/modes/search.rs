@@ -43,7 +43,7 @@ pub struct Search<'a> {
     monitor: &'a Monitor,
     pub best: LocalMode,
     others: Vec<OtherMode>,
-    /// The cells at which the trials round the best mode had their constrained maxima.
+    /// The linear predictors at which the trials round the best mode had their constrained maxima.
     pub constrained_maxima: Vec<Vec<f64>>,
     /// Whether a trial found one, however low.
     pub has_other_modes: bool,
@@ -186,7 +186,7 @@ impl<'a> Search<'a> {
         if (self.constrained_maxima.len() + 1) * self.posterior.means.len() < MAX_STORED {
             log_posterior.transform.forward(&constrained);
             self.constrained_maxima
-                .push(log_posterior.transform.cells.clone());
+                .push(log_posterior.transform.linear_predictors.clone());
         }
         let modes = find_modes(
             log_posterior,

@@ -1,9 +1,9 @@
 //! Describes the modes as the best one plus a sum of offsets, each of which is switched on or off.
 //!
 //! Ten groups with two modes each make 1,024 modes, but only ten switches. The modes that were
-//! found are taken in turn. A least-squares fit of a mode's cells on the offsets so far says which
-//! are on, and if a valley still parts it from their mode, what is left becomes a new offset.
-//! This greedy additive decomposition is the package's own construction.
+//! found are taken in turn. A least-squares fit of a mode's linear predictors on the offsets so far
+//! says which are on, and if a valley still parts it from their mode, what is left becomes a new
+//! offset. This greedy additive decomposition is the package's own construction.
 
 use super::jumps::{Jump, Multimodal};
 use crate::error::Result;
@@ -41,7 +41,8 @@ pub struct OtherMode {
     pub is_neighbour: bool,
 }
 
-/// The switches' offsets in the cells, with the inner product that the cells' precisions give.
+/// The switches' offsets in the linear predictors, with the inner product that the linear
+/// predictors' precisions give.
 struct Basis {
     origin: Vec<f64>,
     precisions: Vec<f64>,
@@ -52,17 +53,17 @@ struct Basis {
 }
 
 impl Basis {
-    fn apart(&self, cells: &[f64]) -> Vec<f64> {
-        cells
+    fn apart(&self, linear_predictors: &[f64]) -> Vec<f64> {
+        linear_predictors
             .iter()
             .zip(&self.origin)
-            .map(|(cell, origin)| cell - origin)
+            .map(|(value, origin)| value - origin)
             .collect()
     }
 
-    /// The least-squares coefficients of these cells.
-    fn coefficients(&self, cells: &[f64]) -> Vec<f64> {
-        let apart = self.apart(cells);
+    /// The least-squares coefficients of these linear predictors.
+    fn coefficients(&self, linear_predictors: &[f64]) -> Vec<f64> {
+        let apart = self.apart(linear_predictors);
         let products: Vec<f64> = self
             .weighted
             .iter()
@@ -71,8 +72,8 @@ impl Basis {
         self.inverse_gram.times(&products)
     }
 
-    /// Adds an offset, unless it is so nearly a combination of the others that the cells could not
-    /// tell which are on.
+    /// Adds an offset, unless it is so nearly a combination of the others that the linear
+    /// predictors could not tell which are on.
     fn add(&mut self, offset: Vec<f64>) -> bool {
         let weighted: Vec<f64> = offset
             .iter()
@@ -125,8 +126,8 @@ pub fn build_switches(
     }
     let at_best = posterior.matched(&mut density.log_posterior, &density.centre);
     let mut basis = Basis {
-        origin: at_best.cells,
-        // The prior adds about this much, so that cells without data count too.
+        origin: at_best.linear_predictors,
+        // The prior adds about this much, so that linear predictors without data count too.
         precisions: at_best
             .precisions
             .iter()
@@ -139,7 +140,7 @@ pub fn build_switches(
     for (parameters, log_mass) in in_order(&mut density, &basis, others, monitor)? {
         let point = density.log_posterior.transform.point_of(&parameters);
         let matched = posterior.matched(&mut density.log_posterior, &point);
-        let coefficients = basis.coefficients(&matched.cells);
+        let coefficients = basis.coefficients(&matched.linear_predictors);
         let above = |least: f64| {
             Vec::from_iter((0..coefficients.len()).filter(|&k| coefficients[k] > least))
         };
@@ -148,7 +149,8 @@ pub fn build_switches(
         density.toggle(&on);
 
         if has_valley_between(&mut density, &parameters, VALLEY, monitor)? {
-            let (mut offset, mut pseudo_shift) = (basis.apart(&matched.cells), matched.values);
+            let (mut offset, mut pseudo_shift) =
+                (basis.apart(&matched.linear_predictors), matched.values);
             add_scaled(&mut pseudo_shift, -1.0, &at_best.values);
             for &k in &on {
                 add_scaled(&mut offset, -1.0, &basis.offsets[k]);
@@ -206,7 +208,7 @@ fn in_order(
         let mut point = log_posterior.transform.point_of(&parameters);
         let log_mass = maximise(log_posterior, &mut point, monitor)? - top;
         let parameters = log_posterior.transform.parameters(&point);
-        let apart = basis.apart(&log_posterior.transform.cells);
+        let apart = basis.apart(&log_posterior.transform.linear_predictors);
         let distance = apart
             .iter()
             .zip(&basis.precisions)

@@ -17,7 +17,7 @@ pub struct Block {
     pub role: Role,
     /// The batch whose variance it has.
     pub batch: usize,
-    /// Over all cells, and over those that are kept up to date when its turn comes.
+    /// Over all linear predictors, and over those that are kept up to date when its turn comes.
     pub whole: Estimator,
     pub estimator: Estimator,
     /// Each effect's estimate from the pseudo-data alone.
@@ -121,10 +121,11 @@ impl Block {
         }
     }
 
-    /// Adds the effects at its `coordinates` to the cells, and returns their part of the log
-    /// density. That leaves out Σ ln κ / 2, which [`append_volume`](Self::append_volume) supplies.
+    /// Adds the effects at its `coordinates` to the linear predictors, and returns their part of
+    /// the log density. That leaves out Σ ln κ / 2, which [`append_volume`](Self::append_volume)
+    /// supplies.
     #[inline(always)]
-    pub fn forward(&mut self, variances: &[f64], cells: &mut [f64]) -> f64 {
+    pub fn forward(&mut self, variances: &[f64], linear_predictors: &mut [f64]) -> f64 {
         self.condition(variances);
         let len = self.effects.len();
         let (variance_shares, sds, coordinates) = (
@@ -139,18 +140,18 @@ impl Block {
         };
         if estimator.overlaps {
             for k in 0..len {
-                estimates[k] = observed[k] - estimator.estimate(k, cells);
+                estimates[k] = observed[k] - estimator.estimate(k, linear_predictors);
                 effects[k] = effect(k, estimates[k]);
-                estimator.add(k, effects[k], cells);
+                estimator.add(k, effects[k], linear_predictors);
             }
         } else {
             estimates.fill(0.0);
-            estimator.weights.add_product(cells, estimates);
+            estimator.weights.add_product(linear_predictors, estimates);
             for k in 0..len {
                 estimates[k] = observed[k] - estimates[k];
                 effects[k] = effect(k, estimates[k]);
             }
-            estimator.loads.add_transposed(effects, cells);
+            estimator.loads.add_transposed(effects, linear_predictors);
         }
         if self.role == Role::Auxiliary {
             return 0.0;
@@ -159,32 +160,33 @@ impl Block {
         -self.half_squares - LOG_ROOT_TWO_PI * len as f64
     }
 
-    /// Takes its `effects`, which are the auxiliary variable's, out of the cells, and returns
-    /// their log density, again without the term in ln κ.
-    pub fn remove_auxiliary(&mut self, variances: &[f64], cells: &mut [f64]) -> f64 {
+    /// Takes its `effects`, which are the auxiliary variable's, out of the linear predictors, and
+    /// returns their log density, again without the term in ln κ.
+    pub fn remove_auxiliary(&mut self, variances: &[f64], linear_predictors: &mut [f64]) -> f64 {
         self.condition(variances);
         let len = self.effects.len();
-        (0..len).for_each(|k| self.estimator.add(k, -self.effects[k], cells));
-        (0..len).for_each(|k| self.measure(k, cells));
+        (0..len).for_each(|k| self.estimator.add(k, -self.effects[k], linear_predictors));
+        (0..len).for_each(|k| self.measure(k, linear_predictors));
         -0.5 * dot(&self.coordinates, &self.coordinates) - LOG_ROOT_TWO_PI * len as f64
     }
 
-    /// An effect's mean, given the cells before it.
-    pub fn mean(&mut self, effect: usize, cells: &[f64]) -> f64 {
-        self.estimates[effect] = self.observed[effect] - self.estimator.estimate(effect, cells);
+    /// An effect's mean, given the linear predictors before it.
+    pub fn mean(&mut self, effect: usize, linear_predictors: &[f64]) -> f64 {
+        self.estimates[effect] =
+            self.observed[effect] - self.estimator.estimate(effect, linear_predictors);
         (1.0 - self.variance_shares[effect]) * self.estimates[effect]
     }
 
     /// Sets an effect's coordinate from its value.
-    pub fn measure(&mut self, effect: usize, cells: &[f64]) {
+    pub fn measure(&mut self, effect: usize, linear_predictors: &[f64]) {
         self.coordinates[effect] =
-            (self.effects[effect] - self.mean(effect, cells)) / self.sds[effect];
+            (self.effects[effect] - self.mean(effect, linear_predictors)) / self.sds[effect];
     }
 
-    /// Turns the slopes in the cells after it into those in the cells before. A removal leaves
-    /// the slopes in the auxiliary variable's effects in `carried`.
+    /// Turns the slopes in the linear predictors after it into those in the linear predictors
+    /// before. A removal leaves the slopes in the auxiliary variable's effects in `carried`.
     #[inline(always)]
-    pub fn pull_back(&mut self, variance: f64, cells: &mut [f64], carried: &mut Vec<f64>) {
+    pub fn pull_back(&mut self, variance: f64, by_predictor: &mut [f64], carried: &mut Vec<f64>) {
         let (len, precision, estimator) = (self.effects.len(), 1.0 / variance, &self.estimator);
         let (variance_shares, effects, slopes) = (
             &self.variance_shares[..len],
@@ -201,21 +203,21 @@ impl Block {
         if estimator.overlaps {
             for k in (0..len).rev() {
                 if adds {
-                    slopes[k] += estimator.gather_slope(k, cells);
+                    slopes[k] += estimator.gather_slope(k, by_predictor);
                 }
-                estimator.spread_slope(k, by_estimate(k, slopes[k]), cells);
+                estimator.spread_slope(k, by_estimate(k, slopes[k]), by_predictor);
             }
         } else {
             if adds {
-                estimator.loads.add_product(cells, slopes);
+                estimator.loads.add_product(by_predictor, slopes);
             }
             let by_estimates = &mut self.by_estimates[..len];
             (0..len).for_each(|k| by_estimates[k] = by_estimate(k, slopes[k]));
-            estimator.weights.add_transposed(by_estimates, cells);
+            estimator.weights.add_transposed(by_estimates, by_predictor);
         }
         if self.role == Role::Removal {
             carried.clear();
-            carried.extend((0..len).map(|k| -slopes[k] - estimator.gather_slope(k, cells)));
+            carried.extend((0..len).map(|k| -slopes[k] - estimator.gather_slope(k, by_predictor)));
         }
     }
 

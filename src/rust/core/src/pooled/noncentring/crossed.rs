@@ -2,9 +2,10 @@
 //!
 //! A common shift of all transitions can be undone by one of all groups, so the transitions'
 //! effects are well known only given the groups' mean. That mean comes later in the order. So an
-//! auxiliary variable a, with that mean's variance, is added to the cells before the transitions
-//! are standardised, and is removed afterwards. The target is multiplied by a normal density of a
-//! given the earlier effects. This integrates to 1, so the law of everything else is unchanged.
+//! auxiliary variable a, with that mean's variance, is added to the linear predictors before the
+//! transitions are standardised, and is removed afterwards. The target is multiplied by a normal
+//! density of a given the earlier effects. This integrates to 1, so the law of everything else is
+//! unchanged.
 //!
 //! Papaspiliopoulos, Roberts and Zanella (2020), "Scalable inference for crossed random effects
 //! models", Biometrika 107, 25-40, show how such shifts slow a Gibbs sampler, and integrate the
@@ -23,11 +24,11 @@ pub fn blocks(batches: &[EffectBatch], current: usize, pseudo_data: &PseudoData)
             .collect()
     };
     let estimator_of = |batch: usize| Estimator::new(batches, batch, &after(batch), pseudo_data);
-    let cells = pseudo_data.values.len();
+    let dimension = pseudo_data.values.len();
     let block = |role: (Role, usize), estimator: Estimator, values: &[f64], later: &[usize]| {
         let later_noise = later
             .iter()
-            .map(|&k| (k, estimator.variance_from(&batches[k], cells)))
+            .map(|&k| (k, estimator.variance_from(&batches[k], dimension)))
             .collect();
         Block::new(role, estimator, values, later_noise)
     };
@@ -44,7 +45,7 @@ pub fn blocks(batches: &[EffectBatch], current: usize, pseudo_data: &PseudoData)
     let (shared, of_groups, mut apart) = (
         estimator_of(current - 1),
         estimator_of(group),
-        vec![0.0; cells],
+        vec![0.0; dimension],
     );
     for (k, effect) in pseudo_data
         .effects
@@ -63,7 +64,7 @@ pub fn blocks(batches: &[EffectBatch], current: usize, pseudo_data: &PseudoData)
         .map(|(value, apart)| value - apart)
         .collect();
     let reaches: Vec<f64> = shared
-        .variance_from(&batches[group], cells)
+        .variance_from(&batches[group], dimension)
         .into_iter()
         .map(f64::sqrt)
         .collect();

@@ -5,22 +5,23 @@ use crate::numerics::vector::exp;
 use crate::pooled::model::effects::EffectBatch;
 use std::ops::Range;
 
-/// A normal approximation to the likelihood of each cell.
+/// A normal approximation to the likelihood of each linear predictor.
 #[derive(Clone, Debug)]
 pub struct PseudoData {
     pub values: Vec<f64>,
     pub precisions: Vec<f64>,
-    /// The cells at which those precisions hold.
-    pub cells: Vec<f64>,
+    /// The linear predictors at which those precisions hold.
+    pub linear_predictors: Vec<f64>,
     /// The likely log sd of each batch, and its likely effects if any are known.
     pub log_sds: Vec<f64>,
     pub effects: Vec<Vec<f64>>,
 }
 
-/// An effect's bearing on one cell: what it adds, and the cell's weight in its estimate.
+/// An effect's bearing on one linear predictor: what it adds, and the linear predictor's weight in
+/// its estimate.
 #[derive(Clone, Copy)]
 pub struct Entry {
-    pub cell: usize,
+    pub predictor: usize,
     pub load: f64,
     pub weight: f64,
 }
@@ -28,13 +29,13 @@ pub struct Entry {
 #[derive(Clone)]
 pub struct Estimator {
     pub entries: Vec<Vec<Entry>>,
-    /// The same as matrices of effects by cells, which take all the effects at once.
+    /// The same as matrices of effects by linear predictors, which take all the effects at once.
     pub loads: Sparse,
     pub weights: Sparse,
     squared_weights: Sparse,
-    /// Whether two effects share a cell, so that each must see those before it.
+    /// Whether two effects share a linear predictor, so that each must see those before it.
     pub overlaps: bool,
-    /// Vast for an effect that has no cell, and otherwise 0.
+    /// Vast for an effect that has no linear predictor, and otherwise 0.
     least_noise: Vec<f64>,
 }
 
@@ -43,17 +44,17 @@ impl FromIterator<Vec<Entry>> for Estimator {
         let entries = Vec::from_iter(entries);
         let matrix = |value: fn(&Entry) -> f64| {
             Sparse::new(entries.iter().enumerate().flat_map(|(effect, entries)| {
-                entries.iter().map(move |e| (effect, e.cell, value(e)))
+                entries.iter().map(move |e| (effect, e.predictor, value(e)))
             }))
         };
-        let mut cells = Vec::from_iter(entries.iter().flatten().map(|e| e.cell));
-        cells.sort_unstable();
+        let mut touched = Vec::from_iter(entries.iter().flatten().map(|e| e.predictor));
+        touched.sort_unstable();
         let least_noise = |entries: &Vec<Entry>| if entries.is_empty() { 1e200 } else { 0.0 };
         Self {
             loads: matrix(|e| e.load),
             weights: matrix(|e| e.weight),
             squared_weights: matrix(|e| e.weight * e.weight),
-            overlaps: cells.windows(2).any(|pair| pair[0] == pair[1]),
+            overlaps: touched.windows(2).any(|pair| pair[0] == pair[1]),
             least_noise: entries.iter().map(least_noise).collect(),
             entries,
         }
@@ -61,7 +62,7 @@ impl FromIterator<Vec<Entry>> for Estimator {
 }
 
 impl Estimator {
-    /// A cell's weight falls as the effects of the `later` batches add to its variance.
+    /// A linear predictor's weight falls as the effects of the `later` batches add to its variance.
     pub fn new(
         batches: &[EffectBatch],
         batch: usize,
@@ -72,7 +73,7 @@ impl Estimator {
         let information = |effect: &[(usize, f64)], precisions: &[f64]| -> f64 {
             effect
                 .iter()
-                .map(|&(cell, load)| load * load * precisions[cell])
+                .map(|&(predictor, load)| load * load * precisions[predictor])
                 .sum()
         };
         for &k in later.iter().rev() {
@@ -81,15 +82,15 @@ impl Estimator {
                     1.0 + exp(2.0 * pseudo_data.log_sds[k]) * information(effect, &precisions);
                 effect
                     .iter()
-                    .for_each(|&(cell, _)| precisions[cell] /= inflation);
+                    .for_each(|&(predictor, _)| precisions[predictor] /= inflation);
             }
         }
         let weighted = |effect: &Vec<(usize, f64)>| {
             let total = information(effect, &precisions);
-            let entry = |&(cell, load): &(usize, f64)| Entry {
-                cell,
+            let entry = |&(predictor, load): &(usize, f64)| Entry {
+                predictor,
                 load,
-                weight: load * precisions[cell] / total,
+                weight: load * precisions[predictor] / total,
             };
             effect.iter().map(entry).collect()
         };
@@ -102,7 +103,7 @@ impl Estimator {
             entries
                 .iter()
                 .map(|e| Entry {
-                    cell: e.cell,
+                    predictor: e.predictor,
                     load: e.load * factor,
                     weight: e.weight / factor,
                 })
@@ -111,12 +112,12 @@ impl Estimator {
         self.entries.iter().zip(factors).map(scale).collect()
     }
 
-    /// The same for groups that all have the first one's cells, which alone it then reads and adds
-    /// to. Every effect must add alike to all groups.
+    /// The same for groups that all have the first one's linear predictors, which alone it then
+    /// reads and adds to. Every effect must add alike to all groups.
     pub fn on_first_group(&self, first: &Range<usize>) -> Self {
         let merge = |entries: &Vec<Entry>| {
             let (of_first, others) =
-                entries.split_at(entries.partition_point(|e| e.cell < first.end));
+                entries.split_at(entries.partition_point(|e| e.predictor < first.end));
             let mut merged = of_first.to_vec();
             for (at, other) in others.iter().enumerate() {
                 merged[at % of_first.len()].weight += other.weight;
@@ -126,20 +127,20 @@ impl Estimator {
         self.entries.iter().map(merge).collect()
     }
 
-    /// The value of an effect that would best account for these cells.
+    /// The value of an effect that would best account for these linear predictors.
     #[inline]
-    pub fn estimate(&self, effect: usize, cells: &[f64]) -> f64 {
+    pub fn estimate(&self, effect: usize, linear_predictors: &[f64]) -> f64 {
         self.entries[effect]
             .iter()
-            .map(|e| e.weight * cells[e.cell])
+            .map(|e| e.weight * linear_predictors[e.predictor])
             .sum()
     }
 
     #[inline]
-    pub fn add(&self, effect: usize, value: f64, cells: &mut [f64]) {
+    pub fn add(&self, effect: usize, value: f64, linear_predictors: &mut [f64]) {
         self.entries[effect]
             .iter()
-            .for_each(|e| cells[e.cell] += e.load * value);
+            .for_each(|e| linear_predictors[e.predictor] += e.load * value);
     }
 
     /// The transposes of those two, which carry slopes back.
@@ -147,14 +148,14 @@ impl Estimator {
     pub fn spread_slope(&self, effect: usize, slope: f64, slopes: &mut [f64]) {
         self.entries[effect]
             .iter()
-            .for_each(|e| slopes[e.cell] += e.weight * slope);
+            .for_each(|e| slopes[e.predictor] += e.weight * slope);
     }
 
     #[inline]
     pub fn gather_slope(&self, effect: usize, slopes: &[f64]) -> f64 {
         self.entries[effect]
             .iter()
-            .map(|e| e.load * slopes[e.cell])
+            .map(|e| e.load * slopes[e.predictor])
             .sum()
     }
 
@@ -170,18 +171,18 @@ impl Estimator {
     }
 
     /// The variance that each estimate gets from a later batch whose effects have a variance of 1.
-    pub fn variance_from(&self, later: &EffectBatch, cells: usize) -> Vec<f64> {
-        let mut by_cell = vec![Vec::new(); cells];
+    pub fn variance_from(&self, later: &EffectBatch, dimension: usize) -> Vec<f64> {
+        let mut by_predictor = vec![Vec::new(); dimension];
         for (effect, loads) in later.effects.iter().enumerate() {
             loads
                 .iter()
-                .for_each(|&(cell, load)| by_cell[cell].push((effect, load)));
+                .for_each(|&(predictor, load)| by_predictor[predictor].push((effect, load)));
         }
         let mut shares = vec![0.0; later.effects.len()];
         let variance = |entries: &Vec<Entry>| {
             let touched = || {
                 entries.iter().flat_map(|e| {
-                    by_cell[e.cell]
+                    by_predictor[e.predictor]
                         .iter()
                         .map(move |&(effect, load)| (effect, e.weight * load))
                 })

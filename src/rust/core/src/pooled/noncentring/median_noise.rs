@@ -15,7 +15,7 @@ pub struct MedianNoise {
     /// The log variance of each observation, at these log spreads.
     log_variances: Vec<f64>,
     log_spreads: Vec<f64>,
-    /// The variances of all observations at the last cells, and the slopes in them.
+    /// The variances of all observations at the last linear predictors, and the slopes in them.
     pub variances: Vec<f64>,
     pub slopes: Vec<f64>,
 }
@@ -28,19 +28,21 @@ impl MedianNoise {
                 .iter()
                 .map(|p| -p.ln())
                 .collect(),
-            log_spreads: pseudo_data.cells[layout.spreads()].to_vec(),
+            log_spreads: pseudo_data.linear_predictors[layout.spreads()].to_vec(),
             variances: pseudo_data
                 .precisions
                 .iter()
                 .map(|precision| 1.0 / precision)
                 .collect(),
-            slopes: vec![0.0; layout.cells()],
+            slopes: vec![0.0; layout.dimension()],
         }
     }
 
     #[inline(always)]
-    pub fn set(&mut self, cells: &[f64]) {
-        let changes = cells[self.spreads.clone()].iter().zip(&self.log_spreads);
+    pub fn set(&mut self, linear_predictors: &[f64]) {
+        let changes = linear_predictors[self.spreads.clone()]
+            .iter()
+            .zip(&self.log_spreads);
         for ((variance, log), (now, then)) in self
             .variances
             .iter_mut()
@@ -53,10 +55,12 @@ impl MedianNoise {
         self.slopes.fill(0.0);
     }
 
-    /// Adds to the slopes in the cells.
+    /// Adds to the slopes in the linear predictors.
     #[inline(always)]
-    pub fn pull_back(&self, cells: &[f64], slopes: &mut [f64]) {
-        let changes = cells[self.spreads.clone()].iter().zip(&self.log_spreads);
+    pub fn pull_back(&self, linear_predictors: &[f64], slopes: &mut [f64]) {
+        let changes = linear_predictors[self.spreads.clone()]
+            .iter()
+            .zip(&self.log_spreads);
         let rates = self.variances.iter().zip(&self.slopes);
         for ((slope, (now, then)), (variance, by_variance)) in
             (slopes[self.spreads.clone()].iter_mut().zip(changes)).zip(rates)

@@ -1,4 +1,5 @@
-//! Gaussian pseudo-data: the likelihood of each cell is approximated by a normal density.
+//! Gaussian pseudo-data: the likelihood of each linear predictor is approximated by a normal
+//! density.
 //!
 //! They are used only to choose coordinates, so they may be rough.
 
@@ -12,7 +13,7 @@ use crate::pooled::model::parameters::{Helmert, Layout};
 use crate::pooled::model::problem::Problem;
 use crate::pooled::model::spread;
 
-/// The precision with which a cell without data is observed.
+/// The precision with which a linear predictor without data is observed.
 const UNSEEN: f64 = 1e-100;
 /// The Fisher information of one time on a log spread: a round value between the log-logistic's
 /// 1.43 and the log-normal's 2.
@@ -25,7 +26,7 @@ pub struct Approximator<'a> {
     /// With any unrecorded events.
     pub observations: &'a [Observation],
     pub layout: &'a Layout,
-    pub cell_means: &'a Covariates,
+    pub covariate_means: &'a Covariates,
 }
 
 impl Approximator<'_> {
@@ -68,14 +69,14 @@ impl Approximator<'_> {
         };
         PseudoData {
             precisions: self.precisions(&values),
-            cells: values.clone(),
+            linear_predictors: values.clone(),
             values,
             log_sds: batches.iter().map(log_sd).collect(),
             effects: Vec::new(),
         }
     }
 
-    /// Those of the stays that ended, by the cell of their median.
+    /// The log times of the stays that ended, for each law of each group.
     fn log_times(&self) -> Vec<Vec<f64>> {
         let (layout, problem) = (self.layout, self.problem);
         let mut logs = vec![Vec::new(); layout.times().len()];
@@ -95,35 +96,36 @@ impl Approximator<'_> {
     /// spread would shrink, but by at most its standard error. Otherwise the neck of that funnel lies
     /// many sds off its axis, and a chain that enters it sticks.
     pub fn centre_funnels(&self, pseudo_data: &mut PseudoData) {
-        let log_spreads = &pseudo_data.cells[self.layout.spreads()];
-        for (cell, (logs, log_spread)) in self.log_times().iter().zip(log_spreads).enumerate() {
+        let log_spreads = &pseudo_data.linear_predictors[self.layout.spreads()];
+        for (group_law, (logs, log_spread)) in self.log_times().iter().zip(log_spreads).enumerate()
+        {
             if logs.len() < 2 {
                 continue;
             }
             let centre = mean(logs);
             let variance = sum_of(logs, |log| (log - centre).powi(2)) / logs.len() as f64;
             let kept = ((variance / LOG_VARIANCE).sqrt() / log_spread.exp()).min(1.0);
-            let error = pseudo_data.precisions[cell].sqrt().recip();
-            let value = &mut pseudo_data.values[cell];
+            let error = pseudo_data.precisions[group_law].sqrt().recip();
+            let value = &mut pseudo_data.values[group_law];
             *value += ((1.0 - kept) * (centre - *value)).min(error).max(-error);
         }
     }
 
-    /// Roughly the standard error of each cell, but at most 1.
-    pub fn errors(&self, cells: &[f64]) -> Vec<f64> {
-        let precisions = self.precisions(cells).into_iter();
+    /// Roughly the standard error of each linear predictor, but at most 1.
+    pub fn errors(&self, linear_predictors: &[f64]) -> Vec<f64> {
+        let precisions = self.precisions(linear_predictors).into_iter();
         precisions
             .map(|precision| precision.max(1.0).sqrt().recip())
             .collect()
     }
 
-    /// Roughly the Fisher information of each cell.
-    pub fn precisions(&self, cells: &[f64]) -> Vec<f64> {
+    /// Roughly the Fisher information of each linear predictor.
+    pub fn precisions(&self, linear_predictors: &[f64]) -> Vec<f64> {
         let (layout, observations) = (self.layout, self.observations);
         let Problem {
             model, covariates, ..
         } = self.problem;
-        let mut precisions = vec![0.0; cells.len()];
+        let mut precisions = vec![0.0; linear_predictors.len()];
         let mut exits = vec![0.0; layout.groups * layout.rows.len()];
         for observation in observations {
             let Some(position) = observation
@@ -134,14 +136,14 @@ impl Approximator<'_> {
                 continue;
             };
             let link = &layout.links[position];
-            let cell = observation.group * layout.laws + link.law;
-            let log_spread = cells[layout.spreads()]
-                .get(cell)
+            let group_law = observation.group * layout.laws + link.law;
+            let log_spread = linear_predictors[layout.spreads()]
+                .get(group_law)
                 .map_or(0.0, |log| log.clamp(spread::LEAST, spread::MOST));
             let information = (-2.0 * log_spread).exp();
-            precisions[cell] += information;
+            precisions[group_law] += information;
             precisions[layout.spreads()]
-                .get_mut(cell)
+                .get_mut(group_law)
                 .into_iter()
                 .for_each(|precision| *precision += SPREAD_INFORMATION);
             let mut inform = |part: usize, k: usize, amount: f64| {
@@ -151,7 +153,7 @@ impl Approximator<'_> {
             for (k, (x, mean)) in covariates[SCALE]
                 .of(observation.pattern)
                 .iter()
-                .zip(self.cell_means.of(cell))
+                .zip(self.covariate_means.of(group_law))
                 .enumerate()
             {
                 inform(SCALE, k, information * (x - mean).powi(2));
@@ -166,7 +168,7 @@ impl Approximator<'_> {
         let helmert = Helmert::new(layout.destinations.len());
         for ((row, contrasts), total) in layout.all_rows().into_iter().zip(exits) {
             let mut expected = vec![0.0; row.len()];
-            helmert.expand(&cells[contrasts.clone()], &mut expected);
+            helmert.expand(&linear_predictors[contrasts.clone()], &mut expected);
             normalise(&mut expected);
             expected.iter_mut().for_each(|share| *share *= total);
             helmert.precisions(&expected, &mut precisions[contrasts]);
@@ -178,12 +180,12 @@ impl Approximator<'_> {
                 *variance += x * x / observations.len() as f64;
             }
         }
-        for (k, cell) in layout.coefficients(DESTINATION).enumerate() {
+        for (k, coefficient) in layout.coefficients(DESTINATION).enumerate() {
             let of_contrast = precisions[layout.odds()]
                 .iter()
                 .skip(k / layout.widths[DESTINATION]);
             let total: f64 = of_contrast.step_by(layout.contrasts).sum();
-            precisions[cell] = total * variances[k % variances.len()];
+            precisions[coefficient] = total * variances[k % variances.len()];
         }
         precisions
             .iter()

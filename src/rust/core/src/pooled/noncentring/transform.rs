@@ -1,10 +1,10 @@
-//! Partial non-centring: the change from the sampler's coordinates to the cells.
+//! Partial non-centring: the change from the sampler's coordinates to the linear predictors.
 //!
-//! A cell is a sum of effects e ~ N(0, σ²). Sampling e itself (centred) makes a funnel with σ where
-//! data are few, and sampling e / σ (non-centred) makes one where they are many. So each effect is
-//! standardised by its approximate posterior instead.
+//! A linear predictor is a sum of effects e ~ N(0, σ²). Sampling e itself (centred) makes a funnel
+//! with σ where data are few, and sampling e / σ (non-centred) makes one where they are many. So
+//! each effect is standardised by its approximate posterior instead.
 //!
-//! **Derivation.** The likelihood of each cell is approximated by a normal density, the
+//! **Derivation.** The likelihood of each linear predictor is approximated by a normal density, the
 //! pseudo-data (`pseudo_data.rs`). Take the batches of effects in turn, and subtract the earlier
 //! ones from the pseudo-data. A weighted mean of what is left estimates e (`estimator.rs`):
 //!
@@ -61,8 +61,8 @@ pub struct Transform {
     /// The block of each batch, and the blocks of the medians if they have spreads.
     of_batch: Vec<usize>,
     of_medians: Range<usize>,
-    /// For a block that first tells the groups apart: the first group's cells, and all groups'.
-    /// Until then only the former are kept up to date.
+    /// For a block that first tells the groups apart: the first group's linear predictors, and all
+    /// groups'. Until then only the former are kept up to date.
     group_splits: Vec<Option<[Range<usize>; 2]>>,
     median_noise: MedianNoise,
     /// The log sd of each batch unless that is free, and the batches whose sd is, with its prior.
@@ -79,11 +79,11 @@ pub struct Transform {
     auxiliary: Vec<f64>,
     /// Factors of the product of every κ, whose logs are taken all at once.
     volumes: Vec<f64>,
-    pub cells: Vec<f64>,
+    pub linear_predictors: Vec<f64>,
 }
 
 impl Transform {
-    /// `means` are the cells' prior means.
+    /// `means` are the linear predictors' prior means.
     pub fn new(
         layout: &Layout,
         batches: &[EffectBatch],
@@ -103,7 +103,7 @@ impl Transform {
         let (mut placed, mut of_batch, mut starts) =
             (Vec::new(), vec![0; batches.len()], Vec::new());
         let mut group_splits = Vec::new();
-        for (quantity, cells) in [
+        for (quantity, range) in [
             (SPREAD, layout.spreads()),
             (TIME, layout.times()),
             (ODDS, layout.odds()),
@@ -112,7 +112,7 @@ impl Transform {
             starts.push(placed.len());
             let of_quantity =
                 (0..batches.len()).filter(|&batch| batches[batch].quantity == quantity);
-            let first_group = cells.start..cells.start + cells.len() / layout.groups;
+            let first_group = range.start..range.start + range.len() / layout.groups;
             let mut are_alike = layout.groups > 1
                 && of_quantity
                     .clone()
@@ -122,7 +122,7 @@ impl Transform {
                 let parts = are_alike
                     && block.role == Role::Effects
                     && batches[block.batch].level == Level::Group;
-                group_splits.push(parts.then(|| [first_group.clone(), cells.clone()]));
+                group_splits.push(parts.then(|| [first_group.clone(), range.clone()]));
                 are_alike &= !parts;
                 if are_alike {
                     block.estimator = block.whole.on_first_group(&first_group);
@@ -154,7 +154,7 @@ impl Transform {
             by_log_variance: vec![0.0; batches.len()],
             auxiliary: Vec::new(),
             volumes: Vec::new(),
-            cells: means.to_vec(),
+            linear_predictors: means.to_vec(),
         }
     }
 
@@ -206,7 +206,7 @@ impl Transform {
             let (block, first) = &mut self.blocks[at];
             if block.role == Role::Removal {
                 block.effects.copy_from_slice(&self.auxiliary);
-                log_density += block.remove_auxiliary(&self.variances, &mut self.cells);
+                log_density += block.remove_auxiliary(&self.variances, &mut self.linear_predictors);
                 continue;
             }
             block
@@ -214,7 +214,7 @@ impl Transform {
                 .copy_from_slice(&point[*first..][..block.effects.len()]);
             log_density += vectorised(
                 #[inline(always)]
-                || block.forward(&self.variances, &mut self.cells),
+                || block.forward(&self.variances, &mut self.linear_predictors),
             );
             if block.role == Role::Auxiliary {
                 self.auxiliary.clone_from(&block.effects);
@@ -228,25 +228,25 @@ impl Transform {
         log_density + 0.5 * sum(&self.volumes)
     }
 
-    /// Brings up to date the cells that a block needs.
+    /// Brings up to date the linear predictors that a block needs.
     fn enter(&mut self, block: usize) {
         if let Some([first, all]) = &self.group_splits[block] {
             // Each copy doubles the groups that are done.
-            let (cells, mut done) = (&mut self.cells[all.clone()], first.len());
-            while done < cells.len() {
-                cells.copy_within(..done.min(cells.len() - done), done);
+            let (values, mut done) = (&mut self.linear_predictors[all.clone()], first.len());
+            while done < values.len() {
+                values.copy_within(..done.min(values.len() - done), done);
                 done *= 2;
             }
         }
     }
 
-    /// Lets a block of medians know the spreads, which the cells hold by then.
+    /// Lets a block of medians know the spreads, which the linear predictors hold by then.
     fn update_median_noise(&mut self, block: usize) {
         if self.of_medians.contains(&block) {
             if block == self.of_medians.start {
                 vectorised(
                     #[inline(always)]
-                    || self.median_noise.set(&self.cells),
+                    || self.median_noise.set(&self.linear_predictors),
                 );
             }
             self.blocks[block].0.observe(&self.median_noise.variances);
@@ -255,7 +255,7 @@ impl Transform {
 
     /// Takes the sds of a point and no effects, and returns the log density of those sds.
     fn reset(&mut self, point: &[f64]) -> f64 {
-        self.cells.copy_from_slice(&self.means);
+        self.linear_predictors.copy_from_slice(&self.means);
         self.variances.copy_from_slice(&self.log_scales);
         let mut log_density = 0.0;
         for (at, &(batch, _)) in self.free.iter().enumerate() {
@@ -271,7 +271,8 @@ impl Transform {
         log_density
     }
 
-    /// The gradient at the last point of the log prior plus a function with these slopes in the cells.
+    /// The gradient at the last point of the log prior plus a function with these slopes in the
+    /// linear predictors.
     pub fn pull_back(&mut self, slopes: &mut [f64], gradient: &mut [f64]) {
         self.by_log_variance.fill(0.0);
         for (at, (block, first)) in self.blocks.iter_mut().enumerate().rev() {
@@ -282,10 +283,10 @@ impl Transform {
             );
             if let Some([first, all]) = &self.group_splits[at] {
                 let (of_first, others) = slopes[all.clone()].split_at_mut(first.len());
-                for (cell, total) in of_first.iter_mut().enumerate() {
+                for (predictor, total) in of_first.iter_mut().enumerate() {
                     *total = others
                         .chunks_exact(first.len())
-                        .fold(*total, |total, other| total + other[cell]);
+                        .fold(*total, |total, other| total + other[predictor]);
                 }
             }
             // A removal has no coordinates, and borrows room that is yet to be written.
@@ -300,7 +301,7 @@ impl Transform {
                 if at == self.of_medians.start {
                     vectorised(
                         #[inline(always)]
-                        || self.median_noise.pull_back(&self.cells, slopes),
+                        || self.median_noise.pull_back(&self.linear_predictors, slopes),
                     );
                 }
             }
@@ -336,11 +337,14 @@ impl Transform {
             block.condition(&self.variances);
             if block.role == Role::Effects {
                 block.effects.clone_from(&effects[block.batch]);
-                (0..block.effects.len())
-                    .for_each(|k| block.estimator.add(k, block.effects[k], &mut self.cells));
+                (0..block.effects.len()).for_each(|k| {
+                    block
+                        .estimator
+                        .add(k, block.effects[k], &mut self.linear_predictors)
+                });
             } else if block.role == Role::Removal {
                 block.effects = (0..block.effects.len())
-                    .map(|k| block.mean(k, &self.cells) + block.sds[k] * score())
+                    .map(|k| block.mean(k, &self.linear_predictors) + block.sds[k] * score())
                     .collect();
                 self.blocks[at - 2].0.effects = self.blocks[at].0.effects.clone();
             }
@@ -350,23 +354,25 @@ impl Transform {
             self.enter(at);
             let (block, first) = &mut self.blocks[at];
             if block.role == Role::Removal {
-                block.remove_auxiliary(&self.variances, &mut self.cells);
+                block.remove_auxiliary(&self.variances, &mut self.linear_predictors);
                 continue;
             }
             for k in 0..block.effects.len() {
-                block.measure(k, &self.cells);
-                block.estimator.add(k, block.effects[k], &mut self.cells);
+                block.measure(k, &self.linear_predictors);
+                block
+                    .estimator
+                    .add(k, block.effects[k], &mut self.linear_predictors);
                 point[*first + k] = block.coordinates[k];
             }
         }
         point
     }
 
-    /// The effects at the last point, moved in turn so that they give these cells.
-    pub fn effects_towards(&self, cells: &[f64]) -> Vec<Vec<f64>> {
-        let mut gaps: Vec<f64> = cells
+    /// The effects at the last point, moved in turn so that they give these linear predictors.
+    pub fn effects_towards(&self, linear_predictors: &[f64]) -> Vec<Vec<f64>> {
+        let mut gaps: Vec<f64> = linear_predictors
             .iter()
-            .zip(&self.cells)
+            .zip(&self.linear_predictors)
             .map(|(to, from)| to - from)
             .collect();
         let moved = |&at: &usize| {
