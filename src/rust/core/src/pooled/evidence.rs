@@ -194,7 +194,11 @@ fn over_dates(
         (problem.events.iter().zip(&intervals.after)).filter(|(_, interval)| interval.is_none());
     let stays = Vec::from_iter(plain.filter_map(|(event, _)| event.stay));
     let mut density = target.density.clone();
-    (density.log_posterior.likelihood).refile(&problem.model, layout, &intervals.others())?;
+    (density.log_posterior.likelihood).replace_observations(
+        &problem.model,
+        layout,
+        &intervals.others(),
+    )?;
     monitor.plan(ROUNDS as usize * ROUND_DRAWS);
     let run_batch = |batch: u64| {
         let (rng, mut density) = (&mut stream(&[seed, batch]), density.clone());

@@ -117,7 +117,11 @@ impl<'a> Chronology<'a> {
     /// Takes this chronology's stays for a likelihood's own.
     pub fn impose(&self, likelihood: &mut Likelihood) -> Result<()> {
         if !self.problem.detections.is_empty() {
-            return likelihood.refile(&self.problem.model, &self.layout, &self.completed());
+            return likelihood.replace_observations(
+                &self.problem.model,
+                &self.layout,
+                &self.completed(),
+            );
         }
         for (event, &gap) in self.events.iter().zip(&self.gaps) {
             if let Some(stay) = event.stay {

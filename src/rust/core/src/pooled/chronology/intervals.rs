@@ -5,8 +5,8 @@
 use super::interval::{Interval, Piece, SequenceProcess};
 use crate::law::{Law, Terms};
 use crate::numerics::vector::{ln, ln_all};
+use crate::pooled::likelihood::design::ExitIndex;
 use crate::pooled::likelihood::record::Record;
-use crate::pooled::likelihood::slots::ExitSlot;
 use crate::pooled::likelihood::total::Likelihood;
 use crate::pooled::model::observation::Observation;
 use crate::pooled::model::parameters::Layout;
@@ -18,7 +18,7 @@ pub struct Intervals<'a> {
     problem: &'a Problem,
     /// The one after each event, unless that is a plain stay or there is none.
     pub after: Vec<Option<Interval<'a>>>,
-    slots: Vec<Vec<ExitSlot>>,
+    exit_indices: Vec<Vec<ExitIndex>>,
     pub processes: Vec<SequenceProcess>,
     /// After each event, the law of a plain stay that ends in the next. Most stays are such.
     plain: Vec<Option<Law>>,
@@ -27,16 +27,16 @@ pub struct Intervals<'a> {
 impl<'a> Intervals<'a> {
     /// At first they hide nothing.
     pub fn new(problem: &'a Problem, layout: &Layout, record: &Record) -> Self {
-        let (mut slots, mut last_key) = (Vec::new(), None);
+        let (mut exit_indices, mut last_key) = (Vec::new(), None);
         let mut interval = |recorded: &Observation| {
             let Observation { group, pattern, .. } = *recorded;
             if last_key.replace((group, pattern)) != Some((group, pattern)) {
-                slots.push(record.slots.exits(&problem.model, layout, group, pattern));
+                exit_indices.push(record.design.exits(&problem.model, layout, group, pattern));
             }
             Interval {
                 from: recorded.stay.from,
                 detection: recorded.detection.map(|k| &problem.detections[k]),
-                process: slots.len() - 1,
+                process: exit_indices.len() - 1,
                 pieces: vec![Piece {
                     to: recorded.stay.to,
                     share: 1.0,
@@ -48,7 +48,7 @@ impl<'a> Intervals<'a> {
         Self {
             problem,
             after: after.collect(),
-            slots,
+            exit_indices,
             processes: Vec::new(),
             plain: vec![None; problem.events.len()],
         }
@@ -57,8 +57,9 @@ impl<'a> Intervals<'a> {
     /// Takes the processes and the laws from the likelihood's last linear predictors.
     pub fn refresh(&mut self, likelihood: &Likelihood) {
         let states = self.problem.model.states;
-        let of = |slots: &Vec<ExitSlot>| SequenceProcess::new(states, &likelihood.exits(slots));
-        self.processes = self.slots.iter().map(of).collect();
+        let of =
+            |indices: &Vec<ExitIndex>| SequenceProcess::new(states, &likelihood.exits(indices));
+        self.processes = self.exit_indices.iter().map(of).collect();
         let each = self.problem.events.iter().zip(&self.after);
         for (law, (event, interval)) in self.plain.iter_mut().zip(each) {
             let stay = event.stay.filter(|_| interval.is_none());

@@ -4,7 +4,7 @@
 //! transitions k that could end it. Here wₖ = νᵢ pᵢⱼ mᵢⱼ / M, and gₖ is the term of `observation.rs`
 //! under the equilibrium law. Each wₖ depends on all of a group's parameters.
 
-use super::slots::ExitSlot;
+use super::design::ExitIndex;
 use crate::exit::Exit;
 use crate::numerics::logs::largest;
 use crate::numerics::vector::exp_all;
@@ -18,20 +18,20 @@ const SHORTEST: f64 = 1e-100;
 pub struct FirstWait {
     pub observation: usize,
     pub factor: Factor,
-    /// Those of every transition.
-    pub slots: Vec<ExitSlot>,
+    /// Where the design holds the law and the probability of every transition.
+    pub indices: Vec<ExitIndex>,
 }
 
 /// The slopes that a wait adds to: in each law's z and ln α, and in each log probability.
-pub struct SlotSlopes<'a> {
+pub struct WaitSlopes<'a> {
     pub by_time: &'a mut [f64],
     pub by_shape: &'a mut [f64],
     pub by_probability: &'a mut [f64],
 }
 
 impl FirstWait {
-    /// The log of its factor, given the exits in its slots.
-    pub fn evaluate(&self, states: usize, exits: &[Exit], slopes: &mut SlotSlopes) -> f64 {
+    /// Returns the log of its factor and adds to the slopes. `exits` must match its `indices`.
+    pub fn evaluate(&self, states: usize, exits: &[Exit], slopes: &mut WaitSlopes) -> f64 {
         let (chain, kind) = (EmbeddedChain::new(states, exits), self.factor.kind);
         let log_time = self.factor.time.max(SHORTEST).ln();
         // For each exit: wₖ M, and wₖ gₖ M, as logs without νᵢ pᵢⱼ; and the slopes of ln m in ln α and
@@ -61,22 +61,22 @@ impl FirstWait {
         let value = normalise_weighted(shares, flow) - normalise_weighted(weights, flow);
 
         let mut by_state = vec![0.0; states];
-        for (k, slot) in self.slots.iter().enumerate() {
+        for (k, index) in self.indices.iter().enumerate() {
             let ([mean_by_shape, by_time, by_shape], by_weight) =
                 (rates[k], shares[k] - weights[k]);
-            by_state[slot.from] += by_weight;
-            slopes.by_probability[slot.probability] += by_weight;
-            slopes.by_time[slot.law] -= by_weight;
-            slopes.by_shape[slot.law] += by_weight * mean_by_shape;
+            by_state[index.from] += by_weight;
+            slopes.by_probability[index.probability] += by_weight;
+            slopes.by_time[index.law] -= by_weight;
+            slopes.by_shape[index.law] += by_weight * mean_by_shape;
             // A term without a share may have slopes that overflow.
             if shares[k] > 0.0 {
-                slopes.by_time[slot.law] += shares[k] * by_time;
-                slopes.by_shape[slot.law] += shares[k] * by_shape;
+                slopes.by_time[index.law] += shares[k] * by_time;
+                slopes.by_shape[index.law] += shares[k] * by_shape;
             }
         }
         let potentials = chain.potentials(&by_state);
-        for (exit, slot) in exits.iter().zip(&self.slots) {
-            slopes.by_probability[slot.probability] +=
+        for (exit, index) in exits.iter().zip(&self.indices) {
+            slopes.by_probability[index.probability] +=
                 chain.shares[exit.from] * exit.probability * potentials[exit.to];
         }
         value

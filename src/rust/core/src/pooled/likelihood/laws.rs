@@ -1,6 +1,16 @@
-//! The law of every slot, at some linear predictors.
+//! The shape and scale of each law, for each group and covariate pattern: an accelerated failure
+//! time model, with a log-linear model for the shape.
+//!
+//! A group's median m and spread s give the shape α₀(s), and the median q(s) of that shape at scale
+//! 1 (`model/spread.rs`). With covariates x on the scale and w on the shape,
+//!
+//! ```text
+//! ln θ = ln m - ln q(s) + (x - x̄)ᵀβ + offset,    ln α = ln α₀(s) + wᵀγ,
+//! ```
+//!
+//! where x̄ is the mean of x over that group's stays under that law.
 
-use super::slots::LawSlot;
+use super::design::LawKey;
 use crate::law::Family;
 use crate::numerics::lookup::{runs_of, Lookup};
 use crate::numerics::vector::{exp_all, vectorised};
@@ -13,11 +23,11 @@ use std::ops::Range;
 pub struct Laws {
     table: &'static SpreadTable,
     spreads: Range<usize>,
-    /// The group law of each slot.
+    /// The group law from which each law of the design derives.
     group_laws: Lookup,
     on_scale: Vec<Regression>,
     on_shape: Vec<Regression>,
-    /// The known term of each slot's ln θ, or none.
+    /// The offset in each law's ln θ. It is empty if the model has none.
     offsets: Vec<f64>,
     /// For each group law: ln α and ln θ before covariates.
     by_group_law: [Vec<f64>; 2],
@@ -35,17 +45,17 @@ impl Laws {
         layout: &Layout,
         covariates: &[Covariates; 3],
         covariate_means: &Covariates,
-        slots: &[LawSlot],
+        keys: &[LawKey],
     ) -> Self {
-        let regressions = |part: usize, value: &dyn Fn(&LawSlot, usize) -> f64| {
+        let regressions = |part: usize, value: &dyn Fn(&LawKey, usize) -> f64| {
             let width = layout.widths[part];
             let of_law = |(law, run): (usize, Range<usize>)| {
                 let first = layout.coefficients(part).start + law * width;
                 Regression::new(first..first + width, run.clone(), |at, k| {
-                    value(&slots[run.start + at], k)
+                    value(&keys[run.start + at], k)
                 })
             };
-            let runs = runs_of(slots, |slot| slot.law).into_iter();
+            let runs = runs_of(keys, |key| key.law).into_iter();
             runs.filter(|_| width > 0).map(of_law).collect()
         };
         let group_laws = layout.times().len();
@@ -53,20 +63,20 @@ impl Laws {
         Self {
             table,
             spreads: layout.spreads(),
-            group_laws: slots.iter().map(|slot| slot.group_law).collect(),
-            on_scale: regressions(SCALE, &|slot, k| {
-                covariates[SCALE].of(slot.pattern)[k] - covariate_means.of(slot.group_law)[k]
+            group_laws: keys.iter().map(|key| key.group_law).collect(),
+            on_scale: regressions(SCALE, &|key, k| {
+                covariates[SCALE].of(key.pattern)[k] - covariate_means.of(key.group_law)[k]
             }),
-            on_shape: regressions(SHAPE, &|slot, k| covariates[SHAPE].of(slot.pattern)[k]),
-            offsets: (slots.iter())
-                .filter_map(|slot| covariates[SCALE].offsets.get(slot.pattern).copied())
+            on_shape: regressions(SHAPE, &|key, k| covariates[SHAPE].of(key.pattern)[k]),
+            offsets: (keys.iter())
+                .filter_map(|key| covariates[SCALE].offsets.get(key.pattern).copied())
                 .collect(),
             by_group_law: [vec![0.0; group_laws], vec![0.0; group_laws]],
             // A family without a shape has no spreads, and keeps these values.
             at_spread: vec![table.at(0.0); group_laws],
-            shapes: vec![1.0; slots.len()],
-            log_shapes: vec![0.0; slots.len()],
-            log_scales: vec![0.0; slots.len()],
+            shapes: vec![1.0; keys.len()],
+            log_shapes: vec![0.0; keys.len()],
+            log_scales: vec![0.0; keys.len()],
         }
     }
 
@@ -112,8 +122,8 @@ impl Laws {
         }
     }
 
-    /// Sets the slopes in the laws' linear predictors, which must be 0, from those in each slot's
-    /// ln θ and ln α.
+    /// Applies the chain rule to the slopes in each law's ln θ and ln α. The `slopes` in the
+    /// medians and the spreads must be 0 on entry.
     pub fn pull_back(&mut self, by_scale: &[f64], by_shape: &[f64], slopes: &mut [f64]) {
         self.group_laws.add_up(by_scale, slopes);
         self.on_scale

@@ -1,9 +1,12 @@
-//! The factors of all the stays, in a table for each kind, filed under the laws and the rows of
-//! probabilities that they follow. The filing serves any kind.
+//! The factors of the likelihood (`observation.rs`), sorted into one table for each kind of term.
+//!
+//! A factor with a known destination adds one term to its table, and 1 to its transition's count.
+//! A factor with an unknown destination is a finite mixture, with a term for each destination. Each
+//! term points to its law in the design, so nothing here depends on the parameters.
 
-use super::band::Band;
+use super::design::{Design, CERTAIN};
 use super::first_waits::FirstWait;
-use super::slots::{Slots, CERTAIN};
+use super::ragged::Submatrix;
 use crate::error::{Error, Result};
 use crate::model::Model;
 use crate::numerics::lookup::Lookup;
@@ -14,11 +17,11 @@ use crate::sojourns::Stay;
 use crate::stationary::UNKNOWN_STATE;
 use std::collections::BTreeMap;
 
-/// Terms of one kind, each with the slot of its law.
+/// Terms of one kind, each with the index of its law in the design.
 #[derive(Clone)]
 pub struct Table {
     pub kind: Kind,
-    pub slots: Lookup,
+    pub laws: Lookup,
     pub log_times: Vec<f64>,
     pub log_ratios: Vec<f64>,
     /// With known destinations there are none, and each term is a factor of its own.
@@ -31,12 +34,12 @@ pub struct Sums {
     pub keys: Vec<Key>,
     /// Like factors are merged, so a censored stay and its delayed re-entry cancel.
     pub powers: Vec<f64>,
-    pub bands: Vec<Band>,
+    pub submatrices: Vec<Submatrix>,
     /// The probability of each term's destination.
     pub probabilities: Lookup,
 }
 
-/// What like factors share, in the order in which they are filed.
+/// Factors with equal keys are merged, and the keys give the order of their table.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub struct Key {
     kind: Kind,
@@ -52,7 +55,7 @@ pub struct Key {
 
 #[derive(Clone, Default)]
 pub struct Record {
-    pub slots: Slots,
+    pub design: Design,
     /// The observed transitions, for each probability.
     pub counts: Vec<f64>,
     pub tables: Vec<Table>,
@@ -67,15 +70,15 @@ type Known = (Factor, usize, usize);
 
 impl Record {
     pub fn new(model: &Model, layout: &Layout, observations: &[Observation]) -> Result<Self> {
-        Self::filed(model, layout, observations, None)
+        Self::with_design(model, layout, observations, None)
     }
 
-    /// The same in given slots, which must be all that it needs.
-    pub fn filed(
+    /// Uses the design if one is given, which must then hold all that the observations need.
+    pub fn with_design(
         model: &Model,
         layout: &Layout,
         observations: &[Observation],
-        slots: Option<Slots>,
+        design: Option<Design>,
     ) -> Result<Self> {
         let (mut known, mut unknown) = (Vec::with_capacity(observations.len()), BTreeMap::new());
         for (at, observation) in observations.iter().enumerate() {
@@ -117,57 +120,57 @@ impl Record {
             let exits = model.exits(key.from).take(key.destinations);
             exits.map(|exit| (key.group, key.pattern, exit, key.destinations > 1))
         });
-        let slots = slots.unwrap_or_else(|| {
+        let design = design.unwrap_or_else(|| {
             let whole = observations
                 .iter()
                 .filter(|o| o.needs_process())
                 .flat_map(|o| {
                     (0..model.transitions.len()).map(|exit| (o.group, o.pattern, exit, true))
                 });
-            Slots::new(layout, taken.chain(possible).chain(whole))
+            Design::new(layout, taken.chain(possible).chain(whole))
         });
         let waits = (observations.iter().enumerate()).filter(|(_, o)| o.stay.from == UNKNOWN_STATE);
         let first_waits = waits.map(|(observation, wait)| FirstWait {
             observation,
             factor: wait.stay.duration_factor(),
-            slots: slots.exits(model, layout, wait.group, wait.pattern),
+            indices: design.exits(model, layout, wait.group, wait.pattern),
         });
         let mut record = Self {
             first_waits: first_waits.collect(),
-            counts: vec![0.0; slots.probabilities()],
-            slots,
+            counts: vec![0.0; design.probabilities()],
+            design,
             tables: Vec::new(),
             places: vec![None; observations.len()],
         };
         known.sort_by_key(|(factor, ..)| factor.kind);
         for of_kind in known.chunk_by(|a, b| a.0.kind == b.0.kind) {
-            record.file_known(layout, observations, of_kind);
+            record.add_known(layout, observations, of_kind);
         }
         for of_kind in unknown.chunk_by(|a, b| a.0.kind == b.0.kind) {
-            record.file_unknown(model, layout, of_kind);
+            record.add_unknown(model, layout, of_kind);
         }
         Ok(record)
     }
 
-    fn file_known(&mut self, layout: &Layout, observations: &[Observation], factors: &[Known]) {
+    fn add_known(&mut self, layout: &Layout, observations: &[Observation], factors: &[Known]) {
         let mut terms = Vec::with_capacity(factors.len());
-        // A sequence's stays come together, so each transition's last slots mostly serve again.
+        // A sequence's stays come together, so a transition's last indices can mostly be reused.
         let mut last = vec![None; layout.links.len()];
         for &(ref factor, at, exit) in factors {
             let Observation { group, pattern, .. } = observations[at];
             last[exit].take_if(|(key, _, _)| *key != (group, pattern));
             let &mut (_, law, probability) = last[exit].get_or_insert_with(|| {
-                let probability = self.slots.probability(layout, group, pattern, exit);
+                let probability = self.design.probability(layout, group, pattern, exit);
                 (
                     (group, pattern),
-                    self.slots.law(layout, group, pattern, exit),
+                    self.design.law(layout, group, pattern, exit),
                     probability,
                 )
             });
             self.counts[probability] += 1.0;
             terms.push((law, at, factor));
         }
-        let terms = sorted_by_slot(terms, self.slots.laws.len(), |term| term.0);
+        let terms = counting_sort(terms, self.design.laws.len(), |term| term.0);
         for (place, &(_, at, _)) in terms.iter().enumerate() {
             self.places[at] = observations[at]
                 .is_dated
@@ -175,48 +178,50 @@ impl Record {
         }
         self.tables.push(Table {
             kind: factors[0].0.kind,
-            slots: terms.iter().map(|term| term.0).collect(),
+            laws: terms.iter().map(|term| term.0).collect(),
             log_times: terms.iter().map(|term| term.2.time.ln()).collect(),
             log_ratios: terms.iter().map(|term| term.2.log_ratio).collect(),
             sums: None,
         });
     }
 
-    fn file_unknown(&mut self, model: &Model, layout: &Layout, factors: &[(Key, f64)]) {
+    fn add_unknown(&mut self, model: &Model, layout: &Layout, factors: &[(Key, f64)]) {
         let (keys, powers): (Vec<Key>, Vec<f64>) = factors.iter().copied().unzip();
         for (place, key) in keys.iter().enumerate() {
             if let Some(at) = key.dated {
                 self.places[at] = Some((self.tables.len(), place));
             }
         }
-        let bands = Band::list(&keys, |key| key.destinations, 0);
+        let submatrices = Submatrix::list(&keys, |key| key.destinations, 0);
         let terms = || {
-            let each = bands.iter().flat_map(Band::each);
+            let each = submatrices.iter().flat_map(Submatrix::each);
             each.map(|(place, k)| (keys[place], model.exits(keys[place].from).start + k))
         };
-        let law = |(key, exit): (Key, usize)| self.slots.law(layout, key.group, key.pattern, exit);
+        let law = |(key, exit): (Key, usize)| self.design.law(layout, key.group, key.pattern, exit);
         let probability = |(key, exit): (Key, usize)| match key.destinations {
             1 => CERTAIN,
-            _ => self.slots.probability(layout, key.group, key.pattern, exit),
+            _ => self
+                .design
+                .probability(layout, key.group, key.pattern, exit),
         };
         let times = |k: usize| terms().map(move |(key, _)| f64::from_bits(key.time_bits[k]));
         let table = Table {
             kind: keys[0].kind,
-            slots: terms().map(law).collect(),
+            laws: terms().map(law).collect(),
             log_times: times(0).map(f64::ln).collect(),
             log_ratios: times(1).collect(),
             sums: Some(Sums {
                 probabilities: terms().map(probability).collect(),
                 keys,
                 powers,
-                bands,
+                submatrices,
             }),
         };
         self.tables.push(table);
     }
 
     pub fn is_empty(&self) -> bool {
-        self.slots.laws.is_empty()
+        self.design.laws.is_empty()
     }
 
     /// The terms of exact times.
@@ -251,22 +256,26 @@ impl Table {
     #[inline]
     pub fn terms_of(&self, factor: usize) -> impl Iterator<Item = usize> {
         let (first, stride, count) = self.sums.as_ref().map_or((factor, 0, 1), |sums| {
-            let band = Band::holding(&sums.bands, factor);
-            (band.place(factor, 0), band.members.len(), band.destinations)
+            let submatrix = Submatrix::holding(&sums.submatrices, factor);
+            (
+                submatrix.place(factor, 0),
+                submatrix.rows.len(),
+                submatrix.destinations,
+            )
         });
         (0..count).map(move |k| first + k * stride)
     }
 }
 
-/// A counting sort, which keeps the order within each slot.
-fn sorted_by_slot<T: Copy>(items: Vec<T>, slots: usize, slot: impl Fn(&T) -> usize) -> Vec<T> {
-    let mut starts = vec![0; slots + 1];
-    items.iter().for_each(|item| starts[slot(item) + 1] += 1);
-    (0..slots).for_each(|k| starts[k + 1] += starts[k]);
+/// Sorts by a key below `keys`, and keeps the order of items whose keys are equal.
+fn counting_sort<T: Copy>(items: Vec<T>, keys: usize, key: impl Fn(&T) -> usize) -> Vec<T> {
+    let mut starts = vec![0; keys + 1];
+    items.iter().for_each(|item| starts[key(item) + 1] += 1);
+    (0..keys).for_each(|k| starts[k + 1] += starts[k]);
     let mut sorted = items.clone();
     for item in items {
-        sorted[starts[slot(&item)]] = item;
-        starts[slot(&item)] += 1;
+        sorted[starts[key(&item)]] = item;
+        starts[key(&item)] += 1;
     }
     sorted
 }

@@ -1,12 +1,18 @@
 //! The log-likelihood of all the stays as a function of the linear predictors, with its gradient.
 //!
-//! It adds up the factors that `observation.rs` states, table by table.
+//! ```text
+//! Σ_j n_j ln p_j + Σ ln g + Σ power × ln Σ_j p_j g_j
+//! ```
+//!
+//! Here n_j counts the observed transitions, and g is a term of `observation.rs`, such as a density
+//! or a survival function. The second sum is over the factors whose destination is known, and the
+//! third is over the others. The waits from a record's start (`first_waits.rs`) are added to these.
 
-use super::first_waits::SlotSlopes;
+use super::design::ExitIndex;
+use super::first_waits::WaitSlopes;
 use super::laws::Laws;
 use super::record::{Record, Sums, Table};
-use super::slots::ExitSlot;
-use super::transitions::Rows;
+use super::transitions::MultinomialLogit;
 use crate::error::Result;
 use crate::exit::Exit;
 use crate::law::{Family, Law, Terms};
@@ -28,15 +34,15 @@ pub struct Likelihood {
     dimension: usize,
     pub record: Record,
     laws: Laws,
-    rows: Rows,
-    /// A slot for each shape, and the number of exact times that have that shape.
+    logit: MultinomialLogit,
+    /// For each shape, the index of a law that has it and the number of exact times that have it.
     shapes: Vec<(usize, f64)>,
 
     // The rest are values at the last linear predictors.
     evaluations: Vec<Evaluation>,
     /// The stays that are expected to take each probability.
     counts: Vec<f64>,
-    /// The slopes in each slot's ln θ and ln α.
+    /// The slopes in each law's ln θ and ln α.
     by_scale: Vec<f64>,
     by_shape: Vec<f64>,
 }
@@ -61,48 +67,48 @@ impl Likelihood {
         covariate_means: &Covariates,
         record: Record,
     ) -> Self {
-        let (family, slots) = (problem.model.family, &record.slots.laws);
-        let laws = Laws::new(family, layout, &problem.covariates, covariate_means, slots);
+        let (family, keys) = (problem.model.family, &record.design.laws);
+        let laws = Laws::new(family, layout, &problem.covariates, covariate_means, keys);
         let shapes = shape_counts(&record, &laws);
         Self {
             family,
             states: problem.model.states,
             dimension: layout.dimension(),
             laws,
-            rows: Rows::new(layout, &problem.covariates[DESTINATION], &record.slots),
+            logit: MultinomialLogit::new(layout, &problem.covariates[DESTINATION], &record.design),
             shapes,
             evaluations: record.tables.iter().map(Evaluation::new).collect(),
             counts: record.counts.clone(),
-            by_scale: vec![0.0; slots.len()],
-            by_shape: vec![0.0; slots.len()],
+            by_scale: vec![0.0; keys.len()],
+            by_shape: vec![0.0; keys.len()],
             record,
         }
     }
 
-    /// Takes other observations, which need no other slots.
-    pub fn refile(
+    /// The new observations must need no law or row that the design lacks.
+    pub fn replace_observations(
         &mut self,
         model: &Model,
         layout: &Layout,
         observations: &[Observation],
     ) -> Result<()> {
-        let slots = std::mem::take(&mut self.record.slots);
-        self.record = Record::filed(model, layout, observations, Some(slots))?;
+        let design = std::mem::take(&mut self.record.design);
+        self.record = Record::with_design(model, layout, observations, Some(design))?;
         self.shapes = shape_counts(&self.record, &self.laws);
         self.evaluations = self.record.tables.iter().map(Evaluation::new).collect();
         Ok(())
     }
 
-    /// The transitions in these slots, at the last linear predictors.
-    pub fn exits(&self, slots: &[ExitSlot]) -> Vec<Exit> {
-        Vec::from_iter(slots.iter().map(|slot| Exit {
-            from: slot.from,
-            to: slot.to,
-            probability: self.rows.probabilities[slot.probability].max(1e-300),
+    /// Returns these transitions with their current probabilities and laws.
+    pub fn exits(&self, indices: &[ExitIndex]) -> Vec<Exit> {
+        Vec::from_iter(indices.iter().map(|exit| Exit {
+            from: exit.from,
+            to: exit.to,
+            probability: self.logit.probabilities[exit.probability].max(1e-300),
             law: Law::new(
                 self.family,
-                self.laws.shapes[slot.law],
-                self.laws.log_scales[slot.law],
+                self.laws.shapes[exit.law],
+                self.laws.log_scales[exit.law],
             ),
         }))
     }
@@ -111,21 +117,22 @@ impl Likelihood {
     /// needs.
     pub fn set(&mut self, linear_predictors: &[f64]) {
         self.laws.set(linear_predictors);
-        self.rows.set(linear_predictors);
+        self.logit.set(linear_predictors);
     }
 
-    /// The log-likelihood. If asked, it leaves the slopes in each slot's z and ln α.
+    /// Returns the log-likelihood. If asked, it stores the slopes in each law's z = ln(t / θ) and
+    /// ln α.
     fn total(&mut self, linear_predictors: &[f64], with_slopes: bool) -> f64 {
         self.set(linear_predictors);
         self.counts.copy_from_slice(&self.record.counts);
         self.by_scale.fill(0.0);
         self.by_shape.fill(0.0);
-        let (laws, log_probabilities) = (&self.laws, &self.rows.log_probabilities);
+        let (laws, log_probabilities) = (&self.laws, &self.logit.log_probabilities);
         let mut value = dot(&self.counts, log_probabilities);
         for (table, evaluation) in self.record.tables.iter().zip(&mut self.evaluations) {
             let terms = &mut evaluation.terms;
-            table.slots.gather(&laws.shapes, &mut terms.shapes);
-            table.slots.gather(&laws.log_scales, &mut terms.times);
+            table.laws.gather(&laws.shapes, &mut terms.shapes);
+            table.laws.gather(&laws.log_scales, &mut terms.times);
             subtract_from(&table.log_times, &mut terms.times);
             table
                 .kind
@@ -143,24 +150,24 @@ impl Likelihood {
                 weigh_slopes(&mut evaluation.terms, &evaluation.shares);
             }
             table
-                .slots
+                .laws
                 .add_up(&evaluation.terms.by_time, &mut self.by_scale);
             table
-                .slots
+                .laws
                 .add_up(&evaluation.terms.by_shape, &mut self.by_shape);
         }
         // What the kernels of exact times leave out.
-        for &(slot, count) in &self.shapes {
+        for &(index, count) in &self.shapes {
             let (constant, slope) = self
                 .family
                 .formulas
-                .constant(laws.shapes[slot], laws.log_shapes[slot]);
+                .constant(laws.shapes[index], laws.log_shapes[index]);
             value += count * constant;
-            self.by_shape[slot] += count * slope;
+            self.by_shape[index] += count * slope;
         }
         for wait in &self.record.first_waits {
-            let exits = self.exits(&wait.slots);
-            let slopes = &mut SlotSlopes {
+            let exits = self.exits(&wait.indices);
+            let slopes = &mut WaitSlopes {
                 by_time: &mut self.by_scale,
                 by_shape: &mut self.by_shape,
                 by_probability: &mut self.counts,
@@ -193,11 +200,11 @@ impl Likelihood {
     pub fn law_of(&self, observation: usize) -> Option<Law> {
         let (table, factor) = self.record.places[observation]?;
         let table = &self.record.tables[table];
-        let slot = table.slots.place(factor);
+        let index = table.laws.place(factor);
         let law = Law::new(
             self.family,
-            self.laws.shapes[slot],
-            self.laws.log_scales[slot],
+            self.laws.shapes[index],
+            self.laws.log_scales[index],
         );
         (table.kind == Kind::Exact).then_some(law)
     }
@@ -211,10 +218,10 @@ impl Likelihood {
         };
         let table = &self.record.tables[table];
         let term = |at: usize| {
-            let slot = table.slots.place(at);
+            let index = table.laws.place(at);
             let (shape, z) = (
-                self.laws.shapes[slot],
-                log_time - self.laws.log_scales[slot],
+                self.laws.shapes[index],
+                log_time - self.laws.log_scales[index],
             );
             table
                 .kind
@@ -225,26 +232,26 @@ impl Likelihood {
             None if table.kind == Kind::Exact => term(factor) - log_time,
             None => term(factor),
             Some(sums) => (table.terms_of(factor))
-                .map(|at| self.rows.log_probabilities[sums.probabilities.place(at)] + term(at))
+                .map(|at| self.logit.log_probabilities[sums.probabilities.place(at)] + term(at))
                 .fold(f64::NEG_INFINITY, log_add),
         }
     }
 }
 
-/// A slot for each shape, and the number of exact times that have that shape.
+/// For each shape, finds a law that has it and counts the exact times that have it.
 fn shape_counts(record: &Record, laws: &Laws) -> Vec<(usize, f64)> {
-    let slots = &record.slots.laws;
+    let keys = &record.design.laws;
     let mut shapes: Vec<(usize, f64)> = Vec::new();
     for table in record.exact() {
-        for slot in (0..table.log_times.len()).map(|at| table.slots.place(at)) {
+        for index in (0..table.log_times.len()).map(|at| table.laws.place(at)) {
             let is_like = |other: usize| {
-                other == slot
+                other == index
                     || (laws.shapes_ignore_covariates()
-                        && slots[other].group_law == slots[slot].group_law)
+                        && keys[other].group_law == keys[index].group_law)
             };
             match shapes.last_mut() {
                 Some((last, count)) if is_like(*last) => *count += 1.0,
-                _ => shapes.push((slot, 1.0)),
+                _ => shapes.push((index, 1.0)),
             }
         }
     }
@@ -271,11 +278,11 @@ impl Evaluation {
         for &term in &self.excluded {
             self.shares[term] = -1e300;
         }
-        for band in &sums.bands {
-            let shares = &mut self.shares[band.values.clone()];
-            let log_totals = &mut log_totals[band.members.clone()];
-            let powers = &sums.powers[band.members.clone()];
-            if band.destinations == 1 {
+        for submatrix in &sums.submatrices {
+            let shares = &mut self.shares[submatrix.values.clone()];
+            let log_totals = &mut log_totals[submatrix.rows.clone()];
+            let powers = &sums.powers[submatrix.rows.clone()];
+            if submatrix.destinations == 1 {
                 log_totals.copy_from_slice(shares);
                 shares.copy_from_slice(powers);
                 continue;
@@ -317,7 +324,7 @@ impl Density for Likelihood {
         self.by_scale.iter_mut().for_each(|slope| *slope = -*slope);
         slopes.fill(0.0);
         self.laws.pull_back(&self.by_scale, &self.by_shape, slopes);
-        self.rows.pull_back(&mut self.counts, slopes);
+        self.logit.pull_back(&mut self.counts, slopes);
         value
     }
 

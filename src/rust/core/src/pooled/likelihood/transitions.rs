@@ -1,7 +1,15 @@
-//! The probabilities of every slot, at some linear predictors.
+//! Transition probabilities: a multinomial logit, for each group and covariate pattern.
+//!
+//! ```text
+//! p_j = exp(η_j) / Σ_k exp(η_k),    η = H (c + B x).
+//! ```
+//!
+//! Here c holds a group's contrasts of log odds, B the coefficients of the covariates x, and H
+//! turns Helmert contrasts into log odds with mean 0. If n_j stays go to j, the log-likelihood has
+//! the slope n_j - p_j Σ_k n_k in η_j.
 
-use super::band::Band;
-use super::slots::Slots;
+use super::design::Design;
+use super::ragged::Submatrix;
 use crate::numerics::logs::share_out;
 use crate::numerics::lookup::{runs_of, Lookup};
 use crate::numerics::vector::add_scaled;
@@ -10,30 +18,31 @@ use crate::pooled::model::parameters::{Helmert, Layout};
 use std::ops::Range;
 
 #[derive(Clone)]
-pub struct Rows {
+pub struct MultinomialLogit {
     helmert: Helmert,
-    /// Each with the range of its contrasts, which lie as its probabilities do but lack a destination.
-    bands: Vec<(Band, Range<usize>)>,
-    /// The linear predictor of each contrast.
+    /// Each submatrix comes with the range of its contrasts. They are stored like its
+    /// probabilities, with one column fewer.
+    submatrices: Vec<(Submatrix, Range<usize>)>,
+    /// For each contrast, the linear predictor that gives its value before covariates.
     baselines: Lookup,
     on_odds: Vec<Regression>,
     contrasts: Vec<f64>,
     pub probabilities: Vec<f64>,
     pub log_probabilities: Vec<f64>,
-    /// Room for two values of each slot.
+    /// Scratch space, with one value for each row.
     totals: [Vec<f64>; 2],
 }
 
-impl Rows {
-    pub fn new(layout: &Layout, covariates: &Covariates, slots: &Slots) -> Self {
-        let (mut bands, mut baselines, mut on_odds) = (Vec::new(), Vec::new(), Vec::new());
-        for band in &slots.bands {
-            let (start, members) = (baselines.len(), &slots.rows[band.members.clone()]);
-            let runs = runs_of(members, |slot| slot.row);
-            for (destination, (row, run)) in (0..band.destinations - 1)
+impl MultinomialLogit {
+    pub fn new(layout: &Layout, covariates: &Covariates, design: &Design) -> Self {
+        let (mut submatrices, mut baselines, mut on_odds) = (Vec::new(), Vec::new(), Vec::new());
+        for submatrix in &design.submatrices {
+            let (start, keys) = (baselines.len(), &design.rows[submatrix.rows.clone()]);
+            let runs = runs_of(keys, |key| key.row);
+            for (destination, (row, run)) in (0..submatrix.destinations - 1)
                 .flat_map(|destination| runs.iter().map(move |run| (destination, run)))
             {
-                let (of_row, width) = (&members[run.clone()], covariates.width);
+                let (of_row, width) = (&keys[run.clone()], covariates.width);
                 if width > 0 {
                     let first = layout.coefficients(DESTINATION).start
                         + (layout.rows[*row].first_contrast + destination) * width;
@@ -45,20 +54,20 @@ impl Rows {
                 baselines.extend(
                     of_row
                         .iter()
-                        .map(|slot| layout.row_contrasts(slot.group, *row).start + destination),
+                        .map(|key| layout.row_contrasts(key.group, *row).start + destination),
                 );
             }
-            bands.push((band.clone(), start..baselines.len()));
+            submatrices.push((submatrix.clone(), start..baselines.len()));
         }
         Self {
             helmert: Helmert::new(layout.destinations.len()),
-            bands,
+            submatrices,
             contrasts: vec![0.0; baselines.len()],
             baselines: baselines.into_iter().collect(),
             on_odds,
-            probabilities: vec![1.0; slots.probabilities()],
-            log_probabilities: vec![0.0; slots.probabilities()],
-            totals: [(); 2].map(|()| vec![0.0; slots.rows.len()]),
+            probabilities: vec![1.0; design.probabilities()],
+            log_probabilities: vec![0.0; design.probabilities()],
+            totals: [(); 2].map(|()| vec![0.0; design.rows.len()]),
         }
     }
 
@@ -69,11 +78,11 @@ impl Rows {
             .iter()
             .for_each(|regression| regression.add(linear_predictors, &mut self.contrasts));
         let [log_totals, room] = &mut self.totals;
-        for (band, contrasts) in &self.bands {
-            let logs = &mut self.log_probabilities[band.values.clone()];
+        for (submatrix, contrasts) in &self.submatrices {
+            let logs = &mut self.log_probabilities[submatrix.values.clone()];
             let (shares, log_totals) = (
-                &mut self.probabilities[band.values.clone()],
-                &mut log_totals[..band.members.len()],
+                &mut self.probabilities[submatrix.values.clone()],
+                &mut log_totals[..submatrix.rows.len()],
             );
             self.helmert
                 .expand(&self.contrasts[contrasts.clone()], logs);
@@ -84,17 +93,17 @@ impl Rows {
         }
     }
 
-    /// Adds to the slopes in the linear predictors, given the stays that are expected to take each
-    /// probability. It spoils those counts.
+    /// Adds to the slopes in the linear predictors, given the expected number of stays that take
+    /// each probability. It overwrites those counts.
     pub fn pull_back(&mut self, counts: &mut [f64], slopes: &mut [f64]) {
-        for (band, contrasts) in &self.bands {
-            let (counts, len) = (&mut counts[band.values.clone()], band.members.len());
+        for (submatrix, contrasts) in &self.submatrices {
+            let (counts, len) = (&mut counts[submatrix.values.clone()], submatrix.rows.len());
             let totals = &mut self.totals[0][..len];
             totals.copy_from_slice(&counts[..len]);
             counts[len..]
                 .chunks_exact(len)
                 .for_each(|destination| add_scaled(totals, 1.0, destination));
-            let shares = self.probabilities[band.values.clone()].chunks_exact(len);
+            let shares = self.probabilities[submatrix.values.clone()].chunks_exact(len);
             for (counts, shares) in counts.chunks_exact_mut(len).zip(shares) {
                 for ((count, share), total) in counts.iter_mut().zip(shares).zip(&*totals) {
                     *count -= total * share;

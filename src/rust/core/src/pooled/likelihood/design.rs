@@ -1,20 +1,25 @@
-//! A slot is one group's law, or its row of probabilities, at one covariate pattern.
+//! The design: the distinct laws and rows of probabilities that the data need.
+//!
+//! There is one for each group and covariate pattern in which it occurs. Each is computed once for
+//! an evaluation of the likelihood, however many stays share it.
 
-use super::band::Band;
+use super::ragged::Submatrix;
 use crate::model::Model;
 use crate::pooled::model::parameters::Layout;
 use std::collections::BTreeSet;
 
+/// Identifies one group's law at one covariate pattern.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub struct LawSlot {
-    /// Among one group's laws, and among all groups'.
+pub struct LawKey {
+    /// The law's index among one group's laws, and then among those of all groups.
     pub law: usize,
     pub group_law: usize,
     pub pattern: usize,
 }
 
+/// Identifies one group's row of probabilities at one covariate pattern.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub struct RowSlot {
+pub struct RowKey {
     pub destinations: usize,
     pub row: usize,
     pub group: usize,
@@ -24,57 +29,57 @@ pub struct RowSlot {
 /// The probability of a transition that is certain comes first.
 pub const CERTAIN: usize = 0;
 
-/// The slots of one transition's law and probability.
+/// A transition, with the indices of its law and of its probability in the design.
 #[derive(Clone, Copy)]
-pub struct ExitSlot {
+pub struct ExitIndex {
     pub from: usize,
     pub to: usize,
     pub law: usize,
     pub probability: usize,
 }
 
-/// The slots in use, sorted.
+/// The laws and the rows are each sorted by their keys.
 #[derive(Clone, Default)]
-pub struct Slots {
-    pub laws: Vec<LawSlot>,
-    pub rows: Vec<RowSlot>,
+pub struct Design {
+    pub laws: Vec<LawKey>,
+    pub rows: Vec<RowKey>,
     /// Where the rows' probabilities lie.
-    pub bands: Vec<Band>,
+    pub submatrices: Vec<Submatrix>,
 }
 
-impl Slots {
+impl Design {
     /// Each use is a group, a covariate pattern, a transition, and whether its probability counts.
     pub fn new(layout: &Layout, uses: impl Iterator<Item = (usize, usize, usize, bool)>) -> Self {
         let (mut laws, mut rows) = (BTreeSet::new(), BTreeSet::new());
         for (group, pattern, position, is_chosen) in uses {
-            laws.insert(law_slot(layout, group, pattern, position));
-            let row = row_slot(layout, group, pattern, position).filter(|_| is_chosen);
-            rows.extend(row.map(|(slot, _)| slot));
+            laws.insert(law_key(layout, group, pattern, position));
+            let row = row_key(layout, group, pattern, position).filter(|_| is_chosen);
+            rows.extend(row.map(|(key, _)| key));
         }
         let rows = Vec::from_iter(rows);
         Self {
             laws: Vec::from_iter(laws),
-            bands: Band::list(&rows, |slot| slot.destinations, CERTAIN + 1),
+            submatrices: Submatrix::list(&rows, |key| key.destinations, CERTAIN + 1),
             rows,
         }
     }
 
     pub fn probabilities(&self) -> usize {
-        self.bands
+        self.submatrices
             .last()
-            .map_or(CERTAIN + 1, |band| band.values.end)
+            .map_or(CERTAIN + 1, |submatrix| submatrix.values.end)
     }
 
-    /// Those of every transition.
+    /// Finds the indices of every transition, for one group and covariate pattern.
     pub fn exits(
         &self,
         model: &Model,
         layout: &Layout,
         group: usize,
         pattern: usize,
-    ) -> Vec<ExitSlot> {
+    ) -> Vec<ExitIndex> {
         let each = model.transitions.iter().enumerate();
-        Vec::from_iter(each.map(|(position, transition)| ExitSlot {
+        Vec::from_iter(each.map(|(position, transition)| ExitIndex {
             from: transition.from,
             to: transition.to,
             law: self.law(layout, group, pattern, position),
@@ -83,8 +88,8 @@ impl Slots {
     }
 
     pub fn law(&self, layout: &Layout, group: usize, pattern: usize, position: usize) -> usize {
-        let wanted = law_slot(layout, group, pattern, position);
-        self.laws.partition_point(|slot| *slot < wanted)
+        let wanted = law_key(layout, group, pattern, position);
+        self.laws.partition_point(|key| *key < wanted)
     }
 
     pub fn probability(
@@ -94,33 +99,33 @@ impl Slots {
         pattern: usize,
         position: usize,
     ) -> usize {
-        row_slot(layout, group, pattern, position).map_or(CERTAIN, |(wanted, destination)| {
-            let member = self.rows.partition_point(|slot| *slot < wanted);
-            Band::holding(&self.bands, member).place(member, destination)
+        row_key(layout, group, pattern, position).map_or(CERTAIN, |(wanted, destination)| {
+            let row = self.rows.partition_point(|key| *key < wanted);
+            Submatrix::holding(&self.submatrices, row).place(row, destination)
         })
     }
 }
 
-fn law_slot(layout: &Layout, group: usize, pattern: usize, position: usize) -> LawSlot {
+fn law_key(layout: &Layout, group: usize, pattern: usize, position: usize) -> LawKey {
     let law = layout.links[position].law;
-    LawSlot {
+    LawKey {
         law,
         group_law: group * layout.laws + law,
         pattern,
     }
 }
 
-/// With the transition's destination in that row, unless it is certain.
-fn row_slot(
+/// Returns the key of a transition's row and its place in that row, or `None` if it is certain.
+fn row_key(
     layout: &Layout,
     group: usize,
     pattern: usize,
     position: usize,
-) -> Option<(RowSlot, usize)> {
+) -> Option<(RowKey, usize)> {
     let (row, destination) = layout.links[position].place?;
     let destinations = layout.rows[row].destinations.len();
     Some((
-        RowSlot {
+        RowKey {
             destinations,
             row,
             group,
