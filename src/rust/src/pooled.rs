@@ -170,9 +170,9 @@ fn core_sample_pooled(
     let events = &report.unrecorded.events;
     let unrecorded = list!(
         draws = report.unrecorded.draws as f64,
-        after = column(events, |event| Some(event.0 as f64 + 1.0)),
-        state = column(events, |event| Some(event.1 as f64 + 1.0)),
-        date = column(events, |event| Some(event.2))
+        after = column(events, |event| Some(event.after as f64 + 1.0)),
+        state = column(events, |event| Some(event.state as f64 + 1.0)),
+        date = column(events, |event| Some(event.date))
     );
     Ok(list!(
         chains = chains.finish(&attributes)?,
@@ -207,8 +207,10 @@ fn core_max_log_likelihood(target: List, session: List) -> Result<List, Error> {
 #[extendr]
 fn core_spreads(family: &str, log_spreads: &[f64]) -> Result<List, Error> {
     let table = SpreadTable::of(convert::family(family)?);
-    let part = |part: usize| column(log_spreads, |&log| Some(table.at(log)[part]));
-    Ok(list!(log_alpha = part(0), log_median = part(1)))
+    Ok(list!(
+        log_alpha = column(log_spreads, |&log| Some(table.at(log).log_shape)),
+        log_median = column(log_spreads, |&log| Some(table.at(log).log_median))
+    ))
 }
 
 extendr_module! {

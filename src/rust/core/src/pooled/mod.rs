@@ -34,11 +34,12 @@ mod sampler;
 #[cfg(test)]
 mod tests;
 
+pub use chronology::dates::UnrecordedEvent;
 pub use model::covariates::Covariates;
 pub use model::dating::{Dating, Event};
 pub use model::detection::Detection;
 pub use model::observation::Observation;
 pub use model::prior::{Normal, Prior};
 pub use model::problem::Problem;
-pub use model::spread::SpreadTable;
+pub use model::spread::{AtSpread, SpreadTable};
 pub use sampler::{Report, Unrecorded};

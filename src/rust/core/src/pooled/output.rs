@@ -96,16 +96,14 @@ impl<'a> Columns<'a> {
         }
         for (transition, link) in model.transitions.iter().zip(&layout.links) {
             let group_law = group * layout.laws + link.law;
-            let [log_shape, log_median, ..] = self.table.at(linear_predictors[layout.spreads()]
-                .get(group_law)
-                .copied()
-                .unwrap_or(0.0));
+            let log_spread = linear_predictors[layout.spreads()].get(group_law).copied();
+            let at = self.table.at(log_spread.unwrap_or(0.0));
             if let Some(column) = transition.shape_column {
-                logs[column] = log_shape;
+                logs[column] = at.log_shape;
             }
             let log_scale = linear_predictors[group_law]
                 - self.covariate_offset(group_law, linear_predictors)
-                - log_median;
+                - at.log_median;
             logs[transition.scale_column] = log_scale.clamp(-LOG_LIMIT, LOG_LIMIT);
         }
         exp_all(logs);
@@ -213,7 +211,7 @@ impl<'a> Columns<'a> {
                         .copied()
                         .unwrap_or(0.0);
                     linear_predictors[group_law] = scale.ln()
-                        + self.table.at(log_spread)[1]
+                        + self.table.at(log_spread).log_median
                         + self.covariate_offset(group_law, linear_predictors);
                 }
             }

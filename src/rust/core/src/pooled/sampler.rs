@@ -1,6 +1,7 @@
 //! Runs chains over the pooled posterior, and writes their draws into tables.
 
 use super::chain::{Chain, Target};
+use super::chronology::dates::UnrecordedEvent;
 use super::model::problem::Problem;
 use super::output::Columns;
 use super::posterior::Posterior;
@@ -20,8 +21,7 @@ const MOST_KEPT: usize = 10_000;
 #[derive(Clone, Debug, Default)]
 pub struct Unrecorded {
     pub draws: usize,
-    /// For each: the recorded event before it, its state and its date.
-    pub events: Vec<(usize, usize, f64)>,
+    pub events: Vec<UnrecordedEvent>,
 }
 
 #[derive(Clone, Debug, Default)]
@@ -103,12 +103,15 @@ impl Problem {
         })?;
         Ok(Report {
             chained,
-            divergences: by_chain.iter().map(|chain| chain.0).sum(),
+            divergences: by_chain.iter().map(|(divergences, _)| divergences).sum(),
             unrecorded: Unrecorded {
-                draws: by_chain.iter().map(|chain| chain.1.draws).sum(),
+                draws: by_chain
+                    .iter()
+                    .map(|(_, unrecorded)| unrecorded.draws)
+                    .sum(),
                 events: by_chain
                     .into_iter()
-                    .flat_map(|chain| chain.1.events)
+                    .flat_map(|(_, unrecorded)| unrecorded.events)
                     .collect(),
             },
             is_complete: target.density.is_complete,

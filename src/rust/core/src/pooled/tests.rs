@@ -6,7 +6,7 @@ use super::model::covariates::Covariates;
 use super::model::observation::Observation;
 use super::model::prior::{Normal, Prior};
 use super::model::problem::Problem;
-use super::model::spread::SpreadTable;
+use super::model::spread::{AtSpread, SpreadTable};
 use super::modes::search::Search;
 use super::noncentring::transform::Parameters;
 use super::posterior::Posterior;
@@ -145,7 +145,11 @@ fn a_median_and_a_spread_mean_the_same_in_every_family() {
     for family in FAMILIES.iter().filter(|family| family.shape.is_some()) {
         let table = SpreadTable::of(family);
         for log_spread in [-6.9, -2.03, -0.51, -0.1, 3.9] {
-            let [log_shape, log_median, ..] = table.at(log_spread);
+            let AtSpread {
+                log_shape,
+                log_median,
+                ..
+            } = table.at(log_spread);
             let law = Law::new(family, log_shape.exp(), -log_median);
             let spread = (law.log_quantile(0.75) - law.log_quantile(0.25)) / 1.572_533_583_6;
             assert!(

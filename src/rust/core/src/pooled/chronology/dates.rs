@@ -32,6 +32,14 @@ const LONGEST_RUN: usize = 8;
 /// The steps of the walk for a date whose neighbours push it into the tail of its own density.
 const PUSHED_STEPS: usize = 10;
 
+#[derive(Clone, Copy, Debug)]
+pub struct UnrecordedEvent {
+    /// The index of the recorded event before it.
+    pub after: usize,
+    pub state: usize,
+    pub date: f64,
+}
+
 #[derive(Clone)]
 pub struct Chronology<'a> {
     problem: &'a Problem,
@@ -99,13 +107,16 @@ impl<'a> Chronology<'a> {
             .flatten()
     }
 
-    /// Each unrecorded event: the recorded one before it, its state and its date.
-    pub fn unrecorded(&self) -> impl Iterator<Item = (usize, usize, f64)> + '_ {
+    pub fn unrecorded(&self) -> impl Iterator<Item = UnrecordedEvent> + '_ {
         let each = self.intervals.after.iter().enumerate();
         each.filter_map(|(k, interval)| Some((k, interval.as_ref()?)))
             .flat_map(|(k, interval)| {
                 let events = interval.unrecorded([self.dates[k], self.dates[k + 1]]);
-                events.map(move |(state, date)| (k, state, date))
+                events.map(move |(state, date)| UnrecordedEvent {
+                    after: k,
+                    state,
+                    date,
+                })
             })
     }
 
@@ -173,7 +184,8 @@ impl<'a> Chronology<'a> {
         {
             // The choice of moves must not depend on the date itself.
             let (dating, neighbours) = (&event.dating, self.neighbours(k));
-            let is_pushed = !(neighbours[0]..neighbours[1]).contains(&dating.middle());
+            let [earlier, later] = neighbours;
+            let is_pushed = !(earlier..later).contains(&dating.middle());
             for _ in 0..if is_pushed { 1 } else { 2 } {
                 let proposal = self.position(k..k + 1).redrawn(dating, rng);
                 self.try_move(likelihood, k..k + 1, proposal, 0.0, rng);
@@ -213,25 +225,29 @@ impl<'a> Chronology<'a> {
         &mut self,
         likelihood: &Likelihood,
         run: Range<usize>,
-        Position { date, gaps }: Position,
+        Position {
+            date,
+            gap_before,
+            gap_after,
+        }: Position,
         log_ratio: f64,
         rng: &mut Stream,
     ) {
         // Neither may be NaN, nor too small for its logarithm.
-        if !(gaps[0] > 1e-300 && gaps[1] > 1e-300 && log_ratio.is_finite()) {
+        if !(gap_before > 1e-300 && gap_after > 1e-300 && log_ratio.is_finite()) {
             return;
         }
         let (before, last) = (self.before(run.start), run.end - 1);
-        let new = [
-            self.intervals.log_term(likelihood, before, gaps[0]),
-            self.intervals.log_term(likelihood, last, gaps[1]),
+        let [term_before, term_after] = [
+            self.intervals.log_term(likelihood, before, gap_before),
+            self.intervals.log_term(likelihood, last, gap_after),
         ];
         let shift = date - self.dates[run.start];
-        let gain = log_ratio + (new[0] - self.terms[before]) + (new[1] - self.terms[last]);
+        let gain = log_ratio + (term_before - self.terms[before]) + (term_after - self.terms[last]);
         if gain + self.detection_gain(&run, shift) + rng.sample::<f64, _>(Exp1) > 0.0 {
             self.dates[run].iter_mut().for_each(|date| *date += shift);
-            (self.gaps[before], self.gaps[last]) = (gaps[0], gaps[1]);
-            (self.terms[before], self.terms[last]) = (new[0], new[1]);
+            (self.gaps[before], self.gaps[last]) = (gap_before, gap_after);
+            (self.terms[before], self.terms[last]) = (term_before, term_after);
         }
     }
 
@@ -246,7 +262,8 @@ impl<'a> Chronology<'a> {
     fn position(&self, run: Range<usize>) -> Position {
         Position {
             date: self.dates[run.start],
-            gaps: [self.gaps[self.before(run.start)], self.gaps[run.end - 1]],
+            gap_before: self.gaps[self.before(run.start)],
+            gap_after: self.gaps[run.end - 1],
         }
     }
 

@@ -31,8 +31,12 @@ use crate::pooled::model::detection::MAX_UNRECORDED;
 use crate::random::{pick, Stream};
 use rand::RngExt;
 
-/// The particles from each part of q, in the order above. Chosen by trial.
-const PARTICLES: [usize; 4] = [4, 12, 4, 4];
+// The number of particles from each part of q, in the order above. They were chosen by trial.
+const FROM_DATING: usize = 4;
+const FROM_PILOT: usize = 12;
+const FROM_EARLIER: usize = 4;
+const FROM_NEXT: usize = 4;
+
 /// The simulations from one event's particles. Chosen by trial.
 const PATHS: usize = 32;
 /// A normal date is never later than so many of its widths, which is 9 sd, after its mean.
@@ -154,13 +158,14 @@ impl<'a> Filter<'a> {
         };
         let Some(guide) = &self.guides[event] else {
             let date = dating.middle();
+            let [_, log_prediction] = log_predictions(date);
             return Particles {
                 dates: vec![date],
-                log_weights: vec![log_predictions(date)[1]],
+                log_weights: vec![log_prediction],
             };
         };
         let mut dates = Vec::new();
-        for (part, count) in [dating, guide].into_iter().zip(PARTICLES) {
+        for (part, count) in [(dating, FROM_DATING), (guide, FROM_PILOT)] {
             let order = |k: usize| (k as f64 + rng.random::<f64>()) / count as f64;
             dates.extend((0..count).map(order).map(|order| part.quantile(order)));
         }
@@ -170,14 +175,14 @@ impl<'a> Filter<'a> {
             let mut weights = earlier.log_weights.clone();
             normalise(&mut weights);
             dates.extend(
-                (0..PARTICLES[2]).map(|_| earlier.dates[pick(&weights, rng)] + law.sample(rng)),
+                (0..FROM_EARLIER).map(|_| earlier.dates[pick(&weights, rng)] + law.sample(rng)),
             );
             let log_scale = law.parts().1.log_scale;
             log_density(&law, log_scale) - intervals.log_term(likelihood, before, log_scale.exp())
         });
         let backward = law_after(event).map(|(_, law)| {
             let next = self.events[event + 1].dating.middle();
-            dates.extend((0..PARTICLES[3]).map(|_| next - law.sample(rng)));
+            dates.extend((0..FROM_NEXT).map(|_| next - law.sample(rng)));
             (law, next)
         });
         let log_weight = |&date: &f64| {
@@ -194,7 +199,7 @@ impl<'a> Filter<'a> {
             ];
             parts
                 .iter_mut()
-                .zip(PARTICLES)
+                .zip([FROM_DATING, FROM_PILOT, FROM_EARLIER, FROM_NEXT])
                 .for_each(|(log, count)| *log += ln(count as f64));
             // `max` turns the NaN of an impossible date into a weight of 0.
             (log_dating + log_prediction - log_sum(&parts)).max(f64::NEG_INFINITY)

@@ -18,14 +18,16 @@ const LOG_REACHES: [f64; 2] = [-1.0, 3.0];
 #[derive(Clone, Copy)]
 pub struct Position {
     pub date: f64,
-    pub gaps: [f64; 2],
+    pub gap_before: f64,
+    pub gap_after: f64,
 }
 
 impl Position {
     pub fn shifted(self, shift: f64) -> Self {
         Self {
             date: self.date + shift,
-            gaps: [self.gaps[0] + shift, self.gaps[1] - shift],
+            gap_before: self.gap_before + shift,
+            gap_after: self.gap_after - shift,
         }
     }
 
@@ -37,30 +39,33 @@ impl Position {
 
     /// A step of the walk, and its log acceptance ratio from all but the stays.
     #[inline]
-    pub fn walked(self, dating: &Dating, neighbours: [f64; 2], rng: &mut Stream) -> (Self, f64) {
+    pub fn walked(
+        self,
+        dating: &Dating,
+        [earlier, later]: [f64; 2],
+        rng: &mut Stream,
+    ) -> (Self, f64) {
         let [lower, upper] = dating.bounds();
-        let room = [
-            if neighbours[0] >= lower {
-                self.gaps[0]
-            } else {
-                self.date - lower
-            },
-            if neighbours[1] <= upper {
-                self.gaps[1]
-            } else {
-                upper - self.date
-            },
-        ];
+        let below = if earlier >= lower {
+            self.gap_before
+        } else {
+            self.date - lower
+        };
+        let above = if later <= upper {
+            self.gap_after
+        } else {
+            upper - self.date
+        };
         let step =
             exp(rng.random_range(LOG_REACHES[0]..LOG_REACHES[1])) * rng.random_range(-1.0..1.0);
-        let (moved, log_jacobian) = stretch(room, step);
-        let shift = if room[0] < room[1] {
-            moved[0] - room[0]
+        let ([new_below, new_above], log_jacobian) = stretch([below, above], step);
+        let shift = if below < above {
+            new_below - below
         } else {
-            room[1] - moved[1]
+            above - new_above
         };
-        let gap = |side: usize| match self.gaps[side].is_finite() {
-            true => (self.gaps[side] - room[side]) + moved[side],
+        let new_gap = |gap: f64, room: f64, new_room: f64| match gap.is_finite() {
+            true => (gap - room) + new_room,
             false => f64::INFINITY,
         };
         let date = self.date + shift;
@@ -68,7 +73,8 @@ impl Position {
         (
             Self {
                 date,
-                gaps: [gap(0), gap(1)],
+                gap_before: new_gap(self.gap_before, below, new_below),
+                gap_after: new_gap(self.gap_after, above, new_above),
             },
             log_ratio,
         )
@@ -101,15 +107,16 @@ mod tests {
         let rng = &mut stream(&[1]);
         let mut now = Position {
             date: 1000.5,
-            gaps: [0.5, f64::INFINITY],
+            gap_before: 0.5,
+            gap_after: f64::INFINITY,
         };
         let mut step = || {
             let (next, log_ratio) = now.walked(&dating, [1000.0, f64::INFINITY], rng);
-            let gain = log_ratio - 0.95 * (next.gaps[0] / now.gaps[0]).ln();
+            let gain = log_ratio - 0.95 * (next.gap_before / now.gap_before).ln();
             if gain + rng.sample::<f64, _>(Exp1) > 0.0 {
                 now = next;
             }
-            now.gaps[0].powf(0.05)
+            now.gap_before.powf(0.05)
         };
         let orders: Vec<f64> = (0..1_000_000).map(|_| step()).collect();
         assert_mean(&orders, 0.5);

@@ -44,7 +44,11 @@ pub fn too_many() -> Error {
 }
 
 /// A stay as it is simulated: the state that it ends in, and its length.
-type Step = (Option<usize>, f64);
+#[derive(Clone, Copy)]
+struct Step {
+    to: Option<usize>,
+    duration: f64,
+}
 
 /// An update of one interval, which works through it from one end.
 struct Sweep<'a> {
@@ -79,7 +83,10 @@ impl Interval<'_> {
         let is_whole =
             process.is_regular && length < LONGEST_WHOLE * usual && rng.random_bool(WHOLE_SHARE);
         let meeting = rng.random::<f64>();
-        let mut steps = Vec::from_iter(self.pieces.iter().map(|p| (p.to, p.share * length)));
+        let mut steps = Vec::from_iter(self.pieces.iter().map(|piece| Step {
+            to: piece.to,
+            duration: piece.share * length,
+        }));
         let mut state = self.from;
         for (direction, begins, share) in [
             (1.0, begins, meeting),
@@ -102,22 +109,22 @@ impl Interval<'_> {
                 ahead: steps,
             };
             let width = usual * (LOG_LONGEST_BLOCK * rng.random::<f64>()).exp();
-            let mut block = match is_whole {
+            let [mut from, mut until] = match is_whole {
                 true => [if share > 0.5 { 0.0 } else { length }, length],
                 false => [0.0, width * rng.random_range(0.5..1.0)],
             };
-            while block[0] < share * length {
-                sweep.redraw_block([block[0], block[1].min(length)], rng)?;
-                block = [block[1], block[1] + width];
+            while from < share * length {
+                sweep.redraw_block([from, until.min(length)], rng)?;
+                (from, until) = (until, until + width);
             }
             steps = sweep.passed;
             steps.extend(sweep.ahead.iter().rev());
             state = reverse(state, &mut steps);
         }
-        let total: f64 = steps.iter().map(|step| step.1).sum();
+        let total: f64 = steps.iter().map(|step| step.duration).sum();
         self.pieces.clear();
         self.pieces
-            .extend(steps.iter().map(|&(to, duration)| Piece {
+            .extend(steps.iter().map(|&Step { to, duration }| Piece {
                 to,
                 share: duration / total,
             }));
@@ -129,7 +136,7 @@ impl Interval<'_> {
 /// state and a censored last stay change places.
 fn reverse(first: usize, steps: &mut [Step]) -> usize {
     let mut before = (first != UNKNOWN_STATE).then_some(first);
-    (steps.iter_mut()).for_each(|step| std::mem::swap(&mut step.0, &mut before));
+    (steps.iter_mut()).for_each(|step| std::mem::swap(&mut step.to, &mut before));
     steps.reverse();
     before.unwrap_or(UNKNOWN_STATE)
 }
@@ -150,7 +157,11 @@ impl Sweep<'_> {
         let tilts = self.detection.tilts(self.date(0.5 * (from + until)));
         let mut log_weight = 0.0;
         // The block's present events, and then the stay that leaves it.
-        while let &[_, .., (Some(to), duration)] = &self.ahead[..] {
+        while let &[_, .., Step {
+            to: Some(to),
+            duration,
+        }] = &self.ahead[..]
+        {
             if until < self.length && self.time + duration >= until {
                 break;
             }
@@ -160,7 +171,7 @@ impl Sweep<'_> {
             self.passed.extend(self.ahead.pop());
         }
         let (last, present) = (self.ahead.len() - 1, self.passed.len());
-        let (to, duration) = self.ahead[last];
+        let Step { to, duration } = self.ahead[last];
         let beyond = match until < self.length {
             true => (self.time + duration - until).max(0.0),
             false => 0.0,
@@ -180,7 +191,7 @@ impl Sweep<'_> {
         if gain + rng.sample::<f64, _>(Exp1) > 0.0 {
             self.passed.drain(kept..present);
             (self.state, self.time) = (state, time);
-            self.ahead[last].1 = (until - time) + beyond;
+            self.ahead[last].duration = (until - time) + beyond;
         } else {
             self.passed.truncate(present);
         }
@@ -210,7 +221,10 @@ impl Sweep<'_> {
             if log_weight == f64::NEG_INFINITY {
                 break;
             }
-            self.passed.push((Some(to), duration));
+            self.passed.push(Step {
+                to: Some(to),
+                duration,
+            });
         }
         None
     }

@@ -16,7 +16,7 @@ use crate::numerics::lookup::{runs_of, Lookup};
 use crate::numerics::vector::{exp_all, vectorised};
 use crate::pooled::model::covariates::{Covariates, Regression, SCALE, SHAPE};
 use crate::pooled::model::parameters::Layout;
-use crate::pooled::model::spread::SpreadTable;
+use crate::pooled::model::spread::{AtSpread, SpreadTable};
 use std::ops::Range;
 
 #[derive(Clone)]
@@ -30,9 +30,10 @@ pub struct Laws {
     /// The offset in each law's ln θ. It is empty if the model has none.
     offsets: Vec<f64>,
     /// For each group law: ln α and ln θ before covariates.
-    by_group_law: [Vec<f64>; 2],
-    /// For each group law: ln α and ln(median / θ), and then their slopes in the log spread.
-    at_spread: Vec<[f64; 4]>,
+    baseline_log_shapes: Vec<f64>,
+    baseline_log_scales: Vec<f64>,
+    /// What each group law's current spread implies.
+    at_spread: Vec<AtSpread>,
     pub shapes: Vec<f64>,
     pub log_shapes: Vec<f64>,
     pub log_scales: Vec<f64>,
@@ -71,7 +72,8 @@ impl Laws {
             offsets: (keys.iter())
                 .filter_map(|key| covariates[SCALE].offsets.get(key.pattern).copied())
                 .collect(),
-            by_group_law: [vec![0.0; group_laws], vec![0.0; group_laws]],
+            baseline_log_shapes: vec![0.0; group_laws],
+            baseline_log_scales: vec![0.0; group_laws],
             // A family without a shape has no spreads, and keeps these values.
             at_spread: vec![table.at(0.0); group_laws],
             shapes: vec![1.0; keys.len()],
@@ -86,10 +88,9 @@ impl Laws {
     }
 
     pub fn set(&mut self, linear_predictors: &[f64]) {
-        let (spreads, [log_shapes, log_scales]) = (
-            &linear_predictors[self.spreads.clone()],
-            &mut self.by_group_law,
-        );
+        let spreads = &linear_predictors[self.spreads.clone()];
+        let (log_shapes, log_scales) =
+            (&mut self.baseline_log_shapes, &mut self.baseline_log_scales);
         vectorised(
             #[inline(always)]
             || {
@@ -98,7 +99,7 @@ impl Laws {
                 for ((log_shape, log_scale), (at, median)) in
                     laws.zip(self.at_spread.iter().zip(linear_predictors))
                 {
-                    (*log_shape, *log_scale) = (at[0], median - at[1]);
+                    (*log_shape, *log_scale) = (at.log_shape, median - at.log_median);
                 }
             },
         );
@@ -138,7 +139,7 @@ impl Laws {
             for ((slope, by_scale), at) in
                 of_spreads.iter_mut().zip(of_medians).zip(&self.at_spread)
             {
-                *slope = *slope * at[2] - *by_scale * at[3];
+                *slope = *slope * at.shape_slope - *by_scale * at.median_slope;
             }
         }
     }

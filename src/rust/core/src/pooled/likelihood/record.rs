@@ -48,7 +48,9 @@ pub struct Key {
     pub from: usize,
     pub group: usize,
     pub pattern: usize,
-    time_bits: [u64; 2],
+    /// The factor's time and log ratio are held as bits, which can be ordered.
+    time_bits: u64,
+    log_ratio_bits: u64,
     /// An observation with uncertain dates is like no other.
     dated: Option<usize>,
 }
@@ -104,7 +106,8 @@ impl Record {
                             from: stay.from,
                             group,
                             pattern,
-                            time_bits: [factor.time, factor.log_ratio].map(f64::to_bits),
+                            time_bits: factor.time.to_bits(),
+                            log_ratio_bits: factor.log_ratio.to_bits(),
                             dated: (is_dated && power > 0.0).then_some(at),
                         };
                         *unknown.entry(key).or_insert(0.0) += power;
@@ -170,7 +173,7 @@ impl Record {
             self.counts[probability] += 1.0;
             terms.push((law, at, factor));
         }
-        let terms = counting_sort(terms, self.design.laws.len(), |term| term.0);
+        let terms = counting_sort(terms, self.design.laws.len(), |&(law, ..)| law);
         for (place, &(_, at, _)) in terms.iter().enumerate() {
             self.places[at] = observations[at]
                 .is_dated
@@ -178,9 +181,9 @@ impl Record {
         }
         self.tables.push(Table {
             kind: factors[0].0.kind,
-            laws: terms.iter().map(|term| term.0).collect(),
-            log_times: terms.iter().map(|term| term.2.time.ln()).collect(),
-            log_ratios: terms.iter().map(|term| term.2.log_ratio).collect(),
+            laws: terms.iter().map(|&(law, ..)| law).collect(),
+            log_times: terms.iter().map(|(.., factor)| factor.time.ln()).collect(),
+            log_ratios: terms.iter().map(|(.., factor)| factor.log_ratio).collect(),
             sums: None,
         });
     }
@@ -204,12 +207,15 @@ impl Record {
                 .design
                 .probability(layout, key.group, key.pattern, exit),
         };
-        let times = |k: usize| terms().map(move |(key, _)| f64::from_bits(key.time_bits[k]));
         let table = Table {
             kind: keys[0].kind,
             laws: terms().map(law).collect(),
-            log_times: times(0).map(f64::ln).collect(),
-            log_ratios: times(1).collect(),
+            log_times: terms()
+                .map(|(key, _)| f64::from_bits(key.time_bits).ln())
+                .collect(),
+            log_ratios: terms()
+                .map(|(key, _)| f64::from_bits(key.log_ratio_bits))
+                .collect(),
             sums: Some(Sums {
                 probabilities: terms().map(probability).collect(),
                 keys,

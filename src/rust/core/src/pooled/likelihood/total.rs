@@ -55,8 +55,9 @@ struct Evaluation {
     shares: Vec<f64>,
     /// Terms that are left out of their sums for now.
     excluded: Vec<usize>,
-    /// The log of each sum, and room to work in.
-    totals: [Vec<f64>; 2],
+    /// The log of each sum, and scratch space of the same length.
+    log_totals: Vec<f64>,
+    room: Vec<f64>,
 }
 
 impl Likelihood {
@@ -265,13 +266,14 @@ impl Evaluation {
             terms: Terms::new(table.log_times.len()),
             shares: vec![0.0; if sums > 0 { table.log_times.len() } else { 0 }],
             excluded: Vec::new(),
-            totals: [vec![0.0; sums], vec![0.0; sums]],
+            log_totals: vec![0.0; sums],
+            room: vec![0.0; sums],
         }
     }
 
     /// Returns Σ power × ln Σ_j p_j term_j, and sets the shares.
     fn sum_out(&mut self, sums: &Sums, log_probabilities: &[f64]) -> f64 {
-        let (terms, [log_totals, room]) = (&mut self.terms, &mut self.totals);
+        let (terms, log_totals, room) = (&mut self.terms, &mut self.log_totals, &mut self.room);
         sums.probabilities
             .gather(log_probabilities, &mut self.shares);
         add_scaled(&mut self.shares, 1.0, &terms.values);

@@ -30,7 +30,8 @@ pub struct MultinomialLogit {
     pub probabilities: Vec<f64>,
     pub log_probabilities: Vec<f64>,
     /// Scratch space, with one value for each row.
-    totals: [Vec<f64>; 2],
+    totals: Vec<f64>,
+    room: Vec<f64>,
 }
 
 impl MultinomialLogit {
@@ -67,7 +68,8 @@ impl MultinomialLogit {
             on_odds,
             probabilities: vec![1.0; design.probabilities()],
             log_probabilities: vec![0.0; design.probabilities()],
-            totals: [(); 2].map(|()| vec![0.0; design.rows.len()]),
+            totals: vec![0.0; design.rows.len()],
+            room: vec![0.0; design.rows.len()],
         }
     }
 
@@ -77,7 +79,7 @@ impl MultinomialLogit {
         self.on_odds
             .iter()
             .for_each(|regression| regression.add(linear_predictors, &mut self.contrasts));
-        let [log_totals, room] = &mut self.totals;
+        let (log_totals, room) = (&mut self.totals, &mut self.room);
         for (submatrix, contrasts) in &self.submatrices {
             let logs = &mut self.log_probabilities[submatrix.values.clone()];
             let (shares, log_totals) = (
@@ -98,7 +100,7 @@ impl MultinomialLogit {
     pub fn pull_back(&mut self, counts: &mut [f64], slopes: &mut [f64]) {
         for (submatrix, contrasts) in &self.submatrices {
             let (counts, len) = (&mut counts[submatrix.values.clone()], submatrix.rows.len());
-            let totals = &mut self.totals[0][..len];
+            let totals = &mut self.totals[..len];
             totals.copy_from_slice(&counts[..len]);
             counts[len..]
                 .chunks_exact(len)

@@ -122,17 +122,19 @@ impl Layout {
     /// Of the covariates on the scale, the shape or the destination: by law or contrast, then by covariate.
     #[inline]
     pub fn coefficients(&self, part: usize) -> Range<usize> {
+        let [on_scale, on_shape, on_odds] = self.widths;
         let sizes = [
-            self.laws * self.widths[0],
-            self.laws * self.widths[1],
-            self.contrasts * self.widths[2],
+            self.laws * on_scale,
+            self.laws * on_shape,
+            self.contrasts * on_odds,
         ];
         let first = self.odds().end + sizes[..part].iter().sum::<usize>();
         first..first + sizes[part]
     }
 
     pub fn dimension(&self) -> usize {
-        self.coefficients(2).end
+        let last_part = self.widths.len() - 1;
+        self.coefficients(last_part).end
     }
 
     pub fn row_contrasts(&self, group: usize, row: usize) -> Range<usize> {

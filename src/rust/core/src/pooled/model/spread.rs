@@ -17,6 +17,20 @@ const STEEPEST: f64 = 4.0;
 /// The spreads that [`SpreadTable::at_each`] takes at a time. Any number gives the same values.
 const AT_ONCE: usize = 32;
 
+/// What a log spread implies for a law. The fields are in the order of the table's cubics, so that
+/// one vector instruction can store them all.
+#[derive(Clone, Copy, Debug, Default)]
+#[repr(C)]
+pub struct AtSpread {
+    /// ln α
+    pub log_shape: f64,
+    /// ln(median / θ)
+    pub log_median: f64,
+    /// The slopes of those two in the log spread.
+    pub shape_slope: f64,
+    pub median_slope: f64,
+}
+
 /// For each step, the coefficients of four cubics side by side: of ln α and of ln(median / θ), and
 /// then of their slopes.
 pub struct SpreadTable(Vec<[[f64; 4]; 4]>);
@@ -32,24 +46,24 @@ impl SpreadTable {
         TABLES[position].get_or_init(|| Self::new(family))
     }
 
-    /// ln α and ln(median / θ) at a log spread, and then their two slopes.
     #[inline(always)]
-    pub fn at(&self, log_spread: f64) -> [f64; 4] {
+    pub fn at(&self, log_spread: f64) -> AtSpread {
         self.read(self.locate(log_spread))
     }
 
-    /// The same at many log spreads.
+    /// Does what [`at`](Self::at) does, for many log spreads.
     #[inline(always)]
-    pub fn at_each(&self, log_spreads: &[f64], values: &mut [[f64; 4]]) {
+    pub fn at_each(&self, log_spreads: &[f64], values: &mut [AtSpread]) {
         // In two passes, because the compiler vectorises the first over the spreads and the second
         // over the four cubics. In one pass it vectorises nothing.
         let mut places = [[0.0; AT_ONCE]; 3];
+        let [steps, positions, rates] = &mut places;
         for (log_spreads, values) in log_spreads.chunks(AT_ONCE).zip(values.chunks_mut(AT_ONCE)) {
             for (k, &log_spread) in (0..AT_ONCE).zip(log_spreads) {
-                [places[0][k], places[1][k], places[2][k]] = self.locate(log_spread);
+                [steps[k], positions[k], rates[k]] = self.locate(log_spread);
             }
             for (k, values) in (0..AT_ONCE).zip(values) {
-                *values = self.read([places[0][k], places[1][k], places[2][k]]);
+                *values = self.read([steps[k], positions[k], rates[k]]);
             }
         }
     }
@@ -65,16 +79,23 @@ impl SpreadTable {
     }
 
     #[inline(always)]
-    fn read(&self, [step, t, rate]: [f64; 3]) -> [f64; 4] {
+    fn read(&self, [step, t, rate]: [f64; 3]) -> AtSpread {
         let ([a, b, c, d], factors) = (&self.0[step as i32 as usize], [1.0, 1.0, rate, rate]);
-        std::array::from_fn(|k| factors[k] * (a[k] + t * (b[k] + t * (c[k] + t * d[k]))))
+        let [log_shape, log_median, shape_slope, median_slope] =
+            std::array::from_fn(|k| factors[k] * (a[k] + t * (b[k] + t * (c[k] + t * d[k]))));
+        AtSpread {
+            log_shape,
+            log_median,
+            shape_slope,
+            median_slope,
+        }
     }
 
     pub fn log_spread(&self, shape: f64) -> f64 {
-        let sign = self.at(0.0)[2].signum();
+        let sign = self.at(0.0).shape_slope.signum();
         let excess = |log_spread: f64| {
-            let [log_shape, _, slope, _] = self.at(log_spread);
-            (sign * (log_shape - shape.ln()), sign * slope)
+            let at = self.at(log_spread);
+            (sign * (at.log_shape - shape.ln()), sign * at.shape_slope)
         };
         rising_root(excess, 0.0, [LEAST, MOST])
     }
@@ -153,12 +174,13 @@ mod tests {
     #[test]
     fn a_weibull_has_its_closed_form_at_many_spreads() {
         let log_spreads = Vec::from_iter((0..3 * AT_ONCE + 5).map(|k| 0.13 * k as f64 - 8.0));
-        let mut values = vec![[f64::NAN; 4]; log_spreads.len()];
+        let mut values = vec![AtSpread::default(); log_spreads.len()];
         SpreadTable::of(&WEIBULL).at_each(&log_spreads, &mut values);
-        for (log_spread, found) in log_spreads.into_iter().zip(values) {
+        for (log_spread, at) in log_spreads.into_iter().zip(values) {
             // The spread is 1 / α, and the median is θ (ln 2)^(1 / α).
             let held = log_spread.clamp(LEAST, MOST);
             let (log_median, rate) = (held.exp() * 2f64.ln().ln(), f64::from(held == log_spread));
+            let found = [at.log_shape, at.log_median, at.shape_slope, at.median_slope];
             let exact = [-held, log_median, -rate, rate * log_median];
             assert!((0..4).all(|k| (found[k] - exact[k]).abs() <= 1e-4 * (1.0 + exact[k].abs())));
         }

@@ -9,8 +9,14 @@ use std::collections::{BTreeMap, BTreeSet};
 struct Censored {
     key: Key,
     count: f64,
-    /// Each destination, with the place of its term in the likelihood.
-    terms: Vec<(usize, usize)>,
+    terms: Vec<Term>,
+}
+
+/// A destination, with the place of its term in the likelihood's table.
+#[derive(Clone)]
+struct Term {
+    to: usize,
+    place: usize,
 }
 
 #[derive(Clone)]
@@ -33,6 +39,7 @@ pub fn scopes(problem: &Problem, record: &Record) -> Vec<Scope> {
         let destinations = model.exits(key.from).map(|exit| model.transitions[exit].to);
         let terms = destinations
             .zip(record.tables[table].terms_of(at))
+            .map(|(to, place)| Term { to, place })
             .collect();
         (key.destinations > 1 && count > 0.0).then_some(Censored { key, count, terms })
     };
@@ -66,22 +73,22 @@ impl StaySet {
     }
 
     fn places(&self) -> Vec<usize> {
-        self.0.iter().map(|stays| stays.terms[0].1).collect()
+        self.0.iter().map(|stays| stays.terms[0].place).collect()
     }
 
     pub fn destinations(&self) -> BTreeSet<usize> {
         self.0
             .iter()
             .flat_map(|stays| &stays.terms)
-            .map(|term| term.0)
+            .map(|term| term.to)
             .collect()
     }
 
     /// Those that can end in a state, each with that term.
     fn able(&self, to: usize) -> impl Iterator<Item = (&Censored, usize)> {
         self.0.iter().filter_map(move |stays| {
-            let term = stays.terms.iter().find(|term| term.0 == to)?;
-            Some((stays, term.1))
+            let term = stays.terms.iter().find(|term| term.to == to)?;
+            Some((stays, term.place))
         })
     }
 
@@ -89,8 +96,8 @@ impl StaySet {
     pub fn other_terms(&self, to: usize) -> Vec<usize> {
         let terms = self.able(to).flat_map(|(stays, _)| &stays.terms);
         terms
-            .filter(|term| term.0 != to)
-            .map(|term| term.1)
+            .filter(|term| term.to != to)
+            .map(|term| term.place)
             .collect()
     }
 

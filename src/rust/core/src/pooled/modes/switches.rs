@@ -47,8 +47,10 @@ struct Basis {
     origin: Vec<f64>,
     precisions: Vec<f64>,
     offsets: Vec<Vec<f64>>,
-    /// Each offset times the precisions, and its products with the offsets up to itself.
-    weighted: Vec<(Vec<f64>, Vec<f64>)>,
+    /// Each offset times the precisions.
+    weighted: Vec<Vec<f64>>,
+    /// The lower triangle of the offsets' Gram matrix, by rows.
+    gram: Vec<Vec<f64>>,
     inverse_gram: Matrix,
 }
 
@@ -64,11 +66,7 @@ impl Basis {
     /// The least-squares coefficients of these linear predictors.
     fn coefficients(&self, linear_predictors: &[f64]) -> Vec<f64> {
         let apart = self.apart(linear_predictors);
-        let products: Vec<f64> = self
-            .weighted
-            .iter()
-            .map(|row| dot(&row.0, &apart))
-            .collect();
+        let products: Vec<f64> = self.weighted.iter().map(|row| dot(row, &apart)).collect();
         self.inverse_gram.times(&products)
     }
 
@@ -92,8 +90,9 @@ impl Basis {
         }
         products.push(square);
         self.offsets.push(offset);
-        self.weighted.push((weighted, products));
-        let gram = |i: usize, j: usize| self.weighted[i.max(j)].1[i.min(j)];
+        self.weighted.push(weighted);
+        self.gram.push(products);
+        let gram = |i: usize, j: usize| self.gram[i.max(j)][i.min(j)];
         self.inverse_gram = Matrix::from_fn(self.offsets.len(), gram).inverse();
         true
     }
@@ -106,7 +105,7 @@ impl Basis {
             row[switch].recip().min(STEEPEST),
             vec![0.0; self.origin.len()],
         );
-        for (share, (weighted, _)) in row.iter().zip(&self.weighted) {
+        for (share, weighted) in row.iter().zip(&self.weighted) {
             add_scaled(&mut slopes, steepness * share, weighted);
         }
         let intercept = -0.5 * steepness - dot(&slopes, &self.origin);
@@ -135,6 +134,7 @@ pub fn build_switches(
             .collect(),
         offsets: Vec::new(),
         weighted: Vec::new(),
+        gram: Vec::new(),
         inverse_gram: Matrix::from_fn(0, |_, _| 0.0),
     };
     for (parameters, log_mass) in in_order(&mut density, &basis, others, monitor)? {

@@ -55,9 +55,15 @@ pub struct Parameters {
 }
 
 #[derive(Clone)]
+struct PlacedBlock {
+    block: Block,
+    /// The place of its first coordinate in a point.
+    first: usize,
+}
+
+#[derive(Clone)]
 pub struct Transform {
-    /// Each with the place of its first coordinate.
-    blocks: Vec<(Block, usize)>,
+    blocks: Vec<PlacedBlock>,
     /// The block of each batch, and the blocks of the medians if they have spreads.
     of_batch: Vec<usize>,
     of_medians: Range<usize>,
@@ -100,8 +106,7 @@ impl Transform {
             .iter()
             .map(|precision| 1.0 / precision)
             .collect();
-        let (mut placed, mut of_batch, mut starts) =
-            (Vec::new(), vec![0; batches.len()], Vec::new());
+        let (mut placed, mut of_batch, mut of_medians) = (Vec::new(), vec![0; batches.len()], 0..0);
         let mut group_splits = Vec::new();
         for (quantity, range) in [
             (SPREAD, layout.spreads()),
@@ -109,7 +114,7 @@ impl Transform {
             (ODDS, layout.odds()),
             (ALONE, 0..0),
         ] {
-            starts.push(placed.len());
+            let first_block = placed.len();
             let of_quantity =
                 (0..batches.len()).filter(|&batch| batches[batch].quantity == quantity);
             let first_group = range.start..range.start + range.len() / layout.groups;
@@ -131,18 +136,20 @@ impl Transform {
                     of_batch[block.batch] = placed.len();
                 }
                 let coordinates = block.effects.len() * usize::from(block.role != Role::Removal);
-                placed.push((block, dimension));
+                placed.push(PlacedBlock {
+                    block,
+                    first: dimension,
+                });
                 dimension += coordinates;
+            }
+            if quantity == TIME && layout.has_spread {
+                of_medians = first_block..placed.len();
             }
         }
         Self {
             blocks: placed,
             of_batch,
-            of_medians: if layout.has_spread {
-                starts[1]..starts[2]
-            } else {
-                0..0
-            },
+            of_medians,
             group_splits,
             median_noise: MedianNoise::new(layout, pseudo_data),
             log_scales: batches.iter().map(|batch| batch.scale.ln()).collect(),
@@ -178,12 +185,12 @@ impl Transform {
     pub fn effects(&self) -> impl Iterator<Item = &Vec<f64>> {
         self.of_batch
             .iter()
-            .map(|&block| &self.blocks[block].0.effects)
+            .map(|&block| &self.blocks[block].block.effects)
     }
 
     /// Adds a multiple of these shifts to the pseudo-data's values. The Jacobian does not change.
     pub fn shift_pseudo_data(&mut self, factor: f64, shifts: &[f64]) {
-        for (block, _) in &mut self.blocks {
+        for PlacedBlock { block, .. } in &mut self.blocks {
             block.shift_pseudo_data(factor, shifts);
         }
     }
@@ -203,7 +210,7 @@ impl Transform {
         for at in 0..self.blocks.len() {
             self.enter(at);
             self.update_median_noise(at);
-            let (block, first) = &mut self.blocks[at];
+            let PlacedBlock { block, first } = &mut self.blocks[at];
             if block.role == Role::Removal {
                 block.effects.copy_from_slice(&self.auxiliary);
                 log_density += block.remove_auxiliary(&self.variances, &mut self.linear_predictors);
@@ -223,7 +230,7 @@ impl Transform {
         self.volumes.clear();
         self.blocks
             .iter()
-            .for_each(|(block, _)| block.append_volume(&mut self.volumes));
+            .for_each(|PlacedBlock { block, .. }| block.append_volume(&mut self.volumes));
         ln_all(&mut self.volumes);
         log_density + 0.5 * sum(&self.volumes)
     }
@@ -249,7 +256,9 @@ impl Transform {
                     || self.median_noise.set(&self.linear_predictors),
                 );
             }
-            self.blocks[block].0.observe(&self.median_noise.variances);
+            self.blocks[block]
+                .block
+                .observe(&self.median_noise.variances);
         }
     }
 
@@ -275,7 +284,7 @@ impl Transform {
     /// linear predictors.
     pub fn pull_back(&mut self, slopes: &mut [f64], gradient: &mut [f64]) {
         self.by_log_variance.fill(0.0);
-        for (at, (block, first)) in self.blocks.iter_mut().enumerate().rev() {
+        for (at, PlacedBlock { block, first }) in self.blocks.iter_mut().enumerate().rev() {
             let variance = self.variances[block.batch];
             vectorised(
                 #[inline(always)]
@@ -333,7 +342,7 @@ impl Transform {
         for at in 0..self.blocks.len() {
             self.enter(at);
             self.update_median_noise(at);
-            let block = &mut self.blocks[at].0;
+            let block = &mut self.blocks[at].block;
             block.condition(&self.variances);
             if block.role == Role::Effects {
                 block.effects.clone_from(&effects[block.batch]);
@@ -346,13 +355,13 @@ impl Transform {
                 block.effects = (0..block.effects.len())
                     .map(|k| block.mean(k, &self.linear_predictors) + block.sds[k] * score())
                     .collect();
-                self.blocks[at - 2].0.effects = self.blocks[at].0.effects.clone();
+                self.blocks[at - 2].block.effects = self.blocks[at].block.effects.clone();
             }
         }
         self.reset(&point);
         for at in 0..self.blocks.len() {
             self.enter(at);
-            let (block, first) = &mut self.blocks[at];
+            let PlacedBlock { block, first } = &mut self.blocks[at];
             if block.role == Role::Removal {
                 block.remove_auxiliary(&self.variances, &mut self.linear_predictors);
                 continue;
@@ -376,7 +385,7 @@ impl Transform {
             .map(|(to, from)| to - from)
             .collect();
         let moved = |&at: &usize| {
-            let block = &self.blocks[at].0;
+            let block = &self.blocks[at].block;
             let one = |(k, effect): (usize, &f64)| {
                 let step = block.whole.estimate(k, &gaps);
                 block.whole.add(k, -step, &mut gaps);
