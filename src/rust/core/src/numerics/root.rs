@@ -1,4 +1,4 @@
-//! Where a rising function crosses zero.
+//! The root of a rising function, by Newton's method safeguarded by bisection.
 
 /// Newton's method on `f`, which gives a value and its slope, kept between `lower` and `upper`.
 pub fn rising_root(f: impl Fn(f64) -> (f64, f64), mut guess: f64, bounds: [f64; 2]) -> f64 {

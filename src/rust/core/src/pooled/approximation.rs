@@ -1,4 +1,4 @@
-//! A cheap approximation to the log-likelihood of many stays, round some linear predictors.
+//! A cheap approximation to the log-likelihood of many stays: a subsample with a control variate.
 //!
 //! It is the weighted log-likelihood of a subsample, which may be empty, plus a quadratic for what
 //! that leaves over. So it has the true slopes and curvature at its centre, and the subsample

@@ -1,5 +1,4 @@
-//! A point of the posterior as a row of a fit's table, and the linear predictors that such a row
-//! tells of.
+//! Conversion between a point of the posterior and a row of a fit's table of draws.
 //!
 //! The table holds the model's columns for each group that is shown, at the mean of the covariates.
 //! Then come the shared median time and spread; the sd of each batch of effects; with several

@@ -1,6 +1,8 @@
-//! The intervals that are more than one stay of a known state: those that may hide events, and
-//! those from the start of a record. They need their sequence's whole process. Nothing is sampled
-//! here.
+//! The complete-data likelihood of the time between each event and the next.
+//!
+//! Most such times are one stay from a known state, which needs only its own law. One that may hide
+//! events, or that begins at the start of a record, is an `Interval` and needs its sequence's whole
+//! process. Nothing is sampled here.
 
 use super::interval::{Interval, Piece, SequenceProcess};
 use crate::law::{Law, Terms};

@@ -1,4 +1,5 @@
-//! Uncertain dates and unrecorded events, which are sampled in turn with the parameters.
+//! Data augmentation for uncertain dates and unrecorded events, which are sampled in turn with the
+//! parameters. For the evidence, a particle filter integrates them out (`filter.rs`).
 
 pub mod dates;
 pub mod filter;

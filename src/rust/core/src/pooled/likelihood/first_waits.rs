@@ -1,4 +1,5 @@
-//! The waits from the start of a record to its first event, or to its end if it has none.
+//! The likelihood of the wait from a record's start to its first event, or to its end if it has
+//! none. That wait is the forward recurrence time of the stationary process.
 //!
 //! Such a wait is a stay in the unknown state of `stationary.rs`, so its factor is Σ wₖ gₖ over the
 //! transitions k that could end it. Here wₖ = νᵢ pᵢⱼ mᵢⱼ / M, and gₖ is the term of `observation.rs`

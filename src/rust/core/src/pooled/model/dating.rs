@@ -1,4 +1,4 @@
-//! What is known of the date of one event.
+//! The distribution of one event's date: exact, normal, or a histogram.
 
 use crate::error::{Error, Result};
 use crate::numerics::normal;

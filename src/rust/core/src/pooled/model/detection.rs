@@ -1,4 +1,5 @@
-//! The chance that an event is recorded, by its kind and its date.
+//! Detection probabilities: the chance that an event is recorded, which for each kind of event is
+//! a step function of the date.
 
 use crate::error::{Error, Result};
 

@@ -1,5 +1,12 @@
-//! The effects whose sums are the linear predictors: shared by all, by a transition, by a group, or
-//! by neither.
+//! Crossed random effects of transitions and groups, which add up to the linear predictors.
+//!
+//! ```text
+//! ln median = μ + a_k + b_g + c_gk    for law k in group g,
+//! ```
+//!
+//! and likewise for the log spreads and the log odds. Each of a, b and c is a batch of independent
+//! normal effects, with mean 0 and an sd of its own. The shared μ and the coefficients of the
+//! covariates form batches too, whose sds are fixed.
 
 use super::covariates::{Covariates, DESTINATION, SCALE, SHAPE};
 use super::parameters::{Helmert, Layout};

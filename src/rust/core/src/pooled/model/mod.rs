@@ -1,4 +1,4 @@
-//! What a pooled fit is given, and how its parameters are laid out.
+//! The hierarchical model: its data, its prior, and the layout of its parameters.
 
 pub mod covariates;
 pub mod dating;

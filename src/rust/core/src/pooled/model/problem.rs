@@ -1,4 +1,4 @@
-//! All that a pooled fit is given.
+//! The input of a pooled fit: the model, the prior, the data and what to report.
 
 use super::covariates::Covariates;
 use super::dating::Event;

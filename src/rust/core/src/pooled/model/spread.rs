@@ -1,4 +1,5 @@
-//! From a median and a spread, which mean the same in every family, to a family's α and θ.
+//! The parametrisation of a law by its median and its spread, which mean the same in every family.
+//! Cubic Hermite interpolation in a table turns them into the family's shape α and scale θ.
 //!
 //! The spread is the interquartile range of the log time, over that of exponential times. A family
 //! may never reach a large one: then ln α goes on along a straight line, and the median stays exact.

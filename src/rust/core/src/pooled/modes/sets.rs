@@ -1,4 +1,7 @@
-//! The sets of censored stays that one destination could account for together.
+//! The sets of censored stays that the search for modes assigns to one destination at a time.
+//!
+//! A censored stay's likelihood is a finite mixture over its destinations. The stays of one state
+//! can favour one component together, and so can those of one group or one level of a covariate.
 
 use crate::pooled::likelihood::record::{Key, Record};
 use crate::pooled::model::problem::Problem;

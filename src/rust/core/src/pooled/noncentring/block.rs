@@ -1,4 +1,8 @@
-//! One conditional block: e = (1 - κ) r + σ √κ u for a batch of effects, as `transform.rs` derives.
+//! Partial non-centring of one batch of effects, given the batches before it, with its gradient.
+//!
+//! An effect is e = (1 - κ) r + σ √κ u. Here r is its estimate from the pseudo-data, κ is the
+//! shrinkage factor, σ is the batch's sd and u is the sampler's coordinate. `transform.rs` derives
+//! this.
 
 use super::estimator::Estimator;
 use crate::numerics::normal::LOG_ROOT_TWO_PI;

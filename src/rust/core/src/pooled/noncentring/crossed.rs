@@ -1,4 +1,4 @@
-//! The blocks of a batch of effects, with an auxiliary variable where transitions cross groups.
+//! Non-centring of crossed random effects, by an auxiliary variable for their common shift.
 //!
 //! A common shift of all transitions can be undone by one of all groups, so the transitions'
 //! effects are well known only given the groups' mean. That mean comes later in the order. So an

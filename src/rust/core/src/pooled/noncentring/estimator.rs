@@ -1,4 +1,8 @@
 //! The weighted least-squares estimate of each effect of a batch, from the pseudo-data.
+//!
+//! If an effect adds l_h times itself to linear predictor h, whose residual y_h has the precision
+//! τ_h, its estimate is Σ w_h y_h with w_h = l_h τ_h / Σ l² τ. The code calls l a load and w a
+//! weight.
 
 use crate::numerics::sparse::Sparse;
 use crate::numerics::vector::exp;

@@ -1,4 +1,7 @@
-//! The variance of each log median's pseudo-observation, which grows as its law's spread squared.
+//! The variance of each log median's pseudo-observation, as a function of its law's spread.
+//!
+//! From n times a log median has a variance of about spread² / n. So the variance that was found at
+//! the spread s₀ is multiplied by (s / s₀)² at the spread s.
 
 use super::estimator::PseudoData;
 use crate::numerics::vector::exp_all;

@@ -1,4 +1,5 @@
-//! Partial non-centring: the coordinates in which the chains move. `transform.rs` derives them.
+//! Partial non-centring of the random effects, which gives the coordinates in which the chains
+//! move. `transform.rs` derives it and cites its sources.
 
 pub mod block;
 pub mod crossed;

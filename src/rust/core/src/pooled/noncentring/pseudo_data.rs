@@ -1,7 +1,7 @@
-//! Gaussian pseudo-data: the likelihood of each linear predictor is approximated by a normal
-//! density.
+//! Gaussian pseudo-data: a normal approximation to the likelihood of each linear predictor.
 //!
-//! They are used only to choose coordinates, so they may be rough.
+//! The first values come from moments and counts, and the precisions are roughly the Fisher
+//! information. They are used only to choose coordinates, so they may be rough.
 
 use super::estimator::PseudoData;
 use crate::numerics::logs::normalise;
