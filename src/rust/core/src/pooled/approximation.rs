@@ -15,7 +15,7 @@ use crate::numerics::linear::Matrix;
 use crate::numerics::optimise::curvature;
 use crate::numerics::vector::{add_scaled, dot};
 
-/// It leaves out a constant.
+/// The approximate log-likelihood, up to a constant.
 #[derive(Clone)]
 pub struct Approximation {
     subsample: Option<Subsample>,

@@ -49,7 +49,7 @@ pub struct Target<'a> {
     mass_matrix: Option<MassMatrix>,
     pub surrogate: Option<Surrogate>,
     pub chronology: Chronology<'a>,
-    /// In one iteration.
+    /// The number of sweeps in one iteration.
     sweeps: usize,
     /// Whether a trajectory is spread over several sweeps. That saves time among many coordinates.
     /// Among few, time matters less than the funnels in which such a chain can stick.
@@ -162,7 +162,7 @@ impl<'a> Target<'a> {
             .unwrap_or(centre)
     }
 
-    /// Moves a point to the values of which a row of the fit's table tells.
+    /// Moves a point to the values that a row of the fit's table gives.
     fn moved_to(&mut self, posterior: &Posterior, point: &[f64], given: &[f64]) -> Vec<f64> {
         let (point, mut columns) = (self.density.unshifted(point), Columns::new(posterior));
         let transform = &mut self.density.log_posterior.transform;
@@ -184,12 +184,13 @@ impl<'a> Target<'a> {
 }
 
 pub struct Chain<'a> {
-    /// Without data the draws are independent, and there is none.
+    /// This is `None` without data, since the draws are then independent.
     hmc: Option<Hmc<'a>>,
     has_dates: bool,
     rng: Stream,
     pub target: Target<'a>,
-    /// In the transform's coordinates. After a step, the transform is there.
+    /// The point is in the transform's coordinates. After a step, the transform has been evaluated
+    /// there.
     pub point: Vec<f64>,
 }
 

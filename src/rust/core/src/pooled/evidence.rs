@@ -43,7 +43,7 @@ const MAX_DIMENSION: usize = 100;
 const LEAST_EFFECTIVE: f64 = 100.0;
 
 impl Problem {
-    /// Its log, and whether the search for modes was complete.
+    /// Returns the log evidence, and whether the search for modes was complete.
     pub fn log_evidence(&self, seed: u64, monitor: &Monitor) -> Result<(Estimate, bool)> {
         let posterior = Posterior::with_unrecorded_events(self, monitor)?;
         if posterior.record.is_empty() {

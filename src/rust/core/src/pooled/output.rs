@@ -126,7 +126,8 @@ impl<'a> Columns<'a> {
             .fold(0.0, |sum, (effect, mean)| sum + effect * mean)
     }
 
-    /// By law and then by term; for odds by row, then by destination against the first state.
+    /// Appends the covariates' effects, by law and then by term. Those on the odds go by row, and
+    /// then by destination against the first state.
     fn write_effects(&mut self, linear_predictors: &[f64], values: &mut Vec<f64>) {
         let Posterior {
             problem, layout, ..
@@ -177,7 +178,7 @@ impl<'a> Columns<'a> {
         }
     }
 
-    /// Overwrites the linear predictors of which a row tells, but for its NaNs.
+    /// Overwrites the linear predictors with the values that a row gives. A NaN gives none.
     pub fn read_linear_predictors(&mut self, given: &[f64], linear_predictors: &mut [f64]) {
         let Posterior {
             problem, layout, ..
@@ -228,7 +229,7 @@ impl<'a> Columns<'a> {
         }
     }
 
-    /// The free sds that a row holds, if it is a whole one.
+    /// Returns the free sds that a row holds. A partial row holds none.
     pub fn read_sds<'b>(&self, given: &'b [f64]) -> impl Iterator<Item = &'b f64> {
         let Posterior {
             problem, layout, ..

@@ -127,8 +127,8 @@ impl<'a> Posterior<'a> {
         })
     }
 
-    /// With the unrecorded events that are usual at the posterior's mode, by stochastic EM (Celeux
-    /// and Diebolt 1985). Coordinates are chosen for the stays that a chain will meet.
+    /// Imputes the unrecorded events that are usual at the posterior's mode, by stochastic EM
+    /// (Celeux and Diebolt 1985). The coordinates then suit the stays that a chain will meet.
     pub fn with_unrecorded_events(problem: &'a Problem, monitor: &Monitor) -> Result<Self> {
         let (mut posterior, rng) = (Self::new(problem)?, &mut stream(&[]));
         for _ in (0..IMPUTATIONS).filter(|_| !problem.detections.is_empty()) {
@@ -163,7 +163,7 @@ impl<'a> Posterior<'a> {
         Transform::new(&self.layout, &self.batches, &self.means, pseudo_data)
     }
 
-    /// The mode above the moments of the observed times.
+    /// Climbs to a mode, from a start given by the moments of the observed times.
     pub fn first_mode(&self, monitor: &Monitor) -> Result<LocalMode> {
         let mut pseudo_data = self.approximator().pseudo_data(&self.means, &self.batches);
         let mut log_posterior = LogPosterior {

@@ -13,7 +13,8 @@ use crate::run::Run;
 /// A wide table is slow to fill one row at a time. Any value gives the same draws.
 const ROWS_AT_ONCE: usize = 32;
 
-/// For plots, each chain keeps the unrecorded events of about so many draws, or until it has so many.
+/// For plots, each chain keeps the unrecorded events of about `HISTORIES` draws, and stops once it
+/// has `MOST_KEPT` events.
 const HISTORIES: usize = 50;
 const MOST_KEPT: usize = 10_000;
 

@@ -91,7 +91,8 @@ impl<'a> Chronology<'a> {
             })
     }
 
-    /// For each end that is shown: the last state, counted from 1 or else 0, and the time since.
+    /// For each end that is shown, gives the last state and the time since it began. States count
+    /// from 1, and 0 is the unknown state.
     pub fn ends(&self) -> impl Iterator<Item = f64> + '_ {
         let last_stay = |&event: &usize| {
             let stay = self.intervals.after[event]
@@ -125,7 +126,7 @@ impl<'a> Chronology<'a> {
         self.intervals.completed(&self.gaps)
     }
 
-    /// Takes this chronology's stays for a likelihood's own.
+    /// Replaces a likelihood's stays with those of this chronology.
     pub fn impose(&self, likelihood: &mut Likelihood) -> Result<()> {
         if !self.problem.detections.is_empty() {
             return likelihood.replace_observations(
@@ -142,7 +143,8 @@ impl<'a> Chronology<'a> {
         Ok(())
     }
 
-    /// One sweep given the likelihood's last linear predictors, whose stays it then sets.
+    /// Makes one sweep at the likelihood's current parameters, and then updates the likelihood's
+    /// stays.
     pub fn update(&mut self, likelihood: &mut Likelihood, rng: &mut Stream) -> Result<()> {
         self.intervals.refresh(likelihood);
         self.redraw_unrecorded(rng)?;
@@ -150,7 +152,8 @@ impl<'a> Chronology<'a> {
         self.impose(likelihood)
     }
 
-    /// Given the intervals' processes.
+    /// Redraws the unrecorded events of every interval. The intervals' processes must be up to
+    /// date.
     pub fn redraw_unrecorded(&mut self, rng: &mut Stream) -> Result<()> {
         let (
             Intervals {
@@ -233,7 +236,7 @@ impl<'a> Chronology<'a> {
         log_ratio: f64,
         rng: &mut Stream,
     ) {
-        // Neither may be NaN, nor too small for its logarithm.
+        // Neither gap may be NaN, or too small for its logarithm.
         if !(gap_before > 1e-300 && gap_after > 1e-300 && log_ratio.is_finite()) {
             return;
         }
@@ -251,13 +254,14 @@ impl<'a> Chronology<'a> {
         }
     }
 
-    /// A sequence's last event has no stay, so the very last can stand before the first.
+    /// Returns the event before. No stay follows a sequence's last event, so the very last event
+    /// can serve as the one before the first.
     #[inline]
     fn before(&self, event: usize) -> usize {
         event.checked_sub(1).unwrap_or(self.events.len() - 1)
     }
 
-    /// Of a run's first date, with the gaps on either side of the run.
+    /// Returns a run's first date, with the gaps on either side of the run.
     #[inline]
     fn position(&self, run: Range<usize>) -> Position {
         Position {

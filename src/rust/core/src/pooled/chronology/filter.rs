@@ -37,9 +37,9 @@ const FROM_PILOT: usize = 12;
 const FROM_EARLIER: usize = 4;
 const FROM_NEXT: usize = 4;
 
-/// The simulations from one event's particles. Chosen by trial.
+/// The number of simulations from one event's particles. It was chosen by trial.
 const PATHS: usize = 32;
-/// A normal date is never later than so many of its widths, which is 9 sd, after its mean.
+/// A normal date is taken to lie at most this many widths, or 9 sd, after its mean.
 const REACH: f64 = 3.0;
 /// The steps of equal probability that describe a date's draws in the pilot run.
 const STEPS: usize = 12;
@@ -77,8 +77,9 @@ impl<'a> Filter<'a> {
         }
     }
 
-    /// The log of the estimate at the likelihood's last linear predictors, of what
-    /// [`Intervals::log_term`] gives for the times between the events. They must hide none as yet.
+    /// Estimates the log of the integral over the dates, at the likelihood's current parameters.
+    /// The times between the events add their [`Intervals::log_term`], and must not yet hold any
+    /// unrecorded events.
     pub fn log_integral(
         &self,
         likelihood: &Likelihood,
@@ -132,7 +133,8 @@ impl<'a> Filter<'a> {
             )
         });
         let (mut terms, mut room) = (Vec::new(), Terms::default());
-        // Straight from the event before, and in all.
+        // This gives two log predictive densities of a date: with no unrecorded event since the
+        // event before, and with any number of them.
         let mut log_predictions = |date: f64| {
             let Some(before) = before else {
                 return [0.0; 2];
@@ -170,7 +172,8 @@ impl<'a> Filter<'a> {
             dates.extend((0..count).map(order).map(|order| part.quantile(order)));
         }
         let law_after = |k: usize| Some((k, intervals.law_after(k)?));
-        // With the constant that turns the prediction into a density.
+        // This draws particles forwards, and gives the constant that makes the prediction a
+        // density.
         let forward = before.and_then(law_after).map(|(before, law)| {
             let mut weights = earlier.log_weights.clone();
             normalise(&mut weights);
@@ -261,7 +264,7 @@ fn gap(difference: f64) -> f64 {
     difference.max(1e-200)
 }
 
-/// Per unit of time.
+/// The log density per unit of time, and not of log time.
 fn log_density(law: &Law, log_time: f64) -> f64 {
     law.log_density(log_time) - log_time
 }

@@ -52,7 +52,7 @@ pub struct SequenceProcess {
 }
 
 impl SequenceProcess {
-    /// `exits` are those of all the states.
+    /// `exits` holds the exits of all the states.
     pub fn new(states: usize, exits: &[Exit]) -> Self {
         let chain = EmbeddedChain::new(states, exits);
         let (waits, log_mean) = chain.stationary_exits(exits);
@@ -93,7 +93,7 @@ pub struct Piece {
 pub struct Interval<'a> {
     /// The state at its start.
     pub from: usize,
-    /// Without it every event is recorded.
+    /// If this is `None`, every event is recorded.
     pub detection: Option<&'a Detection>,
     /// Its sequence's place among the processes.
     pub process: usize,
@@ -102,12 +102,12 @@ pub struct Interval<'a> {
 }
 
 impl Interval<'_> {
-    /// The recorded event that ends it, unless the record does.
+    /// The state of the recorded event that ends it, or `None` if the end of the record does.
     pub fn to(&self) -> Option<usize> {
         self.pieces[self.pieces.len() - 1].to
     }
 
-    /// If it is so long.
+    /// Lists its stays, given its whole length.
     pub fn stays(&self, length: f64) -> impl Iterator<Item = Stay> + '_ {
         self.pieces.iter().scan(self.from, move |state, piece| {
             let from = std::mem::replace(state, piece.to.unwrap_or(0));
@@ -119,7 +119,7 @@ impl Interval<'_> {
         })
     }
 
-    /// The same stays with the group and the covariates of the interval as it was recorded.
+    /// Lists its stays as observations, with the group and the covariates of the recorded one.
     pub fn observations(
         &self,
         recorded: Observation,
@@ -141,7 +141,7 @@ impl Interval<'_> {
         })
     }
 
-    /// The log density of its shares and states, if it is so long.
+    /// The log density of its shares and states, given its whole length.
     pub fn log_density(&self, process: &SequenceProcess, length: f64) -> f64 {
         let each = self
             .stays(length)

@@ -18,16 +18,16 @@ use crate::sojourns::Stay;
 #[derive(Clone)]
 pub struct Intervals<'a> {
     problem: &'a Problem,
-    /// The one after each event, unless that is a plain stay or there is none.
+    /// The interval after each event. It is `None` if a plain stay follows, or nothing does.
     pub after: Vec<Option<Interval<'a>>>,
     exit_indices: Vec<Vec<ExitIndex>>,
     pub processes: Vec<SequenceProcess>,
-    /// After each event, the law of a plain stay that ends in the next. Most stays are such.
+    /// For each event, the law of the plain stay that ends in the next one. Most stays are plain.
     plain: Vec<Option<Law>>,
 }
 
 impl<'a> Intervals<'a> {
-    /// At first they hide nothing.
+    /// The intervals start with no unrecorded events.
     pub fn new(problem: &'a Problem, layout: &Layout, record: &Record) -> Self {
         let (mut exit_indices, mut last_key) = (Vec::new(), None);
         let mut interval = |recorded: &Observation| {
@@ -56,7 +56,7 @@ impl<'a> Intervals<'a> {
         }
     }
 
-    /// Takes the processes and the laws from the likelihood's last linear predictors.
+    /// Copies the current processes and laws from the likelihood.
     pub fn refresh(&mut self, likelihood: &Likelihood) {
         let states = self.problem.model.states;
         let of =
@@ -69,7 +69,8 @@ impl<'a> Intervals<'a> {
         }
     }
 
-    /// What the time after an event would add if it were so long, but for the chances of detection.
+    /// The log-likelihood of the time after an event, given its length. It leaves out the chances
+    /// of detection.
     #[inline(always)]
     pub fn log_term(&self, likelihood: &Likelihood, event: usize, length: f64) -> f64 {
         let Some(law) = &self.plain[event] else {
@@ -140,7 +141,7 @@ impl<'a> Intervals<'a> {
         observations
     }
 
-    /// The other observations. Each interval leaves a stay of no length in its place.
+    /// Returns the observations with a stay of no length in place of each interval.
     pub fn others(&self) -> Vec<Observation> {
         let mut observations = self.problem.observations.clone();
         for (event, _) in (self.problem.events.iter().zip(&self.after)).filter(|(_, i)| i.is_some())

@@ -31,13 +31,14 @@ impl Position {
         }
     }
 
-    /// A draw from the dating, whose density then cancels.
+    /// Proposes a draw from the date's own density, which then cancels from the acceptance ratio.
     #[inline]
     pub fn redrawn(self, dating: &Dating, rng: &mut Stream) -> Self {
         self.shifted(dating.sample(rng) - self.date)
     }
 
-    /// A step of the walk, and its log acceptance ratio from all but the stays.
+    /// Proposes a step of the walk. Also returns the log acceptance ratio, without the stays'
+    /// likelihood.
     #[inline]
     pub fn walked(
         self,

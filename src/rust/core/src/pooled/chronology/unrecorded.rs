@@ -32,7 +32,7 @@ use rand_distr::Exp1;
 /// The log of the longest block, in usual times between events. The shortest is one such time.
 const LOG_LONGEST_BLOCK: f64 = 1.8;
 /// Regular events can change their number only all together. So this share of their updates take an
-/// interval whole, if it is at most so many usual times long.
+/// interval whole, if its length is under `LONGEST_WHOLE` usual times.
 const WHOLE_SHARE: f64 = 0.25;
 const LONGEST_WHOLE: f64 = 30.0;
 
@@ -52,7 +52,7 @@ struct Step {
 
 /// An update of one interval, which works through it from one end.
 struct Sweep<'a> {
-    /// As it runs in this direction.
+    /// The process as it runs in the direction of the sweep.
     process: &'a Exits,
     detection: &'a Detection,
     /// The date of that end, from which the other times count, and 1 or -1 for the direction.
@@ -156,7 +156,7 @@ impl Sweep<'_> {
         let (kept, before) = (self.passed.len(), (self.state, self.time));
         let tilts = self.detection.tilts(self.date(0.5 * (from + until)));
         let mut log_weight = 0.0;
-        // The block's present events, and then the stay that leaves it.
+        // This passes the block's present events, and stops at the stay that leaves it.
         while let &[_, .., Step {
             to: Some(to),
             duration,

@@ -35,8 +35,8 @@ impl FirstWait {
     pub fn evaluate(&self, states: usize, exits: &[Exit], slopes: &mut WaitSlopes) -> f64 {
         let (chain, kind) = (EmbeddedChain::new(states, exits), self.factor.kind);
         let log_time = self.factor.time.max(SHORTEST).ln();
-        // For each exit: wₖ M, and wₖ gₖ M, as logs without νᵢ pᵢⱼ; and the slopes of ln m in ln α and
-        // of ln gₖ.
+        // For each exit, `weights` holds ln(wₖ M) and `shares` holds ln(wₖ gₖ M), both without the
+        // factor νᵢ pᵢⱼ. `rates` holds the slope of ln m in ln α, and then the slopes of ln gₖ.
         let mut logs = Vec::with_capacity(2 * exits.len());
         logs.resize(2 * exits.len(), f64::NEG_INFINITY);
         let (weights, shares) = logs.split_at_mut(exits.len());

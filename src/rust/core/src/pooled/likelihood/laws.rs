@@ -40,7 +40,7 @@ pub struct Laws {
 }
 
 impl Laws {
-    /// `covariate_means` are those of the scale's covariates.
+    /// `covariate_means` holds the means of the scale's covariates, for each group law.
     pub fn new(
         family: &'static Family,
         layout: &Layout,

@@ -24,15 +24,16 @@ pub struct Table {
     pub laws: Lookup,
     pub log_times: Vec<f64>,
     pub log_ratios: Vec<f64>,
-    /// With known destinations there are none, and each term is a factor of its own.
+    /// This is `None` if the destinations are known. Each term is then a factor of its own.
     pub sums: Option<Sums>,
 }
 
-/// Factors whose destination is summed out, with a term for each.
+/// Factors whose destination is summed out. Each has one term for each destination.
 #[derive(Clone)]
 pub struct Sums {
     pub keys: Vec<Key>,
-    /// Like factors are merged, so a censored stay and its delayed re-entry cancel.
+    /// Equal factors are merged by adding their powers, so a censored stay and its delayed re-entry
+    /// cancel.
     pub powers: Vec<f64>,
     pub submatrices: Vec<Submatrix>,
     /// The probability of each term's destination.
@@ -43,7 +44,7 @@ pub struct Sums {
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub struct Key {
     kind: Kind,
-    /// 1 if all the state's exits have one law.
+    /// The number of terms in the sum. It is 1 if all the state's exits have one law.
     pub destinations: usize,
     pub from: usize,
     pub group: usize,
@@ -51,19 +52,20 @@ pub struct Key {
     /// The factor's time and log ratio are held as bits, which can be ordered.
     time_bits: u64,
     log_ratio_bits: u64,
-    /// An observation with uncertain dates is like no other.
+    /// The index of an observation with uncertain dates, which must not be merged with any other.
     dated: Option<usize>,
 }
 
 #[derive(Clone, Default)]
 pub struct Record {
     pub design: Design,
-    /// The observed transitions, for each probability.
+    /// The number of observed transitions that take each probability.
     pub counts: Vec<f64>,
     pub tables: Vec<Table>,
-    /// In the order of the observations.
+    /// These are in the order of their observations.
     pub first_waits: Vec<FirstWait>,
-    /// For an observation with uncertain dates: its duration's table, and its factor there.
+    /// For each observation with uncertain dates, the table that holds its duration and the index
+    /// of its factor there.
     pub places: Vec<Option<(usize, usize)>>,
 }
 
@@ -242,7 +244,7 @@ impl Record {
             .find_map(|(at, table)| Some((at, table.sums.as_ref()?)))
     }
 
-    /// For an observation with uncertain dates.
+    /// Changes the duration of an observation with uncertain dates.
     pub fn set_log_time(&mut self, observation: usize, log_time: f64) {
         let wait = (self.first_waits).binary_search_by_key(&observation, |wait| wait.observation);
         if let Ok(wait) = wait {

@@ -38,20 +38,21 @@ pub struct Likelihood {
     /// For each shape, the index of a law that has it and the number of exact times that have it.
     shapes: Vec<(usize, f64)>,
 
-    // The rest are values at the last linear predictors.
+    // The remaining fields hold values from the latest evaluation.
     evaluations: Vec<Evaluation>,
-    /// The stays that are expected to take each probability.
+    /// The expected number of stays that take each probability.
     counts: Vec<f64>,
     /// The slopes in each law's ln θ and ln α.
     by_scale: Vec<f64>,
     by_shape: Vec<f64>,
 }
 
-/// One table's values.
+/// The values of one table's terms at the latest evaluation.
 #[derive(Clone)]
 struct Evaluation {
     terms: Terms,
-    /// Each term's share of its sum, times the sum's power: the stays that are expected to take it.
+    /// Each term's share of its sum, times the sum's power. That is the expected number of stays
+    /// that go to its destination.
     shares: Vec<f64>,
     /// Terms that are left out of their sums for now.
     excluded: Vec<usize>,
@@ -61,7 +62,7 @@ struct Evaluation {
 }
 
 impl Likelihood {
-    /// `covariate_means` are those of the scale's covariates.
+    /// `covariate_means` holds the means of the scale's covariates, for each group law.
     pub fn new(
         problem: &Problem,
         layout: &Layout,
@@ -114,7 +115,7 @@ impl Likelihood {
         }))
     }
 
-    /// Moves to these linear predictors, which is all that [`of_duration`](Self::of_duration)
+    /// Updates the laws and the probabilities, which is all that [`of_duration`](Self::of_duration)
     /// needs.
     pub fn set(&mut self, linear_predictors: &[f64]) {
         self.laws.set(linear_predictors);
@@ -157,7 +158,7 @@ impl Likelihood {
                 .laws
                 .add_up(&evaluation.terms.by_shape, &mut self.by_shape);
         }
-        // What the kernels of exact times leave out.
+        // The kernels of exact times leave out a term that depends only on the shape.
         for &(index, count) in &self.shapes {
             let (constant, slope) = self
                 .family
@@ -183,21 +184,22 @@ impl Likelihood {
                 .sum::<f64>()
     }
 
-    /// Leaves these terms of the censored stays out of their sums, in place of any before.
+    /// Leaves these terms of the censored stays out of their sums, and restores any that were left
+    /// out before.
     pub fn exclude(&mut self, terms: Vec<usize>) {
         if let Some((table, _)) = self.record.censored() {
             self.evaluations[table].excluded = terms;
         }
     }
 
-    /// For each term of the censored stays, how many are expected to take it, at the last value.
+    /// Returns the expected number of censored stays that take each term, at the latest evaluation.
     pub fn expected_allocations(&self) -> &[f64] {
         self.record
             .censored()
             .map_or(&[], |(table, _)| &self.evaluations[table].shares)
     }
 
-    /// At the last linear predictors, the law of a stay with uncertain dates, if it ended.
+    /// Returns the current law of a stay with uncertain dates, if that stay ended.
     pub fn law_of(&self, observation: usize) -> Option<Law> {
         let (table, factor) = self.record.places[observation]?;
         let table = &self.record.tables[table];
@@ -210,8 +212,8 @@ impl Likelihood {
         (table.kind == Kind::Exact).then_some(law)
     }
 
-    /// What an observation with uncertain dates would add if its duration had this log, at the last
-    /// linear predictors. It leaves out what does not depend on the duration.
+    /// Returns the log-likelihood that an observation with uncertain dates would have at this log
+    /// duration, up to a term that does not depend on the duration.
     #[inline]
     pub fn of_duration(&self, observation: usize, log_time: f64) -> f64 {
         let Some((table, factor)) = self.record.places[observation] else {

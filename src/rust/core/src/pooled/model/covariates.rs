@@ -16,16 +16,16 @@ pub const SCALE: usize = 0;
 pub const SHAPE: usize = 1;
 pub const DESTINATION: usize = 2;
 
-/// The covariates that act on one of those three.
+/// The covariates that act on one part of the model: the scale, the shape or the destination.
 #[derive(Clone, Debug, Default)]
 pub struct Covariates {
     pub width: usize,
-    /// By covariate pattern, then by covariate.
+    /// The design matrix, stored by rows, with one row for each covariate pattern.
     pub values: Vec<f64>,
     /// The matrix, by rows, that turns their effects into those of the user's own terms.
     pub to_terms: Vec<f64>,
-    /// By covariate pattern, a known term of ln θ. Empty if there is none, and for the other two
-    /// parts.
+    /// The offset in ln θ for each covariate pattern. It is empty if the model has none, and always
+    /// for the shape and the destination.
     pub offsets: Vec<f64>,
 }
 
@@ -73,17 +73,17 @@ impl Covariates {
     }
 }
 
-/// What some coefficients among the linear predictors add to a stretch of values.
+/// The term Xβ, for a range of coefficients β and the range of values to which it is added.
 #[derive(Clone)]
 pub struct Regression {
     coefficients: Range<usize>,
     values: Range<usize>,
-    /// By coefficient, then by value.
+    /// The matrix X, stored by columns.
     columns: Vec<f64>,
 }
 
 impl Regression {
-    /// `covariate` takes a place in the stretch, and one among the coefficients.
+    /// `covariate` takes a row and a column of X, and returns that entry.
     pub fn new(
         coefficients: Range<usize>,
         values: Range<usize>,

@@ -39,7 +39,7 @@ pub enum Dating {
 }
 
 impl Dating {
-    /// `masses` lie between the `dates`.
+    /// Makes a histogram, whose bins have the `dates` as edges and these `masses`.
     pub fn steps(dates: Vec<f64>, masses: &[f64]) -> Result<Self> {
         let total: f64 = masses.iter().sum();
         if dates.len() != masses.len() + 1
@@ -58,7 +58,7 @@ impl Dating {
         })
     }
 
-    /// The range outside which it cannot lie.
+    /// The least and the greatest possible date.
     #[inline]
     pub fn bounds(&self) -> [f64; 2] {
         match self {
@@ -85,7 +85,7 @@ impl Dating {
         }
     }
 
-    /// Up to a constant, and within its bounds.
+    /// The log density up to a constant, for a date within the bounds.
     #[inline]
     pub fn log_density(&self, date: f64) -> f64 {
         match self {

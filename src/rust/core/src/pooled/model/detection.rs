@@ -13,9 +13,10 @@ const LEAST_TILT: f64 = 0.02;
 pub struct Detection {
     /// The rising dates at which the chances change.
     changes: Vec<f64>,
-    /// By period, then by state. The first period is that before any change.
+    /// The chances are stored by period and then by state. The first period ends at the first
+    /// change.
     chances: Vec<f64>,
-    /// In the same order.
+    /// These two are stored in the same order.
     log_misses: Vec<f64>,
     tilts: Vec<f64>,
     states: usize,

@@ -21,12 +21,12 @@ pub const ALONE: usize = 3;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Level {
-    /// Of a covariate.
+    /// The coefficient of a covariate.
     Coefficient,
     Shared,
     Transition,
     Group,
-    /// One transition in one group.
+    /// The interaction of a transition with a group.
     Both,
 }
 
@@ -36,10 +36,10 @@ pub struct EffectBatch {
     /// One of the four constants above.
     pub quantity: usize,
     pub level: Level,
-    /// The sd, or if that is free the scale of its prior.
+    /// The sd if it is fixed, and otherwise the scale of its half-t prior.
     pub scale: f64,
     pub degrees: f64,
-    /// For each effect, the linear predictors that it adds to and with what factor.
+    /// For each effect, the linear predictors that it adds to, each with its multiplier.
     pub effects: Vec<Vec<(usize, f64)>>,
 }
 
@@ -49,7 +49,8 @@ impl EffectBatch {
     }
 }
 
-/// By quantity, then by level. A level that the model cannot tell from another is left out.
+/// Lists the batches by quantity and then by level. A level that the model cannot tell from another
+/// is left out.
 pub fn batches(layout: &Layout, prior: &Prior, covariate_means: &Covariates) -> Vec<EffectBatch> {
     let every_law = vec![(0..layout.laws).map(|law| (law, 1.0)).collect()];
     let quantities = [

@@ -9,14 +9,14 @@ pub struct Observation {
     pub group: usize,
     /// Its covariate pattern: the index of its row among the distinct rows of covariates.
     pub pattern: usize,
-    /// Whether its duration hangs on uncertain dates.
+    /// Whether its duration depends on uncertain dates.
     pub is_dated: bool,
     /// If it may hide unrecorded events, its place among the problem's chances of detection.
     pub detection: Option<usize>,
 }
 
 impl Observation {
-    /// Whether every transition of its process bears on it.
+    /// Whether its likelihood depends on every transition of its process.
     pub fn needs_process(&self) -> bool {
         self.detection.is_some() || self.stay.from == UNKNOWN_STATE
     }

@@ -10,7 +10,7 @@ use std::ops::Range;
 /// A row of probabilities with at least two destinations.
 #[derive(Clone, Debug)]
 pub struct Row {
-    /// The commonest first, which leaves the contrasts nearly uncorrelated.
+    /// The commonest destination comes first, which leaves the contrasts nearly uncorrelated.
     pub destinations: Vec<usize>,
     /// Its place among one group's probabilities, and among its contrasts.
     pub first_probability: usize,
@@ -41,7 +41,7 @@ pub struct Layout {
     /// The number of covariates on the scale, the shape and the destination.
     pub widths: [usize; 3],
     pub rows: Vec<Row>,
-    /// Those of any row, in the rows' order.
+    /// The states that are a destination in any row, ranked as they are within a row.
     pub destinations: Vec<usize>,
     pub links: Vec<Link>,
 }
@@ -119,7 +119,8 @@ impl Layout {
         first..first + self.groups * self.contrasts
     }
 
-    /// Of the covariates on the scale, the shape or the destination: by law or contrast, then by covariate.
+    /// The range of the coefficients for the scale, the shape or the destination. They are ordered
+    /// by law or contrast, and then by covariate.
     #[inline]
     pub fn coefficients(&self, part: usize) -> Range<usize> {
         let [on_scale, on_shape, on_odds] = self.widths;
@@ -178,7 +179,7 @@ impl Helmert {
         Self { norms }
     }
 
-    /// Of one set of values, or of several that are stored side by side, value by value.
+    /// Computes the contrasts of one set of values, or of several sets that are interleaved.
     #[inline]
     pub fn contrast(&self, values: &[f64], contrasts: &mut [f64]) {
         let sets = values.len() - contrasts.len();
@@ -195,7 +196,7 @@ impl Helmert {
         }
     }
 
-    /// The values of mean 0 that have these contrasts, likewise.
+    /// Inverts [`contrast`](Self::contrast), to give values with mean 0.
     #[inline]
     pub fn expand(&self, contrasts: &[f64], values: &mut [f64]) {
         let sets = values.len() - contrasts.len();

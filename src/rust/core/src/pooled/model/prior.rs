@@ -27,7 +27,7 @@ pub struct Prior {
     /// The scale of each sd's half-t prior: by quantity as above, then for the effects of
     /// transitions, of groups, and of one transition in one group.
     pub scales: [[f64; 3]; 3],
-    /// Their degrees of freedom, by quantity.
+    /// The degrees of freedom of those half-t priors, for each quantity.
     pub degrees: [f64; 3],
     /// The sd of the effect of one sd of a covariate: on ln θ, on ln α and on the log odds.
     pub coefficients: [f64; 3],
@@ -38,7 +38,7 @@ pub struct Prior {
 pub struct HalfT {
     log_scale: f64,
     degrees: f64,
-    /// 1 / (degrees × scale²)
+    /// This is 1 / (degrees × scale²).
     precision: f64,
     log_constant: f64,
 }

@@ -12,15 +12,15 @@ pub struct Problem {
     pub prior: Prior,
     pub observations: Vec<Observation>,
     pub groups: usize,
-    /// So many of the first groups get columns; the others only lend their strength.
+    /// The number of groups, from the first, that get columns. The others only lend their strength.
     pub shown: usize,
-    /// On the scale, the shape and the destination.
+    /// The covariates of the scale, the shape and the destination.
     pub covariates: [Covariates; 3],
     /// Ways to split the covariate patterns into levels. Each gives the level of every pattern.
     pub splits: Vec<Vec<usize>>,
-    /// Those of the sequences with uncertain dates or unrecorded events, and how many of the unknown
-    /// dates get columns.
+    /// The events of the sequences that have uncertain dates or unrecorded events.
     pub events: Vec<Event>,
+    /// The number of unknown dates that get columns.
     pub shown_dates: usize,
     pub detections: Vec<Detection>,
     /// The last recorded events, or starts, of the sequences whose true last stay gets columns.

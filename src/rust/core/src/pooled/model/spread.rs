@@ -145,7 +145,7 @@ fn log_shapes(family: &'static Family) -> Vec<f64> {
         };
         rising_root(excess, near, [near - reach, near + reach])
     };
-    // The march starts at a spread of 0.4, which every family has.
+    // The table is filled outwards from a spread of 0.4, which every family has.
     let first = ((-1.0 - LEAST) / STEP) as usize + 2;
     let mut logs = vec![solve(first, 0.0, 5.0); nodes];
     for node in (0..first).rev().chain(first + 1..nodes) {

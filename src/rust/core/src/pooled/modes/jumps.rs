@@ -32,7 +32,7 @@ pub struct Switch {
     /// What it adds to the pseudo-data, and to a point.
     pub pseudo_shift: Vec<f64>,
     offset: Vec<f64>,
-    /// b and a
+    /// The slopes b and the intercept a of its log odds.
     pub slopes: Vec<f64>,
     pub intercept: f64,
 }
@@ -41,7 +41,7 @@ pub struct Switch {
 pub struct Jump {
     pub switches: Vec<usize>,
 
-    /// Roughly that of the mode to which it leads from the best.
+    /// Roughly the log mass of the mode to which it leads from the best one.
     pub log_mass: f64,
 }
 
@@ -52,12 +52,12 @@ pub struct Multimodal {
     /// Where the mode of every label lies.
     pub centre: Vec<f64>,
     pub switches: Vec<Switch>,
-    /// From the centre to the mode of each label that the search found.
+    /// The shift from the centre to the mode of each label that the search found.
     known: BTreeMap<Vec<bool>, Vec<f64>>,
     /// The least and the greatest of those shifts in each coordinate, and the present label's.
     range: Vec<[f64; 2]>,
     shift: Vec<f64>,
-    /// The one to the highest mode comes first.
+    /// The jump to the highest mode comes first.
     pub jumps: Vec<Jump>,
     /// False if modes that matter may have been left out.
     pub is_complete: bool,
@@ -158,7 +158,7 @@ impl Multimodal {
         self.toggle(&Vec::from_iter((0..label.len()).filter(differs)));
     }
 
-    /// The transform's point for which one of this density stands.
+    /// Converts a point of this density to the transform's coordinates.
     pub fn unshifted(&self, point: &[f64]) -> Vec<f64> {
         self.add_shift(point.to_vec(), 1.0)
     }
@@ -246,7 +246,7 @@ impl Multimodal {
 }
 
 impl Switch {
-    /// ln w, and its derivative in the log odds.
+    /// Returns ln w, and its derivative in the log odds.
     fn log_weight(&self, linear_predictors: &[f64]) -> (f64, f64) {
         let sign = if self.is_on { 1.0 } else { -1.0 };
         let log = -log_add(

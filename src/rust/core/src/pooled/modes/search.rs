@@ -27,7 +27,7 @@ use crate::pooled::posterior::{LocalMode, LogPosterior, Posterior};
 const GAIN: f64 = 0.5;
 /// Bounds the time, to about that of a few default fits. Beyond it the search is cut short.
 const MAX_TRIALS: usize = 4000;
-/// Bounds the memory of [`Search::held_maxima`], in doubles.
+/// Bounds the memory of [`Search::constrained_maxima`], in doubles.
 const MAX_STORED: usize = 10_000_000;
 
 /// A law can reach long stays by a late median or by a wide spread, and the pooling can make each a
@@ -45,7 +45,7 @@ pub struct Search<'a> {
     others: Vec<OtherMode>,
     /// The linear predictors at which the trials round the best mode had their constrained maxima.
     pub constrained_maxima: Vec<Vec<f64>>,
-    /// Whether a trial found one, however low.
+    /// Whether any trial found another mode, however low.
     pub has_other_modes: bool,
     /// Whether some destination is unlikely to account for a state's censored stays.
     pub has_long_stays: bool,
@@ -287,7 +287,7 @@ impl<'a> Search<'a> {
 struct Damped<'a> {
     log_posterior: &'a mut LogPosterior,
     top: f64,
-    /// So many of the first coordinates do not move.
+    /// The number of coordinates, from the first, that are held fixed.
     fixed: usize,
 }
 

@@ -7,7 +7,7 @@ use crate::pooled::likelihood::record::{Key, Record};
 use crate::pooled::model::problem::Problem;
 use std::collections::{BTreeMap, BTreeSet};
 
-/// Like censored stays.
+/// Censored stays that have the same factor in the likelihood.
 #[derive(Clone)]
 struct Censored {
     key: Key,
@@ -32,7 +32,8 @@ pub struct Scope {
     pub parts: Vec<StaySet>,
 }
 
-/// One for each state whose exits differ in their laws. States that share laws get one more.
+/// Makes a scope for each state whose exits differ in their laws. If states share laws, one more
+/// scope holds them all.
 pub fn scopes(problem: &Problem, record: &Record) -> Vec<Scope> {
     let (model, Some((table, sums))) = (&problem.model, record.censored()) else {
         return Vec::new();
@@ -87,7 +88,7 @@ impl StaySet {
             .collect()
     }
 
-    /// Those that can end in a state, each with that term.
+    /// Lists the stays that can end in a state, each with the place of its term for that state.
     fn able(&self, to: usize) -> impl Iterator<Item = (&Censored, usize)> {
         self.0.iter().filter_map(move |stays| {
             let term = stays.terms.iter().find(|term| term.to == to)?;
@@ -104,7 +105,8 @@ impl StaySet {
             .collect()
     }
 
-    /// The log probability that they all do, given how many are expected to take each term.
+    /// The log probability that they all end in this state, given how many are expected to take
+    /// each term.
     pub fn log_chance(&self, to: usize, allocations: &[f64]) -> f64 {
         let log = |(stays, term): (&Censored, usize)| {
             stays.count * (allocations[term] / stays.count).max(1e-300).ln()

@@ -19,7 +19,7 @@ use crate::pooled::posterior::{LocalMode, Posterior};
 /// A mode this far below the best is left out. That is 0.005% of the mass, and still under 1% if
 /// the mode is 100 times as wide as its coordinates suppose.
 pub const NEGLIGIBLE: f64 = 10.0;
-/// One this far below has under 1% of the mass. No warning is due if it is left out.
+/// A mode this far below the best has under 1% of the mass. No warning is due if it is left out.
 const MINOR: f64 = 5.0;
 /// Two maxima count as two modes if the valley between them is deeper than this.
 pub const VALLEY: f64 = 1.0;
@@ -32,7 +32,7 @@ const MAX_SWITCHES: usize = 100;
 const STEEPEST: f64 = 20.0;
 /// The offsets towards two destinations share about half, so a coefficient must be well over that.
 const CLEARLY_ON: f64 = 0.7;
-/// The greatest R² of a new offset on the earlier ones. A judgement, not tuned.
+/// The greatest R² of a new offset on the earlier ones. It was chosen by judgement, and not tuned.
 const MAX_EXPLAINED: f64 = 0.95;
 
 pub struct OtherMode {
@@ -226,7 +226,7 @@ fn in_order(
     Ok(modes.into_iter().map(|(_, mode)| mode).collect())
 }
 
-/// Whether so deep a valley lies between a mode and that of the switches that are on.
+/// Whether a valley of this depth lies between a mode and the mode of the present label.
 fn has_valley_between(
     density: &mut Multimodal,
     parameters: &Parameters,

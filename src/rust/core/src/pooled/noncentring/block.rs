@@ -21,19 +21,22 @@ pub struct Block {
     pub role: Role,
     /// The batch whose variance it has.
     pub batch: usize,
-    /// Over all linear predictors, and over those that are kept up to date when its turn comes.
+    /// `whole` reads all the linear predictors. `estimator` reads only those that are up to date
+    /// when this block's turn comes.
     pub whole: Estimator,
     pub estimator: Estimator,
     /// Each effect's estimate from the pseudo-data alone.
     observed: Vec<f64>,
-    /// The variance of that estimate: from the pseudo-data, and per unit of later batches' variances.
+    /// That estimate has one variance from the pseudo-data, and one for each unit of a later
+    /// batch's variance.
     direct_noise: Vec<f64>,
     later_noise: Vec<(usize, Vec<f64>)>,
 
-    // The rest are values at the last point.
+    // The remaining fields hold values at the latest point.
     /// The whole variance of each estimate, v.
     noise: Vec<f64>,
-    /// κ, the share of its prior variance that each effect keeps; then its sd σ√κ, its r, u and e.
+    /// κ is the share of its prior variance that each effect keeps. The next four fields hold σ√κ,
+    /// r, u and e.
     variance_shares: Vec<f64>,
     pub sds: Vec<f64>,
     estimates: Vec<f64>,
@@ -87,7 +90,8 @@ impl Block {
         self.whole.noise(variances, &mut self.direct_noise);
     }
 
-    /// After [`differentiate`](Self::differentiate): adds to the slopes in those variances.
+    /// Adds to the slopes in those variances. It must follow
+    /// [`differentiate`](Self::differentiate).
     pub fn differentiate_noise(&self, by_variance: &mut [f64]) {
         self.whole.spread_noise(&self.slopes, by_variance);
     }
@@ -111,8 +115,8 @@ impl Block {
         }
     }
 
-    /// The Jacobian's part in κ: appends factors whose logs add up to Σ ln κ, or for a removal to
-    /// minus that. A product of twelve needs one logarithm, and stays in range.
+    /// Appends the Jacobian's factors in κ. Their logs add up to Σ ln κ, or for a removal to minus
+    /// that. A product of twelve needs only one logarithm, and stays in range.
     #[inline(always)]
     pub fn append_volume(&self, factors: &mut Vec<f64>) {
         for shares in self.variance_shares.chunks(12) {
@@ -187,8 +191,8 @@ impl Block {
             (self.effects[effect] - self.mean(effect, linear_predictors)) / self.sds[effect];
     }
 
-    /// Turns the slopes in the linear predictors after it into those in the linear predictors
-    /// before. A removal leaves the slopes in the auxiliary variable's effects in `carried`.
+    /// Carries the slopes in the linear predictors back through this block, by the chain rule. A
+    /// removal leaves the slopes in the auxiliary variable's effects in `carried`.
     #[inline(always)]
     pub fn pull_back(&mut self, variance: f64, by_predictor: &mut [f64], carried: &mut Vec<f64>) {
         let (len, precision, estimator) = (self.effects.len(), 1.0 / variance, &self.estimator);
@@ -225,8 +229,8 @@ impl Block {
         }
     }
 
-    /// After [`pull_back`](Self::pull_back): writes the gradient in its coordinates, and adds to the
-    /// slopes in each batch's log variance.
+    /// Writes the gradient in its coordinates, and adds to the slopes in each batch's log variance.
+    /// It must follow [`pull_back`](Self::pull_back).
     #[inline(always)]
     pub fn differentiate(
         &mut self,
@@ -257,7 +261,7 @@ impl Block {
             gradient[k] = slopes[k] * sds[k];
             let by_log_kept = 0.5 * (gradient[k] * coordinates[k] + sign)
                 - slopes[k] * estimates[k] * variance_shares[k];
-            // From here on, the slope in the noise.
+            // From here on, `slopes` holds the slope in the variance v.
             slopes[k] = (1.0 - variance_shares[k]) * by_log_kept / noise[k];
         }
         by_log_variance[self.batch] += 0.5 * dot(gradient, coordinates) - dot(slopes, noise);

@@ -15,8 +15,8 @@ use super::block::{Block, Role};
 use super::estimator::{Estimator, PseudoData};
 use crate::pooled::model::effects::{EffectBatch, Level};
 
-/// The block of a batch; for transitions that cross groups, between the auxiliary variable and its
-/// removal.
+/// Returns the block of a batch. For transitions that cross groups, it comes between a block that
+/// adds the auxiliary variable and one that removes it.
 pub fn blocks(batches: &[EffectBatch], current: usize, pseudo_data: &PseudoData) -> Vec<Block> {
     let after = |batch: usize| -> Vec<usize> {
         (batch + 1..batches.len())
@@ -41,7 +41,8 @@ pub fn blocks(batches: &[EffectBatch], current: usize, pseudo_data: &PseudoData)
             &after(current),
         )];
     };
-    // What the groups are likely to add, beyond their common shift, is no news of the transitions.
+    // The groups' likely effects, less their common shift, say nothing about the transitions. So
+    // they are subtracted from the pseudo-data.
     let (shared, of_groups, mut apart) = (
         estimator_of(current - 1),
         estimator_of(group),

@@ -21,8 +21,7 @@ pub struct PseudoData {
     pub effects: Vec<Vec<f64>>,
 }
 
-/// An effect's bearing on one linear predictor: what it adds, and the linear predictor's weight in
-/// its estimate.
+/// One linear predictor to which an effect adds, with its load and its weight in the estimate.
 #[derive(Clone, Copy)]
 pub struct Entry {
     pub predictor: usize,
@@ -33,13 +32,13 @@ pub struct Entry {
 #[derive(Clone)]
 pub struct Estimator {
     pub entries: Vec<Vec<Entry>>,
-    /// The same as matrices of effects by linear predictors, which take all the effects at once.
+    /// The entries as sparse matrices with a row for each effect, to handle all effects at once.
     pub loads: Sparse,
     pub weights: Sparse,
     squared_weights: Sparse,
     /// Whether two effects share a linear predictor, so that each must see those before it.
     pub overlaps: bool,
-    /// Vast for an effect that has no linear predictor, and otherwise 0.
+    /// A variance that is huge for an effect without entries, and otherwise 0.
     least_noise: Vec<f64>,
 }
 
@@ -101,7 +100,7 @@ impl Estimator {
         batches[batch].effects.iter().map(weighted).collect()
     }
 
-    /// The same for effects that count by these factors.
+    /// Returns the estimator of effects whose loads are multiplied by these factors.
     pub fn scaled(&self, factors: &[f64]) -> Self {
         let scale = |(entries, factor): (&Vec<Entry>, &f64)| {
             entries
@@ -116,8 +115,8 @@ impl Estimator {
         self.entries.iter().zip(factors).map(scale).collect()
     }
 
-    /// The same for groups that all have the first one's linear predictors, which alone it then
-    /// reads and adds to. Every effect must add alike to all groups.
+    /// Returns an estimator that reads and adds to the first group alone. All groups must have
+    /// equal linear predictors, and every effect must add alike to all of them.
     pub fn on_first_group(&self, first: &Range<usize>) -> Self {
         let merge = |entries: &Vec<Entry>| {
             let (of_first, others) =
@@ -147,7 +146,7 @@ impl Estimator {
             .for_each(|e| linear_predictors[e.predictor] += e.load * value);
     }
 
-    /// The transposes of those two, which carry slopes back.
+    /// This and `gather_slope` are the transposes of `estimate` and `add`, for the chain rule.
     #[inline]
     pub fn spread_slope(&self, effect: usize, slope: f64, slopes: &mut [f64]) {
         self.entries[effect]
@@ -169,7 +168,7 @@ impl Estimator {
         self.squared_weights.add_product(variances, noise);
     }
 
-    /// Its transpose.
+    /// Applies the transpose of [`noise`](Self::noise), for the chain rule.
     pub fn spread_noise(&self, slopes: &[f64], by_variance: &mut [f64]) {
         self.squared_weights.add_transposed(slopes, by_variance);
     }

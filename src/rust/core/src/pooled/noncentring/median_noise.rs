@@ -8,7 +8,7 @@ use crate::numerics::vector::exp_all;
 use crate::pooled::model::parameters::Layout;
 use std::ops::Range;
 
-/// A log spread further than this from the pseudo-data's counts as no further. This only keeps the
+/// A log spread is clamped to within this distance of the pseudo-data's, which only keeps the
 /// variances in range.
 const REACH: f64 = 5.0;
 
@@ -18,7 +18,7 @@ pub struct MedianNoise {
     /// The log variance of each observation, at these log spreads.
     log_variances: Vec<f64>,
     log_spreads: Vec<f64>,
-    /// The variances of all observations at the last linear predictors, and the slopes in them.
+    /// The current variances of all the pseudo-observations, and the slopes in them.
     pub variances: Vec<f64>,
     pub slopes: Vec<f64>,
 }

@@ -23,7 +23,7 @@ const LOG_VARIANCE: f64 = 1.6;
 
 pub struct Approximator<'a> {
     pub problem: &'a Problem,
-    /// With any unrecorded events.
+    /// The observations, completed with any unrecorded events.
     pub observations: &'a [Observation],
     pub layout: &'a Layout,
     pub covariate_means: &'a Covariates,

@@ -67,8 +67,8 @@ pub struct Transform {
     /// The block of each batch, and the blocks of the medians if they have spreads.
     of_batch: Vec<usize>,
     of_medians: Range<usize>,
-    /// For a block that first tells the groups apart: the first group's linear predictors, and all
-    /// groups'. Until then only the former are kept up to date.
+    /// For the first block in which the groups differ, the ranges of the first group's linear
+    /// predictors and of all groups'. Before that block only the first range is kept up to date.
     group_splits: Vec<Option<[Range<usize>; 2]>>,
     median_noise: MedianNoise,
     /// The log sd of each batch unless that is free, and the batches whose sd is, with its prior.
@@ -77,7 +77,7 @@ pub struct Transform {
     means: Vec<f64>,
     pub dimension: usize,
 
-    // The rest are values at the last point.
+    // The remaining fields hold values at the latest point.
     variances: Vec<f64>,
     by_log_variance: Vec<f64>,
     /// The slopes of the free sds' priors.
@@ -181,7 +181,7 @@ impl Transform {
         log_sds
     }
 
-    /// Each batch's, at the last point.
+    /// Returns the effects of each batch at the latest point.
     pub fn effects(&self) -> impl Iterator<Item = &Vec<f64>> {
         self.of_batch
             .iter()
@@ -195,7 +195,7 @@ impl Transform {
         }
     }
 
-    /// What a point stands for. The transform moves there.
+    /// Moves to a point, and returns its effects and log sds.
     pub fn parameters(&mut self, point: &[f64]) -> Parameters {
         self.forward(point);
         Parameters {
@@ -262,7 +262,8 @@ impl Transform {
         }
     }
 
-    /// Takes the sds of a point and no effects, and returns the log density of those sds.
+    /// Sets the sds from a point and clears the effects. Returns the log prior density of the log
+    /// sds.
     fn reset(&mut self, point: &[f64]) -> f64 {
         self.linear_predictors.copy_from_slice(&self.means);
         self.variances.copy_from_slice(&self.log_scales);
@@ -325,19 +326,19 @@ impl Transform {
         self.point_with(parameters, || 0.0)
     }
 
-    /// The same for a chain, whose auxiliary variables must be drawn given the parameters.
+    /// Finds the point for a chain, whose auxiliary variables must be drawn given the parameters.
     pub fn draw_point_of(&mut self, parameters: &Parameters, rng: &mut Stream) -> Vec<f64> {
         self.point_with(parameters, || rng.sample(StandardNormal))
     }
 
-    /// An auxiliary variable lies so many sds from its mean.
+    /// `score` gives the number of sds by which each auxiliary variable lies from its mean.
     fn point_with(
         &mut self,
         Parameters { effects, log_sds }: &Parameters,
         mut score: impl FnMut() -> f64,
     ) -> Vec<f64> {
         let mut point = self.centre(log_sds);
-        // Its law is known at its removal, which comes two blocks later.
+        // An auxiliary variable's distribution is known only at its removal, two blocks later.
         self.reset(&point);
         for at in 0..self.blocks.len() {
             self.enter(at);
@@ -396,7 +397,7 @@ impl Transform {
         self.of_batch.iter().map(moved).collect()
     }
 
-    /// A draw of the prior, if the pseudo-data observe nothing.
+    /// Draws a point from the prior. The pseudo-data must carry no information.
     pub fn draw(&self, rng: &mut Stream) -> Vec<f64> {
         let mut point: Vec<f64> = rng
             .sample_iter(StandardNormal)
