@@ -7,27 +7,27 @@ use std::ops::{Index, IndexMut};
 #[derive(Clone, Debug)]
 pub struct Matrix {
     pub size: usize,
-    cells: Vec<f64>,
+    entries: Vec<f64>,
 }
 
 impl Index<usize> for Matrix {
     type Output = [f64];
     fn index(&self, row: usize) -> &[f64] {
-        &self.cells[row * self.size..][..self.size]
+        &self.entries[row * self.size..][..self.size]
     }
 }
 
 impl IndexMut<usize> for Matrix {
     fn index_mut(&mut self, row: usize) -> &mut [f64] {
-        &mut self.cells[row * self.size..][..self.size]
+        &mut self.entries[row * self.size..][..self.size]
     }
 }
 
 impl Matrix {
-    pub fn from_fn(size: usize, cell: impl Fn(usize, usize) -> f64) -> Self {
-        let mut cells = Vec::with_capacity(size * size);
-        (0..size).for_each(|row| cells.extend((0..size).map(|column| cell(row, column))));
-        Self { size, cells }
+    pub fn from_fn(size: usize, entry: impl Fn(usize, usize) -> f64) -> Self {
+        let mut entries = Vec::with_capacity(size * size);
+        (0..size).for_each(|row| entries.extend((0..size).map(|column| entry(row, column))));
+        Self { size, entries }
     }
 
     pub fn times(&self, vector: &[f64]) -> Vec<f64> {
@@ -58,8 +58,8 @@ impl Matrix {
     pub fn inverse(mut self) -> Self {
         for k in 0..self.size {
             let pivot = std::mem::replace(&mut self[k][k], 1.0);
-            self[k].iter_mut().for_each(|cell| *cell /= pivot);
-            let (above, rest) = self.cells.split_at_mut(k * self.size);
+            self[k].iter_mut().for_each(|entry| *entry /= pivot);
+            let (above, rest) = self.entries.split_at_mut(k * self.size);
             let (pivot_row, below) = rest.split_at_mut(self.size);
             for row in (above.chunks_mut(self.size)).chain(below.chunks_mut(self.size)) {
                 let factor = std::mem::take(&mut row[k]);
@@ -78,7 +78,7 @@ mod tests {
     fn factors_and_inverses_multiply_back() {
         let matrix = Matrix::from_fn(4, |i, j| 1.0 / (i + j + 1) as f64);
         let (root, inverse) = (matrix.cholesky().unwrap(), matrix.clone().inverse());
-        for (i, j) in (0..16).map(|cell| (cell / 4, cell % 4)) {
+        for (i, j) in (0..16).map(|entry| (entry / 4, entry % 4)) {
             assert!((dot(&root[i], &root[j]) - matrix[i][j]).abs() < 1e-15);
             assert!((dot(&inverse[i], &matrix[j]) - f64::from(i == j)).abs() < 1e-10);
         }

@@ -1,10 +1,11 @@
 //! Fast exact draws from a smooth density, by rejection with a squeeze between two step functions.
 //!
-//! Each narrow cell has a floor under the density and a roof over it. The area under the floors,
-//! about 96% of the whole, is divided into equal slots: a draw there takes one random number and no
-//! evaluation of the density. The idea is that of Marsaglia and Tsang (2000), The ziggurat method
-//! for generating random variables, Journal of Statistical Software 5(8), with upright strips.
-//! In the gap between floor and roof, the density is evaluated only near the chord across the cell.
+//! Each narrow strip has a floor under the density and a roof over it. The area under the floors,
+//! about 96% of the whole, is cut into tiles of equal area: a draw there takes one random number
+//! and no evaluation of the density. The idea is that of Marsaglia and Tsang (2000), The ziggurat
+//! method for generating random variables, Journal of Statistical Software 5(8), with upright
+//! strips. In the gap between floor and roof, the density is evaluated only near the chord across
+//! the strip.
 
 use super::alias::AliasTable;
 use super::vector::exp_all;
@@ -14,21 +15,21 @@ use rand::{Rng, RngExt};
 use std::ops::Range;
 
 // These sizes were chosen by trial for speed; changing them changes the seeded draws.
-/// A cell is halved while the area between its floor and roof exceeds this share of the whole.
+/// A strip is halved while the area between its floor and roof exceeds this share of the whole.
 const GAP_SHARE: f64 = 2e-4;
-const MAX_CELLS: usize = 10_000;
-const SLOT_BITS: u32 = 13;
-const POSITIONS: u64 = 1 << (64 - SLOT_BITS);
+const MAX_STRIPS: usize = 10_000;
+const TILE_BITS: u32 = 13;
+const POSITIONS: u64 = 1 << (64 - TILE_BITS);
 
 // These were chosen by trial too, and change no draw.
-const USUAL_CELLS: usize = 320;
-const SLOT_RUN: usize = 128;
+const USUAL_STRIPS: usize = 320;
+const TILE_RUN: usize = 128;
 
-/// How far a density may stray from the chord of a cell in which it has an inflection, as a share
+/// How far a density may stray from the chord of a strip in which it has an inflection, as a share
 /// of the chord's rise. Found by trial: half of it sufficed for 200,000 random posteriors of a shape.
 const INFLECTION_SHARE: f64 = 0.06;
 
-struct Cell {
+struct Strip {
     lower: f64,
     width: f64,
     floor: f64,
@@ -40,17 +41,17 @@ struct Cell {
     slack: f64,
 }
 
-impl Cell {
-    /// `position` runs from 0 to 1 across the cell.
+impl Strip {
+    /// `position` runs from 0 to 1 across the strip.
     fn chord(&self, position: f64) -> f64 {
         self.ends[0] + (self.ends[1] - self.ends[0]) * position
     }
 }
 
 pub struct Staircase {
-    cells: Vec<Cell>,
-    /// The cell of each slot under a floor. The slots past these stand for the gaps.
-    slots: Vec<u16>,
+    strips: Vec<Strip>,
+    /// The strip of each tile under a floor. The tiles past these stand for the gaps.
+    tiles: Vec<u16>,
     gaps: AliasTable,
 }
 
@@ -62,43 +63,47 @@ impl Staircase {
         log_densities: impl Fn(&[usize], &[f64]) -> Vec<f64>,
     ) -> Result<Self> {
         const FAILURE: Error = Error::Numerical("a posterior density");
-        let mut cells = enclose(pieces, |owners, points| {
+        let mut strips = enclose(pieces, |owners, points| {
             let mut values = log_densities(owners, points);
             exp_all(&mut values);
             values
         });
-        let area: f64 = cells.iter().map(|cell| cell.roof * cell.width).sum();
+        let area: f64 = strips.iter().map(|strip| strip.roof * strip.width).sum();
         if !(0.999..1.5).contains(&area) {
             return Err(FAILURE);
         }
-        let slot_area = area / f64::from(1 << SLOT_BITS);
-        let mut slots = Vec::with_capacity((1 << SLOT_BITS) + SLOT_RUN);
-        for (cell, index) in cells.iter_mut().zip(0..) {
-            // Lowering a floor to a whole number of slots only widens the gap.
-            let count = (cell.floor * cell.width / slot_area) as u16;
-            cell.floor = f64::from(count) * slot_area / cell.width;
+        let tile_area = area / f64::from(1 << TILE_BITS);
+        let mut tiles = Vec::with_capacity((1 << TILE_BITS) + TILE_RUN);
+        for (strip, index) in strips.iter_mut().zip(0..) {
+            // Lowering a floor to a whole number of tiles only widens the gap.
+            let count = (strip.floor * strip.width / tile_area) as u16;
+            strip.floor = f64::from(count) * tile_area / strip.width;
             // Whole runs are quicker to write than just enough.
-            let end = slots.len() + usize::from(count);
-            while slots.len() < end {
-                slots.extend_from_slice(&[index; SLOT_RUN]);
+            let end = tiles.len() + usize::from(count);
+            while tiles.len() < end {
+                tiles.extend_from_slice(&[index; TILE_RUN]);
             }
-            slots.truncate(end);
+            tiles.truncate(end);
         }
-        let gaps = cells
+        let gaps = strips
             .iter()
-            .map(|cell| ((cell.roof - cell.floor) * cell.width).max(0.0));
+            .map(|strip| ((strip.roof - strip.floor) * strip.width).max(0.0));
         let gaps = AliasTable::new(&gaps.collect::<Vec<f64>>()).ok_or(FAILURE)?;
-        Ok(Self { cells, slots, gaps })
+        Ok(Self {
+            strips,
+            tiles,
+            gaps,
+        })
     }
 
-    /// Reads the slots in order, which brings a table that has gone cold into the cache far sooner
+    /// Reads the tiles in order, which brings a table that has gone cold into the cache far sooner
     /// than draws would.
     pub fn warm(&self) {
         std::hint::black_box(
-            self.slots
+            self.tiles
                 .iter()
                 .step_by(32)
-                .fold(0, |all, slot| all | slot),
+                .fold(0, |all, tile| all | tile),
         );
     }
 
@@ -129,19 +134,19 @@ impl Staircase {
         position: f64,
         rng: &mut Stream,
     ) -> (usize, f64, bool) {
-        let cell = &self.cells[self.gaps.draw(rng)];
-        let x = cell.lower + cell.width * position;
-        let height = cell.floor + (cell.roof - cell.floor) * rng.random::<f64>();
-        let over_chord = height - cell.chord(position);
-        let is_accepted = if over_chord.abs() > cell.slack {
+        let strip = &self.strips[self.gaps.draw(rng)];
+        let x = strip.lower + strip.width * position;
+        let height = strip.floor + (strip.roof - strip.floor) * rng.random::<f64>();
+        let over_chord = height - strip.chord(position);
+        let is_accepted = if over_chord.abs() > strip.slack {
             over_chord < 0.0
         } else {
-            height.ln() < log_density(cell.piece, x)
+            height.ln() < log_density(strip.piece, x)
         };
-        (cell.piece, x, is_accepted)
+        (strip.piece, x, is_accepted)
     }
 
-    /// Stops at the first draw that falls in a gap, with its place and its position across a cell.
+    /// Stops at the first draw that falls in a gap, with its place and its position across a strip.
     /// A loop that calls nothing keeps its copy of the generator in registers.
     #[inline(always)]
     fn draw_under_floors(
@@ -150,24 +155,24 @@ impl Staircase {
         rng: &mut Stream,
         put: &mut impl FnMut(usize, usize, f64),
     ) -> Option<(usize, f64)> {
-        let (slots, cells) = (&self.slots[..], &self.cells[..]);
+        let (tiles, strips) = (&self.tiles[..], &self.strips[..]);
         let (mut local, mut gap) = (rng.clone(), None);
         for place in places {
             let bits = local.next_u64();
             let position = (bits % POSITIONS) as f64 / POSITIONS as f64;
-            let Some(&cell) = slots.get((bits / POSITIONS) as usize) else {
+            let Some(&strip) = tiles.get((bits / POSITIONS) as usize) else {
                 gap = Some((place, position));
                 break;
             };
-            let cell = &cells[usize::from(cell)];
-            put(place, cell.piece, cell.lower + cell.width * position);
+            let strip = &strips[usize::from(strip)];
+            put(place, strip.piece, strip.lower + strip.width * position);
         }
         *rng = local;
         gap
     }
 }
 
-/// A stretch of one piece, which is halved until it can serve as a cell.
+/// A stretch of one piece, which is halved until it can serve as a strip.
 #[derive(Clone, Copy)]
 struct Span {
     piece: usize,
@@ -184,11 +189,11 @@ impl Span {
         0.5 * (self.bounds[0] + self.bounds[1])
     }
 
-    fn cell(&self) -> Cell {
+    fn strip(&self) -> Strip {
         let ([left, right], centre) = (self.ends, self.centre);
         // Four times what a parabola can pass its three points by.
         let margin = 0.5 * (left - 2.0 * centre + right).abs();
-        Cell {
+        Strip {
             lower: self.bounds[0],
             width: self.bounds[1] - self.bounds[0],
             floor: (left.min(centre).min(right) - margin).max(0.0),
@@ -202,9 +207,9 @@ impl Span {
     }
 
     fn must_be_halved(&self, widest: f64) -> bool {
-        let (cell, middle) = (self.cell(), self.middle());
+        let (strip, middle) = (self.strip(), self.middle());
         let is_coarse =
-            cell.width > 1.001 * widest || (cell.roof - cell.floor) * cell.width > GAP_SHARE;
+            strip.width > 1.001 * widest || (strip.roof - strip.floor) * strip.width > GAP_SHARE;
         is_coarse && self.bounds[0] < middle && middle < self.bounds[1]
     }
 
@@ -217,10 +222,10 @@ impl Span {
     }
 }
 
-/// The cells, from left to right. Spans are halved in rounds, so that the density is asked for at
+/// The strips, from left to right. Spans are halved in rounds, so that the density is asked for at
 /// many points at once.
-fn enclose(pieces: &[[f64; 2]], densities: impl Fn(&[usize], &[f64]) -> Vec<f64>) -> Vec<Cell> {
-    // Wider cells could step over the peak.
+fn enclose(pieces: &[[f64; 2]], densities: impl Fn(&[usize], &[f64]) -> Vec<f64>) -> Vec<Strip> {
+    // Wider strips could step over the peak.
     let widest = pieces
         .iter()
         .map(|[lower, upper]| upper - lower)
@@ -228,7 +233,7 @@ fn enclose(pieces: &[[f64; 2]], densities: impl Fn(&[usize], &[f64]) -> Vec<f64>
         / 24.0;
     let owners: Vec<usize> = (0..2 * pieces.len()).map(|end| end / 2).collect();
     let ends = densities(&owners, pieces.as_flattened());
-    let mut spans = Vec::with_capacity(USUAL_CELLS);
+    let mut spans = Vec::with_capacity(USUAL_STRIPS);
     spans.extend(pieces.iter().enumerate().map(|(piece, &bounds)| Span {
         piece,
         bounds,
@@ -249,7 +254,7 @@ fn enclose(pieces: &[[f64; 2]], densities: impl Fn(&[usize], &[f64]) -> Vec<f64>
                 },
                 spans.len(),
             );
-            if span.must_be_halved(widest) && count < MAX_CELLS {
+            if span.must_be_halved(widest) && count < MAX_STRIPS {
                 spans.push(span.halve(count));
                 halves.extend([place, count]);
             }
@@ -258,16 +263,16 @@ fn enclose(pieces: &[[f64; 2]], densities: impl Fn(&[usize], &[f64]) -> Vec<f64>
         fresh = halves;
     }
     let mut place = 0;
-    let mut cells: Vec<Cell> = (0..spans.len())
+    let mut strips: Vec<Strip> = (0..spans.len())
         .map(|_| {
             let span = &spans[place];
             place = span.next;
-            span.cell()
+            span.strip()
         })
         .collect();
     // Next to a cusp, three points say nothing of its bend.
-    cells[0].slack = f64::INFINITY;
-    cells
+    strips[0].slack = f64::INFINITY;
+    strips
 }
 
 #[cfg(test)]
@@ -303,11 +308,11 @@ mod tests {
             xs.iter().map(|&x| log_density(x)).collect()
         })
         .unwrap();
-        for cell in &stairs.cells {
+        for strip in &stairs.strips {
             for position in (1..100).map(|step| f64::from(step) / 100.0) {
-                let height = log_density(cell.lower + cell.width * position).exp();
-                assert!(cell.floor <= height && height <= cell.roof);
-                assert!((height - cell.chord(position)).abs() <= cell.slack);
+                let height = log_density(strip.lower + strip.width * position).exp();
+                assert!(strip.floor <= height && height <= strip.roof);
+                assert!((height - strip.chord(position)).abs() <= strip.slack);
             }
         }
     }

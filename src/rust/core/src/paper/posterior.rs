@@ -85,7 +85,7 @@ impl Posterior {
                 .map(|&t| transitions[t].scale_column)
                 .collect();
             laws[law] = Some(Block {
-                key: 2 * cell_number(model, shared[0]),
+                key: 2 * transition_number(model, shared[0]),
                 laws: vec![LawPosterior::new(
                     &priors[shared[0]].law,
                     &observed,
@@ -97,15 +97,15 @@ impl Posterior {
         }
 
         let mut blocks = Vec::new();
-        let cells = model.grouped_by(|t| (t.row, t.to));
-        let rows = cells.chunk_by(|a, b| transitions[a[0]].row == transitions[b[0]].row);
-        for cells in rows.filter(|cells| cells.len() > 1) {
-            let mut block = row_block(model, priors, data, cells);
-            block.censored = std::mem::take(&mut of_row[transitions[cells[0][0]].row]);
+        let by_destination = model.grouped_by(|t| (t.row, t.to));
+        let rows = by_destination.chunk_by(|a, b| transitions[a[0]].row == transitions[b[0]].row);
+        for destinations in rows.filter(|destinations| destinations.len() > 1) {
+            let mut block = row_block(model, priors, data, destinations);
+            block.censored = std::mem::take(&mut of_row[transitions[destinations[0][0]].row]);
             if !block.censored.is_empty() {
-                let tied = cells
+                let tied = destinations
                     .iter()
-                    .filter_map(|cell| laws[transitions[cell[0]].law].take());
+                    .filter_map(|shared| laws[transitions[shared[0]].law].take());
                 let tied: Vec<Block> = tied.collect();
                 block.columns.extend(
                     (0..2).flat_map(|part| tied.iter().map(move |law| law.columns[part].clone())),
@@ -119,33 +119,34 @@ impl Posterior {
     }
 }
 
-fn cell_number(model: &Model, position: usize) -> u64 {
+fn transition_number(model: &Model, position: usize) -> u64 {
     let transition = &model.transitions[position];
     (transition.from * model.states + transition.to) as u64
 }
 
-/// `cells` holds, for each destination, the transitions that share its probability.
+/// `destinations` holds, for each destination, the transitions that share its probability.
 fn row_block(
     model: &Model,
     priors: &[TransitionPrior],
     data: &Sojourns,
-    cells: &[Vec<usize>],
+    destinations: &[Vec<usize>],
 ) -> Block {
-    let weights = cells.iter().map(|cell| priors[cell[0]].weight);
-    let columns = |cell: &Vec<usize>| {
-        cell.iter()
+    let weights = destinations.iter().map(|shared| priors[shared[0]].weight);
+    let columns = |shared: &Vec<usize>| {
+        shared
+            .iter()
             .filter_map(|&t| model.transitions[t].probability_column)
             .collect()
     };
     Block {
-        key: 2 * cell_number(model, cells[0][0]) + 1,
+        key: 2 * transition_number(model, destinations[0][0]) + 1,
         concentrations: weights
             .clone()
-            .zip(cells)
-            .map(|(w, cell)| w + data.count(cell) as f64)
+            .zip(destinations)
+            .map(|(w, shared)| w + data.count(shared) as f64)
             .collect(),
         log_constant: ln_gamma(weights.clone().sum()) - weights.map(ln_gamma).sum::<f64>(),
-        columns: cells.iter().map(columns).collect(),
+        columns: destinations.iter().map(columns).collect(),
         ..Block::default()
     }
 }

@@ -130,13 +130,14 @@ impl Chain<'_> {
     ) -> Result<usize> {
         let scales_from = self.outputs.len() - batch.log_scales.len();
         let mut bounded = 0;
-        for (slot, (values, columns)) in batch.parameters().zip(&mut self.outputs).enumerate() {
+        for (parameter, (values, columns)) in batch.parameters().zip(&mut self.outputs).enumerate()
+        {
             let values = &mut values[first..];
             if thin > 1 {
                 (0..rows.len()).for_each(|row| values[row] = values[row * thin]);
             }
             let values = &mut values[..rows.len()];
-            let is_scale = slot >= scales_from;
+            let is_scale = parameter >= scales_from;
             if !all_within(values, if is_scale { LOG_LIMIT } else { f64::INFINITY }) {
                 if has_nan(values) {
                     return Err(Error::Numerical("a draw"));

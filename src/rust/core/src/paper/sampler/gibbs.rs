@@ -54,8 +54,8 @@ pub fn dispersed(block: &Block, receivers: &[usize], rng: &mut Stream) -> State 
 pub fn start(block: &Block, given: &[f64], rng: &mut Stream) -> State {
     let destination = rng.random_range(0..block.laws.len().max(1) as u32) as usize;
     let mut state = dispersed(block, &[destination], rng);
-    let value = |slot: usize| {
-        let column = *block.columns[slot].first()?;
+    let value = |parameter: usize| {
+        let column = *block.columns[parameter].first()?;
         given.get(column).copied().filter(|value| !value.is_nan())
     };
     let (shapes, scales) = (
