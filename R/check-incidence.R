@@ -23,33 +23,15 @@ observed_incidence <- function(stays) {
   }))
 }
 
-# The times at which to draw each state's fitted incidence.
-incidence_times <- function(stays) {
-  lapply(split(middle_durations(stays), stays$from),
-         function(durations) max(durations, 0) * seq(0, 1, length.out = 30)^2)
-}
-
-# The fitted incidence of the states of some stays, each row with their number as its `weight`.
-fitted_incidence <- function(draws, stays, times, level) {
-  stack_rows(lapply(split(stays$from, stays$from, drop = TRUE), function(from) {
-    horizon <- times[[as.integer(from[1])]]
-    to <- next_states(draws$model, list(from = from[1]))
-    rows <- run_core(core_csp, draws, list(state = from[1], elapsed = 0), horizon, level)
-    c(list(from = from[1], to = rep(to, each = length(horizon)), horizon = rep(horizon, length(to))),
-      rows[c("mean", "lower", "upper")], weight = length(from))
+# The fitted incidence: for each state, the mean forecast for the subjects of its stays.
+fitted_incidence <- function(fit, data, stays, level) {
+  basis <- forecast_basis(fit)
+  stack_rows(lapply(split(stays, stays$from, drop = TRUE), function(stays) {
+    origins <- new_origins(basis, stay_subjects(basis, data, stays, NULL), stays$from, 0, NULL)
+    times <- max(middle_durations(stays)) * seq(0, 1, length.out = 30)^2
+    rows_by_draw(basis, as_cohort(origins, basis), list(resolve_horizons(times, basis)),
+                 csp_question(level, least_cohort_draws, TRUE, NULL), NULL)
   }))
-}
-
-# Over groups and covariates the means are averaged, and have no band.
-mean_incidence <- function(tables) {
-  table <- stack_rows(tables)
-  if (length(tables) <= 1) {
-    return(table)
-  }
-  key <- dense_codes(table[c("from", "to", "horizon")])
-  table$mean <- stratum_sums(table$mean * table$weight, key) / stratum_sums(table$weight, key)
-  table$lower <- table$upper <- table$mean
-  table[!duplicated(key), ]
 }
 
 plot_incidence <- function(observed, fitted, facts) {

@@ -97,12 +97,11 @@ mr_check <- function(fit, level = 0.95, type = "posterior", censoring = "auto") 
   transitions <- info$model$transitions
   follow_up <- lapply(split(stays, follow_up_kinds(stays)), observation_lengths, censoring)
   orders <- c(lower = (1 - level) / 2, median = 0.5, upper = (1 + level) / 2)
-  grid <- incidence_times(stays)
-  varied <- !is.null(group_ids(fit)) || length(open_designs(info)) > 0 || any(stays$entry > 0)
+  informative <- stays[is_informative(stays, info$model), ]
+  varied <- length(c(group_ids(fit), info$resolved$designs)) > 0 || any(stays$entry > 0)
   late <- late_times(info)
   parts <- map_fitted_stays(fit, most = 400, function(draws, alike) {
     list(probabilities = stay_probabilities(draws, alike, follow_up, if (varied) 40 else Inf),
-         incidence = fitted_incidence(draws, alike, grid, level),
          late = late_events(draws, alike, late))
   })
   by_part <- lapply(parts, function(part) list(rows = part$rows, value = part$value$probabilities))
@@ -124,8 +123,8 @@ mr_check <- function(fit, level = 0.95, type = "posterior", censoring = "auto") 
   new_result(
     times, "mr_check", transitions = tally, varied = varied,
     verdict = stack_rows(list(check_verdict(info, tally), plateau)),
-    observed = observed_incidence(stays[is_informative(stays, info$model), ]),
-    fitted = mean_incidence(lapply(parts, function(part) part$value$incidence)),
+    observed = observed_incidence(informative),
+    fitted = fitted_incidence(fit, data, informative, level),
     level = level, unit = data$unit,
     adjusted = rowSums(matrix(lengths(follow_up), ncol = 2))[transitions$from] > 0,
     type = if (fit_info(fit)$prior_only) "Prior" else "Posterior"

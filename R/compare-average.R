@@ -5,8 +5,8 @@
 #' include the doubt over which family or model is right.
 #'
 #' The weights hold where the fits' data end, for a process as for a fit; among processes alone they
-#' hold just after an event. Any further quiet moves them by Bayes's rule, even if you gave them: see
-#' [mr_csp()]. To keep a logic tree's weights fixed, forecast each branch and take the weighted mean.
+#' hold just after an event. Any further quiet moves them by Bayes's rule, even if you gave them
+#' (see [mr_csp()]). To keep a logic tree's weights fixed, forecast each branch and take their mean.
 #'
 #' @param ... Fits from [mr_fit()] or processes from [mr_process()], or one list of them. They need
 #'   the same states, allowed transitions and unit, and fits need the same data, with the same
@@ -56,16 +56,16 @@ mr_average <- function(..., weights = NULL) {
 }
 
 check_alike <- function(parts, call = caller_env()) {
-  traits <- lapply(parts, function(part) {
+  features <- lapply(parts, function(part) {
     basis <- forecast_basis(part)
     list(states = basis$model$states, "allowed transitions" = allowed_by(basis$model),
          unit = basis$unit, "use of groups" = is.null(basis$by))
   })
-  for (trait in names(traits[[1]])) {
-    differs <- !vapply(traits, function(part) identical(part[[trait]], traits[[1]][[trait]]), NA)
+  for (name in names(features[[1]])) {
+    differs <- !vapply(features, function(part) identical(part[[name]], features[[1]][[name]]), NA)
     if (any(differs)) {
       cli::cli_abort(c(
-        "Everything that is averaged must have the same {trait}.",
+        "Everything that is averaged must have the same {name}.",
         x = "{name_values(names(parts)[differs])} and {name_values(names(parts)[1])} do not."
       ), call = call)
     }

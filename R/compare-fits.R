@@ -83,9 +83,8 @@ mr_compare <- function(..., loo = TRUE) {
   check_same_data(fits, "compared")
   tell_mixed_priors(fits)
   data <- fit_info(fits[[1]])$data
-  if ((length(untaken_kinds(data, "likelihood")) > 0 && missing(loo)) || all(is.na(data$stays$from))) {
-    loo <- FALSE
-  }
+  is_scored <- !missing(loo) || length(untaken_kinds(data, "likelihood")) == 0
+  loo <- loo && is_scored && !all(is.na(data$stays$from))
   scores <- map_jobs(on_common_data(fits), score_fit, loo = loo)
   table <- data.frame(name = names(fits), stack_rows(lapply(scores, `[[`, "row")))
   table$log_bayes_factor <- table$log_evidence - max(table$log_evidence)
@@ -115,30 +114,26 @@ named_fits <- function(fits, expressions, model_of, call = caller_env()) {
   stats::setNames(fits, make.unique(labels, sep = " "))
 }
 
-# With `by_subject` the stays must also have the same sequences, and the same values of any covariate
-# that a fit uses.
+# With `by_subject` the stays must also have the same sequences, and the same values of any
+# covariate that a fit uses.
 check_same_data <- function(fits, done, by_subject = FALSE, call = caller_env()) {
   infos <- lapply(fits, fit_info)
-  used <- if (by_subject) unlist(lapply(infos, function(x) used_covariates(x[["formula"]], x$prior$by)))
-  essentials <- lapply(infos, function(info) {
+  used <- unlist(lapply(infos, function(x) used_covariates(x[["formula"]], x$prior$by)))
+  columns <- lapply(infos, function(info) {
     data <- info$data
     stays <- whole_stays(data$stays)
-    plain <- function(columns) lapply(columns, function(x) if (is.factor(x)) as.character(x) else x)
-    list(record = list(plain(stays[observed_columns]), data$events[c("mean", "sd", "edges", "masses")],
-                       plain(data$detection[-1]), if (by_subject) match(stays$id, unique(stays$id))),
-         covariates = lapply(keys_of(data, stays, used)[-1], as_label))
+    subjects <- c(list(.sequence = match(stays$id, unique(stays$id))),
+                  lapply(keys_of(data, stays, used)[-1], as_label))
+    lapply(c(stays = stays[observed_columns], rules = data$detection[-1], if (by_subject) subjects,
+             dates = data$events[c("mean", "sd", "edges", "masses")]), as.vector)
   })
-  differs <- vapply(essentials, function(these) {
-    agree <- function(others) {
-      both <- intersect(names(these$covariates), names(others$covariates))
-      identical(these$covariates[both], others$covariates[both])
-    }
-    !identical(these$record, essentials[[1]]$record) || !all(vapply(essentials, agree, NA))
-  }, NA)
-  if (any(differs[-1])) {
+  # The first fit that has a column speaks for it.
+  all <- do.call(c, unname(columns))
+  differs <- !vapply(columns, function(own) identical(own, all[names(own)]), NA)
+  if (any(differs)) {
     cli::cli_abort(c(
       "Only fits to the same data, in the same order and unit, can be {done}.",
-      x = "The data of {name_values(names(fits)[-1][differs[-1]])} differ from those of
+      x = "The data of {name_values(names(fits)[differs])} differ from those of
            {name_values(names(fits)[1])}, or from each other."
     ), call = call)
   }
@@ -147,7 +142,7 @@ check_same_data <- function(fits, done, by_subject = FALSE, call = caller_env())
 # The paper's prior conditions on each sequence's first event. Beside it the evidence of every fit
 # must, or it would be that of other data.
 on_common_data <- function(fits) {
-  counts <- vapply(fits, function(fit) takes_starts(fit_info(fit)$prior), NA)
+  counts <- vapply(fits, function(fit) traits(fit_info(fit)$prior)$takes_starts, NA)
   if (all(counts) || !any(counts) || !has_kind(fit_info(fits[[1]])$data, "start")) {
     return(fits)
   }
@@ -162,7 +157,7 @@ on_common_data <- function(fits) {
 # The default prior depends on the family, which is easily overlooked.
 tell_mixed_priors <- function(fits) {
   infos <- lapply(fits, fit_info)
-  pooled <- vapply(infos, function(info) prior_name(info$prior), "") == "pooled"
+  pooled <- vapply(infos, function(info) traits(info$prior)$name, "") == "pooled"
   by_default <- vapply(infos, function(info) isTRUE(info$prior_chosen), NA)
   if (any(pooled) && any(by_default & !pooled)) {
     tell_user("The evidence weighs priors as well as models: ", name_values(names(fits)[pooled]),
@@ -181,7 +176,7 @@ score_fit <- function(fit, loo) {
   if (!loo) {
     return(list(row = row))
   }
-  waits <- takes_starts(info$prior)
+  waits <- traits(info$prior)$takes_starts
   values <- mr_log_lik(fit, waits = waits)
   informative <- which(is_informative(scored_stays(info$data, waits), info$model))
   scores <- run_core(core_leave_one_out, list(values), informative)

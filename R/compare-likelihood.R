@@ -56,7 +56,7 @@ mr_log_lik <- function(fit, newdata = NULL, waits = FALSE) {
                "Thin the fit with `window(fit, thin = )`")
   used <- which(is_informative(stays, basis$model))
   informative <- take_rows(stays, used)
-  subjects <- new_subjects(basis, record_keys(basis, data, informative, call), call, informative$case)
+  subjects <- stay_subjects(basis, data, informative, call)
   sets <- map_subjects(basis, subjects, informative, function(draws, stays) {
     log_likelihoods(equally_weighted(draws), stays)
   })
@@ -91,10 +91,9 @@ logLik.mr_fit <- function(object, ...) {
               " has only one distinct time. This value is a local one, and AIC is not reliable.",
               hint = "Use `mr_compare()`.", class = "likelihood")
   }
-  if (!takes_starts(info$prior)) {
-    info$data <- without_starts(info$data)
-  }
-  prior <- mr_pooled(typical = if (takes_starts(info$prior)) exp(info$resolved$time[1] + c(-4, 4)),
+  waits <- traits(info$prior)$takes_starts
+  info$data <- if (waits) info$data else without_starts(info$data)
+  prior <- mr_pooled(typical = if (waits) exp(info$resolved$time[1] + c(-4, 4)),
                      by = if (!is.null(ids)) info$prior$by)
   info[c("prior", "prior_only")] <- list(prior, FALSE)
   info$resolved <- resolve_pooled(prior, info$data, info$model)
@@ -146,8 +145,8 @@ loo.mr_fit <- function(x, ..., r_eff = NULL, waits = FALSE) { # nolint: object_n
     loo::relative_eff(exp(sweep(values, 2, apply(values, 2, max))),
                       chain_id = rep(seq_along(x), each = coda::niter(x)))
   }
-  scores <- loo::loo(values, r_eff = if (length(r_eff) == 1) rep(r_eff, ncol(values)) else r_eff, ...)
-  structure(scores, yhash = attr(values, "yhash"))
+  r_eff <- if (length(r_eff) == 1) rep(r_eff, ncol(values)) else r_eff
+  structure(loo::loo(values, r_eff = r_eff, ...), yhash = attr(values, "yhash"))
 }
 
 #' @rdname mr_log_lik

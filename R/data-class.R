@@ -6,9 +6,11 @@
 #   event that ends it, and `case` its row of `covariates`. The pieces of one stay share `whole`.
 # * `sequences`: where each one stands at its `end`. The `state` is `NA` if it had no event.
 # * `events`: those of the sequences that have an uncertain date; see `R/data-dating.R`.
-# * `detection`: the chances that events were recorded; see `R/data-detection.R`. Those of a sequence
-#   that is complete so far are in `later_detection`, for forecasts from a later moment.
+# * `detection`: the chances that events were recorded; see `R/data-detection.R`. A sequence that is
+#   complete so far has its own in `later_detection`, for forecasts from a later moment.
 # * `pieces`: changes of covariates within stays; see `R/data-pieces.R`.
+detection_columns <- c(id = "id", state = "state", from = "moment", chance = "number",
+                       ends_early = "flag")
 record_columns <- list(
   stays = c(id = "id", from = "state", to = "state", duration = "length", entry = "length",
             upper = "length", start = "moment", stop = "moment", row = "count", case = "case",
@@ -16,11 +18,9 @@ record_columns <- list(
   sequences = c(id = "id", state = "state", elapsed = "length", end = "moment", case = "case"),
   events = c(id = "id", mean = "moment", sd = "moment", edges = "moments", masses = "list",
              start = "moment", event = "count", name = "text"),
-  detection = c(id = "id", state = "state", from = "moment", chance = "number",
-                ends_early = "flag"),
+  detection = detection_columns, later_detection = detection_columns,
   pieces = c(whole = "whole", entry = "length", row = "count", case = "case")
 )
-record_columns$later_detection <- record_columns$detection
 
 # The times that qualify what was seen of a stay, each with its value for a stay seen whole.
 plain_view <- function(duration) {

@@ -87,8 +87,8 @@ omit_incomplete <- function(data, names, call) {
               hint = if (any(omitted & !lacking)) "Such sequences go whole.",
               class = "omitted")
   }
-  ids <- data$sequences$id
-  data <- with_sequences(with_stays(data, !omitted), ids %in% stays$id[!omitted] | !ids %in% stays$id)
+  emptied <- setdiff(stays$id, stays$id[!omitted])
+  data <- with_sequences(with_stays(data, !omitted), !data$sequences$id %in% emptied)
   data$omitted <- sum(data$omitted, omitted)
   data
 }

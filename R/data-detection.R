@@ -29,8 +29,8 @@ with_detection <- function(data, detected, events, call) {
               ": one number holds only up to the last recorded event.", class = "detected",
               hint = "To doubt the quiet since, give a data frame of `from` and `chance`.")
   }
-  is_later <- periods$chance < 1 & periods$is_later
-  kept <- list(detection = incomplete, later_detection = !incomplete & rules$id %in% rules$id[is_later])
+  is_later <- rules$id %in% rules$id[periods$chance < 1 & periods$is_later]
+  kept <- list(detection = incomplete, later_detection = !incomplete & is_later)
   for (name in names(Filter(any, kept))) {
     data[[name]] <- new_table(take(rules[names(data$detection)], kept[[name]]))
   }

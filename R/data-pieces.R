@@ -60,7 +60,8 @@ split_at_changes <- function(data, names) {
   change <- pieces$entry[cut + 1]
   split <- replace_rows(split, cut, list(to = NA, duration = change, upper = change,
                                          stop = split$start[cut] + change))
-  data$sequences$case <- pieces$case[-cut][match(data$sequences$case, stays$case)] %|% data$sequences$case
+  data$sequences$case <- pieces$case[-cut][match(data$sequences$case, stays$case)] %|%
+    data$sequences$case
   data[c("stays", "pieces")] <- list(split, take_rows(data$pieces, integer()))
   data
 }

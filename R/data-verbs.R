@@ -48,10 +48,8 @@ restated <- function(data, states, unit, arg, call, codes = match(data$states, s
   }
   data <- map_columns(data, "state", function(values) state_factor(codes[values], states))
   rows <- match(seq_along(states), codes)
-  data[c("states", "unit", "allowed")] <- list(
-    states, unit %||% data$unit, if (!is.null(data$allowed)) data$allowed[rows, rows, drop = FALSE] %|% FALSE
-  )
-  data
+  allowed <- if (!is.null(data$allowed)) data$allowed[rows, rows, drop = FALSE] %|% FALSE
+  replace(data, c("states", "unit", "allowed"), list(states, unit %||% data$unit, allowed))
 }
 
 # The states that some data hold, as positions.

@@ -173,6 +173,11 @@ fit_info <- function(fit, arg = rlang::caller_arg(fit), call = caller_env()) {
   if (info$format_version < format_version) migrate_info(info) else info
 }
 
+# The designs of the covariates that have yet to be given.
+open_designs <- function(info) {
+  if (is.null(info$given)) info$resolved$designs
+}
+
 # `fit_info()` for what sets each stay against its own law.
 stay_info <- function(fit, arg = rlang::caller_arg(fit), call = caller_env()) {
   info <- fit_info(fit, arg, call)

@@ -32,7 +32,8 @@ effects_caveat <- function(fit) {
   if (!has_effects(info) || info$prior_only || length(suspects) == 0) {
     return(NULL)
   }
-  draws <- core_draws(one_group(fit, length(group_ids(fit)) + 1, NA))
+  new_group <- length(group_ids(fit)) + 1
+  draws <- list(model = info$model, chains = lapply(fit, group_columns, new_group, info$model))
   within <- vapply(suspects, function(position) {
     followed <- stats::quantile(censored[[as.integer(transitions$from[position])]], 0.9)
     run_core(core_predictive_probabilities, draws, position, as.double(followed))

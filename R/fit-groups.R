@@ -1,23 +1,9 @@
 # Fits with groups: finding them, working through them, and joining their results.
 
-# The ids of a fit's groups; `NULL` if it has none, as a process never has.
-group_ids <- function(fit, call = caller_env()) {
-  if (inherits(fit, "mr_average")) {
-    parts <- check_stored(fit, "mr_average", call = call)$parts
-    ids <- group_ids(parts[[1]])
-    check_one_grouping(if (!is.null(ids)) unique(lapply(parts, function(x) fit_info(x)$prior$by)), call)
-    return(ids)
-  }
-  info <- if (!inherits(fit, "mr_process")) fit_info(fit, call = call)
+# The ids of a fit's groups, or `NULL` if it has none.
+group_ids <- function(fit) {
+  info <- fit_info(fit)
   if (is.null(info$given)) info$resolved$ids
-}
-
-check_one_grouping <- function(by, call) {
-  if (length(by) > 1) {
-    cli::cli_abort(c("The parts of this average have different groups: by {name_values(unlist(by))}.",
-                     i = "Give each subject's values of those in {.code predict(newdata = )}."),
-                   call = call)
-  }
 }
 
 # The position of the group of each of some stays or ends.
@@ -48,14 +34,17 @@ whole_info <- function(fit, arg = rlang::caller_arg(fit), call = caller_env()) {
   info
 }
 
-# A list of what `job` gives for the fit of each of some groups, and for its place among them.
-# `covariates` gives those of `one_group()` for each place.
-map_groups <- function(fit, groups, job, covariates = function(i) NULL, call = caller_env()) {
-  info <- fit_info(fit)
-  fit <- new_fit(fit, replace(info, "limits", list(data_limits(info))))
-  map_noticed(seq_along(groups), "groups", call, function(i) {
-    job(one_group(fit, groups[i], covariates(i)), i)
-  })
+# What a fit carries, with the data of one group alone.
+group_info <- function(info, group) {
+  if (is.null(info$resolved$ids)) {
+    return(info)
+  }
+  groups <- group_of(info, info$data$sequences)
+  info$shares_groups <- anyDuplicated(groups) > 0
+  # A stay is in the group of its own covariates, wherever its sequence ends.
+  stays <- with_stays(info$data, group_of(info, info$data$stays) %in% group)$stays
+  info$data <- replace(with_sequences(info$data, groups %in% group), "stays", list(stays))
+  info
 }
 
 # A list of what `job` gives for each item, with one notice of each kind for them all.

@@ -4,9 +4,10 @@ migrate_info <- function(info) {
   info$data <- as_record(info$data)
   info$prior <- as_prior(info$prior)
   if (!is.null(info$supplied)) {
-    info$supplied <- list(data = as_record(info$supplied$data), prior = as_prior(info$supplied$prior))
+    info$supplied <- list(data = as_record(info$supplied$data),
+                          prior = as_prior(info$supplied$prior))
   }
-  if (prior_name(info$prior) == "pooled") {
+  if (traits(info$prior)$name == "pooled") {
     learning <- suppressMessages(learning_record(info$prior$learning, info$data, info$model, NULL))
     info$resolved["learning"] <- list(learning)
   }

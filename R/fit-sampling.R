@@ -57,7 +57,7 @@ fit_arguments <- function(...) {
 plan_from <- function(plan, states) {
   info <- plan$info
   model <- info$model
-  if (!model$hypothesis %in% c("full", "origin") || links_states(info$prior)) {
+  if (!model$hypothesis %in% c("full", "origin") || traits(info$prior)$links_states) {
     return(plan)
   }
   needed <- seq_along(model$states) %in% as.integer(states)

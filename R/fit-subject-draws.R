@@ -16,10 +16,10 @@ joined_terms <- function(terms, size) {
   do.call(cbind, c(list(matrix(0, size, 0)), unname(terms)))
 }
 
-# A function that gives the covariates' effects in some chains, as the core takes them: the `values`
-# of the coefficients by draw, and for each the `term` that it multiplies, among the `width` of
-# `joined_terms()`, and the `column` of the model on whose log it acts.
-covariate_effects <- function(info) {
+# The covariates' effects in some chains, as the core takes them: the `values` of the coefficients
+# by draw, and for each the `term` that it multiplies, among the `width` of `joined_terms()`, and
+# the `column` of the model on whose log it acts.
+covariate_effects <- function(info, chains) {
   transitions <- info$model$transitions
   effects <- effect_columns(info)
   first <- count_columns(info) - length(latent_column_ids(info)) - length(effects$term)
@@ -36,9 +36,7 @@ covariate_effects <- function(info) {
     list(effect = acting[pairs[, 1]], term = before + (pairs[, 1] - 1L) %% width + 1L,
          column = columns[pairs[, 2]])
   }, names(widths), widths, cumsum(widths) - widths))
-  function(chains) {
-    values <- stacked_columns(chains, first + links$effect)
-    values[, is.na(links$effect)] <- 1
-    list(values = values, term = links$term, column = links$column, width = sum(widths))
-  }
+  values <- stacked_columns(chains, first + links$effect)
+  values[, is.na(links$effect)] <- 1
+  list(values = values, term = links$term, column = links$column, width = sum(widths))
 }

@@ -50,9 +50,10 @@ summary.mr_fit <- function(object, level = 0.95, ...) {
   tables <- if (is.null(ids)) {
     list(summarise_transitions(object, level))
   } else {
-    map_groups(object, seq_len(length(ids) + 1), function(one, i) {
-      cbind(summarise_transitions(one, level), id = ids[i])
-    }, function(i) NA)
+    lapply(seq_len(length(ids) + 1), function(group) {
+      one <- new_fit(lapply(object, group_columns, group, info$model), group_info(info, group))
+      cbind(summarise_transitions(one, level), id = ids[group])
+    })
   }
   tables$prior <- summarise_prior(info$prior, object, level)
   if (has_effects(info)) {
@@ -203,7 +204,7 @@ glance.mr_fit <- function(x, ...) {
   }
   of_peak <- function(criterion) if (is.null(peak)) NA_real_ else criterion(peak)
   data.frame(model = info$model$hypothesis, family = info$model$family,
-             prior = prior_name(info$prior), nobs = stats::nobs(x),
+             prior = traits(info$prior)$name, nobs = stats::nobs(x),
              events = sum(!is.na(proper_stays(info$data)$to)),
              draws = length(x) * coda::niter(x),
              rhat = max(figures$rhat), ess = min(figures$ess), logLik = of_peak(as.double),

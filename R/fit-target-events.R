@@ -2,8 +2,8 @@
 # data's unit.
 
 # Their events, sequence by sequence. The start and the end of a record are exact events. Each has
-# its `sequence`, and the row of the `stay` that follows it.
-core_events <- function(data) {
+# its `sequence`, and the row of the `stay` that follows it, after the `before` of other data.
+core_events <- function(data, before) {
   stays <- data$stays
   final <- data$sequences
   sequences <- match(latent_ids(data), final$id)
@@ -26,7 +26,8 @@ core_events <- function(data) {
   sequence <- match(stays$id, final$id)
   rows <- order(sequence, !is.na(stays$from))
   events$stay <- rep(NA_integer_, length(events$sequence))
-  events$stay[duplicated(events$sequence, fromLast = TRUE)] <- rows[sequence[rows] %in% sequences]
+  events$stay[duplicated(events$sequence, fromLast = TRUE)] <-
+    before + rows[sequence[rows] %in% sequences]
   events
 }
 
@@ -53,24 +54,4 @@ detection_places <- function(data) {
   rules <- data$detection
   is_certain <- is.na(stays$to) & stays$id %in% rules$id[rules$ends_early]
   replace(match(stays$id, unique(rules$id)), is_certain, NA)
-}
-
-# The events and the chances of the data and of the learning data, in one list each. The stays'
-# rows and places are counted on from one to the other.
-joined_sources <- function(sources) {
-  events <- list(mean = double(), sd = double(), start = double(), edges = list(), masses = list(),
-                 stay = integer())
-  stays <- detections <- list()
-  before <- 0L
-  for (source in sources) {
-    if (!is.null(source$events)) {
-      source$events$stay <- source$events$stay + before
-      events <- Map(c, events, source$events[names(events)])
-    }
-    source$stays$detection <- source$stays$detection + length(detections)
-    stays <- c(stays, list(source$stays))
-    detections <- c(detections, source$detections)
-    before <- before + length(source$stays$from)
-  }
-  list(stays = stays, events = events, detections = detections)
 }

@@ -5,17 +5,20 @@
 pooled_target <- function(info, call = caller_env()) {
   resolved <- info$resolved
   shown <- length(resolved$ids) + 1L
-  own_groups <- group_of(info, info$data$stays)
   lent_groups <- shown + learning_groups(resolved$learning, info$prior$by)
-  sources <- list(if (!info$prior_only) target_part(info, info$data, own_groups, call),
-                  if (length(lent_groups) > 0) target_part(info, resolved$learning, lent_groups, call))
-  sources <- Filter(Negate(is.null), sources)
-  joined <- joined_sources(sources)
-  stays <- stack_rows(c(list(target_stays(info$data$stays[0, ], integer(), integer())), joined$stays))
-  sequences <- if (!info$prior_only) sources[[1]]$events$sequence
+  own <- if (!info$prior_only) target_part(info, info$data, group_of(info, info$data$stays), call)
+  lent <- if (length(lent_groups) > 0) target_part(info, resolved$learning, lent_groups, call, own)
+  none <- c(info$data$stays[0, observed_columns], list(group = integer(), detection = integer()))
+  stays <- stack_rows(list(none, own$stays, lent$stays))
+  events <- list(mean = double(), sd = double(), start = double(), edges = list(), masses = list(),
+                 stay = integer())
+  events[] <- lapply(names(events), function(name) {
+    c(events[[name]], own$events[[name]], lent$events[[name]])
+  })
+  sequences <- own$events$sequence
   terms <- lapply(stats::setNames(nm = names(resolved$designs)), function(part) {
     blank <- matrix(0, 0, length(resolved$designs[[part]]$centre))
-    do.call(rbind, c(list(blank), lapply(sources, function(source) source$terms[[part]])))
+    rbind(blank, own$terms[[part]], lent$terms[[part]])
   })
   stays$profile <- profile_codes(terms, nrow(stays))
   first <- match(seq_len(max(0, stays$profile)), stays$profile)
@@ -28,8 +31,8 @@ pooled_target <- function(info, call = caller_env()) {
   list(model = info$model, prior = resolved, stays = stays, shown = as.double(shown),
        groups = as.double(max(shown, lent_groups)), covariates = covariates,
        splits = covariate_splits(lapply(terms, function(part) part[first, , drop = FALSE])),
-       profiles = as.double(length(first)), events = joined$events,
-       detections = joined$detections, sequences = sequences,
+       profiles = as.double(length(first)), events = events,
+       detections = as.list(c(own$detections, lent$detections)), sequences = sequences,
        shown_ends = as.integer(length(sequences) - match(shown_ends(info), rev(sequences))),
        shown_dates = as.double(sum(shown_dates(info))))
 }
@@ -61,13 +64,9 @@ warn_missed_modes <- function(result) {
   result
 }
 
-target_stays <- function(stays, group, detection) {
-  c(stays[observed_columns], list(group = group, detection = detection))
-}
-
 # The `stays` of one data set, their covariates' `terms`, its `events` if they are uncertain or
-# incomplete, and its `detections`.
-target_part <- function(info, data, groups, call) {
+# incomplete, and its `detections`. Rows and places count on from the part `before`.
+target_part <- function(info, data, groups, call, before = NULL) {
   # The core takes moments in the data's unit.
   data <- replace(scale_moments(data, 1 / moments_per_unit(data)), "dated", FALSE)
   stays <- data$stays
@@ -79,8 +78,9 @@ target_part <- function(info, data, groups, call) {
   terms <- lapply(terms, function(part) part[rows, , drop = FALSE])
   refuse_changing_process(data, groups, terms, call)
   rules <- data$detection
-  list(stays = target_stays(stays, groups, detection_places(data)), terms = terms,
-       events = if (has_kind(data, latent_kinds)) core_events(data),
+  places <- detection_places(data) + length(before$detections)
+  list(stays = c(stays[observed_columns], list(group = groups, detection = places)), terms = terms,
+       events = if (has_kind(data, latent_kinds)) core_events(data, length(before$stays$from)),
        detections = lapply(unname(split(rules, match(rules$id, rules$id))), detection_steps))
 }
 

@@ -45,21 +45,21 @@ plot_unrecorded <- function(fit) {
   info <- fit_info(fit)
   data <- info$data
   span <- record_span(data)
+  count <- nrow(data$sequences)
   edges <- seq(min(span$begins), max(span$ends), length.out = 61)
   hidden <- take(info$unrecorded$events, info$unrecorded$events$id %in% data$sequences$id)
   recorded <- recorded_events(data)
   sources <- c("Recorded", "Unrecorded, expected")
   # A few recorded events would dwarf the chances of the others, so they are drawn as lines.
   is_sparse <- nrow(recorded) <= 40
-  lines <- cbind(recorded, source = rep(sources[1], nrow(recorded)))[rep(is_sparse, nrow(recorded)),
-                                                                     ]
+  lines <- recorded[seq_len(is_sparse * nrow(recorded)), ]
   bars <- stack_rows(list(event_bars(recorded, edges, as.double(!is_sparse), sources[1]),
                           event_bars(hidden, edges, 1 / info$unrecorded$draws, sources[2])))
   bars$top <- stats::ave(bars$count, bars$state, bars$begins, FUN = cumsum)
   gaps <- list2DF(rule_periods(data$detection, data))
   gaps <- gaps[gaps$chance < 1 & gaps$length > 0, ]
   alike <- dense_codes(gaps[c("state", "begins", "ends", "chance")])
-  gaps$shade <- 0.25 * (1 - 0.6 * gaps$chance) * tabulate(alike)[alike] / nrow(data$sequences)
+  gaps$shade <- 0.25 * (1 - 0.6 * gaps$chance) * tabulate(alike)[alike] / count
   gaps <- gaps[!duplicated(alike), ]
   at <- function(moment) show_moment(moment, data$dated)
   ggplot2::ggplot(mapping = ggplot2::aes(xmin = at(.data$begins), xmax = at(.data$ends))) +
@@ -67,7 +67,7 @@ plot_unrecorded <- function(fit) {
                        fill = "grey40") +
     ggplot2::geom_rect(ggplot2::aes(ymin = .data$top - .data$count, ymax = .data$top,
                                     fill = .data$source), bars) +
-    ggplot2::geom_vline(ggplot2::aes(xintercept = at(.data$moment), colour = .data$source), lines,
+    ggplot2::geom_vline(ggplot2::aes(xintercept = at(.data$moment), colour = sources[1]), lines,
                         show.legend = FALSE) +
     ggplot2::facet_wrap("state", ncol = 1, scales = "free_y") +
     ggplot2::scale_alpha_identity() +
@@ -77,7 +77,7 @@ plot_unrecorded <- function(fit) {
       y = paste("Events in", format_time(time_between(edges[1], edges[2], data), data$unit)),
       subtitle = paste0("Expected number of unrecorded events: ",
                         format_figures(length(hidden$id) / info$unrecorded$draws, 2),
-                        if (nrow(data$sequences) > 1) paste(", in all", nrow(data$sequences), "sequences")),
+                        if (count > 1) paste(", in all", count, "sequences")),
       caption = "Grey: events could go unrecorded. White: the record is complete"
     ) +
     theme_markovrenewal()

@@ -173,7 +173,8 @@ backtest_job <- function(moments, settings) {
     } else {
       fit <- run_plan(plan_from(plan, running$state), call = quote(mr_backtest()))
       # Where the states are not linked, only those under way were fitted, and that is quick.
-      anchor <<- if (links_states(plan$info$prior)) list(fit = fit, since = moment, log_weights = 0)
+      is_whole <- traits(plan$info$prior)$links_states
+      anchor <<- if (is_whole) list(fit = fit, since = moment, log_weights = 0)
     }
     basis <- forecast_basis(fit)
     basis$shares <- anchor$weights %||% basis$shares

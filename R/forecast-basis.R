@@ -35,7 +35,7 @@ new_part <- function(fit, call) {
   list(model = info$model, chains = lapply(fit, identity), unit = info$data$unit, info = info,
        ordered = info$data$ordered, ids = ids, by = by, designs = designs, cautions = info$cautions,
        variables = c(setdiff(by, "id"), design_variables(designs)),
-       effects = if (length(designs) > 0) covariate_effects(info)(fit))
+       effects = if (length(designs) > 0) covariate_effects(info, fit))
 }
 
 # A process or a prior has drawn no dates, so in an average it borrows those of the `lead` fit.

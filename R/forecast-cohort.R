@@ -19,7 +19,8 @@ cohort_starts <- function(basis, newdata, call) {
                      i = "Give the subjects as a data frame in {.arg newdata}."), call = call)
   }
   stays <- take(stays, rows)
-  from <- as.integer(stays$from) %|% as.integer(stays$to) %|% if (length(data$states) == 1) 1L else NA_integer_
+  sole <- if (length(data$states) == 1) 1L else NA_integer_
+  from <- as.integer(stays$from) %|% as.integer(stays$to) %|% sole
   if (!is.null(newdata)) {
     return(list(from = from, keys = record_keys(basis, data, stays, call)))
   }
@@ -48,8 +49,8 @@ with_omitted_starts <- function(from, ids, info) {
   replace(from, moved, true[moved])
 }
 
-# The same from any `newdata`, with the time `elapsed`. Rows that name no state take the one in which
-# the fit's subjects start.
+# The `cohort_starts()` of any `newdata`, with the time `elapsed`. Rows that name no state take the
+# one in which the fit's subjects start.
 cohort_rows <- function(basis, newdata, settings, call) {
   if (is.null(newdata) || inherits(newdata, "mr_data")) {
     cohort <- cohort_starts(basis, newdata, call)

@@ -59,7 +59,8 @@
 mr_contrast <- function(fit, variable, horizon, newdata = NULL, level = 0.9, draws = NULL) {
   call <- environment()
   basis <- forecast_basis(fit)
-  lapply(fits_in(fit), whole_info, "fit", call)
+  check_that(all(vapply(basis$infos, function(info) is.null(info$given), NA)), fit,
+             "the whole fit, not a part from `mr_given()`")
   if (missing(variable) || missing(horizon)) {
     cli::cli_abort(c("A contrast needs a {.arg variable} and a {.arg horizon}.",
                      i = "For example, {.code mr_contrast(fit, \"treatment\", \"5 years\")}."))
@@ -67,9 +68,7 @@ mr_contrast <- function(fit, variable, horizon, newdata = NULL, level = 0.9, dra
   values <- contrast_values(basis, variable, call)
   horizons <- resolve_horizons(horizon, basis)
   check_probability(level)
-  if (!is.null(draws)) {
-    check_count(draws)
-  }
+  check_count(draws %||% 1, arg = "draws")
   cohort <- cohort_rows(basis, newdata, list(), call)
   arms <- lapply(seq_len(nrow(values)), function(i) {
     keys <- cohort$keys
@@ -158,12 +157,13 @@ tell_unobserved <- function(values, observed, name) {
 # `draws` from the means of `standardise()`.
 contrast_quantities <- function(model, subjects, horizons) {
   all <- state_factor(seq_along(model$states), model$states)
-  quantity <- function(states, name, divisor = function(means, cells) 1) {
+  quantity <- function(states, name) {
     cells <- state_horizon_cells(all[all %in% states], horizons)
-    list(cells = cells, draws = function(means) quantity_draws(means, name, cells) / divisor(means, cells))
-  }
-  staying <- function(means, cells) {
-    Reduce(`+`, lapply(all, function(state) quantity_draws(means, "staying", replace(cells, "to", list(state)))))
+    list(cells = cells, draws = function(means) {
+      # The hazard is the density among those who are still in their first stay, in any state.
+      staying <- apply(means[, "staying", , cells$step, drop = FALSE], 4, rowSums)
+      quantity_draws(means, name, cells) / if (name == "density") staying else 1
+    })
   }
   reached <- next_states(model, subjects)
   for (step in model$states) {
@@ -175,7 +175,7 @@ contrast_quantities <- function(model, subjects, horizons) {
     probability = quantity(reached, "probability"),
     occupancy = if (has_states) quantity(visited, "occupancy"),
     time_in = if (has_states) quantity(visited, "time_in"),
-    hazard = quantity(next_states(model, subjects), "density", staying)
+    hazard = quantity(next_states(model, subjects), "density")
   ))
 }
 

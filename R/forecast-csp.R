@@ -14,8 +14,8 @@
 #'   is added to each draw's own.
 #' * Any other origin is a new stay, all of whose `elapsed` counts. A supposed event, as in
 #'   `from = "high"`, only sets the origin.
-#' * `predict()` knows a fitted subject by its `id`, and in [mr_data] also by its stays. It says so
-#'   where it cannot be sure.
+#' * `predict()` knows a fitted subject by its `id`. In [mr_data] the stays must agree too, and it
+#'   says so where it cannot be sure.
 #' * The weights of an [mr_average()] move in the same way. A mean over rows weights no draw.
 #'
 #' @param fit A fit from [mr_fit()], an average from [mr_average()], or a process from
@@ -23,7 +23,8 @@
 #'   has a column `id`.
 #' @param horizon How far to look ahead: numbers in the data's unit, a difftime, dates, or steps
 #'   such as `"1 month"` and `"4 years"`. For dated data, months and years are those of the calendar
-#'   from the end of the data; otherwise they have their mean lengths.
+#'   from the end of the data, or from the later moment that `elapsed` implies; otherwise they have
+#'   their mean lengths.
 #' @param from A vector of last states. `NULL` is where the data end, or for several sequences every
 #'   state that can be left.
 #' @param elapsed Numbers, a difftime or steps: the time since the last event. `NULL` is the time at
@@ -35,9 +36,9 @@
 #'   to be stationary (Field and Jordan 2015), so 0 gives the forecast from an arbitrary moment. The
 #'   result has a `from` of `NA`, and this time as `elapsed`.
 #' @param summary `FALSE` for the forecast draw by draw: a long data frame of any `id` and
-#'   covariates, `from`, `to`, `elapsed`, `horizon`, `label`, `.draw`, `.weight` and a column for each
-#'   quantity, here `probability`. A `.draw` is the same draw in every group, subject and forecast of
-#'   one fit. The weights sum to 1 at each origin, and differ between origins that have new quiet.
+#'   covariates, `from`, `to`, `elapsed`, `horizon`, `label`, `.draw`, `.weight` and each quantity,
+#'   here `probability`. A `.draw` is the same draw in every group, subject and forecast of one fit.
+#'   The weights sum to 1 at each origin, and differ between origins that have new quiet.
 #' @param draws A whole number: the most draws to use, evenly spaced. `NULL` is all.
 #'
 #' @return A data frame of `from`, `to`, `elapsed`, `horizon` (in the data's unit), the posterior

@@ -123,6 +123,7 @@ question_cells <- function(question, model, origins, horizons) {
 
 # Each of some states `to` with each horizon, which changes fastest and has the position `step`.
 state_horizon_cells <- function(to, horizons) {
+  check_memory(10 * length(to) * nrow(horizons), "The forecast", "Ask for fewer horizons", NULL)
   step <- rep(seq_len(nrow(horizons)), length(to))
   c(list(to = rep(to, each = nrow(horizons)), step = step), take(horizons, step))
 }

@@ -35,8 +35,8 @@ dates_ahead <- function(dates, basis, call) {
   if (length(dates) == 0) {
     return(double())
   }
-  check_that(!is.null(basis$now), dates, "lengths of time, since the data have no dates",
-             "horizon", call)
+  check_that(!is.null(basis$now), dates,
+             "lengths of time, since this forecast's origins have no dates", "horizon", call)
   moments <- as_moment(dates, TRUE, "horizon", call)
   early <- is.na(moments) | moments < basis$now
   check_that(!any(early), format(dates[early]),

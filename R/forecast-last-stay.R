@@ -26,7 +26,7 @@ column_from_end <- function(basis, back) {
 }
 
 # How some fitted sequences end; a `sequence` of `NA` is none. `elapsed` is what results show: the
-# mean over the draws if only the date is uncertain. `seen` is how much of the last stay the fit had.
+# mean over the draws if only the date is uncertain. `seen` is how much of that the fit had.
 fitted_ends <- function(basis, sequence) {
   data <- basis$info$data %||% no_data(basis$model$states)
   is_fitted <- isFALSE(basis$info$prior_only)

@@ -18,10 +18,3 @@ tell_limits <- function(basis, reach, states = basis$model$states) {
               hint = "There the family decides, not the data. Try another, or `mr_average()`.")
   }
 }
-
-tell_at_mean <- function(groups) {
-  if (any(groups$at_mean)) {
-    tell_user("This is for the mean of the covariates.", class = "at_mean",
-              hint = "Give them with `predict(newdata = )` or `mr_given()`.")
-  }
-}

@@ -93,7 +93,6 @@ asked_origins <- function(basis, from, elapsed, min_elapsed = NULL, call = calle
 group_origins <- function(basis, groups, starts, call) {
   subjects <- take_rows(groups, starts$group)
   origins <- stated_origins(basis, subjects, starts$from, starts$elapsed, subjects$sequence, call)
-  tell_at_mean(groups)
   structure(origins, about = list(labels = subjects[intersect("id", names(subjects))],
                                   labels_first = TRUE))
 }

@@ -42,9 +42,9 @@ predict.mr_fit <- function(object, newdata = NULL, horizon = NULL, type = "forec
   basis <- forecast_basis(object)
   horizon <- horizon %||% typical_times(new_group_draws(basis), 4)
   origins <- if (inherits(newdata, "mr_data")) {
-    check_that(!any(start_names %in% names(settings)), intersect(start_names, names(settings)),
-               "without `from`, `elapsed` and `min_elapsed`, since `newdata` says how each sequence ends",
-               "...")
+    stated <- intersect(start_names, names(settings))
+    check_that(length(stated) == 0, settings[[stated[1]]],
+               "left out, since `newdata` says how each sequence ends", stated[1])
     record_origins(basis, newdata, call)
   } else if (average) {
     row_origins(basis, cohort_rows(basis, newdata, settings, call), call, !is.null(newdata))
@@ -80,7 +80,7 @@ forecast_settings <- function(settings, forecast, call = caller_env()) {
       i = "For example, {.code predict(fit, newdata, horizon = c(\"1 year\", \"5 years\"))}."
     ), call = call)
   }
-  known <- setdiff(names(formals(forecast)), c("fit", "horizon"))
+  known <- setdiff(names(formals(forecast)), c("fit", "horizon", "summary"))
   given <- rlang::names2(settings)
   full <- known[pmatch(given, known)]
   unknown <- nzchar(given) & is.na(full)
@@ -100,8 +100,8 @@ frame_rows <- function(basis, newdata, settings, call, usual = NULL) {
   usual <- usual %||% unique(basis$model$transitions$from)
   check_that(any(c("from", "min_elapsed") %in% names(starts)) || length(usual) == 1, newdata,
              "a data frame with a column `from`", call = call)
-  keys <- columns[intersect(c("id", basis$variables), names(columns))]
-  c(resolve_starts(basis, starts, nrow(newdata), usual, call), list(keys = list2DF(keys, nrow(newdata))))
+  keys <- list2DF(columns[intersect(c("id", basis$variables), names(columns))], nrow(newdata))
+  c(resolve_starts(basis, starts, nrow(newdata), usual, call), list(keys = keys))
 }
 
 start_names <- c("from", "elapsed", "min_elapsed")
@@ -130,9 +130,9 @@ resolve_starts <- function(basis, starts, size, usual, call) {
                "left out when `from` or `elapsed` is given", "min_elapsed", call)
     usual <- NA
   }
-  from <- if (is.null(starts$from)) usual else match_states(starts$from, basis$model$states, "from", call)
+  from <- if (!is.null(starts$from)) match_states(starts$from, basis$model$states, "from", call)
   elapsed <- as_times(starts$min_elapsed %||% starts$elapsed %||% 0, basis$unit, "elapsed", call)
-  list(from = rep_len(as.integer(from), size), elapsed = rep_len(elapsed, size))
+  list(from = rep_len(as.integer(from %||% usual), size), elapsed = rep_len(elapsed, size))
 }
 
 # A row is the fitted sequence with its `id`, or else the only one of its group. Unless they

@@ -5,27 +5,33 @@
 # `seen` it last, which is `Inf` if it saw it end.
 recognise_record <- function(data, fitted, variables) {
   ids <- as_label(fitted$sequences$id)
-  sequence <- match(as_label(data$sequences$id), ids)
-  new <- timed_stays(data, sequence, variables)
-  old <- timed_stays(fitted, seq_along(ids), variables)
+  old <- timed_stays(fitted, variables)
+  new <- timed_stays(data, variables)
+  # An id that the fit lacks may stand for the sequence that opens with the same stays.
+  named <- match(as_label(data$sequences$id), ids)
+  alike <- old$sequence[match(new$opening, old$opening, incomparables = NA)]
+  sequence <- named %|% alike[match(seq_along(named), new$sequence)]
+  is_named <- !is.na(named[new$sequence])
+  new$sequence <- sequence[new$sequence]
   is_one_clock <- data$has_clock && fitted$has_clock && data$dated == fitted$dated
   pairs <- if (is_one_clock) pair_stays(new, old) else align_stays(new, old)
   twin <- take(old, pairs$twin)
-  in_any <- function(holds) new$sequence %in% new$sequence[which(holds)]
+  in_any <- function(holds) new$id %in% new$id[which(holds)]
   # An id alone may be a mere row number. A whole stay or a date in common shows the same subject.
   is_sure <- in_any(is_same_length(new$duration, twin$duration) | (is_one_clock & twin$start != 0))
   is_altered <- in_any(new$covariates != twin$covariates)
   is_other <- in_any(pairs$conflicts) | (is_altered & !is_sure)
-  tell_doubtful(new$id[is_other], "new subjects, as the fit has other stays or covariates for them",
-                "If they are corrected records of the same subjects, fit the model again.")
-  tell_doubtful(new$id[!is_other & !is.na(pairs$twin) & (is_altered | !is_sure)],
-                "the fit's own subjects, though little but their ids shows that",
-                "If they are other subjects, give them other ids.")
-  tell_doubtful(new$id[is.na(new$sequence) & new$opening %in% stats::na.omit(old$opening)],
-                "new subjects, though sequences of the fit begin with the same stays",
-                "If they are the same, give them the fit's ids, or their stays count twice.")
+  is_shared <- in_any(!is.na(pairs$twin) | pairs$is_known)
+  tell_doubtful(new$id[is_other & is_named], "new subjects, as the fit's have other records",
+                "If they are corrected records, fit the model again. If not, give them other ids.")
+  tell_doubtful(new$id[!is_other & is_shared & (is_altered | !is_sure | !is_named)],
+                "the fit's own subjects, though only their ids or their first stays show that",
+                "If they are other subjects, give them other ids, or fit the model with them.")
+  tell_doubtful(new$id[!is_other & !is_shared & !is.na(new$sequence)],
+                "records apart from the fit's, since on their clock they share no stay with those",
+                "If they repeat or continue the fit's, give the whole record, on the fit's clock.")
   seen <- ifelse(pairs$is_known | !is.na(twin$to), Inf, twin$duration %|% 0)
-  list(sequence = replace(sequence, sequence %in% new$sequence[is_other], NA),
+  list(sequence = replace(sequence, data$sequences$id %in% new$id[is_other], NA),
        seen = replace(seen, is_other, 0)[match(data$stays$whole, new$whole)])
 }
 
@@ -40,12 +46,12 @@ is_same_length <- function(a, b) {
   abs(a - b) <= 1e-9 * pmax(a, b)
 }
 
-# The whole stays in order of time and in the data's unit, with the `number` of their `sequence`.
+# The whole stays in order of time and in the data's unit, with the position of their `sequence`.
 # The first of each has the lengths of its first two as its `opening`.
-timed_stays <- function(data, number, variables) {
+timed_stays <- function(data, variables) {
   stays <- as.list(whole_stays(data$stays))
   own <- match(stays$id, data$sequences$id)
-  stays <- take(c(stays, list(sequence = number[own])), order(own, stays$start, !is.na(stays$from)))
+  stays <- take(c(stays, list(sequence = own)), order(own, stays$start, !is.na(stays$from)))
   stays[c("start", "stop")] <- lapply(stays[c("start", "stop")], `/`, moments_per_unit(data))
   stays[c("from", "to")] <- lapply(stays[c("from", "to")], as.integer)
   stays$covariates <- do.call(paste, lapply(keys_of(data, stays, variables), as_label))
@@ -61,7 +67,7 @@ pair_stays <- function(new, old) {
   key <- function(stays) {
     codes <- paste(stays$sequence, signif(stays$start, 11), is.na(stays$from))
     # Events that were tied begin at one moment, in the order listed.
-    paste(codes, data.table::rowid(codes))
+    paste(codes, data.table::rowid(codes, stays$id))
   }
   twin <- match(key(new), key(old))
   begins <- old$start[match(new$sequence, old$sequence)]
@@ -73,27 +79,28 @@ pair_stays <- function(new, old) {
        conflicts = ifelse(is.na(twin), is_inside & !is_known, !stays_agree(new, take(old, twin))))
 }
 
-# Whether two views can be of one stay.
+# Whether `a` can be a view of the stay `b` that adds nothing but its later course.
 stays_agree <- function(a, b) {
   outlasts <- function(a, b) !is.na(b$to) & a$duration > b$upper * (1 + 1e-9)
   is_same_end <- is_same_length(a$duration, b$duration) & is_same_length(a$upper, b$upper)
   (a$from %|% 0L) == (b$from %|% 0L) & !outlasts(a, b) & !outlasts(b, a) &
+    a$entry >= b$entry * (1 - 1e-9) &
     (is.na(a$to + b$to) | (a$to == b$to & is_same_end))
 }
 
-# The same without a common clock. Each new sequence is taken to begin with the old stay that equals
-# its first, or else with the first in that state; and if that cannot be, with the last.
+# The same without a common clock. Each new sequence begins with the first of these old stays that
+# leaves no conflict: the one that makes them end together, its equal, the last, and the first.
 align_stays <- function(new, old) {
   first <- take(new, match(new$id, new$id))
-  find <- function(...) {
-    key <- function(stays) do.call(paste, lapply(stays[c("sequence", "from", ...)], signif, 9))
-    match(key(first), key(old))
-  }
   paired_from <- function(anchor) {
     moved <- lapply(new[c("start", "stop")], function(x) x - first$start + old$start[anchor])
     pair_stays(replace(new, names(moved), moved), old)
   }
+  key <- function(stays) paste(stays$sequence, stays$from, stays$to, signif(stays$duration, 9))
+  earliest <- match(new$sequence, old$sequence)
   last <- last_match(new$sequence, old$sequence)
-  anchor <- find("to", "duration") %|% find() %|% last
-  paired_from(ifelse(new$id %in% new$id[which(paired_from(anchor)$conflicts)], last, anchor))
+  together <- pmax(earliest, last - last_match(new$id, new$id) + match(new$id, new$id))
+  paired_from(Reduce(function(anchor, other) {
+    ifelse(new$id %in% new$id[which(paired_from(anchor)$conflicts)], other %|% anchor, anchor)
+  }, list(together, match(key(first), key(old)), last, earliest)))
 }

@@ -10,21 +10,23 @@ record_origins <- function(basis, newdata, call) {
   known <- recognise_record(data, supplied %||% fitted, basis$variables)
   sequence <- match((supplied %||% fitted)$sequences$id[known$sequence], fitted$sequences$id)
   ends <- fitted_ends(basis, sequence)
-  subjects <- new_subjects(basis, record_keys(basis, data, final, call), call, final$case)
+  subjects <- stay_subjects(basis, data, final, call)
   origins <- new_origins(basis, subjects, final$state, final$elapsed, call,
                          now = if (data$dated) final$end else ends$now)
   news <- unseen_stays(basis, data, known$seen)
-  latent <- which(final$id %in% latent_ids(data) |
-                    (ends$is_drawn & final$id %in% data$stays$id[known$seen > 0 & known$seen < Inf]))
-  if (length(latent) > 0) {
+  latent <- final$id %in% latent_ids(data)
+  tell_doubtful(final$id[!latent & fitted$sequences$id[sequence] %in% latent_ids(fitted)],
+                "exact and complete records, which the fitted ones are not",
+                "The parameters do not learn that. To use it, fit the model again.")
+  if (any(latent)) {
     further <- time_beyond_fit(with_sequences(data, latent), fitted, sequence[latent], news, call)
     origins[latent, c("elapsed", "seen")] <- ends$elapsed[latent] + further
-    origins <- with_latent_stays(origins, latent, take(ends, latent), further, data, final$id[latent])
+    origins <- with_latent_stays(origins, which(latent), take(ends, latent), further, data,
+                                 final$id[latent])
     news <- take_rows(news, which(!news$id %in% final$id[latent]))
   }
   if (length(basis$draw) > 1) {
-    keys <- suppressMessages(record_keys(basis, data, news, call))
-    news <- new_table(c(news, new_subjects(basis, keys, call, news$case)))
+    news <- new_table(c(news, suppressMessages(stay_subjects(basis, data, news, call))))
     rows <- split(seq_len(nrow(news)), match(news$id, final$id))
     origins$news[as.integer(names(rows))] <- lapply(rows, take_rows, table = news)
   }
@@ -39,7 +41,7 @@ unseen_stays <- function(basis, data, seen) {
   stays$entry <- pmax(stays$entry, seen)
   stays[c("duration", "upper")] <- lapply(stays[c("duration", "upper")], pmax, stays$entry)
   # The paper's prior conditions on each first event, and a prior alone takes only the last quiet.
-  has_waits <- takes_starts(basis$info$prior %||% mr_pooled()) && all(reachable(basis$model))
+  has_waits <- traits(basis$info$prior %||% mr_pooled())$takes_starts && all(reachable(basis$model))
   is_open <- is.na(stays$to[last_match(stays$whole, stays$whole)])
   counts <- is_open | (!isTRUE(basis$info$prior_only) & (has_waits | !is.na(stays$from)))
   is_new <- is_new & counts & is_informative(stays, basis$model)
@@ -57,24 +59,28 @@ time_beyond_fit <- function(data, fitted, sequence, news, call) {
   final <- c(data$sequences, record_span(data))
   own <- take(c(fitted$sequences, record_span(fitted)), sequence)
   further <- ifelse(is_same_time(final$elapsed, own$elapsed), 0, final$elapsed - own$elapsed)
-  altered <- function(name, columns, counts) {
+  # Whether two tables say different things of each sequence, in the rows that `count`.
+  altered <- function(name, columns, count) {
     text <- function(x) if (is.list(x)) lengths(x) else if (is.double(x)) signif(x, 10) else x
-    key <- function(record) do.call(paste, lapply(record[[name]][c("id", columns)], text))
-    final$id %in% data[[name]]$id[counts & !key(data) %in% key(fitted)]
+    stated <- function(record, ids) {
+      table <- c(record[[name]], list(position = match(record[[name]]$id, ids)))
+      table <- take(table, which(count(table)))
+      split(do.call(paste, lapply(table[columns], text)), factor(table$position, seq_along(ids)))
+    }
+    !mapply(setequal, stated(data, final$id), stated(fitted, own$id))
   }
-  rules <- data$detection
-  is_past <- rules$from < own$end[match(rules$id, final$id)] &
-    (rules$chance < 1 | rules$id %in% fitted$detection$id)
+  is_past <- function(rules) {
+    past <- rules$from < own$end[rules$position]
+    past & rules$id %in% rules$id[which(past & rules$chance < 1)]
+  }
   # Without an `end`, the fit has not placed its last date on the clock of a later one.
   is_unplaced <- own$elapsed == 0 & further > 0 &
     is_uncertain(take(fitted$events, last_match(own$id, fitted$events$id))) %in% TRUE
   is_same <- further >= 0 & !is_unplaced & !final$id %in% news$id[!is.na(news$to)] &
     abs(final$last - own$last) <= 1e-10 * pmax(abs(own$last), abs(final$end)) &
-    !altered("events", c("mean", "sd", "edges"), is_uncertain(data$events)) &
+    !altered("events", c("mean", "sd", "edges"), is_uncertain) &
     !altered("detection", c("state", "from", "chance", "ends_early"), is_past)
   refused <- !is_same %in% TRUE
-  for (record in list(with_sequences(data, refused), with_sequences(fitted, sequence[refused]))) {
-    check_kinds(record, "unfitted", call, final$id[refused])
-  }
+  check_kinds(with_sequences(data, refused), "unfitted", call, final$id[refused])
   further
 }

@@ -11,12 +11,12 @@
 #'   the mean number of stays in its own sequences.
 #' @param duration Numbers, a difftime or steps such as `"1 year"`: how long to observe, for all
 #'   replicates or for each. With `continue` it is a `horizon`, as in [mr_csp()].
-#' @param from A vector of states to start in: one for all replicates, or one for each. `NULL` is the
-#'   state of the data's first stay, or for a process the first that can be left.
+#' @param from A vector of states to start in: one for all replicates, or one for each. `NULL` is
+#'   the state of the data's first stay, or for a process the first that can be left.
 #' @param ... Unused.
 #' @param elapsed Numbers, a difftime or steps: how long the first stay has lasted already, for all
 #'   replicates or for each. It is then that stay's `entry`, and `duration` counts from there. The
-#'   draws are weighted by that quiet, as in [mr_csp()].
+#'   draws are weighted by that quiet (see [mr_csp()]), in all the groups together.
 #' @param continue `TRUE` for every sequence of the data to go on from where it ends, as a forecast
 #'   does. Those that have been absorbed are left out.
 #' @inheritParams mr_fit
@@ -24,7 +24,8 @@
 #' @return An [mr_data] object whose `id` runs from 1 to `nsim`. With several groups or sequences it
 #'   is their own, with that number added if `nsim` is above 1; `as.data.frame()` then has the two
 #'   parts as `source` and `replicate`. With `continue` it always has `replicate`, and the `time` of
-#'   the event that ends each stay, on the data's clock; that is `NA` for a censored stay.
+#'   the event that ends each stay, which is `NA` for a censored stay. That is on the data's clock,
+#'   or for data from durations counts from the start of the sequence.
 #' @family simulation
 #' @examples
 #' fit <- mr_fit(simulated_north, mr_pooled(), seed = 1)
@@ -41,8 +42,8 @@ simulate.mr_fit <- function(object, nsim = 1, seed = NULL, events = NULL, durati
   check_flag(continue)
   check_count(events %||% 1, arg = "events")
   check_that(!is.null(events %||% duration %||% basis$info), events, "given, unless `duration` is")
-  check_that(!continue || (is.null(from) && missing(elapsed) && !is.null(basis$info)), continue,
-             "FALSE for a process, and when `from` or `elapsed` is given")
+  can_continue <- is.null(from) && missing(elapsed) && NROW(basis$info$data$sequences) > 0
+  check_that(!continue || can_continue, continue, "FALSE without data, or with `from` or `elapsed`")
   for (name in c("from", "duration", "elapsed")) {
     check_that(length(get(name)) %in% c(0, 1, nsim), get(name), "one value or `nsim` of them", name)
   }
@@ -72,8 +73,8 @@ simulate.mr_process <- simulate.mr_fit
 # About how many numbers a simulated stay takes, with their copies.
 cells_per_stay <- 24
 
-# A plan is a table of origins with a row for each sequence to simulate. It has its `replicate`, its
-# `source` if there are several, and the usual number of `events`. Rows of one `setting` start alike.
+# A plan is a table of origins with a row for each sequence to simulate: its `replicate`, any
+# `source`, and the usual number of `events`. Rows of one `setting` start alike.
 fresh_plan <- function(basis, nsim, from, elapsed, call) {
   groups <- group_subjects(basis, call)
   rows <- replicate_rows(nsim, nrow(groups), call)
@@ -123,6 +124,10 @@ pick_draws <- function(basis, plan, seed, call) {
   settings <- unname(split(informed, plan$setting[informed]))
   picks <- map_noticed(settings, "starts", call, function(rows) {
     origins <- take_rows(plan, rows[plan$replicate[rows] == plan$replicate[rows[1]]])
+    if (nrow(origins) > 1) {
+      tell_user("The sequences of a replicate share its draw, so all their new quiet counts for ",
+                "each. A forecast counts only a sequence's own.", class = "joint_quiet")
+    }
     logs <- Reduce(function(logs, i) {
       logs + origin_news(basis, take_rows(origins, i), call)$logs
     }, seq_len(nrow(origins)), 0)

@@ -23,33 +23,35 @@ standardise <- function(basis, sets, horizons, follows_all, wanted, call) {
   kept <- Reduce(`&`, lapply(tables, function(table) !is.nan(table[, 1])))
   tell_left_out(list(draws = sum(kept), left_out = sum(!kept)))
   answers <- Map(function(table, asked, horizons) {
-    shape <- c(sum(kept), length(cohort_quantities), length(basis$model$states), length(asked$horizons))
+    shape <- c(sum(kept), answer_shape(basis, asked))
     means <- array(table[kept, ], shape, list(NULL, cohort_quantities, NULL, NULL))
     means[, , , match(horizons$horizon, asked$horizons), drop = FALSE]
   }, tables, asked, horizons)
   list(answers = answers, basis = basis, kept = kept)
 }
 
+answer_shape <- function(basis, asked) {
+  lengths(list(cohort_quantities, basis$model$states, asked$horizons))
+}
+
 # The distinct origins, each with its share as its `weight`.
 weighted_origins <- function(origins) {
   origins[c("seen", "news")] <- list(origins$elapsed, vector("list", nrow(origins)))
   codes <- origin_codes(origins)
-  rows <- which(!duplicated(codes))
-  new_table(c(take_rows(origins, rows), list(weight = tabulate(codes)[codes[rows]] / length(codes))),
-            length(rows))
+  origins$weight <- tabulate(codes)[codes] / length(codes)
+  take_rows(origins, which(!duplicated(codes)))
 }
 
-# The `table` of their mean, with a row for each draw, and the `work` that it took. The subjects of a
-# group share its draws, to which the core applies each one's covariates.
+# The `table` of their mean, with a row for each draw, and the `work` that it took. The subjects of
+# a group share its draws, to which the core applies each one's covariates.
 # `spare`: the share of the draws that may have too many events for the grid.
 mean_answers <- function(basis, origins, asked, spare, call) {
-  stays <- Map(function(i, state, elapsed, latent) {
-    if (is.na(latent)) list(state = state, elapsed = elapsed) else last_stay(basis, take_rows(origins, i), call)
-  }, seq_len(nrow(origins)), as.integer(origins$from), origins$elapsed, origins$latent)
-  columns <- length(asked$horizons) * length(basis$model$states) * length(cohort_quantities)
+  stays <- Map(list, state = as.integer(origins$from), elapsed = origins$elapsed)
+  latent <- which(!is.na(origins$latent))
+  stays[latent] <- lapply(latent, function(i) last_stay(basis, take_rows(origins, i), call))
+  columns <- prod(answer_shape(basis, asked))
   work <- 0
   tables <- Map(function(part, rows) {
-    latent <- which(!is.na(origins$latent))
     stays[latent] <- lapply(stays[latent], function(stay) c(stay[1:2], take(stay[-(1:2)], rows)))
     groups <- origins$group[, part$position]
     Reduce(function(sum, members) {
@@ -67,10 +69,9 @@ mean_answers <- function(basis, origins, asked, spare, call) {
 
 # As many draws as are `wanted`, or else as a trial on a few origins shows to be affordable.
 affordable_draws <- function(basis, sets, asked, wanted, call) {
-  cells <- length(sets) * length(asked$horizons) * length(basis$model$states) *
-    length(cohort_quantities)
+  cells <- length(sets) * prod(answer_shape(basis, asked))
   least <- min(wanted %||% least_cohort_draws, length(basis$draw))
-  check_memory(3 * least * cells, "The answers of every draw", "Ask for fewer `draws` or horizons", call)
+  check_memory(3 * least * cells, "The draws' answers", "Ask for fewer `draws` or horizons", call)
   tried <- take_rows(sets[[1]], evenly_spaced(nrow(sets[[1]]), 4))
   few <- thinned_basis(basis, 8)
   work <- mean_answers(few, tried, asked, 1 / 8, call)$work / (length(few$draw) * nrow(tried)) *

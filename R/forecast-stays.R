@@ -16,7 +16,7 @@ map_fitted_stays <- function(fit, job, most = Inf, data = without_starts(fit_inf
   basis <- forecast_basis(fit)
   used <- which(is_informative(data$stays, basis$model))
   stays <- take_rows(data$stays, used)
-  subjects <- new_subjects(basis, keys_of(data, stays, basis$variables), NULL, stays$case)
+  subjects <- stay_subjects(basis, data, stays, NULL)
   if (length(c(basis$by, basis$variables)) > 0) {
     basis <- thinned_basis(basis, most)
   }

@@ -61,24 +61,38 @@ record_keys <- function(basis, data, rows, call) {
   keys
 }
 
+stay_subjects <- function(basis, data, rows, call) {
+  new_subjects(basis, record_keys(basis, data, rows, call), call, rows$case)
+}
+
 # A subject for each group, with its `id` if there are any, and its `sequence` if it has just one.
-# It has the covariates with which that ends, and is otherwise `at_mean`.
+# It has the covariates with which that ends, or else their means.
 group_subjects <- function(basis, call, only_at_risk = FALSE) {
   check_one_grouping(basis$by, call)
   ids <- if (!is.null(basis$by)) basis$info$resolved$ids
   groups <- subjects_at_means(basis, seq_len(max(1, length(ids))))
   groups$id <- ids
   groups$sequence <- sole_sequences(basis, seq_len(nrow(groups)))
-  groups$at_mean <- (is.na(groups$sequence) & ncol(groups$terms) > 0) |
-    any(vapply(basis$infos, function(info) isTRUE(info$given$at_mean), NA))
   if (only_at_risk && !is.null(ids)) {
     groups <- take_rows(groups, at_risk(fitted_ends(basis, groups$sequence), basis$model, call))
   }
   own <- which(!is.na(groups$sequence))
+  if (length(own) < nrow(groups) && ncol(groups$terms) > 0) {
+    tell_user("This is for the mean of the covariates.", class = "at_mean",
+              hint = "Give them with `predict(newdata = )` or `mr_given()`.")
+  }
   if (length(own) > 0 && ncol(groups$terms) > 0) {
     groups$terms[own, ] <- sequence_subjects(basis, groups$sequence[own], call)$terms
   }
   groups
+}
+
+check_one_grouping <- function(by, call) {
+  if (length(by) > 1) {
+    cli::cli_abort(c("The parts of this average have different groups: by {name_values(by)}.",
+                     i = "Give each subject's values of those in {.code predict(newdata = )}."),
+                   call = call)
+  }
 }
 
 # The one fitted sequence of each of some groups, or `NA`. All groups are treated alike: if any
@@ -97,7 +111,6 @@ sequence_subjects <- function(basis, sequences, call) {
 # One table from what `job` gives for each group's draws and its row of `group_subjects()`.
 group_rows <- function(basis, call, job) {
   groups <- group_subjects(basis, call)
-  tell_at_mean(groups)
   stack_rows(map_noticed(seq_len(nrow(groups)), "groups", call, function(i) {
     group <- take_rows(groups, i)
     rows <- job(subject_draws(basis, group), group)

@@ -10,31 +10,15 @@ as_prior <- function(x, arg = rlang::caller_arg(x), call = caller_env()) {
   replace(x, "format_version", list(format_version))
 }
 
-prior_name <- function(prior) {
-  UseMethod("prior_name")
+# `links_states`: whether the stays of one state say anything of another's parameters.
+# `takes_starts`: whether the wait before a first event counts. The paper conditions on that event.
+traits <- function(prior) {
+  UseMethod("traits")
 }
 
-prior_name.mr_prior <- function(prior) "paper"
+traits.mr_prior <- function(prior) list(name = "paper", links_states = FALSE, takes_starts = FALSE)
 
-prior_name.mr_pooled <- function(prior) "pooled"
-
-# Whether the stays of one state say anything of another's parameters.
-links_states <- function(prior) {
-  UseMethod("links_states")
-}
-
-links_states.mr_prior <- function(prior) FALSE
-
-links_states.mr_pooled <- function(prior) TRUE
-
-# Whether the wait before a sequence's first event counts. The paper conditions on that event.
-takes_starts <- function(prior) {
-  UseMethod("takes_starts")
-}
-
-takes_starts.mr_prior <- function(prior) FALSE
-
-takes_starts.mr_pooled <- function(prior) TRUE
+traits.mr_pooled <- function(prior) list(name = "pooled", links_states = TRUE, takes_starts = TRUE)
 
 # The prior's hyperparameters, settled against the data and the model.
 resolve_prior <- function(prior, data, model, formula, call) {

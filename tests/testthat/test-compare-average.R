@@ -63,3 +63,18 @@ test_that("default priors that differ between families are pointed out", {
   expect_equal(summary(both)$family, c("weibull", "gamma"))
   expect_equal(sort(ggplot2::layer_data(plot(both))$xmax), sort(unname(weights(both))))
 })
+
+test_that("each part of an average reads its own groups, and other covariates are refused", {
+  rows <- data.frame(sex = 1:2, arm = rep(1:2, each = 30), id = 1:60)
+  rows$time <- rexp(60, c(1, 0.2)[rows$arm] * c(1, 3)[rows$sex])
+  fit <- function(rows, ...) {
+    quietly(mr_fit(mr_sojourns("a", "a", time, id, data = rows), ..., draws = 100, seed = 1))
+  }
+  fits <- list(fit(rows, mr_pooled(by = "sex")), fit(rows, mr_pooled(by = "arm")))
+  risk <- function(x) predict(x, data.frame(sex = 2, arm = 1), 1, "csp")$mean
+  average <- mr_average(fits, weights = c(0.3, 0.7))
+  expect_equal(risk(average), 0.3 * risk(fits[[1]]) + 0.7 * risk(fits[[2]]))
+  expect_error(mr_csp(average, 1), "different groups")
+  swapped <- lapply(list(rows, transform(rows, sex = 2:1)), fit, formula = ~ sex)
+  expect_error(mr_average(swapped, weights = 1:2), "same data")
+})

@@ -87,3 +87,26 @@ test_that("any fit, average or process scores held-out stays", {
   expect_equal(density(mr_average(paper, process, weights = c(3, 1))),
                0.75 * density(paper) + 0.25 * expected)
 })
+
+test_that("the wait from a start is scored on request, after the stays", {
+  data <- mr_events(7 + cumsum(rexp(30)), sample(2, 30, TRUE), start = 5)
+  fit <- quietly(mr_fit(data, mr_pooled(), draws = 25, seed = 1))
+  scored <- mr_log_lik(fit, waits = TRUE)
+  wait <- first_waits(data)
+  expect_equal(scored[, 1:29], mr_log_lik(fit))
+  expect_close(scored[, 30],
+               peer_first_wait(as.matrix(fit), wait$duration, as.integer(wait$to), "weibull"), 1e-6)
+  skip_if_not_installed("loo")
+  expect_equal(nrow(quietly(loo::loo(fit, waits = TRUE))$pointwise), 30)
+})
+
+test_that("loo warns when fits that left out other rows are compared", {
+  skip_if_not_installed("loo")
+  rows <- data.frame(time = rexp(40), a = c(NA, rnorm(39)), b = c(rnorm(39), NA))
+  scores <- lapply(c(~ a, ~ b, ~ I(a^2)), function(formula) {
+    quietly(loo::loo(mr_fit(mr_sojourns("x", "x", time, id = 1:40, data = rows), formula = formula,
+                            na.action = na.omit, draws = 100, seed = 1)))
+  })
+  expect_warning(loo::loo_compare(scores[1:2]), "same y variable")
+  expect_no_warning(loo::loo_compare(scores[c(1, 3)]))
+})
