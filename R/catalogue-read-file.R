@@ -103,12 +103,8 @@ read_bytes <- function(path, max_bytes, call) {
   }
   unpacked <- tempfile()
   on.exit(unlink(unpacked))
-  size <- tryCatch(core_gunzip(bytes, min(max_bytes, longest_text), enc2utf8(unpacked)),
-                   error = identity)
-  if (inherits(size, "error")) {
-    cli::cli_abort(c("The gzip file is damaged or cut short.", x = "{conditionMessage(size)}"),
-                   call = call)
-  }
+  size <- or_unreadable(core_gunzip(bytes, min(max_bytes, longest_text), enc2utf8(unpacked)),
+                        "gzip", call)
   check_file_size(size, max_bytes, "The file unpacks to at least", call)
   readBin(unpacked, "raw", size)
 }
