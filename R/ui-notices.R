@@ -4,16 +4,12 @@
 # `class`: the condition's class, after "markovrenewal_".
 tell_user <- function(..., hint = NULL, class) {
   text <- paste(c(paste0(...), hint), collapse = "\n  ")
-  message(new_notice(paste0(text, "\n"), class, "message"))
+  message(rlang::cnd(c(paste0("markovrenewal_", class), "message"), message = paste0(text, "\n")))
 }
 
 warn_user <- function(..., hint = NULL, class) {
-  warning(new_notice(paste(c(paste0(...), hint), collapse = "\n  "), class, "warning"))
-}
-
-new_notice <- function(text, class, kind) {
-  `class<-`(list(message = text, call = NULL),
-            c(paste0("markovrenewal_", class), kind, "condition"))
+  text <- paste(c(paste0(...), hint), collapse = "\n  ")
+  warning(rlang::cnd(c(paste0("markovrenewal_", class), "warning"), message = text))
 }
 
 # Evaluate code, and keep its messages and warnings instead of showing them.
