@@ -87,17 +87,6 @@ order_day_and_month <- function(fields, text, name, reading) {
   c(fields, notes = paste("Dates taken as", if (order == "dmy") "day first" else "month first"))
 }
 
-# The days from 1970 to the first of some months.
-month_start <- function(year, month) {
-  months <- 12 * year + month - 1
-  months[which(abs(months) > 1e7 | months != round(months))] <- NA
-  distinct <- unique(months)
-  # The calendar repeats every 400 years, which takes this beyond the years that R can parse.
-  starts <- as.Date(sprintf("%d-%02d-01", 2000 + distinct %/% 12 %% 400, distinct %% 12 + 1),
-                    "%Y-%m-%d")
-  (as.double(starts) + 146097 * (distinct %/% 4800 - 5))[match(months, distinct)]
-}
-
 # A list of each `moment` on the file's own clock, and its `precision`.
 fields_to_times <- function(fields, columns, reading) {
   known <- rep(length(time_parts), length(fields$year))

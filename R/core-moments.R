@@ -55,15 +55,21 @@ format_moment <- function(moments, dated) {
   if (dated) format(show_moment(moments, TRUE)) else as_label(signif(moments, 7))
 }
 
+# The days from 1970 to the first of some months.
+month_start <- function(year, month) {
+  months <- 12 * year + month - 1
+  months[which(abs(months) > 1e7 | months != round(months))] <- NA
+  distinct <- unique(months)
+  # The calendar repeats every 400 years, which takes this beyond the years that R can parse.
+  starts <- as.Date(sprintf("%d-%02d-01", 2000 + distinct %/% 12 %% 400, distinct %% 12 + 1),
+                    "%Y-%m-%d")
+  (as.double(starts) + 146097 * (distinct %/% 4800 - 5))[match(months, distinct)]
+}
+
 # The days from a moment to the same day some months on, or to the end of a shorter month.
 days_in_months <- function(moment, months) {
   start <- as.POSIXlt(show_moment(rep_len(moment, length(months)), TRUE))
-  first_of <- function(ahead) {
-    date <- start
-    date$mday[] <- 1L
-    date$mon <- date$mon + as.integer(ahead)
-    as.double(as.Date(date))
-  }
+  first_of <- function(ahead) month_start(start$year + 1900, start$mon + 1 + ahead)
   day <- pmin(start$mday, first_of(months + 1) - first_of(months))
   first_of(months) - first_of(0) + day - start$mday
 }

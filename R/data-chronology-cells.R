@@ -78,8 +78,7 @@ calendar_years <- function(cells) {
   days <- as.Date(first_group("^([0-9]{4}-[0-9]{2}-[0-9]{2})(?:[ T][0-9:.]+Z?)?$", cells),
                   "%Y-%m-%d")
   year <- as.POSIXlt(days)$year + 1900
-  is_leap <- year %% 4 == 0 & (year %% 100 != 0 | year %% 400 == 0)
-  year + as.POSIXlt(days)$yday / (365 + is_leap)
+  year + as.POSIXlt(days)$yday / (month_start(year, 13) - month_start(year, 1))
 }
 
 # A function that stops if any of a column's cells breaks a rule.
