@@ -27,13 +27,10 @@ table_polygons <- function(table, x, y, by, call) {
     rings <- lapply(closed_rings(x[vertices], y[vertices]), function(rows) {
       unwrap_polygon(x[vertices[rows]], y[vertices[rows]], call)
     })
-    lapply(with_holes(rings, says = is.null(others[["L1"]])), c, zone = as_zone(zones[vertices[1]]))
+    polygons <- with_holes(rings, says = is.null(others[["L1"]]))
+    lapply(polygons, c, zone = as_label(zones[vertices[1]]))
   })
   unlist(unname(parts), recursive = FALSE)
-}
-
-as_zone <- function(value) {
-  if (length(value) > 0) as_label(value)
 }
 
 check_vertices <- function(x, y, gap, call) {
@@ -155,7 +152,7 @@ sf_polygons <- function(region, by, call) {
         check_vertices(ring[, 1], ring[, 2], FALSE, call)
         unwrap_polygon(ring[, 1], ring[, 2], call)
       })
-      c(rings[[1]], list(holes = rings[-1]), zone = as_zone(zones[row]))
+      c(rings[[1]], list(holes = rings[-1]), zone = as_label(zones[row]))
     })
   }, in_degrees(geometry[filled]), which(filled))
   unlist(unname(parts), recursive = FALSE)
