@@ -49,9 +49,6 @@ warn_censored_learning <- function(learning, model) {
   stays <- plain_stays(learning$stays)
   count <- function(rows) tabulate(stays$from[rows], length(learning$states))
   censored <- count(is.na(stays$to) & stays$duration > 0)
-  if (all(censored <= 2)) {
-    return()
-  }
   can_leave <- learning$states %in% model$transitions$from
   biased <- can_leave & censored > 2 & censored > 0.1 * count(TRUE)
   if (any(biased)) {
