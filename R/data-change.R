@@ -47,13 +47,9 @@ long_sequences <- function(data) {
   if (has_kind(data, latent_kinds)) {
     seen <- seen[!(stays$id %in% data$events$id | may_hide(data, stays))[seen]]
   }
-  sequences <- if (nrow(data$sequences) == 1) {
-    list(seen)[length(seen) >= least_for_trend]
-  } else {
-    sequence <- match(stays$id[seen], data$sequences$id)
-    long <- tabulate(sequence)[sequence] >= least_for_trend
-    split(seen[long], sequence[long])
-  }
+  sequence <- match(stays$id[seen], data$sequences$id)
+  long <- tabulate(sequence)[sequence] >= least_for_trend
+  sequences <- split(seen[long], sequence[long])
   from <- as.integer(stays$from)
   to <- as.integer(stays$to)
   sequences[vapply(sequences, function(rows) all(from[rows[-1]] == to[rows[-length(rows)]]), NA)]
