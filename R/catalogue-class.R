@@ -21,8 +21,7 @@ NULL
 catalogue_columns <- c("time", "magnitude", "latitude", "longitude", "depth")
 
 new_catalogue <- function(events, facts) {
-  attributes(events) <- list(names = names(events), class = "data.frame",
-                             row.names = .set_row_names(length(events[[1]])))
+  events <- new_table(events)
   do.call(new_result, c(list(quote(events), "mr_catalogue"), facts))
 }
 
