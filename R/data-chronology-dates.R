@@ -19,7 +19,7 @@ read_date_columns <- function(table, roles, may_be_empty, reading) {
   }
   blank <- rep(NA_real_, nrow(table))
   part <- function(role, name) dates[[role]][[name]] %||% blank
-  spreads <- date_spreads(dates, names, blank, call)
+  spreads <- date_spreads(dates, names, call)
   if (!is.na(roles["sd"])) {
     usual <- abs(date_scales[scales[1], "step"])
     sides <- intersect(c("sd", "other_sd"), names(roles))
@@ -60,7 +60,7 @@ number_context <- function(cells, scales, call) {
 
 # The ways in which the columns of dates give an uncertainty. Each has half its `width`, the `names`
 # of its columns and, for a range, its `middle`.
-date_spreads <- function(dates, names, blank, call) {
+date_spreads <- function(dates, names, call) {
   as_range <- function(from, to, roles) {
     list(width = abs(to - from) / 2, middle = (from + to) / 2, names = names[roles])
   }
