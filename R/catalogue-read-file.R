@@ -114,61 +114,38 @@ is_encoding <- function(x) {
     !inherits(try(iconv("", x, "UTF-8"), silent = TRUE), "try-error")
 }
 
-# The encoding that a file shows by its first bytes or declares in XML, or `NULL`.
-marked_encoding <- function(head) {
-  marks <- list("UTF-8" = c(0xef, 0xbb, 0xbf), "UTF-32LE" = c(0xff, 0xfe, 0, 0),
-                "UTF-32BE" = c(0, 0, 0xfe, 0xff), "UTF-16LE" = c(0xff, 0xfe),
-                "UTF-16BE" = c(0xfe, 0xff))
-  marked <- names(Filter(function(mark) starts_with(head, mark), marks))
-  # In UTF-16 without a mark, every other byte of Latin text is 0.
-  zeros <- rowMeans(matrix(head[seq_len(length(head) %/% 2 * 2)] == 0, nrow = 2))
-  unmarked <- c("UTF-16BE", "UTF-16LE")[which(zeros > 0.8 & rev(zeros) < 0.1)]
-  declaration <- grepRaw("^<\\?xml[^>]*encoding *= *[\"'][A-Za-z0-9_-]+", head, value = TRUE)
-  declared <- toupper(sub(".*[\"']", "", rawToChar(as.raw(declaration[declaration != 0]))))
-  # An editor that saves as UTF-8 leaves a declaration of ASCII or UTF-16 as it was.
-  declared <- declared[is_encoding(declared) && !grepl("ASCII|UTF", declared)]
-  found <- c(marked, unmarked, declared)
-  if (length(found) > 0) found[1]
-}
-
 # Text as UTF-8 bytes with no NUL.
 as_utf8 <- function(bytes, encoding, call) {
-  from <- encoding %||% marked_encoding(utils::head(bytes, 4096)) %||% "UTF-8"
-  if (from != "UTF-8") {
-    # With `sub`, a byte that does not convert becomes one that UTF-8 never holds.
-    bytes <- iconv(list(bytes), from, "UTF-8", sub = rawToChar(as.raw(0xff)), toRaw = TRUE)[[1]]
-    check_file_size(length(bytes), Inf, "As UTF-8 the file takes", call)
+  # The core reads every byte-order mark but those of UTF-32.
+  if (starts_with(bytes, c(0xff, 0xfe, 0, 0)) || starts_with(bytes, c(0, 0, 0xfe, 0xff))) {
+    encoding <- encoding %||% "UTF-32"
   }
+  if (!is.null(encoding)) {
+    # With `sub`, a byte that does not convert becomes one that UTF-8 never holds.
+    bytes <- iconv(list(bytes), encoding, "UTF-8", sub = rawToChar(as.raw(0xff)), toRaw = TRUE)[[1]]
+  }
+  decoded <- core_decode(bytes, !is.null(encoding))
+  if (!decoded$is_valid) {
+    cli::cli_abort(c("The file is not valid {encoding %||% decoded$encoding} text. It may be damaged
+                      or cut short.", i = "If it has another encoding, set {.arg encoding}."),
+                   call = call)
+  }
+  bytes <- decoded$bytes %||% bytes
+  check_file_size(length(bytes), Inf, "As UTF-8 the file takes", call)
   controls <- as.integer(utils::head(bytes, 4096)) %in% c(0:8, 14:25, 28:31)
   if (sum(controls) > 0.03 * length(controls)) {
     cli::cli_abort(c("The file is binary: neither text, an Excel workbook nor gzip.",
-                     i = "If it is text, set {.arg encoding}."), call = call)
+                     i = "If it is text, such as UTF-16, set {.arg encoding}."), call = call)
   }
   if (length(grepRaw(as.raw(0), bytes, fixed = TRUE)) > 0) {
     cli::cli_warn("Skipped {sum(bytes == 0)} NUL byte{?s}: padding, or a sign of a damaged file.")
     bytes <- bytes[bytes != 0]
   }
-  if (core_is_utf8(bytes)) {
-    return(without_noncharacters(bytes))
+  if (length(decoded$legacy_lines) > 0) {
+    cli::cli_inform(c("Read {name_rows(decoded$legacy_lines, 'line')} as Windows-1252, not being
+                       UTF-8.", i = "If names look wrong, set {.arg encoding}."))
   }
-  if (from != "UTF-8" || !is.null(encoding)) {
-    cli::cli_abort(c("The file is not valid {from} text. It may be damaged or cut short.",
-                     i = "If it has another encoding, set {.arg encoding}."), call = call)
-  }
-  lines <- strsplit(rawToChar(bytes), "\n", fixed = TRUE, useBytes = TRUE)[[1]]
-  legacy <- !validUTF8(lines)
-  lines[legacy] <- iconv(lines[legacy], "CP1252", "UTF-8", sub = "byte")
-  Encoding(lines) <- "UTF-8"
-  cli::cli_inform(c("Read {name_rows(which(legacy), 'line')} as Windows-1252, not being UTF-8.",
-                    i = "If names look wrong, set {.arg encoding}."))
-  without_noncharacters(charToRaw(paste(lines, collapse = "\n")))
-}
-
-# UTF-8 with U+FFFD, the mark of a damaged character, for U+FFFE and U+FFFF, which R refuses.
-without_noncharacters <- function(bytes) {
-  last <- grepRaw(as.raw(c(0xef, 0xbf)), bytes, fixed = TRUE, all = TRUE) + 2
-  last <- last[bytes[last] > 0xbd]
-  if (length(last) > 0) replace(bytes, last, as.raw(0xbd)) else bytes
+  bytes
 }
 
 # The first lines that are not blank, without byte-order marks.

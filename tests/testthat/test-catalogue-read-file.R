@@ -60,3 +60,18 @@ test_that("a code page is assumed aloud, line by line, or else given", {
   cut <- head(encode(paste0("\ufeff", top), "UTF-16LE"), -3)
   expect_error(read_catalogue(catalogue_file(cut)), "not valid UTF-16LE")
 })
+
+test_that("byte-order marks and XML declarations settle the encoding, unless one is given", {
+  encode <- function(text, to) catalogue_file(iconv(text, "UTF-8", to, toRaw = TRUE)[[1]])
+  place <- "\u0411\u0430\u043a\u0443"
+  for (to in c("UTF-8", "UTF-16LE", "UTF-16BE", "UTF-32LE", "UTF-32BE")) {
+    file <- encode(paste0("\ufefftime,mag,place\n2001-01-01,5,", place), to)
+    expect_identical(expect_silent(read_catalogue(file))$place, place)
+  }
+  xml <- paste0("<?xml version='1.0' encoding='KOI8-R'?><quakeml><eventParameters><event>",
+                "<description><text>", place, "</text></description>",
+                "<origin><time><value>2001-01-01T00:00:00Z</value></time></origin>",
+                "</event></eventParameters></quakeml>")
+  expect_identical(expect_silent(read_catalogue(encode(xml, "KOI8-R")))$place, place)
+  expect_identical(read_catalogue(encode(xml, "CP1251"), encoding = "CP1251")$place, place)
+})

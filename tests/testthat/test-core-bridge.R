@@ -70,7 +70,7 @@ test_that("the text of an error is never taken for a format", {
     core <- asNamespace("markovrenewal")
     said <- function(code) conditionMessage(tryCatch(code, error = identity))
     c(file = said(read_catalogue(file)), parser = said(core$core_read_quakeml(charToRaw(text))),
-      conversion = said(core$core_is_utf8(text)))
+      conversion = said(core$core_decode(text, FALSE)))
   }, list(file, text, package_loader()))
   expect_match(errors[["file"]], "could not be read as XML")
   expect_match(errors[["parser"]], "10% slight, 20% severe, 5% sunk %s%s%n", fixed = TRUE)

@@ -4,14 +4,28 @@ use crate::convert::{choose, failure, field, numbers, room_for};
 use crate::session::watch;
 use extendr_api::prelude::*;
 use markovrenewal_core::catalogue::{
-    copy_body, decluster, gunzip, read_quakeml, Event, Fit, Quake, Shape, Stamp, Windows,
+    copy_body, decluster, decode, gunzip, read_quakeml, Event, Fit, Quake, Shape, Stamp, Windows,
 };
+use std::borrow::Cow;
 use std::fs::File;
 use std::io::BufWriter;
 
+// The `bytes` as UTF-8 are NULL unless they differ from those given, which saves a copy.
 #[extendr]
-fn core_is_utf8(bytes: &[u8]) -> bool {
-    std::str::from_utf8(bytes).is_ok()
+fn core_decode(bytes: &[u8], is_utf8: bool) -> Result<List, Error> {
+    room_for(bytes.len() / 2, 1)?;
+    let decoded = decode(bytes, is_utf8);
+    let changed: Robj = match &decoded.text {
+        Some(Cow::Owned(text)) => Raw::from_bytes(text.as_bytes()).into(),
+        _ => ().into(),
+    };
+    let lines = decoded.legacy_lines.iter().map(|&line| line as i32);
+    Ok(list!(
+        bytes = changed,
+        is_valid = decoded.text.is_some(),
+        encoding = decoded.encoding,
+        legacy_lines = Integers::from_values(lines)
+    ))
 }
 
 // Writes the table's body to `path`, and returns what was counted in it.
@@ -158,7 +172,7 @@ fn core_decluster(events: List, windows: List, session: List) -> Result<Vec<i32>
 
 extendr_module! {
     mod catalogue;
-    fn core_is_utf8;
+    fn core_decode;
     fn core_copy_body;
     fn core_gunzip;
     fn core_read_quakeml;
