@@ -94,10 +94,8 @@ fields_to_times <- function(fields, columns, reading) {
     part <- time_parts[position]
     least <- if (part %in% clock_parts) 0 else 1
     blank <- which(is.na(fields[[part]]) | (least == 1 & fields[[part]] == 0))
-    if (length(blank) > 0) {
-      known[blank] <- position - 1L
-      fields[[part]][blank] <- least
-    }
+    known[blank] <- position - 1L
+    fields[[part]][blank] <- least
   }
   fraction <- fields$year - floor(fields$year)
   if (any(fraction > 0, na.rm = TRUE)) {
@@ -130,9 +128,6 @@ whole_years <- function(fields, known) {
 
 # Which years below 100 are meant as they stand, and are no 19xx and no code for a missing one.
 ancient_years <- function(year) {
-  if (!any(year < 100, na.rm = TRUE)) {
-    return(FALSE)
-  }
   rows <- seq_along(year)
   later <- which(year >= 1000)
   rising <- length(later) < 2 || year[later[1]] <= year[later[length(later)]]

@@ -105,11 +105,7 @@ parse_body <- function(path, header, counts, reading) {
 
 # fread() leaves the doubled quotes of a quoted field as they are.
 undouble_quotes <- function(column) {
-  doubled <- if (is.character(column)) grep("\"\"", column, fixed = TRUE, useBytes = TRUE)
-  if (length(doubled) > 0) {
-    column[doubled] <- gsub("\"\"", "\"", column[doubled], fixed = TRUE)
-  }
-  column
+  if (is.character(column)) gsub("\"\"", "\"", column, fixed = TRUE) else column
 }
 
 # The rows that have more or fewer fields than the header, if they may be skipped.

@@ -36,9 +36,6 @@ read_geojson <- function(bytes, reading) {
 # JSON that means the same and has no "%". jsonlite 1.8.4 quotes broken JSON in the C format string
 # of its error, which crashes R. A "%" after a backslash is invalid, and so is the "?" put for it.
 hide_percent <- function(text) {
-  if (!grepl("%", text, fixed = TRUE, useBytes = TRUE)) {
-    return(text)
-  }
   text <- gsub("\\\\.(*SKIP)(*FAIL)|%", "\\\\u0025", text, perl = TRUE, useBytes = TRUE)
   `Encoding<-`(gsub("%", "?", text, fixed = TRUE, useBytes = TRUE), "UTF-8")
 }

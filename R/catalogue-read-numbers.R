@@ -50,8 +50,7 @@ read_numbers <- function(column, name, reading, tidy = identity) {
     values <- values[position]
   }
   codes <- c(as_numbers(reading$na), c(-Inf, Inf)[c("-inf", "inf") %in% tolower(reading$na)])
-  marked <- if (length(codes) > 0) which(values %in% codes)
-  absent <- c(marked, if (anyNA(values)) which(is.nan(values)))
+  absent <- which(values %in% c(codes, NaN))
   if (length(absent) > 0) replace(values, absent, NA) else values
 }
 
@@ -136,9 +135,6 @@ read_depths <- function(column, name, reading) {
 
 # Some agencies give heights. A code such as -999 is no sign of that.
 below_ground <- function(depths, name) {
-  if (min(depths, 0, na.rm = TRUE) >= measures$depth[1]) {
-    return(depths)
-  }
   aloft <- unique(depths[which(depths < measures$depth[1])])
   are_heights <- !all(grepl("^-9+\\.?9*$", aloft)) && mean(depths <= 0, na.rm = TRUE) > 0.5 &&
     max(depths, na.rm = TRUE) <= 10
