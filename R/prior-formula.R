@@ -56,9 +56,11 @@ settle_formula <- function(formula, data, call) {
   check_offsets(formula, call)
   if (length(attr(terms, "factors")) == 0 || any(rowSums(attr(terms, "factors")) == 0)) {
     # A variable that was taken out again, as in `~ . - x`, is not needed.
-    terms <- stats::terms(stats::reformulate(c(attr(terms, "term.labels"), "1"),
-                                             env = environment(formula)), simplify = TRUE)
-    terms <- stats::terms(with_offsets(stats::formula(terms), added_offsets(formula)))
+    variables <- as.list(attr(terms, "variables"))[-1]
+    kept <- lapply(seq_along(attr(terms, "term.labels")), function(k) {
+      Reduce(function(a, b) call(":", a, b), variables[attr(terms, "factors")[, k] > 0])
+    })
+    terms <- stats::terms(with_offsets(`[[<-`(formula, 2, 1), c(kept, added_offsets(formula))))
   }
   variables <- as.list(attr(terms, "variables"))[-1]
   lapply(variables, refuse_special, call)

@@ -256,3 +256,13 @@ test_that("a formula with a response shows the call that works", {
   expect_equal(formula(fit), ~sex, ignore_attr = TRUE)
   expect_error(predict(fit, data.frame(sex = 1), times = 365), "horizon = ")
 })
+
+test_that("a term in parentheses keeps its meaning beside an offset or a variable taken out", {
+  rows <- data.frame(time = rexp(40), age = 41:80, pace = runif(40, 1, 2), old = 41:80 > 60)
+  stays <- mr_sojourns("a", "a", time, id = 1:40, data = rows)
+  draws <- function(formula) {
+    unname(coef(quietly(mr_fit(stays, formula = formula, draws = 5, seed = 1))))
+  }
+  expect_equal(draws(~ (age > 60) + offset(log(pace))), draws(~ old + offset(log(pace))))
+  expect_equal(draws(~ (age > 60) * pace + old - old), draws(~ old * pace))
+})
