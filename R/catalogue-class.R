@@ -21,7 +21,7 @@ NULL
 catalogue_columns <- c("time", "magnitude", "latitude", "longitude", "depth")
 
 new_catalogue <- function(events, facts) {
-  events <- new_table(events)
+  events <- new_data_frame(events)
   do.call(new_result, c(list(quote(events), "mr_catalogue"), facts))
 }
 
@@ -50,7 +50,7 @@ take_events <- function(catalogue, rows) {
   if (identical(rows, seq_len(nrow(catalogue)))) {
     return(catalogue)
   }
-  new_catalogue(take_rows(catalogue, rows), about(catalogue))
+  new_catalogue(vec_slice(catalogue, rows), about(catalogue))
 }
 
 #' @export

@@ -51,7 +51,7 @@ mr_mechanism <- function(fit, horizon = NULL, level = 0.9, states = NULL) {
   keys <- intersect(c("id", "mechanism", "from", "to", "versus_from", "versus_to"), names(table))
   of_pairs <- c("p", "alpha", "theta", "departs")
   new_result(table[!names(table) %in% of_pairs], "mr_mechanism",
-             pairs = take_rows(table[c(keys, of_pairs)], which(!duplicated(table[keys]))),
+             pairs = vec_slice(table[c(keys, of_pairs)], which(!duplicated(table[keys]))),
              level = level, unit = basis$unit, keys = if (!is.null(basis$by)) "id")
 }
 

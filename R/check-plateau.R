@@ -28,7 +28,7 @@ late_times <- function(info) {
 # events `expected` of it, which is its cumulative hazard.
 late_events <- function(draws, stays, times) {
   stays$entry <- pmax(stays$entry, times[stays$from])
-  late <- take_rows(stays, which(middle_durations(stays) > stays$entry))
+  late <- vec_slice(stays, which(middle_durations(stays) > stays$entry))
   if (length(late$from) > 0) {
     few <- part_with_rows(draws, evenly_spaced(total_draws(draws), 100))
     list(from = late$from, seen = !is.na(late$to), expected = cumulative_hazards(few, late))

@@ -55,7 +55,7 @@ mr_log_lik <- function(fit, newdata = NULL, waits = FALSE) {
   check_memory(nrow(stays) * draws, "The pointwise log-likelihood",
                "Thin the fit with `window(fit, thin = )`")
   used <- which(is_informative(stays, basis$model))
-  informative <- take_rows(stays, used)
+  informative <- vec_slice(stays, used)
   subjects <- stay_subjects(basis, data, informative, call)
   sets <- map_subjects(basis, subjects, informative, function(draws, stays) {
     log_likelihoods(equally_weighted(draws), stays)

@@ -45,4 +45,5 @@
 #' @useDynLib markovrenewal, .registration = TRUE
 #' @importFrom stats coef confint logLik nobs predict simulate vcov window
 #' @importFrom rlang .data %||% %|% caller_env
+#' @importFrom vctrs new_data_frame vec_slice
 "_PACKAGE"

@@ -32,29 +32,13 @@ estimate_columns <- function(table, name) {
   stats::setNames(table[paste0(name, c("", "_lower", "_upper"))], c("centre", "lower", "upper"))
 }
 
-# Rows of a data frame whose columns may be matrices, without the cost of row names.
-take_rows <- function(table, rows) {
-  columns <- lapply(table, function(column) {
-    if (length(dim(column)) == 2) column[rows, , drop = FALSE] else column[rows]
-  })
-  new_table(columns, length(rows))
-}
-
-# A data frame of columns that are known to have one length, without the cost of checking that.
-new_table <- function(columns, rows = length(columns[[1]])) {
-  `attributes<-`(columns, list(names = names(columns), class = "data.frame",
-                               row.names = .set_row_names(rows)))
-}
-
 state_factor <- function(codes, states) {
   `attributes<-`(as.integer(codes), list(levels = states, class = "factor"))
 }
 
 # A table with new values in some rows of some columns.
 replace_rows <- function(table, rows, values) {
-  columns <- as.list(table)
-  columns[names(values)] <- Map(replace, columns[names(values)], list(rows), values)
-  new_table(columns)
+  replace(table, names(values), Map(replace, table[names(values)], list(rows), values))
 }
 
 last_match <- function(x, table) {

@@ -58,7 +58,7 @@ new_data <- function(stays, sequences, states, unit, dated = FALSE, ...) {
   for (name in names(record_columns)) {
     columns <- record_columns[[name]]
     table <- if (length(data[[name]][[1]]) > 0) data[[name]][names(columns)] else blank[columns]
-    data[[name]] <- new_table(stats::setNames(table, names(columns)))
+    data[[name]] <- new_data_frame(stats::setNames(table, names(columns)))
   }
   data$ordered <- data$ordered || has_magnitude_states(data)
   structure(data[order(names(data))], class = "mr_data")
@@ -112,7 +112,7 @@ proper_stays <- function(data) {
 }
 
 first_waits <- function(data) {
-  take_rows(data$stays, which(is.na(data$stays$from)))
+  vec_slice(data$stays, which(is.na(data$stays$from)))
 }
 
 # A stay that ended within an interval counts as ending at its middle.
@@ -123,7 +123,7 @@ middle_durations <- function(stays) {
 # Every pair of states, the origin changing slowest.
 all_transitions <- function(states) {
   positions <- seq_along(states)
-  new_table(list(
+  new_data_frame(list(
     from = state_factor(rep(positions, each = length(states)), states),
     to = state_factor(rep(positions, length(states)), states)
   ))
@@ -165,5 +165,5 @@ recorded_events <- function(data) {
          !final$id %in% stays$id & !is.na(final$state)),
     take(list(id = stays$id, state = stays$to, moment = stays$stop), !is.na(stays$to))
   ))
-  take_rows(events, order(match(events$id, final$id)))
+  vec_slice(events, order(match(events$id, final$id)))
 }

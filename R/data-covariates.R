@@ -47,7 +47,7 @@ unlabelled <- function(x) {
 # The data with these covariates, of which each stay and each end has the row `case`.
 with_covariates <- function(data, covariates, size, call = caller_env()) {
   if (is.null(covariates)) {
-    data$pieces <- take_rows(data$pieces, integer())
+    data$pieces <- vec_slice(data$pieces, integer())
     return(map_columns(data, "case", function(cases) rep(1L, length(cases))))
   }
   check_that(nrow(covariates) == size, covariates,
@@ -58,7 +58,7 @@ with_covariates <- function(data, covariates, size, call = caller_env()) {
 
 # The covariates of some stays or ends.
 covariates_of <- function(data, rows) {
-  new_table(take(data$covariates, rows$case), length(rows$case))
+  new_data_frame(take(data$covariates, rows$case), length(rows$case))
 }
 
 # What some stays or ends are grouped by.

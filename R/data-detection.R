@@ -32,7 +32,7 @@ with_detection <- function(data, detected, events, call) {
   is_later <- rules$id %in% rules$id[periods$chance < 1 & periods$is_later]
   kept <- list(detection = incomplete, later_detection = !incomplete & is_later)
   for (name in names(Filter(any, kept))) {
-    data[[name]] <- new_table(take(rules[names(data$detection)], kept[[name]]))
+    data[[name]] <- new_data_frame(take(rules[names(data$detection)], kept[[name]]))
   }
   data
 }

@@ -26,7 +26,7 @@ whole_stays <- function(stays) {
   if (!anyDuplicated(stays$whole)) {
     return(stays)
   }
-  joined <- take_rows(stays, which(!duplicated(stays$whole)))
+  joined <- vec_slice(stays, which(!duplicated(stays$whole)))
   last <- last_match(joined$whole, stays$whole)
   ends <- intersect(c("to", "duration", "upper", "stop"), names(stays))
   joined[ends] <- take(stays[ends], last)
@@ -54,7 +54,7 @@ split_at_changes <- function(data, names) {
                 case = stays$case)
   pieces <- Map(c, first, changes[names(first)])
   pieces <- take(pieces, order(pieces$stay, pieces$entry))
-  split <- take_rows(stays, pieces$stay)
+  split <- vec_slice(stays, pieces$stay)
   split[c("entry", "row", "case")] <- pieces[-1]
   cut <- which(duplicated(pieces$stay, fromLast = TRUE))
   change <- pieces$entry[cut + 1]
@@ -62,7 +62,7 @@ split_at_changes <- function(data, names) {
                                          stop = split$start[cut] + change))
   data$sequences$case <- pieces$case[-cut][match(data$sequences$case, stays$case)] %|%
     data$sequences$case
-  data[c("stays", "pieces")] <- list(split, take_rows(data$pieces, integer()))
+  data[c("stays", "pieces")] <- list(split, vec_slice(data$pieces, integer()))
   data
 }
 

@@ -28,7 +28,7 @@ with_blank_rows <- function(given, ids) {
   }
   given$id <- if (size == 0) ids else c(as.vector(given$id), ids)
   if (identical(nrow(given$covariates), size)) {
-    given$covariates <- take_rows(given$covariates, rows)
+    given$covariates <- vec_slice(given$covariates, rows)
   }
   given
 }

@@ -14,8 +14,8 @@ map_columns <- function(data, roles, change) {
 # The data with only some stays. Their sequences stand where they did.
 with_stays <- function(data, kept) {
   if (!all(kept)) {
-    data$stays <- take_rows(data$stays, which(kept))
-    data$pieces <- take_rows(data$pieces, which(data$pieces$whole %in% data$stays$whole))
+    data$stays <- vec_slice(data$stays, which(kept))
+    data$pieces <- vec_slice(data$pieces, which(data$pieces$whole %in% data$stays$whole))
   }
   data
 }
@@ -23,7 +23,7 @@ with_stays <- function(data, kept) {
 with_sequences <- function(data, kept) {
   ids <- data$sequences$id[kept]
   for (name in setdiff(names(record_columns), c("stays", "pieces"))) {
-    data[[name]] <- take_rows(data[[name]], which(data[[name]]$id %in% ids))
+    data[[name]] <- vec_slice(data[[name]], which(data[[name]]$id %in% ids))
   }
   with_stays(data, data$stays$id %in% ids)
 }
@@ -71,7 +71,7 @@ known_at <- function(data, moment) {
   data$stays <- replace_rows(stays, cut, list(to = NA, row = NA, stop = moment, duration = so_far,
                                               upper = so_far))
   lasted <- data$stays$upper[match(data$pieces$whole, stays$whole)]
-  data$pieces <- take_rows(data$pieces, which(data$pieces$entry < lasted))
+  data$pieces <- vec_slice(data$pieces, which(data$pieces$entry < lasted))
   data <- with_stays(data, stays$start <= moment & !(is_cut & stays$start == moment))
   with_sequences(data, data$sequences$end <= moment)
 }

@@ -5,7 +5,7 @@
 fit_columns <- function(info) {
   columns <- model_columns(info$model)
   constants <- list(group = NA_integer_, kind = "model", covariate = NA_character_)
-  columns <- new_table(c(columns, lapply(constants, rep, length(columns$term))))
+  columns <- new_data_frame(c(columns, lapply(constants, rep, length(columns$term))))
   with_prior_columns(info$prior, columns, info)
 }
 

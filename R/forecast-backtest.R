@@ -199,7 +199,7 @@ origin_forecasts <- function(basis, plan, running, moment, settings) {
   outcomes <- outcomes_after(settings$data, moment, running$id)
   when <- list(origin = show_moment(moment, settings$data$dated))
   lapply(seq_len(nrow(running)), function(i) {
-    origin <- take_rows(origins, i)
+    origin <- vec_slice(origins, i)
     outcome <- take(outcomes, i)
     scored <- score_outcome(basis, origin, outcome, horizons$horizon, settings$level)
     cells <- state_horizon_cells(next_states(basis$model, origin), horizons)

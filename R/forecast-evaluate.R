@@ -23,7 +23,7 @@ evaluate <- function(basis, origins, horizon, question, call, ...) {
   rows <- table[!names(table) %in% c(efforts, ".origin")]
   labels <- apart_from(as.list(facts$labels), c(names(rows), "lower", "upper"))
   labels <- take(labels, table$.origin)
-  rows <- new_table(if (isTRUE(facts$labels_first)) c(labels, rows) else c(rows, labels))
+  rows <- new_data_frame(if (isTRUE(facts$labels_first)) c(labels, rows) else c(rows, labels))
   if (!question$summary) {
     return(rows)
   }
@@ -60,7 +60,7 @@ origin_rows <- function(basis, origins, call, job) {
   codes <- origin_codes(origins)
   distinct <- which(!duplicated(codes))
   tables <- map_noticed(distinct, "origins", call, function(i) {
-    origin <- take_rows(origins, i)
+    origin <- vec_slice(origins, i)
     table <- job(origin_start(basis, origin, call), origin, i)
     check_memory(2 * nrow(origins) * length(table) * max(lengths(table)), "The forecast",
                  "Ask for fewer horizons, origins or `draws`", call)
@@ -84,7 +84,7 @@ summary_rows <- function(basis, origins, horizons, question, call) {
 rows_by_draw <- function(basis, origins, horizons, question, call) {
   is_mean <- !is.null(about(origins)$cohort)
   first <- if (is_mean) 1 else which(!duplicated(origin_codes(origins)))
-  sets <- if (is_mean) list(origins) else lapply(first, take_rows, table = origins)
+  sets <- if (is_mean) list(origins) else lapply(first, vec_slice, x = origins)
   wanted <- question$draws %||% if (!question$summary) length(basis$draw)
   solved <- standardise(basis, sets, horizons[first], question$follows_all, wanted, call)
   rows <- function(start, origin, i) {

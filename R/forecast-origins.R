@@ -17,8 +17,7 @@ new_origins <- function(basis, subjects, from, elapsed, call, seen = elapsed, no
   refuse_absorbing(as.integer(states), basis$model, call)
   columns <- list(from = states, elapsed = elapsed, seen = seen, now = now, news = list(NULL),
                   latent = NA_integer_, quiet = list(NULL))
-  size <- nrow(subjects)
-  new_table(c(subjects[c("group", "terms")], lapply(columns, rep, length.out = size)), size)
+  new_data_frame(c(subjects[c("group", "terms")], lapply(columns, rep_len, nrow(subjects))))
 }
 
 refuse_absorbing <- function(states, model, call) {
@@ -91,7 +90,7 @@ asked_origins <- function(basis, from, elapsed, min_elapsed = NULL, call = calle
 
 # From a table of `starts`: the `from` and `elapsed` of each, and its `group` among the `groups`.
 group_origins <- function(basis, groups, starts, call) {
-  subjects <- take_rows(groups, starts$group)
+  subjects <- vec_slice(groups, starts$group)
   origins <- stated_origins(basis, subjects, starts$from, starts$elapsed, subjects$sequence, call)
   structure(origins, about = list(labels = subjects[intersect("id", names(subjects))],
                                   labels_first = TRUE))

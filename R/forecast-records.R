@@ -23,12 +23,12 @@ record_origins <- function(basis, newdata, call) {
     origins[latent, c("elapsed", "seen")] <- ends$elapsed[latent] + further
     origins <- with_latent_stays(origins, which(latent), take(ends, latent), further, data,
                                  final$id[latent])
-    news <- take_rows(news, which(!news$id %in% final$id[latent]))
+    news <- vec_slice(news, which(!news$id %in% final$id[latent]))
   }
   if (length(basis$draw) > 1) {
-    news <- new_table(c(news, suppressMessages(stay_subjects(basis, data, news, call))))
+    news <- new_data_frame(c(news, suppressMessages(stay_subjects(basis, data, news, call))))
     rows <- split(seq_len(nrow(news)), match(news$id, final$id))
-    origins$news[as.integer(names(rows))] <- lapply(rows, take_rows, table = news)
+    origins$news[as.integer(names(rows))] <- lapply(rows, vec_slice, x = news)
   }
   structure(origins, about = list(labels = keys_of(data, final, basis$variables)))
 }
@@ -50,7 +50,7 @@ unseen_stays <- function(basis, data, seen) {
     tell_user("Learnt nothing from the stays of `newdata` that lack a covariate (",
               name_rows(stays$case[lacking], "row"), ").", class = "omitted")
   }
-  take_rows(stays, which(is_new & !lacking))
+  vec_slice(stays, which(is_new & !lacking))
 }
 
 # How much later each sequence of some data ends than its `sequence` in the `fitted` data. A fit

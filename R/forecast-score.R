@@ -94,7 +94,7 @@ baseline_scores <- function(rows, info, priors) {
   basis <- forecast_basis(run_chains(info, 2000, tuning_warmup(info), thin = 1, chains = 1))
   origins <- sequence_origins(basis, match(rows$id, info$data$sequences$id), NULL)
   vapply(seq_len(nrow(rows)), function(i) {
-    score_outcome(basis, take_rows(origins, i), take(rows, i))$score$log_score
+    score_outcome(basis, vec_slice(origins, i), take(rows, i))$score$log_score
   }, 0)
 }
 

@@ -80,7 +80,7 @@ fresh_plan <- function(basis, nsim, from, elapsed, call) {
   rows <- replicate_rows(nsim, nrow(groups), call)
   data <- basis$info$data %||% no_data(basis$model$states)
   stays <- proper_stays(data)
-  stays <- take_rows(stays, which(is_informative(stays, basis$model)))
+  stays <- vec_slice(stays, which(is_informative(stays, basis$model)))
   home <- group_of(basis$info, stays)
   sequences <- pmax(1, tabulate(group_of(basis$info, data$sequences), nrow(groups)))
   first <- c(stays$from, basis$model$transitions$from)[match(rows$group, home, nrow(stays) + 1)]
@@ -99,7 +99,7 @@ continued_plan <- function(basis, nsim, call) {
   rows <- replicate_rows(nsim, length(sequences), call)
   ids <- if (nrow(data$sequences) > 1) data$sequences$id[sequences]
   tell_no_end(data, sequences, ids)
-  plan <- cbind(take_rows(sequence_origins(basis, sequences, call), rows$group), setting = 1,
+  plan <- cbind(vec_slice(sequence_origins(basis, sequences, call), rows$group), setting = 1,
                 replicate = rows$replicate, end = data$sequences$end[sequences[rows$group]],
                 events = max(1, ceiling(nrow(proper_stays(data)) / nrow(data$sequences))))
   plan$source <- ids[rows$group]
@@ -123,13 +123,13 @@ pick_draws <- function(basis, plan, seed, call) {
   informed <- which(has_news(plan) & length(basis$draw) > 1)
   settings <- unname(split(informed, plan$setting[informed]))
   picks <- map_noticed(settings, "starts", call, function(rows) {
-    origins <- take_rows(plan, rows[plan$replicate[rows] == plan$replicate[rows[1]]])
+    origins <- vec_slice(plan, rows[plan$replicate[rows] == plan$replicate[rows[1]]])
     if (nrow(origins) > 1) {
       tell_user("The sequences of a replicate share its draw, so all their new quiet counts for ",
                 "each. A forecast counts only a sequence's own.", class = "joint_quiet")
     }
     logs <- Reduce(function(logs, i) {
-      logs + origin_news(basis, take_rows(origins, i), call)$logs
+      logs + origin_news(basis, vec_slice(origins, i), call)$logs
     }, seq_len(nrow(origins)), 0)
     pick(draw_weights(basis, logs, origins), plan$replicate[rows])
   })
@@ -143,7 +143,7 @@ simulate_plan <- function(basis, plan, seed, call) {
   starts$draw <- pick_draws(basis, plan, seed, call)[plan$replicate]
   latent <- which(!is.na(plan$latent))
   for (rows in split(latent, paste(plan$latent, plan$setting)[latent])) {
-    stay <- last_stay(basis, take_rows(plan, rows[1]), call)
+    stay <- last_stay(basis, vec_slice(plan, rows[1]), call)
     starts$elapsed[rows] <- stay$spells[starts$draw[rows]] %||% stay$elapsed
     states <- as.integer(stay$last_states[starts$draw[rows]] %||% starts$from[rows])
     starts$from[rows] <- replace(states, states == 0, NA)
@@ -152,13 +152,13 @@ simulate_plan <- function(basis, plan, seed, call) {
   stays <- stack_rows(lapply(with_progress(sets, "One by one"), function(i) {
     rows <- sets[[i]]
     # A large odd step keeps these seeds apart from those that a user would try next.
-    stays <- run_core(core_simulate, subject_draws(basis, take_rows(plan, rows[1])),
+    stays <- run_core(core_simulate, subject_draws(basis, vec_slice(plan, rows[1])),
                       take(starts, rows), seed + (rows[1] - 1) * 1000003, max_stays,
                       task = "Simulating", call = call)
     max_stays <<- max_stays - length(stays$id)
     replace(stays, "id", list(rows[stays$id]))
   }))
-  take_rows(stays, order(stays$id))
+  vec_slice(stays, order(stays$id))
 }
 
 simulated_data <- function(basis, stays, plan, continue) {
@@ -179,5 +179,5 @@ simulated_data <- function(basis, stays, plan, continue) {
     columns$time <- show_moment(plan$end[row] + since * moments_per_unit(fitted), fitted$dated)
   }
   columns <- Filter(length, columns)
-  with_covariates(data, if (length(columns) > 1) new_table(columns), length(row))
+  with_covariates(data, if (length(columns) > 1) new_data_frame(columns), length(row))
 }

@@ -39,7 +39,7 @@ weighted_origins <- function(origins) {
   origins[c("seen", "news")] <- list(origins$elapsed, vector("list", nrow(origins)))
   codes <- origin_codes(origins)
   origins$weight <- tabulate(codes)[codes] / length(codes)
-  take_rows(origins, which(!duplicated(codes)))
+  vec_slice(origins, which(!duplicated(codes)))
 }
 
 # The `table` of their mean, with a row for each draw, and the `work` that it took. The subjects of
@@ -48,7 +48,7 @@ weighted_origins <- function(origins) {
 mean_answers <- function(basis, origins, asked, spare, call) {
   stays <- Map(list, state = as.integer(origins$from), elapsed = origins$elapsed)
   latent <- which(!is.na(origins$latent))
-  stays[latent] <- lapply(latent, function(i) last_stay(basis, take_rows(origins, i), call))
+  stays[latent] <- lapply(latent, function(i) last_stay(basis, vec_slice(origins, i), call))
   columns <- prod(answer_shape(basis, asked))
   work <- 0
   tables <- Map(function(part, rows) {
@@ -72,7 +72,7 @@ affordable_draws <- function(basis, sets, asked, wanted, call) {
   cells <- length(sets) * prod(answer_shape(basis, asked))
   least <- min(wanted %||% least_cohort_draws, length(basis$draw))
   check_memory(3 * least * cells, "The draws' answers", "Ask for fewer `draws` or horizons", call)
-  tried <- take_rows(sets[[1]], evenly_spaced(nrow(sets[[1]]), 4))
+  tried <- vec_slice(sets[[1]], evenly_spaced(nrow(sets[[1]]), 4))
   few <- thinned_basis(basis, 8)
   work <- mean_answers(few, tried, asked, 1 / 8, call)$work / (length(few$draw) * nrow(tried)) *
     sum(vapply(sets, nrow, 0L))

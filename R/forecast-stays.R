@@ -7,7 +7,7 @@ map_subjects <- function(basis, subjects, stays, job) {
   lapply(with_progress(sets, "Stay by stay"), function(i) {
     rows <- sets[[i]]
     list(rows = rows,
-         value = job(subject_draws(basis, take_rows(subjects, rows[1])), take_rows(stays, rows)))
+         value = job(subject_draws(basis, vec_slice(subjects, rows[1])), vec_slice(stays, rows)))
   })
 }
 
@@ -15,7 +15,7 @@ map_subjects <- function(basis, subjects, stays, job) {
 map_fitted_stays <- function(fit, job, most = Inf, data = without_starts(fit_info(fit)$data)) {
   basis <- forecast_basis(fit)
   used <- which(is_informative(data$stays, basis$model))
-  stays <- take_rows(data$stays, used)
+  stays <- vec_slice(data$stays, used)
   subjects <- stay_subjects(basis, data, stays, NULL)
   if (length(c(basis$by, basis$variables)) > 0) {
     basis <- thinned_basis(basis, most)

@@ -20,8 +20,8 @@ new_subjects <- function(basis, keys, call, rows = seq_len(nrow(keys))) {
 
 subjects_at_means <- function(basis, groups) {
   width <- function(name) max(0, unlist(lapply(basis$parts, `[[`, name)))
-  new_table(list(group = matrix(groups, length(groups), width("position")),
-                 terms = matrix(0, length(groups), width("terms"))), length(groups))
+  new_data_frame(list(group = matrix(groups, length(groups), width("position")),
+                      terms = matrix(0, length(groups), width("terms"))))
 }
 
 # For each subject, a number that equal ones share. They may have to agree in `...` too.
@@ -32,7 +32,7 @@ subject_codes <- function(subjects, ...) {
 # The id of some stays or sequences, and those of some `covariates` that the data have.
 keys_of <- function(data, rows, covariates) {
   names <- setdiff(intersect(covariates, names(data$covariates)), "id")
-  new_table(c(list(id = rows$id), take(data$covariates[names], rows$case)))
+  new_data_frame(c(list(id = rows$id), take(data$covariates[names], rows$case)))
 }
 
 # The same for the fitted data, of which `pick` gives some rows. Each fit reads its own.
@@ -41,7 +41,7 @@ fitted_keys <- function(basis, pick) {
   keys <- do.call(c, lapply(fits, function(part) {
     keys_of(part$info$data, pick(part$info$data), part$variables)
   }))
-  new_table(keys[!duplicated(names(keys))])
+  new_data_frame(keys[!duplicated(names(keys))])
 }
 
 # The keys of some rows of new data, in which a group that the fit has not seen is `NA`.
@@ -74,7 +74,7 @@ group_subjects <- function(basis, call, only_at_risk = FALSE) {
   groups$id <- ids
   groups$sequence <- sole_sequences(basis, seq_len(nrow(groups)))
   if (only_at_risk && !is.null(ids)) {
-    groups <- take_rows(groups, at_risk(fitted_ends(basis, groups$sequence), basis$model, call))
+    groups <- vec_slice(groups, at_risk(fitted_ends(basis, groups$sequence), basis$model, call))
   }
   own <- which(!is.na(groups$sequence))
   if (length(own) < nrow(groups) && ncol(groups$terms) > 0) {
@@ -112,7 +112,7 @@ sequence_subjects <- function(basis, sequences, call) {
 group_rows <- function(basis, call, job) {
   groups <- group_subjects(basis, call)
   stack_rows(map_noticed(seq_len(nrow(groups)), "groups", call, function(i) {
-    group <- take_rows(groups, i)
+    group <- vec_slice(groups, i)
     rows <- job(subject_draws(basis, group), group)
     c(take(group[intersect("id", names(group))], rep(1, length(rows[[1]]))), rows)
   }))

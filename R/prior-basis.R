@@ -31,14 +31,14 @@ is_discrete <- function(column) {
 # (a Kronecker sequence), and 4,096 of them balance the design to about a thousandth.
 balanced_terms <- function(design, frame) {
   size <- nrow(frame) * ceiling(max(4096, 20 * length(design$centre)) / nrow(frame))
-  balanced <- take_rows(frame, rep_len(seq_len(nrow(frame)), size))
+  balanced <- vec_slice(frame, rep_len(seq_len(nrow(frame)), size))
   discrete <- names(Filter(is_discrete, frame))
   steps <- sqrt(first_primes(length(discrete)))
   for (i in seq_along(discrete)) {
     column <- frame[[discrete[i]]]
     examples <- which(!duplicated(column))
     chosen <- examples[1 + floor(length(examples) * ((seq_len(size) * steps[i]) %% 1))]
-    balanced[discrete[i]] <- take_rows(frame[discrete[i]], chosen)
+    balanced[discrete[i]] <- vec_slice(frame[discrete[i]], chosen)
   }
   coded <- stats::model.matrix(design$terms, structure(balanced, terms = design$terms),
                                stretched_contrasts(design))

@@ -14,8 +14,8 @@ resolve_paper <- function(prior, data, model, call = caller_env()) {
   rules <- list(q = prior$q, t_range = t_range, alpha_max = prior$alpha_max,
                 alpha_min = prior$alpha_min)
   experts <- expert_table(prior$experts, data, model, call)
-  table <- new_table(c(.subset(model$transitions, c("from", "to")),
-                     core_elicit(model, data$stays, learning, experts, rules)))
+  table <- new_data_frame(c(.subset(model$transitions, c("from", "to")),
+                            core_elicit(model, data$stays, learning, experts, rules)))
   if (is.null(prior$t_range) && length(durations) == 0 && anyNA(table$t_q)) {
     warn_user("There is no duration to take `t_range` from, so it is the paper's 1 to 5000.",
               hint = "Set `t_range` in `mr_prior()`.", class = "prior")

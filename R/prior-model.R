@@ -16,7 +16,7 @@ new_model <- function(states, allowed, hypothesis = "full", family = "weibull") 
     pairs <- take(pairs, as.vector(t(allowed)))
   }
   model <- list(states = states, hypothesis = hypothesis, family = family, transitions = pairs)
-  model$transitions <- new_table(c(pairs, core_layout(model)))
+  model$transitions <- new_data_frame(c(pairs, core_layout(model)))
   model
 }
 
@@ -108,7 +108,7 @@ model_columns <- function(model) {
   position <- rep(seq_along(from), 3)[exists]
   parameter <- rep(c("p", "alpha", "theta"), each = length(from))[exists]
   to <- as.integer(transitions$to)[position]
-  new_table(list(
+  new_data_frame(list(
     term = sprintf("%s[%d,%d]", parameter, from[position], to), parameter = parameter,
     from = state_factor(from[position], model$states), to = state_factor(to, model$states),
     position = position, free = is_free(transitions)[exists]

@@ -95,7 +95,7 @@ resolve_pooled <- function(prior, data, model, formula = NULL, call = caller_env
          duration = middle_durations(set), is_used = is_informative(set, model))
   }))
   normal_over <- function(range) if (!is.null(range)) c(mean(log(range)), diff(log(range)) / 3.92)
-  informative <- take_rows(data$stays, which(is_informative(data$stays, model)))
+  informative <- vec_slice(data$stays, which(is_informative(data$stays, model)))
   designs <- if (!is.null(formula)) {
     resolve_formula(formula, covariates_of(data, informative), informative$case, model, call)
   }

@@ -6,7 +6,7 @@ set -e
 
 programs="R xz make cc"
 debian="r-base-dev xz-utils"
-packages="cli coda codetools data.table generics ggplot2 rlang statmod MASS readxl"
+packages="cli coda codetools data.table generics ggplot2 rlang statmod vctrs MASS readxl"
 if [ "$1" != run ]; then
   programs="$programs checkbashisms jags pandoc qpdf"
   debian="$debian devscripts jags pandoc qpdf"
