@@ -43,7 +43,7 @@ mr_conflict <- function(fit, level = 0.95) {
   table <- data.frame(columns[c("parameter", "from", "to")], with_intervals(summaries, "median"))
   prior <- info$resolved$table[columns$position, ]
   agreement <- info$resolved$agreement %||%
-    holding_notices(resolve_paper(info$prior, info$data, info$model))$value$agreement
+    holding_notices(resolve_prior(info$prior, info$data, info$model))$value$agreement
   table[c("p_value", "conflict")] <- agreement %||% list(NA_real_, FALSE)
   # An expert has no sample, and a low q does not centre a shape on its learning times.
   stated <- prior$source == "expert" | (columns$parameter == "alpha" & prior$m > 2 & prior$q < 0.7)

@@ -96,7 +96,7 @@ logLik.mr_fit <- function(object, ...) {
   prior <- mr_pooled(typical = if (waits) exp(info$resolved$time[1] + c(-4, 4)),
                      by = if (!is.null(ids)) info$prior$by)
   info[c("prior", "prior_only")] <- list(prior, FALSE)
-  info$resolved <- resolve_pooled(prior, info$data, info$model)
+  info$resolved <- resolve_prior(prior, info$data, info$model)
   info$resolved$designs <- designs
   structure(warn_missed_modes(run_core(core_max_log_likelihood, pooled_target(info)))$value,
             df = count_free(info$model) * length(infos) +

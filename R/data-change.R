@@ -8,7 +8,7 @@ change_level <- 0.01
 # `id`, `when`, by what `factor` if it is the rate, and what `later_changes()` finds.
 find_change <- function(data) {
   sequences <- long_sequences(data)
-  codes <- plain_stays(data$stays)
+  codes <- lapply(data$stays[c("from", "to", "duration")], unclass)
   tests <- lapply(sequences, function(rows) test_change(take(codes, rows)))
   p_values <- length(tests) * vapply(tests, `[[`, 0, "p_value")
   if (!any(p_values < change_level)) {

@@ -140,11 +140,6 @@ durations_by_transition <- function(data) {
   unname(split(middle_durations(data$stays), state_factor(transition_index(data$stays), groups)))
 }
 
-# The states' codes and the durations of some stays, which are quicker to work on than factors.
-plain_stays <- function(stays) {
-  list(from = unclass(stays$from), to = unclass(stays$to), duration = stays$duration)
-}
-
 # The moments at which each sequence `begins`, has its `last` event or else begins, and `ends`.
 record_span <- function(data) {
   final <- data$sequences

@@ -88,19 +88,3 @@ effect_columns <- function(info) {
 shown_dates <- function(info) {
   is_uncertain(info$data$events) & !info$prior_only
 }
-
-# How many columns a fit has, without listing them.
-count_columns <- function(info) {
-  UseMethod("count_columns", info$prior)
-}
-
-count_columns.mr_prior <- function(info) max(info$model$transitions$theta)
-
-count_columns.mr_pooled <- function(info) {
-  of_model <- max(info$model$transitions$theta)
-  groups <- length(info$resolved$ids)
-  centres <- 1 + has_shape(info$model)
-  of_groups <- if (groups > 0) groups * of_model + (groups + 1) * centres else 0
-  of_model + centres + length(pooled_sds(info)) + of_groups + length(effect_columns(info)$term) +
-    length(latent_column_ids(info))
-}

@@ -12,18 +12,15 @@ resolve_inits <- function(inits, info, chains, call = caller_env()) {
   check_that(length(per_chain) == chains && all(vapply(per_chain, well_named, NA)), inits,
              "a list with any of `p`, `alpha` and `theta`, or one such list per chain", call = call)
   lapply(per_chain, function(given) {
-    starting_point(info$prior, parameter_values(given, info$model, "inits$", call), info, call)
+    starting_point(parameter_values(given, info$model, "inits$", call), info, call)
   })
 }
 
-# A chain's start, from the `values` of the model's columns.
-starting_point <- function(prior, values, info, call) {
-  UseMethod("starting_point")
-}
-
-starting_point.mr_prior <- function(prior, values, info, call) {
+# A chain's start, from the `values` of the model's columns, which every group takes. Only the
+# paper's prior has bounds.
+starting_point <- function(values, info, call) {
   shapes <- values[info$model$transitions$alpha]
-  bounds <- info$resolved$table
+  bounds <- info$resolved[["table"]]
   outside <- which(shapes <= bounds$alpha0 | shapes >= bounds$alpha1)
   if (length(outside) > 0) {
     cli::cli_abort(c(
@@ -31,10 +28,6 @@ starting_point.mr_prior <- function(prior, values, info, call) {
       x = "It does not for {name_transitions(bounds, outside)}."
     ), call = call)
   }
-  values
-}
-
-starting_point.mr_pooled <- function(prior, values, info, call) {
   rep(values, length(info$resolved$ids) + 1)
 }
 

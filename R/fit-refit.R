@@ -11,7 +11,7 @@ prior_of <- function(fit, call = caller_env()) {
 # What a fit of the same data under a noninformative prior is to carry.
 vaguely <- function(info, model, prior) {
   info[c("model", "prior", "prior_only", "sampler")] <- list(model, prior, FALSE, "collapsed")
-  info$resolved <- holding_notices(resolve_paper(prior, info$data, model))$value
+  info$resolved <- holding_notices(resolve_prior(prior, info$data, model))$value
   # Another seed keeps these draws independent of the fit's and of its prior's.
   info$seed <- -1 - info$seed
   info

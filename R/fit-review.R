@@ -3,20 +3,10 @@
 # Warn of what is wrong with a fresh fit, and return it.
 review_fit <- function(fit) {
   warn_unconverged(fit)
-  review_draws(fit_info(fit)$prior, fit)
-  fit
-}
-
-# The faults to which each prior's draws are prone.
-review_draws <- function(prior, fit) {
-  UseMethod("review_draws")
-}
-
-review_draws.mr_prior <- function(prior, fit) warn_shape_bounds(fit)
-
-review_draws.mr_pooled <- function(prior, fit) {
+  warn_shape_bounds(fit)
   warn_divergences(fit)
   warn_forced_mean(fit)
+  fit
 }
 
 # The verdict of `mr_diagnose()`, for the columns that come from a Markov chain.
@@ -50,7 +40,7 @@ warn_few_draws <- function(count) {
 warn_divergences <- function(fit) {
   divergences <- fit_info(fit)$divergences
   steps <- length(fit) * coda::niter(fit) * coda::thin(fit)
-  if (divergences > 2 + 0.005 * steps) {
+  if (isTRUE(divergences > 2 + 0.005 * steps)) {
     warn_user(format_count(divergences), " of ", format_count(steps), " steps diverged, so the ",
               "draws may miss a part of the posterior.",
               hint = "Try a longer `warmup`, another `family`, or a `model` with fewer laws.",
@@ -78,7 +68,7 @@ warn_forced_mean <- function(fit) {
 # Warn of shapes that the data press against a bound of the paper's prior.
 warn_shape_bounds <- function(fit) {
   info <- fit_info(fit)
-  if (!has_shape(info$model) || info$prior_only) {
+  if (is.null(info$resolved[["table"]]) || !has_shape(info$model) || info$prior_only) {
     return()
   }
   prior <- unclass(info$resolved$table)

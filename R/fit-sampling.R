@@ -75,7 +75,10 @@ check_run <- function(info, draws, warmup, thin, chains, call = caller_env()) {
   check_count(warmup, min = 0, call = call)
   check_count(thin, call = call)
   check_count(chains, max = 1000, call = call)
-  check_memory(as.double(draws) * chains * count_columns(info), "The draws",
+  # The prior's own few columns are not counted: listing them all could itself take long.
+  columns <- max(info$model$transitions$theta) * (length(info$resolved$ids) + 1) +
+    length(c(effect_columns(info)$term, latent_column_ids(info)))
+  check_memory(as.double(draws) * chains * columns, "The draws",
                "Ask for fewer `draws` or `chains`, forbid transitions in `allowed`", call)
   check_count(warmup + as.double(draws) * thin, max = 2e9, arg = "warmup + draws * thin",
               call = call)
@@ -92,15 +95,13 @@ resolve_seed <- function(seed, call = caller_env()) {
 # `resumed_at`: the last iteration of the run that this one continues.
 run_chains <- function(info, draws, warmup, thin, chains, starts = list(), resumed_at = 0, ...,
                        call = caller_env()) {
+  terms <- fit_columns(info)$term
   counts <- list(draws = draws, warmup = warmup, thin = thin, chains = chains,
-                 resumed_at = resumed_at, seed = info$seed, columns = count_columns(info))
+                 resumed_at = resumed_at, seed = info$seed, columns = length(terms))
   counts <- lapply(counts, as.double)
   tables <- lapply(seq_len(chains), function(chain) core_blank_table(counts$draws, counts$columns))
   run <- c(counts, list(sampler = info$sampler, starts = starts, tables = tables))
-  attributes <- list(
-    dimnames = list(NULL, fit_columns(info)$term),
-    mcpar = c(resumed_at + warmup + counts$thin * c(1, draws), thin),
-    class = "mcmc"
-  )
+  iterations <- c(resumed_at + warmup + counts$thin * c(1, draws), thin)
+  attributes <- list(dimnames = list(NULL, terms), mcpar = iterations, class = "mcmc")
   draw_posterior(info$prior, info, run, attributes, ..., call = call)
 }

@@ -22,7 +22,7 @@ joined_terms <- function(terms, size) {
 covariate_effects <- function(info, chains) {
   transitions <- info$model$transitions
   effects <- effect_columns(info)
-  first <- count_columns(info) - length(latent_column_ids(info)) - length(effects$term)
+  first <- ncol(chains[[1]]) - length(latent_column_ids(info)) - length(effects$term)
   owners <- effect_owners(transitions)
   widths <- lengths(lapply(info$resolved$designs, `[[`, "centre"))
   links <- stack_rows(Map(function(part, width, before) {

@@ -9,7 +9,7 @@ print.mr_fit <- function(x, ...) {
   if (is.null(group_ids(x))) {
     print_medians(x)
   }
-  pooling <- summarise_prior(info$prior, x, 0.95)
+  pooling <- summarise_pooling(x, 0.95)
   if (!is.null(pooling)) {
     print_pooling(pooling, list(level = 0.95, unit = info$data$unit, offset = offset_caveat(info)),
                   12)

@@ -55,7 +55,7 @@ summary.mr_fit <- function(object, level = 0.95, ...) {
       cbind(summarise_transitions(one, level), id = ids[group])
     })
   }
-  tables$prior <- summarise_prior(info$prior, object, level)
+  tables$prior <- summarise_pooling(object, level)
   if (has_effects(info)) {
     tables <- c(tables, list(summarise_effects(object, level)))
   }
@@ -101,17 +101,6 @@ flag_moments.mr_prior <- function(prior, table, fit) {
 
 flag_moments.mr_pooled <- function(prior, table, fit) flag_heavy_tails(table)
 
-# The rows of `summary()` for the prior's own parameters, or `NULL`.
-summarise_prior <- function(prior, fit, level) {
-  UseMethod("summarise_prior")
-}
-
-summarise_prior.mr_prior <- function(prior, fit, level) NULL
-
-summarise_prior.mr_pooled <- function(prior, fit, level) {
-  if (is.null(fit_info(fit)$given)) summarise_pooling(fit, level)
-}
-
 # For each transition, the number of times seen under its law.
 law_events <- function(info) {
   transitions <- info$model$transitions
@@ -127,18 +116,17 @@ flag_heavy_tails <- function(table) {
   table
 }
 
-# The pooled prior's own columns, without those of a new group.
+# The pooled prior's own columns, without those of a new group; or `NULL` if the fit has none.
 summarise_pooling <- function(fit, level) {
   info <- fit_info(fit)
   columns <- fit_columns(info)
   ids <- info$resolved$ids
   chosen <- which(columns$kind == "pooling" & !columns$group %in% (length(ids) + 1))
-  table <- cbind(columns[chosen, c("parameter", "from", "to")],
-                 summarise_columns(fit, chosen, level),
-                 rising = NA_real_)
-  table <- flag_heavy_tails(table)
-  table$id <- ids[columns$group[chosen]]
-  table
+  if (length(chosen) > 0) {
+    table <- cbind(columns[chosen, c("parameter", "from", "to")],
+                   summarise_columns(fit, chosen, level), rising = NA_real_)
+    replace(flag_heavy_tails(table), "id", list(ids[columns$group[chosen]]))
+  }
 }
 
 summarise_columns <- function(fit, columns, level, weights = NULL) {

@@ -21,16 +21,8 @@ traits.mr_prior <- function(prior) list(name = "paper", links_states = FALSE, ta
 traits.mr_pooled <- function(prior) list(name = "pooled", links_states = TRUE, takes_starts = TRUE)
 
 # The prior's hyperparameters, settled against the data and the model.
-resolve_prior <- function(prior, data, model, formula, call) {
+resolve_prior <- function(prior, data, model, formula = NULL, call = NULL) {
   UseMethod("resolve_prior")
-}
-
-resolve_prior.mr_prior <- function(prior, data, model, formula, call) {
-  resolve_paper(prior, data, model, call)
-}
-
-resolve_prior.mr_pooled <- function(prior, data, model, formula, call) {
-  resolve_pooled(prior, data, model, formula, call)
 }
 
 # What the data and the model have that the prior cannot serve, in words.

@@ -1,11 +1,12 @@
 # The paper's prior, settled against the data: its hyperparameters for each transition.
 
 # Returns the `table` of hyperparameters, the `t_range`, and the learning data's `agreement`.
-resolve_paper <- function(prior, data, model, call = caller_env()) {
+resolve_prior.mr_prior <- function(prior, data, model, # nolint: object_name.
+                                   formula = NULL, call = NULL) {
   data <- without_starts(data)
   lent <- proper_stays(learning_record(prior$learning, data, model, call) %||%
                          with_stays(data, FALSE))
-  learning <- take(plain_stays(lent), !is.na(lent$to))
+  learning <- take(lent, !is.na(lent$to))
   warn_censored_learning(prior$learning, model)
   durations <- if (is.null(prior$t_range)) {
     c(learning$duration, data$stays$duration[is_informative(data$stays, model)])
@@ -46,7 +47,7 @@ warn_censored_learning <- function(learning, model) {
   if (is.null(learning)) {
     return()
   }
-  stays <- plain_stays(learning$stays)
+  stays <- learning$stays
   count <- function(rows) tabulate(stays$from[rows], length(learning$states))
   censored <- count(is.na(stays$to) & stays$duration > 0)
   can_leave <- learning$states %in% model$transitions$from

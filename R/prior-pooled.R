@@ -84,7 +84,8 @@ print.mr_pooled <- function(x, ...) {
 
 # The prior settled against the data: the mean and sd of the shared log `time` and log `spread`, the
 # `ids` of the data's groups, the `learning_record()`, and the covariates' `designs`.
-resolve_pooled <- function(prior, data, model, formula = NULL, call = caller_env()) {
+resolve_prior.mr_pooled <- function(prior, data, model, # nolint: object_name.
+                                    formula = NULL, call = NULL) {
   check_records(prior, data, model, call)
   learning <- learning_record(prior$learning, data, model, call)
   sets <- Filter(Negate(is.null), list(data, learning))
