@@ -82,13 +82,9 @@ mr_backtest <- function(data, prior = NULL, origins, horizon, ..., learning = "c
   data <- apply_na_action(arguments$na.action, data, arguments$formula, prior$by, environment())
   moments <- origin_moments(origins, data)
   # A bad horizon is refused here, in the user's call and before any fit.
-  horizons <- resolve_horizons(horizon, list(unit = data$unit, now = if (data$dated) max(moments)))
-  settings <- list(
-    data = data, prior = prior, horizon = horizon, level = level, cut = cut,
-    # Only calendar steps differ between origins.
-    fixed_horizons = if (!data$dated) horizons,
-    fit = c(arguments, seed = resolve_seed(seed))
-  )
+  resolve_horizons(horizon, list(unit = data$unit, now = if (data$dated) max(moments)))
+  settings <- list(data = data, prior = prior, horizon = horizon, level = level, cut = cut,
+                   fit = c(arguments, seed = resolve_seed(seed)))
   tell_later_states(data, min(moments))
   positions <- origin_runs(data, moments, reweight && !cut && !isTRUE(arguments$prior_only))
   runs <- map_jobs(lapply(positions, function(run) moments[run]), backtest_job, settings,
@@ -122,9 +118,7 @@ can_cut <- function(learning, data) {
 }
 
 tell_later_states <- function(data, moment) {
-  past <- known_at(data, moment)
-  states <- function(x) c(x$stays$from, x$stays$to, x$sequences$state)
-  later <- setdiff(as.character(states(data)), c(as.character(states(past)), NA))
+  later <- data$states[setdiff(used_states(data), used_states(known_at(data, moment)))]
   if (length(later) > 0) {
     tell_user("Every forecast knows of ", name_states(later), ", though first seen after the ",
               "earliest origin.", class = "later",
@@ -194,8 +188,7 @@ tell_not_begun <- function(final) {
 # A list with a result for each sequence that is `running` at one origin.
 origin_forecasts <- function(basis, plan, running, moment, settings) {
   origins <- sequence_origins(basis, match(running$id, basis$info$data$sequences$id), NULL)
-  horizons <- settings$fixed_horizons %||%
-    resolve_horizons(settings$horizon, list(unit = basis$unit, now = moment))
+  horizons <- origin_horizons(settings$horizon, basis, origins$now[1], NULL)[[1]]
   outcomes <- outcomes_after(settings$data, moment, running$id)
   when <- list(origin = show_moment(moment, settings$data$dated))
   lapply(seq_len(nrow(running)), function(i) {

@@ -44,17 +44,15 @@ mr_score <- function(backtest) {
   table <- facts$scores[facts$scores$wait > 0, ]
   allowed <- allowed_by(facts$model)
   hypothesis <- if (has_equal_rows(allowed)) "renewal" else "origin"
-  baseline <- list(format_version = format_version, data = as_record(facts$data),
-                   seed = -1 - facts$seed,
-                   model = new_model(facts$model$states, allowed, hypothesis, "exponential"),
-                   prior_only = FALSE, sampler = "collapsed")
-  priors <- list(prior = baseline_prior(as_prior(facts[["prior"]] %||% mr_prior())),
-                 cut = facts$cut, formula = baseline_formula(facts[["formula"]]))
+  baseline <- list(data = as_record(facts$data), cut = facts$cut, seed = -1 - facts$seed,
+                   prior = baseline_prior(as_prior(facts[["prior"]] %||% mr_prior())),
+                   formula = baseline_formula(facts[["formula"]]), model = hypothesis,
+                   allowed = allowed)
   moments <- as.double(table$origin)
   by_origin <- split(table, match(moments, unique(moments)))
   table$log_class_score <- table$log_score - table$log_time_score
   table$baseline_score <- as.double(unlist(
-    map_jobs(by_origin, baseline_scores, baseline, priors, .task = "Scoring")
+    map_jobs(by_origin, baseline_scores, baseline, .task = "Scoring")
   ))
   table$gain <- table$log_score - table$baseline_score
   new_result(table, "mr_score", baseline = hypothesis)
@@ -78,21 +76,16 @@ baseline_formula <- function(formula) {
 }
 
 # The log scores of the memoryless model at one origin.
-baseline_scores <- function(rows, info, priors) {
+baseline_scores <- function(rows, baseline) {
   moment <- as.double(rows$origin[1])
-  info$prior <- prior_at(priors, moment)
-  as_fitted <- function(data) {
-    holding_notices(fitted_data(data, priors$formula, info$prior$by, "na.omit", NULL))$value
-  }
-  info$data <- as_fitted(known_at(info$data, moment))
-  if (!is.null(info$prior$learning)) {
-    info$prior$learning <- as_fitted(info$prior$learning)
-  }
-  info$resolved <- holding_notices(resolve_prior(info$prior, info$data, info$model,
-                                                 priors$formula, NULL))$value
   # Its few parameters are well determined.
-  basis <- forecast_basis(run_chains(info, 2000, tuning_warmup(info), thin = 1, chains = 1))
-  origins <- sequence_origins(basis, match(rows$id, info$data$sequences$id), NULL)
+  fit <- holding_notices(mr_fit(
+    known_at(baseline$data, moment), prior_at(baseline, moment), baseline$model, "exponential",
+    baseline$allowed, draws = 2000, chains = 1, seed = baseline$seed, formula = baseline$formula,
+    na.action = "na.omit"
+  ))$value
+  basis <- forecast_basis(fit)
+  origins <- sequence_origins(basis, match(rows$id, basis$info$data$sequences$id), NULL)
   vapply(seq_len(nrow(rows)), function(i) {
     score_outcome(basis, vec_slice(origins, i), take(rows, i))$score$log_score
   }, 0)
