@@ -22,8 +22,7 @@
 #'   `prior_upper`; `p_value`; and `conflict`.
 #' @references Peto, R. and Peto, J. (1972). Asymptotically efficient rank invariant test
 #'   procedures. *Journal of the Royal Statistical Society A* 135, 185-207.
-#'
-#'   `vignette("methods")` describes the method.
+#' @seealso `vignette("methods")` describes the method.
 #' @family checks
 #' @examples
 #' fit <- mr_fit(simulated_north, mr_prior(simulated_central), seed = 1)

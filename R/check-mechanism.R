@@ -28,8 +28,7 @@ mechanism_titles <- c(time_predictable = "Time-predictable", slip_predictable = 
 #'
 #'   Shimazaki, K. and Nakata, T. (1980). Time-predictable recurrence model for large earthquakes.
 #'   *Geophysical Research Letters* 7. \doi{10.1029/GL007i004p00279}.
-#'
-#'   `vignette("methods")` gives the equations.
+#' @seealso `vignette("methods")` gives the equations.
 #' @family checks
 #' @examples
 #' fit <- mr_fit(simulated_north, mr_pooled(), seed = 1)

@@ -19,8 +19,7 @@
 #'   are their points.
 #' @references Wilk, M. B. and Gnanadesikan, R. (1968). Probability plotting methods for the
 #'   analysis of data. *Biometrika* 55, 1-17.
-#'
-#'   `vignette("methods")` describes the method.
+#' @seealso `vignette("methods")` describes the method.
 #' @family checks
 #' @examples
 #' mr_qq(simulated_north)

@@ -20,8 +20,7 @@
 #'
 #'   Therneau, T., Grambsch, P. and Fleming, T. (1990). Martingale-based residuals for survival
 #'   models. *Biometrika* 77, 147-160.
-#'
-#'   `vignette("methods")` gives the equations.
+#' @seealso `vignette("methods")` gives the equations.
 #' @family checks
 #' @examples
 #' fit <- mr_fit(simulated_north, mr_pooled(), seed = 1)

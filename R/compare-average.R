@@ -18,8 +18,7 @@
 #'   `name`, `model`, `family` and `weight`, and `plot()` draws them.
 #' @references Hoeting, J. A., Madigan, D., Raftery, A. E. and Volinsky, C. T. (1999). Bayesian
 #'   model averaging: a tutorial. *Statistical Science* 14, 382-417.
-#'
-#'   `vignette("methods")` describes the method.
+#' @seealso `vignette("methods")` describes the method.
 #' @family comparison
 #' @examples
 #' fit <- function(family) {

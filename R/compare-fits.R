@@ -20,8 +20,7 @@
 #'
 #'   Meng, X.-L. and Wong, W. H. (1996). Simulating ratios of normalizing constants via a simple
 #'   identity: a theoretical exploration. *Statistica Sinica* 6, 831-860.
-#'
-#'   `vignette("methods")` gives the equations.
+#' @seealso `vignette("methods")` gives the equations.
 #' @family comparison
 #' @examples
 #' mr_evidence(mr_fit(simulated_north, mr_pooled(), seed = 1))
@@ -65,8 +64,7 @@ mr_evidence <- function(fit) {
 #'
 #'   Vehtari, A., Simpson, D., Gelman, A., Yao, Y. and Gabry, J. (2024). Pareto smoothed importance
 #'   sampling. *Journal of Machine Learning Research* 25(72), 1-58.
-#'
-#'   `vignette("methods")` describes the method.
+#' @seealso `vignette("methods")` describes the method.
 #' @family comparison
 #' @examples
 #' prior <- mr_pooled()

@@ -28,8 +28,7 @@
 #'   length 0).
 #' @references Vehtari, A., Gelman, A. and Gabry, J. (2017). Practical Bayesian model evaluation
 #'   using leave-one-out cross-validation and WAIC. *Statistics and Computing* 27, 1413-1432.
-#'
-#'   `vignette("methods")` gives the equations.
+#' @seealso `vignette("methods")` gives the equations.
 #' @family comparison
 #' @examples
 #' fit <- mr_fit(simulated_north, mr_pooled(), seed = 1)

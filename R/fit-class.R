@@ -110,8 +110,7 @@
 #'
 #'   Zellner, A. (1986). On assessing prior distributions and Bayesian regression analysis with
 #'   g-prior distributions. In *Bayesian Inference and Decision Techniques*, 233-243. North-Holland.
-#'
-#'   `vignette("methods")` gives the equations.
+#' @seealso `vignette("methods")` gives the equations.
 #' @examples
 #' fit <- mr_fit(simulated_north, mr_pooled(), seed = 1)
 #' fit

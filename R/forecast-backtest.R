@@ -38,8 +38,7 @@
 #'   and `summary()` is [mr_score()].
 #' @references Dawid, A. P. (1984). Statistical theory: the prequential approach. *Journal of the
 #'   Royal Statistical Society A* 147, 278-292.
-#'
-#'   `vignette("methods")` describes the method.
+#' @seealso `vignette("methods")` describes the method.
 #' @family backtests
 #' @examples
 #' backtest <- mr_backtest(

@@ -13,10 +13,8 @@
 #'
 #' @return A data frame of `to`, `horizon`, `count` and its `probability`. `from`, `elapsed` and
 #'   `label` are as in [mr_csp()]. [mr_openquake()] writes it for a hazard model.
-#' @references Pyke, R. (1961). Markov renewal processes: definitions and preliminary properties.
-#'   *Annals of Mathematical Statistics* 32, 1231-1242.
-#'
-#'   `vignette("methods")` gives the equations.
+#' @inherit mr_long_run references
+#' @seealso `vignette("methods")` gives the equations.
 #' @family forecasts
 #' @examples
 #' fault <- mr_process(1, alpha = 0.5, theta = 150, unit = "years", family = "bpt")

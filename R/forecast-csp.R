@@ -49,8 +49,7 @@
 #'
 #'   Field, E. H. and Jordan, T. H. (2015). Time-dependent renewal-model probabilities when date of
 #'   last earthquake is unknown. *Bulletin of the Seismological Society of America* 105, 459-463.
-#'
-#'   `vignette("methods")` gives the equations.
+#' @seealso `vignette("methods")` gives the equations.
 #' @family forecasts
 #' @examples
 #' fit <- mr_fit(simulated_north, mr_pooled(), seed = 1)

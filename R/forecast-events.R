@@ -11,13 +11,11 @@ forecast_quantities <- c(
 #' Answers "how likely is a strong earthquake in the next ten years", whatever smaller ones come
 #' first. [mr_csp()] says how a quiet time is used.
 #'
-#' For each posterior draw the Markov renewal equations are solved on a grid, which is refined until
-#' two in a row agree within 0.002 in every probability and within 0.004 plus 0.005% in every count;
-#' the two are then extrapolated. Refinement goes on, up to 12,288 steps, until a small probability
-#' is right to 1% of itself, down to 1e-6. Nothing is simulated, so the intervals show the
-#' uncertainty of the parameters alone. A horizon that spans too many events for the grid is
-#' refused; [mr_long_run()] answers for those. If that is so in at most 1% of the draws, they are
-#' left out, with a message.
+#' For each posterior draw the Markov renewal equations are solved on a grid, to about 0.002 in a
+#' probability, or 1% of a small one. Nothing is simulated, so the intervals show the uncertainty of
+#' the parameters alone. A horizon that spans too many events for the grid is refused;
+#' [mr_long_run()] answers for those. If that is so in at most 1% of the draws, they are left out,
+#' with a message.
 #'
 #' @inheritParams mr_csp
 #' @param draws A whole number of evenly spaced posterior draws to use. `NULL` chooses at least 200,
@@ -45,8 +43,7 @@ forecast_quantities <- c(
 #'
 #'   Pyke, R. (1961). Markov renewal processes: definitions and preliminary properties. *Annals of
 #'   Mathematical Statistics* 32, 1231-1242.
-#'
-#'   `vignette("methods")` gives the equations.
+#' @seealso `vignette("methods")` gives the equations.
 #' @family forecasts
 #' @examples
 #' fit <- mr_fit(simulated_north, mr_pooled(), seed = 1)

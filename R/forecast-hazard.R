@@ -14,10 +14,8 @@
 #'
 #' @return A data frame of `from`, `to` (`NA` for the total), `time`, and the posterior `mean`,
 #'   `median`, `lower` and `upper` of the rate per unit of time.
-#' @references Pyke, R. (1961). Markov renewal processes: definitions and preliminary properties.
-#'   *Annals of Mathematical Statistics* 32, 1231-1242.
-#'
-#'   `vignette("methods")` gives the equations.
+#' @inherit mr_long_run references
+#' @seealso `vignette("methods")` gives the equations.
 #' @family forecasts
 #' @examples
 #' fit <- mr_fit(simulated_north, mr_pooled(), seed = 1)

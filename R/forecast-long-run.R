@@ -19,8 +19,7 @@
 #'   Each has an interval, as in `share_lower` and `share_upper`.
 #' @references Pyke, R. (1961). Markov renewal processes: definitions and preliminary properties.
 #'   *Annals of Mathematical Statistics* 32, 1231-1242.
-#'
-#'   `vignette("methods")` gives the equations.
+#' @seealso `vignette("methods")` gives the equations.
 #' @family forecasts
 #' @examples
 #' fit <- mr_fit(simulated_north, mr_pooled(), seed = 1)

@@ -27,8 +27,7 @@
 #'
 #'   Pyke, R. (1961). Markov renewal processes: definitions and preliminary properties. *Annals of
 #'   Mathematical Statistics* 32, 1231-1242.
-#'
-#'   `vignette("methods")` gives the equations.
+#' @seealso `vignette("methods")` gives the equations.
 #' @family simulation
 #' @examples
 #' process <- mr_process(p = rbind(c(0.8, 0.2), c(0.6, 0.4)), alpha = 1.5,

@@ -27,8 +27,7 @@
 #'   and `gain` with the gain's standard error `se`. `plot()` draws the calibration of `pit`.
 #' @references Gneiting, T. and Raftery, A. E. (2007). Strictly proper scoring rules, prediction,
 #'   and estimation. *Journal of the American Statistical Association* 102, 359-378.
-#'
-#'   `vignette("methods")` gives the equations.
+#' @seealso `vignette("methods")` gives the equations.
 #' @family backtests
 #' @examples
 #' origins <- paste0(1980:1999, "-12-31")

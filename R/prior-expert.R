@@ -17,10 +17,8 @@
 #'   of `to`; `NULL` means all states.
 #'
 #' @return An `mr_expert` object.
-#' @references Epifani, I., Ladelli, L. and Pievatolo, A. (2013). Bayesian estimation for a
-#'   parametric Markov Renewal model applied to seismic data. \doi{10.48550/arXiv.1301.6494}.
-#'
-#'   `vignette("methods")` gives the equations.
+#' @inherit mr_prior references
+#' @seealso `vignette("methods")` gives the equations.
 #' @family priors
 #' @examples
 #' after_strong <- mr_expert(t_q = 400, q = 0.9, shape = 1.2, weight = 10, from = "high")

@@ -27,8 +27,7 @@
 #' @return An `mr_prior` object.
 #' @references Epifani, I., Ladelli, L. and Pievatolo, A. (2013). Bayesian estimation for a
 #'   parametric Markov Renewal model applied to seismic data. \doi{10.48550/arXiv.1301.6494}.
-#'
-#'   `vignette("methods")` gives the equations.
+#' @seealso `vignette("methods")` gives the equations.
 #' @family priors
 #' @examples
 #' mr_prior(simulated_central)

@@ -38,8 +38,7 @@ pooled_degrees <- c(time = 2, spread = 8, odds = 4)
 #'
 #'   Papaspiliopoulos, O., Roberts, G. O. and Sköld, M. (2007). A general framework for the
 #'   parametrization of hierarchical models. *Statistical Science* 22, 59-73.
-#'
-#'   `vignette("methods")` gives the equations.
+#' @seealso `vignette("methods")` gives the equations.
 #' @family priors
 #' @examples
 #' mr_fit(simulated_north, mr_pooled(), seed = 1)
