@@ -140,7 +140,7 @@ check_same_data <- function(fits, done, by_subject = FALSE, call = caller_env())
 # The paper's prior conditions on each sequence's first event. Beside it the evidence of every fit
 # must, or it would be that of other data.
 on_common_data <- function(fits) {
-  counts <- vapply(fits, function(fit) traits(fit_info(fit)$prior)$takes_starts, NA)
+  counts <- vapply(fits, function(fit) is_pooled(fit_info(fit)$prior), NA)
   if (all(counts) || !any(counts) || !has_kind(fit_info(fits[[1]])$data, "start")) {
     return(fits)
   }
@@ -155,7 +155,7 @@ on_common_data <- function(fits) {
 # The default prior depends on the family, which is easily overlooked.
 tell_mixed_priors <- function(fits) {
   infos <- lapply(fits, fit_info)
-  pooled <- vapply(infos, function(info) traits(info$prior)$name, "") == "pooled"
+  pooled <- vapply(infos, function(info) is_pooled(info$prior), NA)
   by_default <- vapply(infos, function(info) isTRUE(info$prior_chosen), NA)
   if (any(pooled) && any(by_default & !pooled)) {
     tell_user("The evidence weighs priors as well as models: ", name_values(names(fits)[pooled]),
@@ -174,7 +174,7 @@ score_fit <- function(fit, loo) {
   if (!loo) {
     return(list(row = row))
   }
-  waits <- traits(info$prior)$takes_starts
+  waits <- is_pooled(info$prior)
   values <- mr_log_lik(fit, waits = waits)
   informative <- which(is_informative(scored_stays(info$data, waits), info$model))
   scores <- run_core(core_leave_one_out, list(values), informative)

@@ -90,9 +90,8 @@ logLik.mr_fit <- function(object, ...) {
               " has only one distinct time. This value is a local one, and AIC is not reliable.",
               hint = "Use `mr_compare()`.", class = "likelihood")
   }
-  waits <- traits(info$prior)$takes_starts
-  info$data <- if (waits) info$data else without_starts(info$data)
-  prior <- mr_pooled(typical = if (waits) exp(info$resolved$time[1] + c(-4, 4)),
+  info$data <- if (is_pooled(info$prior)) info$data else without_starts(info$data)
+  prior <- mr_pooled(typical = if (is_pooled(info$prior)) exp(info$resolved$time[1] + c(-4, 4)),
                      by = if (!is.null(ids)) info$prior$by)
   info[c("prior", "prior_only")] <- list(prior, FALSE)
   info$resolved <- resolve_prior(prior, info$data, info$model)

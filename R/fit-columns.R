@@ -6,16 +6,10 @@ fit_columns <- function(info) {
   columns <- model_columns(info$model)
   constants <- list(group = NA_integer_, kind = "model", covariate = NA_character_)
   columns <- new_data_frame(c(columns, lapply(constants, rep, length(columns$term))))
-  with_prior_columns(info$prior, columns, info)
+  if (is_pooled(info$prior)) with_pooled_columns(columns, info) else columns
 }
 
-with_prior_columns <- function(prior, columns, info) {
-  UseMethod("with_prior_columns")
-}
-
-with_prior_columns.mr_prior <- function(prior, columns, info) columns
-
-with_prior_columns.mr_pooled <- function(prior, columns, info) {
+with_pooled_columns <- function(columns, info) {
   extra <- function(kind, parameter, term = parameter, group = NA_integer_, position = NA_integer_,
                     covariate = NA_character_, free = TRUE) {
     if (length(term) > 0) {

@@ -29,7 +29,7 @@ mr_hyperparameters <- function(fit) {
 # `fit_info()` for what only makes sense of the paper's prior.
 paper_info <- function(fit, hint, call = caller_env()) {
   info <- fit_info(fit, call = call)
-  if (traits(info$prior)$name != "paper") {
+  if (is_pooled(info$prior)) {
     cli::cli_abort(c("{.arg fit} must have the paper's prior, {.fn mr_prior}.",
                      x = "It has {.fn mr_pooled}.", i = hint), call = call)
   }

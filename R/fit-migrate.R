@@ -7,7 +7,7 @@ migrate_info <- function(info) {
     info$supplied <- list(data = as_record(info$supplied$data),
                           prior = as_prior(info$supplied$prior))
   }
-  if (traits(info$prior)$name == "pooled") {
+  if (is_pooled(info$prior)) {
     learning <- suppressMessages(learning_record(info$prior$learning, info$data, info$model, NULL))
     info$resolved["learning"] <- list(learning)
   }

@@ -14,23 +14,12 @@ review_data <- function(info) {
   warn_doubtful_chances(data)
   warn_coarse_times(data)
   tell_merged_zones(info)
-  review_prior(info$prior, info)
-}
-
-# Warn where the prior does not suit the data.
-review_prior <- function(prior, info) {
-  UseMethod("review_prior")
-}
-
-review_prior.mr_prior <- function(prior, info) {
-  warn_few_events(info)
-  warn_ignored_quiet(info$data)
-  if (any(info$resolved$agreement$conflict)) {
+  if (!is_pooled(info$prior)) {
+    warn_few_events(info)
+    warn_ignored_quiet(data)
     warn_conflict(c(model_columns(info$model), info$resolved$agreement))
   }
 }
-
-review_prior.mr_pooled <- function(prior, info) NULL
 
 # Covariates can carry the memory of an aftershock sequence, which the model otherwise lacks.
 warn_unsteady <- function(data, has_covariates) {

@@ -68,7 +68,7 @@ warn_forced_mean <- function(fit) {
 # Warn of shapes that the data press against a bound of the paper's prior.
 warn_shape_bounds <- function(fit) {
   info <- fit_info(fit)
-  if (is.null(info$resolved[["table"]]) || !has_shape(info$model) || info$prior_only) {
+  if (is_pooled(info$prior) || !has_shape(info$model) || info$prior_only) {
     return()
   }
   prior <- unclass(info$resolved$table)

@@ -1,17 +1,5 @@
 # How each prior's posterior is sampled and integrated by the core.
 
-choose_sampler <- function(prior, sampler, call) {
-  UseMethod("choose_sampler")
-}
-
-choose_sampler.mr_prior <- function(prior, sampler, call) sampler
-
-choose_sampler.mr_pooled <- function(prior, sampler, call) {
-  check_that(sampler != "gibbs", sampler,
-             "left out for the pooled prior, since the Gibbs sampler is the paper's", call = call)
-  "hmc"
-}
-
 usual_warmup <- function(info) {
   has_dates <- has_kind(info$data, "dates") || has_kind(info$prior$learning, "dates")
   switch(info$sampler, collapsed = 500, gibbs = 2000, hmc = if (has_dates) 600 else 300)

@@ -9,7 +9,8 @@ plan_fit <- function(args, call = caller_env()) {
   model <- resolve_model(args$data, args$model, args$family, args$allowed, call)
   formula <- settle_formula(args$formula, args$data, call)
   prior <- choose_prior(args$prior, args$data, model, formula, call)
-  sampler <- choose_sampler(prior, args$sampler, call)
+  check_that(args$sampler != "gibbs" || !is_pooled(prior), args$sampler,
+             "left out for the pooled prior, as the Gibbs sampler is the paper's", "sampler", call)
   as_fitted <- function(data) fitted_data(data, formula, prior$by, args$na.action, call)
   data <- as_fitted(args$data)
   tell_split(data$stays)
@@ -19,7 +20,8 @@ plan_fit <- function(args, call = caller_env()) {
   }
   info <- list(
     format_version = format_version, data = data, prior = prior, model = model,
-    resolved = resolve_prior(prior, data, model, formula, call), sampler = sampler,
+    resolved = resolve_prior(prior, data, model, formula, call),
+    sampler = if (is_pooled(prior)) "hmc" else args$sampler,
     seed = resolve_seed(args$seed, call), prior_only = args$prior_only,
     allowed_given = !is.null(args$allowed), prior_chosen = is.null(args$prior)
   )
@@ -57,7 +59,7 @@ fit_arguments <- function(...) {
 plan_from <- function(plan, states) {
   info <- plan$info
   model <- info$model
-  if (!model$hypothesis %in% c("full", "origin") || traits(info$prior)$links_states) {
+  if (!model$hypothesis %in% c("full", "origin") || is_pooled(info$prior)) {
     return(plan)
   }
   needed <- seq_along(model$states) %in% as.integer(states)

@@ -18,8 +18,7 @@ print.mr_fit <- function(x, ...) {
     print_effects(summarise_effects(x, 0.95), 0.95, effects_caveat(x))
   }
   cat("\nSee summary() for intervals and mr_diagnose() for convergence.\n")
-  print_cautions(info$cautions)
-  invisible(x)
+  print_cautions(x, info$cautions)
 }
 
 # Means need not exist, so only summary() gives them, with its flags.
@@ -60,7 +59,7 @@ print_fit_header <- function(fit) {
   cat(if (info$prior_only) "Prior" else "Posterior", " of a Markov renewal model with ",
       family_record(model$family)$title, " times\n",
       "Model: ", model$hypothesis, " (", hypotheses[[model$hypothesis]], ")\n",
-      "Prior: ", describe_prior(info$prior, info), "\n",
+      "Prior: ", describe_prior(info), "\n",
       if (length(info$resolved$designs) > 0) c("Covariates: ", describe_covariates(info), "\n"),
       describe_offset(open_designs(info)$offset),
       "Data:  ", describe_data(info$data), "\n",
@@ -78,16 +77,11 @@ describe_covariates <- function(info) {
   }
 }
 
-describe_prior <- function(prior, info) {
-  UseMethod("describe_prior")
-}
-
-describe_prior.mr_prior <- function(prior, info) "the paper's"
-
-describe_prior.mr_pooled <- function(prior, info) {
+describe_prior <- function(info) {
   groups <- length(info$resolved$ids)
   id <- info$given$id
-  paste0("pooled", if (groups > 0) paste(" over", count_of(groups, "group")),
+  paste0(if (is_pooled(info$prior)) "pooled" else "the paper's",
+         if (groups > 0) paste(" over", count_of(groups, "group")),
          if (!is.null(info$resolved$learning)) ", with learning data",
          if (!is.null(id)) paste0("; this is ", if (is.na(id)) "a new one" else name_values(id)))
 }
@@ -105,8 +99,7 @@ print.mr_fit_summary <- function(x, ...) {
     print_pooling(x[is.na(x$from), ], facts, 200)
   }
   print_effects(x[is_effect, ], facts$level, facts$caveat)
-  print_cautions(facts$cautions)
-  invisible(x)
+  print_cautions(x)
 }
 
 print_transition_summaries <- function(table, facts) {

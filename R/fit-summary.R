@@ -192,7 +192,7 @@ glance.mr_fit <- function(x, ...) {
   }
   of_peak <- function(criterion) if (is.null(peak)) NA_real_ else criterion(peak)
   data.frame(model = info$model$hypothesis, family = info$model$family,
-             prior = traits(info$prior)$name, nobs = stats::nobs(x),
+             prior = if (is_pooled(info$prior)) "pooled" else "paper", nobs = stats::nobs(x),
              events = sum(!is.na(proper_stays(info$data)$to)),
              draws = length(x) * coda::niter(x),
              rhat = max(figures$rhat), ess = min(figures$ess), logLik = of_peak(as.double),

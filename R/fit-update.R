@@ -34,7 +34,7 @@ refit_arguments <- function(fit, changes, call = caller_env()) {
   info <- whole_info(fit, call = call)
   info[names(info$supplied)] <- info$supplied
   # A default that was the paper's prior may not serve the new model, and is then chosen anew.
-  is_open <- isTRUE(info$prior_chosen) && traits(info$prior)$name == "paper"
+  is_open <- isTRUE(info$prior_chosen) && !is_pooled(info$prior)
   keeps_paper <- is.null(c(changes[["prior"]], changes$formula)) &&
     all(changes$family %in% c("weibull", "exponential"))
   discarded <- stats::start(fit) - coda::thin(fit)

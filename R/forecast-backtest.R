@@ -165,9 +165,8 @@ backtest_job <- function(moments, settings) {
       fit <- new_fit(anchor$fit, replace(fit_info(anchor$fit), "data", list(plan$info$data)))
     } else {
       fit <- run_plan(plan_from(plan, running$state), call = quote(mr_backtest()))
-      # Where the states are not linked, only those under way were fitted, and that is quick.
-      is_whole <- traits(plan$info$prior)$links_states
-      anchor <<- if (is_whole) list(fit = fit, since = moment, log_weights = 0)
+      # Under the paper's prior only the states under way were fitted, and that is quick.
+      anchor <<- if (is_pooled(plan$info$prior)) list(fit = fit, since = moment, log_weights = 0)
     }
     basis <- forecast_basis(fit)
     basis$shares <- anchor$weights %||% basis$shares

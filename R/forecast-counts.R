@@ -73,8 +73,7 @@ print.mr_counts <- function(x, ...) {
     print_rows(shown, most = 24)
   })
   cat("\nas.data.frame() has every count", from_draws(facts$draws), ".\n", sep = "")
-  print_cautions(about(x)$cautions)
-  invisible(x)
+  print_cautions(x)
 }
 
 #' @export

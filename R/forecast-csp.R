@@ -100,8 +100,7 @@ print.mr_csp <- function(x, ...) {
   }
   cat("\nPosterior means; as.data.frame() has their ", interval_title(about(x)$level), "s.\n",
       sep = "")
-  print_cautions(about(x)$cautions)
-  invisible(x)
+  print_cautions(x)
 }
 
 #' @export

@@ -88,8 +88,7 @@ print.mr_forecast <- function(x, ...) {
   }
   cat("\nPosterior means and ", interval_title(facts$level), "s", from_draws(facts$draws), ".\n",
       sep = "")
-  print_cautions(about(x)$cautions)
-  invisible(x)
+  print_cautions(x)
 }
 
 # A state that nothing leads to, such as "alive", has no events.

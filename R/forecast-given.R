@@ -41,7 +41,7 @@ mr_given <- function(fit, id = NULL, newdata = NULL) {
 given_fit <- function(fit, group, covariates, call) {
   part <- new_part(fit, call)
   whole <- part$info
-  if (is.null(whole) || !is.null(whole$given) || traits(whole$prior)$name == "paper") {
+  if (is.null(whole) || !is.null(whole$given) || !is_pooled(whole$prior)) {
     return(fit)
   }
   info <- replace(group_info(whole, group), "limits", list(data_limits(whole)))

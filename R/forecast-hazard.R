@@ -58,8 +58,7 @@ print.mr_hazard <- function(x, ...) {
   warn_unused(...)
   cat(hazard_title(about(x)), ", with ", interval_title(about(x)$level), "s\n", sep = "")
   print_rows(x, most = 20)
-  print_cautions(about(x)$cautions)
-  invisible(x)
+  print_cautions(x)
 }
 
 #' @export

@@ -60,8 +60,7 @@ print.mr_long_run <- function(x, ...) {
   }
   cat("The long run, with ", interval_title(about(x)$level), "s\n", sep = "")
   print_rows(shown)
-  print_cautions(about(x)$cautions)
-  invisible(x)
+  print_cautions(x)
 }
 
 #' @export

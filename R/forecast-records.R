@@ -41,7 +41,7 @@ unseen_stays <- function(basis, data, seen) {
   stays$entry <- pmax(stays$entry, seen)
   stays[c("duration", "upper")] <- lapply(stays[c("duration", "upper")], pmax, stays$entry)
   # The paper's prior conditions on each first event, and a prior alone takes only the last quiet.
-  has_waits <- traits(basis$info$prior %||% mr_pooled())$takes_starts && all(reachable(basis$model))
+  has_waits <- (is.null(basis$info) || is_pooled(basis$info$prior)) && all(reachable(basis$model))
   is_open <- is.na(stays$to[last_match(stays$whole, stays$whole)])
   counts <- is_open | (!isTRUE(basis$info$prior_only) & (has_waits | !is.na(stays$from)))
   is_new <- is_new & counts & is_informative(stays, basis$model)

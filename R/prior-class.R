@@ -1,6 +1,6 @@
-# A prior is an S3 object. The paper's has the class `mr_prior`; the pooled one adds `mr_pooled`,
-# and has its own method for every generic. Each generic stands with its two methods in the file of
-# its topic, so that no other code asks which prior it has. They are internal, and not registered.
+# A prior is an S3 object. The paper's has the class `mr_prior`; the pooled one adds `mr_pooled`.
+# What each does in its own way is a generic with two methods, which are internal and not
+# registered. What only one of them does is a plain function.
 
 # An argument as a prior of the current format.
 as_prior <- function(x, arg = rlang::caller_arg(x), call = caller_env()) {
@@ -10,27 +10,19 @@ as_prior <- function(x, arg = rlang::caller_arg(x), call = caller_env()) {
   replace(x, "format_version", list(format_version))
 }
 
-# `links_states`: whether the stays of one state say anything of another's parameters.
-# `takes_starts`: whether the wait before a first event counts. The paper conditions on that event.
-traits <- function(prior) {
-  UseMethod("traits")
+# The paper's prior conditions on each sequence's first event, and keeps the states' parameters
+# apart. The pooled prior counts the wait for that event, and links them.
+is_pooled <- function(prior) {
+  inherits(prior, "mr_pooled")
 }
-
-traits.mr_prior <- function(prior) list(name = "paper", links_states = FALSE, takes_starts = FALSE)
-
-traits.mr_pooled <- function(prior) list(name = "pooled", links_states = TRUE, takes_starts = TRUE)
 
 # The prior's hyperparameters, settled against the data and the model.
 resolve_prior <- function(prior, data, model, formula = NULL, call = NULL) {
   UseMethod("resolve_prior")
 }
 
-# What the data and the model have that the prior cannot serve, in words.
-unsupported <- function(prior, data, model, formula) {
-  UseMethod("unsupported")
-}
-
-unsupported.mr_prior <- function(prior, data, model, formula) {
+# What the data and the model have that the paper's prior cannot serve, in words.
+beyond_paper <- function(prior, data, model, formula) {
   c(
     if (!model$family %in% c("weibull", "exponential")) {
       paste(family_record(model$family)$title, "times")
@@ -41,19 +33,17 @@ unsupported.mr_prior <- function(prior, data, model, formula) {
   )
 }
 
-unsupported.mr_pooled <- function(prior, data, model, formula) NULL
-
 # The user's prior, or by default the paper's wherever it can serve.
 choose_prior <- function(prior, data, model, formula = NULL, call = caller_env()) {
   if (is.null(prior)) {
-    return(default_prior(unsupported(mr_prior(), data, model, formula)))
+    return(default_prior(beyond_paper(mr_prior(), data, model, formula)))
   }
   if (is.character(prior) && rlang::is_string(prior, core_families()$name)) {
     cli::cli_abort(c("{.arg prior} must be a prior, not a family.",
                      i = "Say {.code family = \"{prior}\"}."), call = call)
   }
   prior <- as_prior(prior, call = call)
-  beyond <- unsupported(prior, data, model, formula)
+  beyond <- if (!is_pooled(prior)) beyond_paper(prior, data, model, formula)
   if (length(beyond) > 0) {
     cli::cli_abort(c("The paper's prior, {.fn mr_prior}, cannot serve for {name_some(beyond)}.",
                      i = "Use {.fn mr_pooled}, which takes learning data too."),
@@ -62,8 +52,8 @@ choose_prior <- function(prior, data, model, formula = NULL, call = caller_env()
   prior
 }
 
-default_prior <- function(beyond_paper) {
-  if (length(beyond_paper) > 0) {
+default_prior <- function(beyond) {
+  if (length(beyond) > 0) {
     tell_user("No `prior` was named, so this takes `mr_pooled()`.", class = "default_prior")
     return(mr_pooled())
   }

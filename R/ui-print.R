@@ -79,9 +79,10 @@ print_by_horizon <- function(rows, cells) {
   }
 }
 
-# A fit's warnings on its data, which hold for all that is computed from it.
-print_cautions <- function(cautions) {
+# How a print() ends: with a fit's warnings on its data, which hold for all that comes from it.
+print_cautions <- function(x, cautions = about(x)$cautions) {
   for (caution in cautions) {
     print_note("Caution: ", caution)
   }
+  invisible(x)
 }
