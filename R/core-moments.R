@@ -75,6 +75,6 @@ days_in_months <- function(moment, months) {
 }
 
 # Whether times are equal but for rounding error, as 0.3 and 0.1 + 0.2 are.
-is_same_time <- function(a, b) {
-  abs(a - b) <= 1e-12 * pmax(abs(a), abs(b))
+is_same_time <- function(a, b, tolerance = 1e-12) {
+  abs(a - b) <= tolerance * pmax(abs(a), abs(b))
 }

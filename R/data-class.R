@@ -65,7 +65,7 @@ new_data <- function(stays, sequences, states, unit, dated = FALSE, ...) {
 }
 
 no_data <- function(states) {
-  new_data(list(), list(), states, NULL)
+  new_data(list(), list(id = integer()), states, NULL)
 }
 
 with_defaults <- function(given, defaults) {

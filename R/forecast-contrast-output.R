@@ -63,8 +63,7 @@ print.mr_contrast <- function(x, ...) {
   cat("\n")
   print_note("With ", interval_title(facts$level), "s", from_draws(facts$draws), ".",
              if (length(unique(x$horizon)) > 1) " plot() and as.data.frame() have every horizon.")
-  print_cautions(facts$cautions)
-  invisible(x)
+  print_cautions(x)
 }
 
 print_contrast_rows <- function(rows, facts, are_probabilities) {

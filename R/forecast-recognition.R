@@ -18,7 +18,8 @@ recognise_record <- function(data, fitted, variables) {
   twin <- take(old, pairs$twin)
   in_any <- function(holds) new$id %in% new$id[which(holds)]
   # An id alone may be a mere row number. A whole stay or a date in common shows the same subject.
-  is_sure <- in_any(is_same_length(new$duration, twin$duration) | (is_one_clock & twin$start != 0))
+  is_dated_alike <- is_one_clock & twin$start != 0
+  is_sure <- in_any(is_same_time(new$duration, twin$duration, 1e-9) | is_dated_alike)
   is_altered <- in_any(new$covariates != twin$covariates)
   is_other <- in_any(pairs$conflicts) | (is_altered & !is_sure)
   is_shared <- in_any(!is.na(pairs$twin) | pairs$is_known)
@@ -40,10 +41,6 @@ tell_doubtful <- function(ids, what, hint) {
     tell_user("Took ", name_values(ids), " in `newdata` for ", what, ".", hint = hint,
               class = "subjects")
   }
-}
-
-is_same_length <- function(a, b) {
-  abs(a - b) <= 1e-9 * pmax(a, b)
 }
 
 # The whole stays in order of time and in the data's unit, with the position of their `sequence`.
@@ -82,7 +79,7 @@ pair_stays <- function(new, old) {
 # Whether `a` can be a view of the stay `b` that adds nothing but its later course.
 stays_agree <- function(a, b) {
   outlasts <- function(a, b) !is.na(b$to) & a$duration > b$upper * (1 + 1e-9)
-  is_same_end <- is_same_length(a$duration, b$duration) & is_same_length(a$upper, b$upper)
+  is_same_end <- is_same_time(a$duration, b$duration, 1e-9) & is_same_time(a$upper, b$upper, 1e-9)
   (a$from %|% 0L) == (b$from %|% 0L) & !outlasts(a, b) & !outlasts(b, a) &
     a$entry >= b$entry * (1 - 1e-9) &
     (is.na(a$to + b$to) | (a$to == b$to & is_same_end))

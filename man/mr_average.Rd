@@ -25,8 +25,8 @@ include the doubt over which family or model is right.
 }
 \details{
 The weights hold where the fits' data end, for a process as for a fit; among processes alone they
-hold just after an event. Any further quiet moves them by Bayes's rule, even if you gave them: see
-\code{\link[=mr_csp]{mr_csp()}}. To keep a logic tree's weights fixed, forecast each branch and take the weighted mean.
+hold just after an event. Any further quiet moves them by Bayes's rule, even if you gave them
+(see \code{\link[=mr_csp]{mr_csp()}}). To keep a logic tree's weights fixed, forecast each branch and take their mean.
 }
 \examples{
 fit <- function(family) {
@@ -45,10 +45,10 @@ mr_csp(mr_average(branches, weights = c(0.2, 0.5, 0.3)), 30, elapsed = 150)
 \references{
 Hoeting, J. A., Madigan, D., Raftery, A. E. and Volinsky, C. T. (1999). Bayesian
 model averaging: a tutorial. \emph{Statistical Science} 14, 382-417.
-
-\code{vignette("methods")} describes the method.
 }
 \seealso{
+\code{vignette("methods")} describes the method.
+
 Other comparison: 
 \code{\link{mr_compare}()},
 \code{\link{mr_evidence}()},

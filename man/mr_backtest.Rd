@@ -83,10 +83,10 @@ plot(backtest)
 \references{
 Dawid, A. P. (1984). Statistical theory: the prequential approach. \emph{Journal of the
 Royal Statistical Society A} 147, 278-292.
-
-\code{vignette("methods")} describes the method.
 }
 \seealso{
+\code{vignette("methods")} describes the method.
+
 Other backtests: 
 \code{\link{mr_score}()}
 }

@@ -56,10 +56,10 @@ leave-one-out cross-validation and WAIC. \emph{Statistics and Computing} 27, 141
 
 Vehtari, A., Simpson, D., Gelman, A., Yao, Y. and Gabry, J. (2024). Pareto smoothed importance
 sampling. \emph{Journal of Machine Learning Research} 25(72), 1-58.
-
-\code{vignette("methods")} describes the method.
 }
 \seealso{
+\code{vignette("methods")} describes the method.
+
 Other comparison: 
 \code{\link{mr_average}()},
 \code{\link{mr_evidence}()},

@@ -49,10 +49,10 @@ plot(conflict)
 \references{
 Peto, R. and Peto, J. (1972). Asymptotically efficient rank invariant test
 procedures. \emph{Journal of the Royal Statistical Society A} 135, 185-207.
-
-\code{vignette("methods")} describes the method.
 }
 \seealso{
+\code{vignette("methods")} describes the method.
+
 Other checks: 
 \code{\link{mr_mechanism}()},
 \code{\link{mr_qq}()},

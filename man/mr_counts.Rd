@@ -21,7 +21,8 @@ has a column \code{id}.}
 
 \item{horizon}{How far to look ahead: numbers in the data's unit, a difftime, dates, or steps
 such as \code{"1 month"} and \code{"4 years"}. For dated data, months and years are those of the calendar
-from the end of the data; otherwise they have their mean lengths.}
+from the end of the data, or from the later moment that \code{elapsed} implies; otherwise they have
+their mean lengths.}
 
 \item{from}{A vector of last states. \code{NULL} is where the data end, or for several sequences every
 state that can be left.}
@@ -70,10 +71,10 @@ plot(mr_counts(fit, "2 years", or_above = TRUE))
 \references{
 Pyke, R. (1961). Markov renewal processes: definitions and preliminary properties.
 \emph{Annals of Mathematical Statistics} 32, 1231-1242.
-
-\code{vignette("methods")} gives the equations.
 }
 \seealso{
+\code{vignette("methods")} gives the equations.
+
 Other forecasts: 
 \code{\link{mr_csp}()},
 \code{\link{mr_forecast}()},

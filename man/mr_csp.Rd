@@ -22,7 +22,8 @@ has a column \code{id}.}
 
 \item{horizon}{How far to look ahead: numbers in the data's unit, a difftime, dates, or steps
 such as \code{"1 month"} and \code{"4 years"}. For dated data, months and years are those of the calendar
-from the end of the data; otherwise they have their mean lengths.}
+from the end of the data, or from the later moment that \code{elapsed} implies; otherwise they have
+their mean lengths.}
 
 \item{from}{A vector of last states. \code{NULL} is where the data end, or for several sequences every
 state that can be left.}
@@ -39,9 +40,9 @@ to be stationary (Field and Jordan 2015), so 0 gives the forecast from an arbitr
 result has a \code{from} of \code{NA}, and this time as \code{elapsed}.}
 
 \item{summary}{\code{FALSE} for the forecast draw by draw: a long data frame of any \code{id} and
-covariates, \code{from}, \code{to}, \code{elapsed}, \code{horizon}, \code{label}, \code{.draw}, \code{.weight} and a column for each
-quantity, here \code{probability}. A \code{.draw} is the same draw in every group, subject and forecast of
-one fit. The weights sum to 1 at each origin, and differ between origins that have new quiet.}
+covariates, \code{from}, \code{to}, \code{elapsed}, \code{horizon}, \code{label}, \code{.draw}, \code{.weight} and each quantity,
+here \code{probability}. A \code{.draw} is the same draw in every group, subject and forecast of one fit.
+The weights sum to 1 at each origin, and differ between origins that have new quiet.}
 
 \item{draws}{A whole number: the most draws to use, evenly spaced. \code{NULL} is all.}
 }
@@ -66,8 +67,8 @@ excess counts. If the last event is uncertain, the excess over the time that the
 is added to each draw's own.
 \item Any other origin is a new stay, all of whose \code{elapsed} counts. A supposed event, as in
 \code{from = "high"}, only sets the origin.
-\item \code{predict()} knows a fitted subject by its \code{id}, and in \link{mr_data} also by its stays. It says so
-where it cannot be sure.
+\item \code{predict()} knows a fitted subject by its \code{id}. In \link{mr_data} the stays must agree too, and it
+says so where it cannot be sure.
 \item The weights of an \code{\link[=mr_average]{mr_average()}} move in the same way. A mean over rows weights no draw.
 }
 }
@@ -93,10 +94,10 @@ parametric Markov Renewal model applied to seismic data. \doi{10.48550/arXiv.130
 
 Field, E. H. and Jordan, T. H. (2015). Time-dependent renewal-model probabilities when date of
 last earthquake is unknown. \emph{Bulletin of the Seismological Society of America} 105, 459-463.
-
-\code{vignette("methods")} gives the equations.
 }
 \seealso{
+\code{vignette("methods")} gives the equations.
+
 Other forecasts: 
 \code{\link{mr_counts}()},
 \code{\link{mr_forecast}()},

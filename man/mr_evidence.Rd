@@ -35,10 +35,10 @@ Del Moral, P., Doucet, A. and Jasra, A. (2006). Sequential Monte Carlo samplers.
 
 Meng, X.-L. and Wong, W. H. (1996). Simulating ratios of normalizing constants via a simple
 identity: a theoretical exploration. \emph{Statistica Sinica} 6, 831-860.
-
-\code{vignette("methods")} gives the equations.
 }
 \seealso{
+\code{vignette("methods")} gives the equations.
+
 Other comparison: 
 \code{\link{mr_average}()},
 \code{\link{mr_compare}()},

@@ -40,10 +40,10 @@ mr_hyperparameters(fit)
 \references{
 Epifani, I., Ladelli, L. and Pievatolo, A. (2013). Bayesian estimation for a
 parametric Markov Renewal model applied to seismic data. \doi{10.48550/arXiv.1301.6494}.
-
-\code{vignette("methods")} gives the equations.
 }
 \seealso{
+\code{vignette("methods")} gives the equations.
+
 Other priors: 
 \code{\link{mr_hyperparameters}()},
 \code{\link{mr_pooled}()},

@@ -174,10 +174,10 @@ Tierney, L. (1994). Markov chains for exploring posterior distributions. \emph{A
 
 Zellner, A. (1986). On assessing prior distributions and Bayesian regression analysis with
 g-prior distributions. In \emph{Bayesian Inference and Decision Techniques}, 233-243. North-Holland.
-
-\code{vignette("methods")} gives the equations.
 }
 \seealso{
+\code{vignette("methods")} gives the equations.
+
 Other fitting: 
 \code{\link{mr_continue}()},
 \code{\link{mr_diagnose}()},

@@ -25,7 +25,8 @@ has a column \code{id}.}
 
 \item{horizon}{How far to look ahead: numbers in the data's unit, a difftime, dates, or steps
 such as \code{"1 month"} and \code{"4 years"}. For dated data, months and years are those of the calendar
-from the end of the data; otherwise they have their mean lengths.}
+from the end of the data, or from the later moment that \code{elapsed} implies; otherwise they have
+their mean lengths.}
 
 \item{from}{A vector of last states. \code{NULL} is where the data end, or for several sequences every
 state that can be left.}
@@ -51,9 +52,9 @@ to be stationary (Field and Jordan 2015), so 0 gives the forecast from an arbitr
 result has a \code{from} of \code{NA}, and this time as \code{elapsed}.}
 
 \item{summary}{\code{FALSE} for the forecast draw by draw: a long data frame of any \code{id} and
-covariates, \code{from}, \code{to}, \code{elapsed}, \code{horizon}, \code{label}, \code{.draw}, \code{.weight} and a column for each
-quantity, here \code{probability}. A \code{.draw} is the same draw in every group, subject and forecast of
-one fit. The weights sum to 1 at each origin, and differ between origins that have new quiet.}
+covariates, \code{from}, \code{to}, \code{elapsed}, \code{horizon}, \code{label}, \code{.draw}, \code{.weight} and each quantity,
+here \code{probability}. A \code{.draw} is the same draw in every group, subject and forecast of one fit.
+The weights sum to 1 at each origin, and differ between origins that have new quiet.}
 
 \item{x}{A forecast.}
 
@@ -82,13 +83,11 @@ Answers "how likely is a strong earthquake in the next ten years", whatever smal
 first. \code{\link[=mr_csp]{mr_csp()}} says how a quiet time is used.
 }
 \details{
-For each posterior draw the Markov renewal equations are solved on a grid, which is refined until
-two in a row agree within 0.002 in every probability and within 0.004 plus 0.005\% in every count;
-the two are then extrapolated. Refinement goes on, up to 12,288 steps, until a small probability
-is right to 1\% of itself, down to 1e-6. Nothing is simulated, so the intervals show the
-uncertainty of the parameters alone. A horizon that spans too many events for the grid is
-refused; \code{\link[=mr_long_run]{mr_long_run()}} answers for those. If that is so in at most 1\% of the draws, they are
-left out, with a message.
+For each posterior draw the Markov renewal equations are solved on a grid, to about 0.002 in a
+probability, or 1\% of a small one. Nothing is simulated, so the intervals show the uncertainty of
+the parameters alone. A horizon that spans too many events for the grid is refused;
+\code{\link[=mr_long_run]{mr_long_run()}} answers for those. If that is so in at most 1\% of the draws, they are left out,
+with a message.
 }
 \examples{
 fit <- mr_fit(simulated_north, mr_pooled(), seed = 1)
@@ -101,10 +100,10 @@ Deville, J.-C. and Särndal, C.-E. (1992). Calibration estimators in survey samp
 
 Pyke, R. (1961). Markov renewal processes: definitions and preliminary properties. \emph{Annals of
 Mathematical Statistics} 32, 1231-1242.
-
-\code{vignette("methods")} gives the equations.
 }
 \seealso{
+\code{vignette("methods")} gives the equations.
+
 Other forecasts: 
 \code{\link{mr_counts}()},
 \code{\link{mr_csp}()},

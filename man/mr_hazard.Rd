@@ -39,10 +39,10 @@ plot(mr_hazard(fit))
 \references{
 Pyke, R. (1961). Markov renewal processes: definitions and preliminary properties.
 \emph{Annals of Mathematical Statistics} 32, 1231-1242.
-
-\code{vignette("methods")} gives the equations.
 }
 \seealso{
+\code{vignette("methods")} gives the equations.
+
 Other forecasts: 
 \code{\link{mr_counts}()},
 \code{\link{mr_csp}()},

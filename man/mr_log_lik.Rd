@@ -74,10 +74,10 @@ loo::loo(fit)
 \references{
 Vehtari, A., Gelman, A. and Gabry, J. (2017). Practical Bayesian model evaluation
 using leave-one-out cross-validation and WAIC. \emph{Statistics and Computing} 27, 1413-1432.
-
-\code{vignette("methods")} gives the equations.
 }
 \seealso{
+\code{vignette("methods")} gives the equations.
+
 Other comparison: 
 \code{\link{mr_average}()},
 \code{\link{mr_compare}()},

@@ -55,10 +55,10 @@ parametric Markov Renewal model applied to seismic data. \doi{10.48550/arXiv.130
 
 Shimazaki, K. and Nakata, T. (1980). Time-predictable recurrence model for large earthquakes.
 \emph{Geophysical Research Letters} 7. \doi{10.1029/GL007i004p00279}.
-
-\code{vignette("methods")} gives the equations.
 }
 \seealso{
+\code{vignette("methods")} gives the equations.
+
 Other checks: 
 \code{\link{mr_conflict}()},
 \code{\link{mr_qq}()},

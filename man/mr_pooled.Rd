@@ -53,10 +53,10 @@ models. \emph{Bayesian Analysis} 1, 515-534.
 
 Papaspiliopoulos, O., Roberts, G. O. and Sköld, M. (2007). A general framework for the
 parametrization of hierarchical models. \emph{Statistical Science} 22, 59-73.
-
-\code{vignette("methods")} gives the equations.
 }
 \seealso{
+\code{vignette("methods")} gives the equations.
+
 Other priors: 
 \code{\link{mr_expert}()},
 \code{\link{mr_hyperparameters}()},

@@ -55,10 +55,10 @@ recurrent earthquakes. \emph{Bulletin of the Seismological Society of America} 9
 
 Pyke, R. (1961). Markov renewal processes: definitions and preliminary properties. \emph{Annals of
 Mathematical Statistics} 32, 1231-1242.
-
-\code{vignette("methods")} gives the equations.
 }
 \seealso{
+\code{vignette("methods")} gives the equations.
+
 Other simulation: 
 \code{\link{simulate.mr_fit}()}
 }

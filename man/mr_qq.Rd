@@ -47,10 +47,10 @@ plot(mr_qq(simulated_north, "weibull"), log = FALSE)
 \references{
 Wilk, M. B. and Gnanadesikan, R. (1968). Probability plotting methods for the
 analysis of data. \emph{Biometrika} 55, 1-17.
-
-\code{vignette("methods")} describes the method.
 }
 \seealso{
+\code{vignette("methods")} describes the method.
+
 Other checks: 
 \code{\link{mr_conflict}()},
 \code{\link{mr_mechanism}()},

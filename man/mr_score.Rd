@@ -52,10 +52,10 @@ plot(scores)
 \references{
 Gneiting, T. and Raftery, A. E. (2007). Strictly proper scoring rules, prediction,
 and estimation. \emph{Journal of the American Statistical Association} 102, 359-378.
-
-\code{vignette("methods")} gives the equations.
 }
 \seealso{
+\code{vignette("methods")} gives the equations.
+
 Other backtests: 
 \code{\link{mr_backtest}()}
 }

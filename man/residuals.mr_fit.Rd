@@ -50,10 +50,10 @@ the Royal Statistical Society B} 30, 248-275.
 
 Therneau, T., Grambsch, P. and Fleming, T. (1990). Martingale-based residuals for survival
 models. \emph{Biometrika} 77, 147-160.
-
-\code{vignette("methods")} gives the equations.
 }
 \seealso{
+\code{vignette("methods")} gives the equations.
+
 Other checks: 
 \code{\link{mr_conflict}()},
 \code{\link{mr_mechanism}()},

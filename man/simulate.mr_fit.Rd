@@ -56,14 +56,14 @@ the mean number of stays in its own sequences.}
 \item{duration}{Numbers, a difftime or steps such as \code{"1 year"}: how long to observe, for all
 replicates or for each. With \code{continue} it is a \code{horizon}, as in \code{\link[=mr_csp]{mr_csp()}}.}
 
-\item{from}{A vector of states to start in: one for all replicates, or one for each. \code{NULL} is the
-state of the data's first stay, or for a process the first that can be left.}
+\item{from}{A vector of states to start in: one for all replicates, or one for each. \code{NULL} is
+the state of the data's first stay, or for a process the first that can be left.}
 
 \item{...}{Unused.}
 
 \item{elapsed}{Numbers, a difftime or steps: how long the first stay has lasted already, for all
 replicates or for each. It is then that stay's \code{entry}, and \code{duration} counts from there. The
-draws are weighted by that quiet, as in \code{\link[=mr_csp]{mr_csp()}}.}
+draws are weighted by that quiet (see \code{\link[=mr_csp]{mr_csp()}}), in all the groups together.}
 
 \item{continue}{\code{TRUE} for every sequence of the data to go on from where it ends, as a forecast
 does. Those that have been absorbed are left out.}
@@ -72,7 +72,8 @@ does. Those that have been absorbed are left out.}
 An \link{mr_data} object whose \code{id} runs from 1 to \code{nsim}. With several groups or sequences it
 is their own, with that number added if \code{nsim} is above 1; \code{as.data.frame()} then has the two
 parts as \code{source} and \code{replicate}. With \code{continue} it always has \code{replicate}, and the \code{time} of
-the event that ends each stay, on the data's clock; that is \code{NA} for a censored stay.
+the event that ends each stay, which is \code{NA} for a censored stay. That is on the data's clock,
+or for data from durations counts from the start of the sequence.
 }
 \description{
 From a fit, each replicate follows one posterior draw, which all its groups share. A sequence
