@@ -32,7 +32,7 @@
 mr_conflict <- function(fit, level = 0.95) {
   paper_info(fit, "The pooled prior borrows from learning data only as far as they agree;
                    `summary()` shows how much the groups differ.")
-  info <- posterior_info(fit)
+  info <- fit_info(fit, posterior = TRUE)
   check_probability(level)
   columns <- model_columns(info$model)
   fits <- list(prior = prior_of(fit), data = data_alone(fit), posterior = fit)

@@ -39,9 +39,8 @@ plot_incidence <- function(observed, fitted, facts) {
     return(plot_nothing("No stay was seen to end."))
   }
   has_band <- any(fitted$upper > fitted$lower)
-  curves <- curve_layers(fitted, "horizon", "mean", points = FALSE)
   ggplot2::ggplot(fitted, ggplot2::aes(colour = .data$to, fill = .data$to)) +
-    (if (!is.null(fitted)) curves[c(has_band, TRUE)]) +
+    (if (!is.null(fitted)) curve_layers(fitted, "horizon", "mean", points = FALSE)) +
     ggplot2::geom_step(ggplot2::aes(.data$time, .data$share), observed, linewidth = 0.35) +
     ggplot2::facet_wrap("from", scales = "free_x", labeller = label_states()) +
     scale_safe("Next state", levels(observed$to)) +

@@ -26,8 +26,7 @@
 #' mr_evidence(mr_fit(simulated_north, mr_pooled(), seed = 1))
 #' @export
 mr_evidence <- function(fit) {
-  whole_info(fit)
-  info <- posterior_info(fit)
+  info <- fit_info(fit, whole = TRUE, posterior = TRUE)
   estimate <- log_evidence(info$prior, info, environment())
   structure(estimate$value, mcse = if (estimate$error > 0) estimate$error)
 }
@@ -75,8 +74,7 @@ mr_evidence <- function(fit) {
 mr_compare <- function(..., loo = TRUE) {
   check_flag(loo)
   fits <- named_fits(list(...), as.list(substitute(list(...)))[-1], function(fit, arg, call) {
-    whole_info(fit, arg, call)
-    posterior_info(fit, arg, call)$model
+    fit_info(fit, arg, call, whole = TRUE, posterior = TRUE)$model
   })
   check_same_data(fits, "compared")
   tell_mixed_priors(fits)

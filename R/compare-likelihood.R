@@ -53,18 +53,15 @@ mr_log_lik <- function(fit, newdata = NULL, waits = FALSE) {
   draws <- total_draws(equally_weighted(new_group_draws(basis)))
   check_memory(nrow(stays) * draws, "The pointwise log-likelihood",
                "Thin the fit with `window(fit, thin = )`")
-  used <- which(is_informative(stays, basis$model))
-  informative <- vec_slice(stays, used)
-  subjects <- stay_subjects(basis, data, informative, call)
-  sets <- map_subjects(basis, subjects, informative, function(draws, stays) {
+  sets <- map_stays(basis, data, stays, call = call, function(draws, stays) {
     log_likelihoods(equally_weighted(draws), stays)
   })
-  if (length(sets) == 1 && length(used) == nrow(stays)) {
+  if (length(sets) == 1 && length(sets[[1]]$rows) == nrow(stays)) {
     return(sum_pieces(sets[[1]]$value, stays))
   }
   table <- matrix(0, draws, nrow(stays))
   for (set in sets) {
-    table[, used[set$rows]] <- set$value
+    table[, set$rows] <- set$value
   }
   sum_pieces(table, stays)
 }
@@ -82,7 +79,7 @@ logLik.mr_fit <- function(object, ...) {
   check_kinds(info$data, "likelihood")
   designs <- info$resolved$designs
   ids <- group_ids(object)
-  infos <- if (is.null(ids)) list(info) else lapply(seq_along(ids), group_info, info = info)
+  infos <- lapply(seq_len(max(1, length(ids))), group_info, info = info)
   lone <- Reduce(`|`, lapply(infos, has_lone_time))
   if (any(lone)) {
     warn_user("The likelihood has no maximum, since ",
@@ -156,7 +153,7 @@ waic.mr_fit <- function(x, ..., waits = FALSE) { # nolint: object_name.
 
 # `loo_compare()` warns where the attribute `yhash` shows that scores are of other data.
 informative_log_lik <- function(fit, waits, call = caller_env()) {
-  info <- posterior_info(fit, "x", call)
+  info <- fit_info(fit, "x", call, posterior = TRUE)
   values <- mr_log_lik(fit, waits = waits)
   stays <- scored_stays(info$data, waits)
   used <- is_informative(stays, info$model)

@@ -7,7 +7,7 @@ take <- function(columns, index) {
 
 # For each row of some columns, a number that equal rows share.
 dense_codes <- function(columns) {
-  data.table::frankv(columns, ties.method = "dense")
+  vctrs::vec_rank(new_data_frame(as.list(columns)), ties = "dense")
 }
 
 # At most `most` evenly spaced positions from 1 to `n`, both ends among them.

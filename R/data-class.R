@@ -81,10 +81,8 @@ laid_end_to_end <- function(data) {
   start <- double(length(stop))
   listed <- order(!is.na(stays$from))
   several <- listed[tabulate(sequence)[sequence[listed]] > 1]
-  for (rows in split(several, sequence[several])) {
-    stop[rows] <- cumsum(stop[rows])
-    start[rows[-1]] <- stop[rows[-length(rows)]]
-  }
+  stop[several] <- stats::ave(stop[several], sequence[several], FUN = cumsum)
+  start[several] <- stats::ave(stop[several], sequence[several], FUN = data.table::shift) %|% 0
   data$stays[c("start", "stop")] <- list(start[match(stays$whole, stays$whole)], stop)
   data$sequences$end <- replace(double(length(data$sequences$id)), sequence[listed],
                                 stop[listed])

@@ -205,9 +205,6 @@ missed_before <- function(moments, periods, data) {
 # Which of some stays, between their moments `start` and `stop`, could hide an event.
 may_hide <- function(data, stays) {
   hides <- logical(length(stays$id))
-  if (!has_kind(data, "unrecorded")) {
-    return(hides)
-  }
   periods <- rule_periods(data$detection, data)
   periods <- take(periods, periods$chance < 1 & periods$length > 0)
   rows <- split(seq_along(hides), as_label(stays$id))

@@ -194,7 +194,7 @@ event_dating <- function(time, clock, rows, is_empty, call) {
 
 # The dates of the sequences that have an uncertain one, or `NULL`.
 uncertain_sequences <- function(events) {
-  if (is.null(events$sd) || !any(is_uncertain(events))) {
+  if (!any(is_uncertain(events))) {
     return(NULL)
   }
   kept <- events$sequence %in% events$sequence[is_uncertain(events)]

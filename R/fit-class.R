@@ -10,14 +10,10 @@
 #' With uncertain dates, it updates the parameters and the dates in turn. Printing a fit counts the
 #' sampler's divergent steps, and many of them bring a warning.
 #'
-#' The paper's prior has two samplers. `"collapsed"` integrates out the scales and the unseen states
-#' that follow censored stays. Its draws are exact and independent if no state has over four
-#' censored stays (fewer, for a state with over eight destinations), as in any single sequence.
-#' Warm-up, thinning and starting values then make no difference to their distribution. With more,
-#' it finds the posterior's modes and jumps between them.
-#'
-#' `"gibbs"` is Proposition A.1 of the paper, with a slice step for each shape. It mixes more
-#' slowly, and under heavy censoring it can stay in the wrong mode.
+#' The paper's prior has two. `"collapsed"` gives exact and independent draws if no state has over
+#' four censored stays (fewer, for a state with over eight destinations), as in any single sequence.
+#' With more, it finds the posterior's modes and jumps between them. `"gibbs"` is the paper's own.
+#' It mixes more slowly, and under heavy censoring it can stay in the wrong mode.
 #' `vignette("methods")` describes them, and `vignette("accuracy")` tests them.
 #'
 #' @section Covariates:
@@ -146,7 +142,7 @@ mr_fit <- function(data, prior = NULL, model = "full", family = "weibull", allow
 #' @export
 mr_continue <- function(fit, draws = 2500, cores = getOption("mc.cores", 2L),
                         progress = getOption("markovrenewal.progress", TRUE)) {
-  info <- whole_info(fit)
+  info <- fit_info(fit, whole = TRUE)
   check_count(draws)
   kept <- coda::niter(fit)
   thin <- coda::thin(fit)
@@ -166,9 +162,15 @@ new_fit <- function(chains, info) {
   `attr<-`(chains, "markovrenewal", info)
 }
 
-# All that a fit holds besides its draws.
-fit_info <- function(fit, arg = rlang::caller_arg(fit), call = caller_env()) {
+# All that a fit holds besides its draws. A caller may need the `whole` fit, or a `posterior`.
+fit_info <- function(fit, arg = rlang::caller_arg(fit), call = caller_env(), whole = FALSE,
+                     posterior = FALSE) {
   info <- attr(check_stored(fit, "mr_fit", arg, call), "markovrenewal")
+  needed <- c(if (whole && !is.null(info$given)) "the whole fit, not a part from `mr_given()`",
+              if (posterior && info$prior_only) "fitted to data, not with `prior_only = TRUE`")
+  if (length(needed) > 0) {
+    cli::cli_abort("{.arg {arg}} must be {needed[1]}.", call = call)
+  }
   if (info$format_version < format_version) migrate_info(info) else info
 }
 
@@ -179,18 +181,7 @@ open_designs <- function(info) {
 
 # `fit_info()` for what sets each stay against its own law.
 stay_info <- function(fit, arg = rlang::caller_arg(fit), call = caller_env()) {
-  info <- fit_info(fit, arg, call)
-  if (length(info$resolved$designs) > 0) whole_info(fit, arg, call) else info
-}
-
-# `fit_info()` for what makes no sense of the prior alone.
-posterior_info <- function(fit, arg = rlang::caller_arg(fit), call = caller_env()) {
-  info <- fit_info(fit, arg, call)
-  if (info$prior_only) {
-    cli::cli_abort("{.arg {arg}} must be fitted to data, not with {.code prior_only = TRUE}.",
-                   call = call)
-  }
-  info
+  fit_info(fit, arg, call, whole = length(fit_info(fit, arg, call)$resolved$designs) > 0)
 }
 
 # A fit's draws as the core takes them.

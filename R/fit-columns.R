@@ -80,5 +80,5 @@ effect_columns <- function(info) {
 
 # Which of the data's dates have a column.
 shown_dates <- function(info) {
-  is_uncertain(info$data$events) & !info$prior_only
+  is_uncertain(info$data$events) & isFALSE(info$prior_only)
 }

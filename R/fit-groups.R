@@ -24,21 +24,8 @@ match_groups <- function(id, ids, call = caller_env()) {
   groups
 }
 
-# `fit_info()` for what needs all the groups.
-whole_info <- function(fit, arg = rlang::caller_arg(fit), call = caller_env()) {
-  info <- fit_info(fit, arg, call)
-  if (!is.null(info$given)) {
-    cli::cli_abort("{.arg {arg}} must be the whole fit, not a part from {.fn mr_given}.",
-                   call = call)
-  }
-  info
-}
-
 # What a fit carries, with the data of one group alone.
 group_info <- function(info, group) {
-  if (is.null(info$resolved$ids)) {
-    return(info)
-  }
   groups <- group_of(info, info$data$sequences)
   info$shares_groups <- anyDuplicated(groups) > 0
   # A stay is in the group of its own covariates, wherever its sequence ends.

@@ -2,7 +2,7 @@
 
 # Draws from a fit's prior.
 prior_of <- function(fit, call = caller_env()) {
-  info <- whole_info(fit, call = call)
+  info <- fit_info(fit, call = call, whole = TRUE)
   info$prior_only <- TRUE
   info$sampler <- sub("gibbs", "collapsed", info$sampler)
   rerun(fit, info, tuning_warmup(info))

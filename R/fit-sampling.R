@@ -54,24 +54,6 @@ fit_arguments <- function(...) {
   collect(...)
 }
 
-# A plan cut down to what decides the next event after some states. Its draws are those that the
-# whole plan would give. Where states share their parameters or their prior, the plan stays whole.
-plan_from <- function(plan, states) {
-  info <- plan$info
-  model <- info$model
-  if (!model$hypothesis %in% c("full", "origin") || is_pooled(info$prior)) {
-    return(plan)
-  }
-  needed <- seq_along(model$states) %in% as.integer(states)
-  kept <- needed[model$transitions$from]
-  plan$info$model <- new_model(model$states, allowed_by(model) & needed, model$hypothesis,
-                               model$family)
-  plan$info$resolved$table <- list2DF(take(info$resolved$table, kept))
-  plan$info$data <- with_stays(info$data, needed[info$data$stays$from] %|% FALSE)
-  plan$starts <- lapply(plan$starts, function(values) values[kept[model_columns(model)$position]])
-  plan
-}
-
 check_run <- function(info, draws, warmup, thin, chains, call = caller_env()) {
   check_count(draws, call = call)
   check_count(warmup, min = 0, call = call)

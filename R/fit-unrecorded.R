@@ -8,23 +8,17 @@ shown_ends <- function(info) {
   }
   final <- data$sequences
   earliest <- record_span(data)$last
-  if (has_kind(data, "dates")) {
-    last <- take(data$events, !duplicated(data$events$id, fromLast = TRUE))
-    reach <- pmin(last$mean - 8 * last$sd, vapply(last$edges, min, 0, Inf))
-    earliest[match(last$id, final$id)] <- reach
-  }
+  last <- take(data$events, !duplicated(data$events$id, fromLast = TRUE))
+  reach <- pmin(last$mean - 8 * last$sd, vapply(last$edges, min, 0, Inf))
+  earliest[match(last$id, final$id)] <- reach
   is_open <- final$elapsed > 0 & !final$id %in% data$detection$id[data$detection$ends_early]
   which(is_open & may_hide(data, list(id = final$id, start = earliest, stop = final$end)))
 }
 
 # The sequence of each column that follows the parameters: the dates, and then the ends.
 latent_column_ids <- function(info) {
-  if (!has_kind(info$data, latent_kinds)) {
-    return(NULL)
-  }
-  final <- info$data$sequences
-  final$id[c(match(info$data$events$id[shown_dates(info)], final$id),
-             rep(shown_ends(info), each = 2))]
+  ids <- info$data$sequences$id
+  ids[c(match(info$data$events$id[shown_dates(info)], ids), rep(shown_ends(info), each = 2))]
 }
 
 # What the core kept of the unrecorded events, as the number of `draws` and a table of their

@@ -31,7 +31,7 @@ update.mr_fit <- function(object, formula, ...) {
 
 # The arguments of `mr_fit()` that made a fit, but for some `changes`; `data` and `prior` first.
 refit_arguments <- function(fit, changes, call = caller_env()) {
-  info <- whole_info(fit, call = call)
+  info <- fit_info(fit, call = call, whole = TRUE)
   info[names(info$supplied)] <- info$supplied
   # A default that was the paper's prior may not serve the new model, and is then chosen anew.
   is_open <- isTRUE(info$prior_chosen) && !is_pooled(info$prior)

@@ -36,9 +36,7 @@ advance_anchor <- function(anchor, info, moment) {
   if (is.null(parts)) {
     return(NULL)
   }
-  for (part in parts) {
-    anchor$log_weights <- anchor$log_weights + part$value
-  }
+  anchor$log_weights <- Reduce(`+`, lapply(parts, `[[`, "value"), anchor$log_weights)
   weights <- prop.table(exp(anchor$log_weights - max(anchor$log_weights)))
   needed <- max(least_effective_draws, least_effective_share * length(weights))
   if (isTRUE(1 / sum(weights^2) >= needed)) {

@@ -164,8 +164,8 @@ backtest_job <- function(moments, settings) {
     if (!is.null(anchor)) {
       fit <- new_fit(anchor$fit, replace(fit_info(anchor$fit), "data", list(plan$info$data)))
     } else {
-      fit <- run_plan(plan_from(plan, running$state), call = quote(mr_backtest()))
-      # Under the paper's prior only the states under way were fitted, and that is quick.
+      fit <- run_plan(plan, call = quote(mr_backtest()))
+      # Under the paper's prior a fit is too quick to be worth reweighting.
       anchor <<- if (is_pooled(plan$info$prior)) list(fit = fit, since = moment, log_weights = 0)
     }
     basis <- forecast_basis(fit)

@@ -35,12 +35,9 @@ first_states <- function(info) {
 }
 
 with_omitted_starts <- function(from, ids, info) {
-  if (info$data$omitted == 0 || nrow(info$data$sequences) == 1) {
-    return(from)
-  }
   first <- first_states(info)
   true <- first$from[match(ids, first$id)]
-  moved <- which(true != from & !duplicated(ids))
+  moved <- which(true != from & !duplicated(ids) & info$data$omitted > 0 & any(ids != ids[1]))
   if (length(moved) > 0) {
     tell_user("The first stay of ", count_of(length(moved), "subject"), " lacks a covariate. They ",
               "start in that stay's state, with their first covariates that are complete.",

@@ -66,7 +66,10 @@ origin_rows <- function(basis, origins, call, job) {
                  "Ask for fewer horizons, origins or `draws`", call)
     table
   })
-  stack_rows(Map(c, tables[match(codes, codes[distinct])], .origin = seq_along(codes)))
+  stacked <- stack_rows(Map(c, tables, .origin = distinct))
+  rows <- split(seq_len(nrow(stacked)), stacked$.origin)[match(codes, codes[distinct])]
+  replace(vec_slice(stacked, unlist(rows, use.names = FALSE)), ".origin",
+          list(rep(seq_along(codes), lengths(rows))))
 }
 
 # The rows from the core's own summaries, for which it may need only some of the draws.

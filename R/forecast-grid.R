@@ -15,13 +15,10 @@ solve_on_grids <- function(routine, setting, start, cells, draws, siblings, call
 efforts <- c("draws", "left_out", "error")
 
 tell_effort <- function(table) {
-  if (is.null(table[["error"]])) {
-    return()
-  }
   tell_left_out(take(table, which.max(table$left_out)))
   worst <- take(table, which.max(table$error))
   # The error is in units of its tolerance, and is itself a noisy estimate.
-  if (worst$error > 1.5) {
+  if (isTRUE(worst$error > 1.5)) {
     tell_user("To save time this forecast uses ", format_count(worst$draws), " draws, which ",
               "leaves up to ", format_figures(worst$error, 2), " times the usual Monte Carlo ",
               "error in some figures.",
@@ -30,7 +27,7 @@ tell_effort <- function(table) {
 }
 
 tell_left_out <- function(result) {
-  if (result$left_out > 0) {
+  if (isTRUE(result$left_out > 0)) {
     tell_user("Left out ", result$left_out, " of ", format_count(result$draws + result$left_out),
               " draws, in which the horizon spans too many events for the grid.",
               hint = "Probabilities are off by at most that share; mean counts may be far off.",

@@ -6,16 +6,14 @@
 last_stay_columns <- function(info) {
   final <- info$data$sequences
   last <- list(date = rep(NA_integer_, NROW(final)), spell = rep(NA_integer_, NROW(final)))
-  if (has_kind(info$data, latent_kinds)) {
-    events <- info$data$events
-    ends <- shown_ends(info)
-    shown <- shown_dates(info)
-    dated <- which(shown & !duplicated(events$id, fromLast = TRUE))
-    later <- 2 * length(ends) + sum(shown) - cumsum(shown)
-    last$date[match(events$id[dated], final$id)] <- later[dated]
-    last$date[final$elapsed == 0] <- NA
-    last$spell[ends] <- 2 * (length(ends) - seq_along(ends))
-  }
+  events <- info$data$events
+  ends <- shown_ends(info)
+  shown <- shown_dates(info)
+  dated <- which(shown & !duplicated(events$id, fromLast = TRUE))
+  later <- 2 * length(ends) + sum(shown) - cumsum(shown)
+  last$date[match(events$id[dated], final$id)] <- later[dated]
+  last$date[final$elapsed == 0] <- NA
+  last$spell[ends] <- 2 * (length(ends) - seq_along(ends))
   last
 }
 

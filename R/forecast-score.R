@@ -43,10 +43,13 @@ mr_score <- function(backtest) {
   table <- facts$scores[facts$scores$wait > 0, ]
   allowed <- allowed_by(facts$model)
   hypothesis <- if (has_equal_rows(allowed)) "renewal" else "origin"
-  baseline <- list(data = as_record(facts$data), cut = facts$cut, seed = -1 - facts$seed,
-                   prior = baseline_prior(as_prior(facts[["prior"]] %||% mr_prior())),
-                   formula = baseline_formula(facts[["formula"]]), model = hypothesis,
-                   allowed = allowed)
+  # The baseline has one law and no shape, so experts on single transitions are left out.
+  prior <- as_prior(facts[["prior"]] %||% mr_prior())
+  prior$experts <- Filter(function(expert) is.null(c(expert$from, expert$to)), prior$experts)
+  formula <- facts[["formula"]]
+  baseline <- list(data = as_record(facts$data), prior = prior, cut = facts$cut, model = hypothesis,
+                   formula = if (is.list(formula)) formula[names(formula) != "shape"] else formula,
+                   allowed = allowed, seed = -1 - facts$seed)
   moments <- as.double(table$origin)
   by_origin <- split(table, match(moments, unique(moments)))
   table$log_class_score <- table$log_score - table$log_time_score
@@ -62,16 +65,6 @@ mr_score <- function(backtest) {
 summary.mr_backtest <- function(object, ...) {
   warn_unused(...)
   mr_score(object)
-}
-
-# The backtest's prior, less any expert who speaks of single transitions: the baseline has one law.
-baseline_prior <- function(prior) {
-  prior$experts <- Filter(function(expert) is.null(c(expert$from, expert$to)), prior$experts)
-  prior
-}
-
-baseline_formula <- function(formula) {
-  if (is.list(formula)) formula[names(formula) != "shape"] else formula
 }
 
 # The log scores of the memoryless model at one origin.

@@ -1,28 +1,24 @@
 # What the draws say of given stays, each under its own group and covariates.
 
-# For each set of equal subjects: their `rows`, and the `value` of `job` for their draws and those
-# rows of `stays`.
-map_subjects <- function(basis, subjects, stays, job) {
-  sets <- unname(split(seq_len(nrow(subjects)), subject_codes(subjects)))
+# For each set of stays of equal subjects: their `rows`, and the `value` of `job` for their draws
+# and those stays. Only stays that say something count. With no `data` they hold their subjects.
+map_stays <- function(basis, data, stays, job, call = NULL) {
+  used <- which(is_informative(stays, basis$model))
+  subjects <- vec_slice(stays, used)
+  subjects <- if (is.null(data)) subjects else stay_subjects(basis, data, subjects, call)
+  sets <- unname(split(seq_along(used), subject_codes(subjects)))
   lapply(with_progress(sets, "Stay by stay"), function(i) {
-    rows <- sets[[i]]
-    list(rows = rows,
-         value = job(subject_draws(basis, vec_slice(subjects, rows[1])), vec_slice(stays, rows)))
+    rows <- used[sets[[i]]]
+    draws <- subject_draws(basis, vec_slice(subjects, sets[[i]][1]))
+    list(rows = rows, value = job(draws, vec_slice(stays, rows)))
   })
 }
 
-# The same for those stays of a fit that say something, on at most `most` draws if they differ.
+# The same for a fit, on at most `most` draws if its subjects differ.
 map_fitted_stays <- function(fit, job, most = Inf, data = without_starts(fit_info(fit)$data)) {
   basis <- forecast_basis(fit)
-  used <- which(is_informative(data$stays, basis$model))
-  stays <- vec_slice(data$stays, used)
-  subjects <- stay_subjects(basis, data, stays, NULL)
-  if (length(c(basis$by, basis$variables)) > 0) {
-    basis <- thinned_basis(basis, most)
-  }
-  lapply(map_subjects(basis, subjects, stays, job), function(set) {
-    replace(set, "rows", list(used[set$rows]))
-  })
+  is_varied <- length(c(basis$by, basis$variables)) > 0
+  map_stays(if (is_varied) thinned_basis(basis, most) else basis, data, data$stays, job)
 }
 
 # One vector over all the stays from such a list of vectors; `fill` is for stays that say nothing.

@@ -18,7 +18,7 @@ origin_news <- function(basis, origin, call) {
     logs <- logs + total_log_likelihood(draws, rest)
   }
   news <- origin$news[[1]]
-  for (set in if (!is.null(news)) map_subjects(basis, news, news, total_log_likelihood)) {
+  for (set in if (!is.null(news)) map_stays(basis, NULL, news, total_log_likelihood)) {
     logs <- logs + set$value
   }
   list(draws = draws, stay = stay, logs = logs)
