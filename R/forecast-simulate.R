@@ -179,5 +179,6 @@ simulated_data <- function(basis, stays, plan, continue) {
     columns$time <- show_moment(plan$end[row] + since * moments_per_unit(fitted), fitted$dated)
   }
   columns <- Filter(length, columns)
-  with_covariates(data, if (length(columns) > 1) new_data_frame(columns), length(row))
+  is_labelled <- continue || (length(columns) > 1 && max(plan$replicate) > 1)
+  with_covariates(data, if (is_labelled) new_data_frame(columns), length(row))
 }
