@@ -67,11 +67,10 @@ updated_formula <- function(old, new, has_choice) {
     return(new)
   }
   new <- if (identical(rlang::f_lhs(new), quote(.))) new[-2] else new
-  # update.formula() cannot take an offset out, and adds one that has a minus sign.
-  written <- do.call(substitute, list(new, list(. = call("(", rlang::f_rhs(old)))))
+  # update.formula() drops parentheses, cannot take an offset out, and adds one with a minus sign.
+  written <- eval(do.call(substitute, list(new, list(. = call("(", rlang::f_rhs(old))))))
   check_offsets(written, NULL)
-  updated <- with_offsets(stats::update(without_offset(old), without_offset(new)),
-                          added_offsets(written))
+  updated <- expanded_formula(stats::terms(without_offset(written)), added_offsets(written))
   structure(updated, .Environment = joint_environment(old, new))
 }
 
@@ -94,8 +93,7 @@ joint_environment <- function(old, new) {
     !identical(deparse(kept[[name]]), deparse(portable_value(get(name, home), name, new.env())))
   }, shared)
   if (length(changed) > 0 && "." %in% all.names(new)) {
-    tell_user("Changed since the fit: ", name_values(changed),
-              ". The old terms take the new value ",
+    tell_user("Changed since the fit: ", name_values(changed), ". The old terms take the new value ",
               "too.", class = "redefined")
   }
   list2env(as.list(kept[!names(kept) %in% shared]), parent = home)

@@ -56,16 +56,22 @@ settle_formula <- function(formula, data, call) {
   check_offsets(formula, call)
   if (length(attr(terms, "factors")) == 0 || any(rowSums(attr(terms, "factors")) == 0)) {
     # A variable that was taken out again, as in `~ . - x`, is not needed.
-    variables <- as.list(attr(terms, "variables"))[-1]
-    kept <- lapply(seq_along(attr(terms, "term.labels")), function(k) {
-      Reduce(function(a, b) call(":", a, b), variables[attr(terms, "factors")[, k] > 0])
-    })
-    terms <- stats::terms(with_offsets(`[[<-`(formula, 2, 1), c(kept, added_offsets(formula))))
+    terms <- stats::terms(expanded_formula(terms, added_offsets(formula)))
   }
   variables <- as.list(attr(terms, "variables"))[-1]
   lapply(variables, refuse_special, call)
   check_variables(variables, names(covariates), call)
   portable_formula(stats::formula(terms), names(covariates))
+}
+
+# A formula of these terms and offsets. They are joined as calls, since as text a term such as
+# `(age > 60)` would lose its parentheses.
+expanded_formula <- function(terms, offsets) {
+  variables <- as.list(attr(terms, "variables"))[-1]
+  kept <- lapply(seq_along(attr(terms, "term.labels")), function(k) {
+    Reduce(function(a, b) call(":", a, b), variables[attr(terms, "factors")[, k] > 0])
+  })
+  with_offsets(rlang::new_formula(NULL, 1, environment(terms)), c(kept, offsets))
 }
 
 # What other packages give a meaning of their own would here be taken for a plain covariate.

@@ -260,9 +260,11 @@ test_that("a formula with a response shows the call that works", {
 test_that("a term in parentheses keeps its meaning beside an offset or a variable taken out", {
   rows <- data.frame(time = rexp(40), age = 41:80, pace = runif(40, 1, 2), old = 41:80 > 60)
   stays <- mr_sojourns("a", "a", time, id = 1:40, data = rows)
-  draws <- function(formula) {
-    unname(coef(quietly(mr_fit(stays, formula = formula, draws = 5, seed = 1))))
-  }
+  fit <- function(formula) quietly(mr_fit(stays, formula = formula, draws = 5, seed = 1))
+  draws <- function(formula) unname(coef(fit(formula)))
+  updated <- function(old, new) unname(coef(quietly(update(fit(old), new))))
+  expect_equal(updated(~ pace, ~ . + (age > 60)), draws(~ pace + old))
+  expect_equal(updated(~ (age > 60) * pace, ~ . + age), draws(~ old * pace + age))
   expect_equal(draws(~ (age > 60) + offset(log(pace))), draws(~ old + offset(log(pace))))
   expect_equal(draws(~ (age > 60) * pace + old - old), draws(~ old * pace))
 })
