@@ -68,17 +68,17 @@ warn_coded_censoring <- function(data) {
 
 # Warn of labels that are probably one, typed twice.
 warn_similar_labels <- function(labels, arg) {
-  if (!is.character(labels) && !is.factor(labels)) {
+  if (is.numeric(labels) && all(labels == round(labels), na.rm = TRUE)) {
     return()
   }
-  labels <- as_utf8_labels(as.character(unique(labels)))
+  labels <- as_utf8_labels(as_label(unique(labels)))
   # Single letters that differ in case are codes, not slips.
   keys <- gsub("[\\h\\v]+", "", labels, perl = TRUE)
   keys <- ifelse(nchar(keys) > 1, tolower(keys), keys)
   alike <- labels[keys %in% keys[duplicated(keys)]]
   if (length(alike) > 0) {
     warn_user("Took ", name_values(alike[order(match(keys, keys)[match(alike, labels)])]), " in `",
-              arg, "` for different labels, though they differ only in spaces or case.",
+              arg, "` for different labels, though they differ only in spaces, case or rounding.",
               hint = "If they are the same, spell them alike; `trimws()` removes outer spaces.",
               class = "similar_labels")
   }

@@ -132,13 +132,13 @@ contrast_values <- function(basis, variable, call) {
 
 # All the values of a variable, or the quartiles of one that has many.
 usual_values <- function(observed) {
-  values <- sort(unique(observed), method = "radix")
+  values <- sort(observed[!duplicated(observed)], method = "radix")
   if (length(values) <= 5 || !is.numeric(unclass(observed)) || is.factor(observed)) {
     return(values)
   }
   sorted <- sort(observed)
-  quartiles <- unique(sorted[ceiling(c(0.25, 0.75) * length(sorted))])
-  if (length(quartiles) == 2) quartiles else values[c(1, length(values))]
+  quartiles <- sorted[ceiling(c(0.25, 0.75) * length(sorted))]
+  if (quartiles[1] != quartiles[2]) quartiles else values[c(1, length(values))]
 }
 
 tell_unobserved <- function(values, observed, name) {

@@ -99,7 +99,8 @@ as_label <- function(x) {
     return(as.character(x))
   }
   values <- unique(x)
-  ifelse(is.na(values), NA_character_, sprintf("%.15g", as.double(values)))[match(x, values)]
+  formats <- ifelse((values == round(values) & abs(values) < 1e17) %in% TRUE, "%.17g", "%.15g")
+  ifelse(is.na(values), NA_character_, sprintf(formats, as.double(values)))[match(x, values)]
 }
 
 # Text as UTF-8 that all of R's functions take. They refuse stray bytes, U+FFFE and U+FFFF.

@@ -114,3 +114,12 @@ test_that("a time limit stops the pooled sampler", {
     mr_fit(simulated_north, mr_pooled(), thin = 1e5)
   }, "time limit")
 })
+
+test_that("ids of sixteen digits stay apart, and ids that differ by rounding bring a warning", {
+  ids <- 1234567890123450 + 1:2
+  data <- mr_events(c(1:8 + runif(8) / 2, 100 * (1:8 + runif(8) / 2)), id = rep(ids, each = 8))
+  fit <- quietly(mr_fit(data, mr_pooled(by = "id"), draws = 50, seed = 1))
+  expect_gt(coef(mr_given(fit, ids[2]))[["theta[1,1]"]], 50)
+  expect_equal(predict(fit, data, 2, "csp")$mean, quietly(mr_csp(fit, 2))$mean)
+  expect_warning(mr_events(1:4, id = rep(c(0.3, 0.1 + 0.2), 2)), "rounding")
+})

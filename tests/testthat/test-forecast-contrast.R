@@ -152,3 +152,10 @@ test_that("on colon, the five-year differences are those of Aalen and Johansen",
   expect_lt(max(abs(found$difference[found$quantity == "probability"] - risks[3, ] + risks[1, ])),
             0.03)
 })
+
+test_that("a length of time is compared at its quartiles", {
+  rows <- data.frame(wait = as.difftime(1:20, units = "weeks"), time = rexp(20))
+  fit <- quietly(mr_fit(mr_sojourns("a", "a", time, data = rows), formula = ~ wait, draws = 10,
+                        seed = 1))
+  expect_equal(mr_contrast(fit, "wait", 1), mr_contrast(fit, list(wait = rows$wait[c(5, 15)]), 1))
+})
