@@ -94,8 +94,7 @@ logLik.mr_fit <- function(object, ...) {
   info$resolved <- resolve_prior(prior, info$data, info$model)
   info$resolved$designs <- designs
   structure(warn_missed_modes(run_core(core_max_log_likelihood, pooled_target(info)))$value,
-            df = count_free(info$model) * length(infos) +
-              length(effect_columns(info)$term),
+            df = count_free(info$model) * length(infos) + length(effect_columns(info)$term),
             nobs = stats::nobs(object), class = "logLik")
 }
 

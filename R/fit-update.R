@@ -93,8 +93,8 @@ joint_environment <- function(old, new) {
     !identical(deparse(kept[[name]]), deparse(portable_value(get(name, home), name, new.env())))
   }, shared)
   if (length(changed) > 0 && "." %in% all.names(new)) {
-    tell_user("Changed since the fit: ", name_values(changed), ". The old terms take the new value ",
-              "too.", class = "redefined")
+    tell_user("Changed since the fit: ", name_values(changed),
+              ". The old terms take the new value too.", class = "redefined")
   }
   list2env(as.list(kept[!names(kept) %in% shared]), parent = home)
 }

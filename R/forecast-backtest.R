@@ -50,9 +50,7 @@
 #' @export
 mr_backtest <- function(data, prior = NULL, origins, horizon, ..., learning = "cut",
                         level = 0.9, seed = NULL, reweight = TRUE) {
-  if (!is.null(prior)) {
-    prior <- as_prior(prior)
-  }
+  prior <- if (!is.null(prior)) as_prior(prior)
   arguments <- list(...)
   unknown <- setdiff(names(arguments), c("", names(formals(mr_fit))))
   check_that(length(unknown) == 0, unknown, "arguments of `mr_fit()`", "...")

@@ -60,11 +60,10 @@ cohort_rows <- function(basis, newdata, settings, call) {
 
 # The origins of such rows, whose mean is wanted.
 as_cohort <- function(origins, basis) {
-  note <- if (length(basis$draw) > 1 && any(has_news(origins))) {
-    paste("In a mean over rows, their quiet times and pasts are not used to update the parameters.",
-          "A forecast for one row does use them, so it differs.")
-  }
-  if (!is.null(note)) {
+  note <- NULL
+  if (length(basis$draw) > 1 && any(has_news(origins))) {
+    note <- paste("In a mean over rows, their quiet times and pasts are not used to update the",
+                  "parameters. A forecast for one row does use them, so it differs.")
     tell_user(note, class = "not_updated")
   }
   origins$now <- NA_real_

@@ -24,14 +24,11 @@ mr_given <- function(fit, id = NULL, newdata = NULL) {
   call <- environment()
   basis <- forecast_basis(fit)
   check_one_grouping(basis$by, call)
-  if (is.null(basis$by)) {
-    check_that(is.null(id), id, "NULL, since the fit has no groups")
-  } else {
-    check_that(length(id) == 1, id, "one of the data's ids, or NA for a new group")
-  }
+  wanted <- c("NULL, since the fit has no groups", "one of the data's ids, or NA for a new group")
+  check_that(length(id) == length(basis$by), id, wanted[1 + length(basis$by)])
   check_that(is.null(newdata) || (is.data.frame(newdata) && nrow(newdata) == 1), newdata,
              "a data frame with one row")
-  group <- if (is.null(id)) 1 else match_groups(id, basis$info$resolved$ids)
+  group <- if (is.null(basis$by)) 1 else match_groups(id, basis$info$resolved$ids)
   if (!basis$is_average) {
     return(given_fit(fit, group, newdata, call))
   }

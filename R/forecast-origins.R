@@ -62,7 +62,7 @@ stated_origins <- function(basis, subjects, from, elapsed, sequence, call) {
 # where its sequence ends.
 asked_origins <- function(basis, from, elapsed, min_elapsed = NULL, call = caller_env()) {
   is_at_end <- is.null(c(from, elapsed, min_elapsed))
-  check_that(is.null(min_elapsed) || is.null(c(from, elapsed)), min_elapsed,
+  check_that(is.null(min_elapsed) | is.null(c(from, elapsed)), min_elapsed,
              "left out when `from` or `elapsed` is given", call = call)
   check_that(!anyNA(from), from, "known; for an unknown last event, give `min_elapsed` instead",
              call = call)
@@ -72,17 +72,18 @@ asked_origins <- function(basis, from, elapsed, min_elapsed = NULL, call = calle
   groups <- group_subjects(basis, call, is.null(from))
   ends <- fitted_ends(basis, groups$sequence)
   usual <- if (is.null(min_elapsed)) unique(as.integer(basis$model$transitions$from)) else NA
-  starts <- stack_rows(Map(function(group, is_own, own, so_far) {
-    keeps_state <- is.null(min_elapsed) && is_own && (is_at_end || !is.na(own))
-    from <- states %||% if (keeps_state) own else usual
-    if (length(from) > 1 && length(times) > 1) {
+  stands <- !is.na(groups$sequence) & is_at_end
+  keeps_state <- stands | (is.null(min_elapsed) & !is.na(ends$state))
+  starts <- stack_rows(lapply(seq_len(nrow(groups)), function(i) {
+    from <- states %||% if (keeps_state[i]) as.integer(ends$state[i]) else usual
+    if (min(length(from), length(times)) > 1) {
       check_lengths(from = from, elapsed = times, call = call)
     }
-    list(group = group, from = from, elapsed = if (is_own && is_at_end) so_far else times)
-  }, seq_len(nrow(groups)), !is.na(groups$sequence), as.integer(ends$state), ends$elapsed))
-  tell_origins(basis, groups, ends, is_at_end, !is.null(elapsed) && any(times > 0))
+    list(group = i, from = from, elapsed = if (stands[i]) ends$elapsed[i] else times)
+  }))
+  tell_origins(basis, groups, ends, is_at_end, !is.null(elapsed) & any(times > 0))
   origins <- group_origins(basis, groups, starts, call)
-  if (is_at_end && !anyNA(groups$sequence) && isTRUE(all(origins$now == origins$now[1]))) {
+  if (all(stands) && isTRUE(all(origins$now == origins$now[1]))) {
     attr(origins, "about")$start <- format(show_moment(origins$now[1], TRUE), "%Y-%m-%d")
   }
   origins
@@ -107,7 +108,7 @@ sequence_origins <- function(basis, sequences, call) {
 tell_origins <- function(basis, groups, ends, is_at_end, is_after_event) {
   data <- basis$info$data
   is_own <- !is.na(groups$sequence)
-  if (is_after_event && any(is_own & is.na(ends$state))) {
+  if (any(is_after_event & is_own & is.na(ends$state))) {
     warn_user("This record has no event, but `elapsed` is the time since a known one.",
               hint = "If you know only that it was at least so long ago, give `min_elapsed`.",
               class = "no_last_event")
@@ -117,8 +118,8 @@ tell_origins <- function(basis, groups, ends, is_at_end, is_after_event) {
   }
   tell_no_end(data, groups$sequence, groups[["id"]])
   # Records of events are forecast from where they stand; a cohort's subjects usually are not.
-  if (!all(is_own) && (data$has_clock || length(data$states) == 1) &&
-        any(data$sequences$elapsed > 0)) {
+  is_events <- data$has_clock | length(data$states) == 1
+  if (!all(is_own) && is_events && any(data$sequences$elapsed > 0)) {
     tell_user("The data hold several sequences, so this forecast starts just after an event, and ",
               "not where any of them stands now.", class = "sequences",
               hint = paste("For each sequence as it stands, fit with `mr_pooled(by = \"id\")`, or",

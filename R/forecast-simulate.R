@@ -22,7 +22,7 @@
 #' @inheritParams mr_fit
 #'
 #' @return An [mr_data] object whose `id` runs from 1 to `nsim`. With several groups or sequences it
-#'   is their own, with that number added if `nsim` is above 1; `as.data.frame()` then has the two
+#'   is their own. If `nsim` is above 1 that number is added, and `as.data.frame()` has the two
 #'   parts as `source` and `replicate`. With `continue` it always has `replicate`, and the `time` of
 #'   the event that ends each stay, which is `NA` for a censored stay. That is on the data's clock,
 #'   or for data from durations counts from the start of the sequence.
@@ -178,7 +178,6 @@ simulated_data <- function(basis, stays, plan, continue) {
     since <- replace(data$stays$stop - stays$entry[match(row, row)], is.na(stays$to), NA)
     columns$time <- show_moment(plan$end[row] + since * moments_per_unit(fitted), fitted$dated)
   }
-  columns <- Filter(length, columns)
-  is_labelled <- continue || (length(columns) > 1 && max(plan$replicate) > 1)
-  with_covariates(data, if (is_labelled) new_data_frame(columns), length(row))
+  is_labelled <- continue || (!is.null(columns$source) && max(plan$replicate) > 1)
+  with_covariates(data, if (is_labelled) new_data_frame(Filter(length, columns)), length(row))
 }

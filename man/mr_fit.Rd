@@ -113,14 +113,10 @@ The pooled prior has a Hamiltonian sampler, which first searches for the posteri
 With uncertain dates, it updates the parameters and the dates in turn. Printing a fit counts the
 sampler's divergent steps, and many of them bring a warning.
 
-The paper's prior has two samplers. \code{"collapsed"} integrates out the scales and the unseen states
-that follow censored stays. Its draws are exact and independent if no state has over four
-censored stays (fewer, for a state with over eight destinations), as in any single sequence.
-Warm-up, thinning and starting values then make no difference to their distribution. With more,
-it finds the posterior's modes and jumps between them.
-
-\code{"gibbs"} is Proposition A.1 of the paper, with a slice step for each shape. It mixes more
-slowly, and under heavy censoring it can stay in the wrong mode.
+The paper's prior has two. \code{"collapsed"} gives exact and independent draws if no state has over
+four censored stays (fewer, for a state with over eight destinations), as in any single sequence.
+With more, it finds the posterior's modes and jumps between them. \code{"gibbs"} is the paper's own.
+It mixes more slowly, and under heavy censoring it can stay in the wrong mode.
 \code{vignette("methods")} describes them, and \code{vignette("accuracy")} tests them.
 }
 

@@ -70,7 +70,7 @@ does. Those that have been absorbed are left out.}
 }
 \value{
 An \link{mr_data} object whose \code{id} runs from 1 to \code{nsim}. With several groups or sequences it
-is their own, with that number added if \code{nsim} is above 1; \code{as.data.frame()} then has the two
+is their own. If \code{nsim} is above 1 that number is added, and \code{as.data.frame()} has the two
 parts as \code{source} and \code{replicate}. With \code{continue} it always has \code{replicate}, and the \code{time} of
 the event that ends each stay, which is \code{NA} for a censored stay. That is on the data's clock,
 or for data from durations counts from the start of the sequence.

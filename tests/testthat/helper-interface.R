@@ -92,7 +92,8 @@ record_objects <- function() {
   rows <- data.frame(id = rep(1:8, each = 2), dose = rep(0:1, 8), pace = rep(1:4, each = 4),
                      start = c(rbind(0, 1:8)), stop = c(rbind(1:8, c(4, 3, 9, 7, 6, 12, 9, 11))),
                      event = c(rep(0:1, 6), 0, 0, 0, 0), marker = c(NA, 2:16 %% 5))
-  changing <- mr_sojourns("well", survival::Surv(start, stop, event), id = rows$id, data = rows)
+  changing <- mr_sojourns("well", survival::Surv(start, stop, event), # nolint: object_usage.
+                          id = rows$id, data = rows)
   changing_fit <- small_fit(changing, formula = ~ dose + offset(-log(pace)))
   visits <- mr_sojourns(1, c(1, 1, 1, 1, NA), c(2, 4, 3, 7, 5), upper = c(3, NA, 5, 8, NA))
   list(

@@ -5,7 +5,8 @@ for (family in names(peer_laws)) {
     draws <- peer_prior(2e4, peer_parameters(family))[[1]]
     data <- mr_events(c(19, 26, 30, NA), c(2, 1, 2, NA), c(1, 1, 1, 2), start = 0,
                       end = c(34, 34, 34, 25))
-    logs <- peer_log_lik(draws, proper_stays(data), family) + peer_first_wait(draws, 19, 2, family) +
+    logs <- peer_log_lik(draws, proper_stays(data), family) +
+      peer_first_wait(draws, 19, 2, family) +
       peer_first_wait(draws, 25, NA, family)
     logs[is.na(logs)] <- -Inf
     fit <- briefly(quietly(mr_fit(data, stated_prior(), family = family, draws = 600, seed = 1)))
