@@ -121,7 +121,8 @@ early_and_late_rates <- function(data) {
     tapply(values, list(factor(sequence, seq_along(cut)), state), sum, default = 0)
   }
   recorded_before <- function(moments) moments - span$begins - missed_before(moments, periods, data)
-  share <- recorded_before(cut) / recorded_before(span$ends)
+  # Rounding errors must not take a share of 0 or 1 beyond those.
+  share <- round(recorded_before(cut) / recorded_before(span$ends), 9)
   share[!is.finite(share)] <- 0
   events <- recorded_events(data)
   of_event <- match(events$id, data$sequences$id)

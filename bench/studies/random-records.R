@@ -8,7 +8,7 @@ source("tests/testthat/helper-random-records.R")
 source("tests/testthat/helper-invariants.R")
 count <- as.integer(commandArgs(trailingOnly = TRUE))
 
-seeds <- seq_len(c(count, 31 * length(feature_sets))[1])
+seeds <- seq_len(c(count, 35 * length(feature_sets))[1])
 runs <- do.call(rbind, parallel::mclapply(seeds, try_record))
 outcomes <- c("right", "refused", "warned", "wrong", "error")
 print(runs[runs$outcome %in% outcomes[3:5], ], right = FALSE)
@@ -17,6 +17,7 @@ if (length(count) == 0) {
   save_study(data.frame(check = rownames(tally), unclass(tally), row.names = NULL),
              "random-records")
 }
-record("Random records", length(unique(runs$seed)), ">= 2000")
+is_fitted <- runs$check == "data and fit" & runs$outcome == "right"
+record("Random records that were fitted", sum(is_fitted), ">= 2000")
 record("Checks on them that were wrong in silence", sum(runs$outcome == "wrong"), "== 0")
 record("Calls on them that ended in a raw error or warning", sum(runs$outcome == "error"), "== 0")

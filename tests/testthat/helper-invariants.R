@@ -99,18 +99,20 @@ record_calls <- function(design, data, fit) {
   fit <- window(fit, thin = 20)
   small <- function(...) mr_fit(data, ..., draws = 10, chains = 1, cores = 1, seed = 1)
   origin <- if (data$dated) "2001-01-25" else 24
-  calls <- rlang::quos(
-    data = utils::capture.output(print(data), summary(data), dim(data)), plot(data),
-    plot(data, type = "incidence"), mr_qq(data, "weibull"), mr_jags(data, mr_pooled()),
-    paper = small(mr_prior()), learning = small(mr_pooled(data), warmup = 20),
+  calls <- as.list(rlang::quos(
+    "printing the data" = utils::capture.output(print(data), summary(data), dim(data)),
+    plot(data), plot(data, type = "incidence"), mr_qq(data, "weibull"), mr_jags(data, mr_pooled()),
+    "the paper's prior" = small(mr_prior()), learning = small(mr_pooled(data), warmup = 20),
     backtest = mr_score(mr_backtest(fit, origins = origin, horizon = 5, draws = 10, chains = 1)),
-    fit = utils::capture.output(print(fit), summary(fit), tidy(fit), mr_diagnose(fit)),
+    "printing the fit" = utils::capture.output(print(fit), summary(fit),
+                                               tidy(fit), mr_diagnose(fit)),
     glance(fit), mr_continue(fit, 1), mr_check(fit), residuals(fit), logLik(fit),
     mr_log_lik(fit, waits = TRUE), mr_log_lik(fit, data), mr_hazard(fit, 5), mr_long_run(fit),
     mr_mechanism(fit, 5), simulate(fit, 2, 1), predict(fit, horizon = 5, average = TRUE),
-    contrast = if (design$has("groups")) mr_contrast(fit, "id", 5),
-    evidence = if (design$seed %% 5 == 0) mr_compare(fit), .named = TRUE
-  )
+    contrast = mr_contrast(fit, "id", 5), evidence = mr_compare(fit), .named = TRUE
+  ))
+  # The evidence is slow.
+  calls[c("contrast", "evidence")[c(!design$has("groups"), design$seed %% 5 != 0)]] <- NULL
   lapply(calls, function(call) function() is.null(rlang::eval_tidy(call)) * 0)
 }
 

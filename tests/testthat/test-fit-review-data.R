@@ -80,3 +80,11 @@ test_that("a forecast far beyond the follow-up says so", {
   expect_message(mr_csp(fit, 10, "well"), "beyond the follow-up.*over 2 years",
                  class = "markovrenewal_beyond")
 })
+
+test_that("a share of the record that rounds to beyond 1 brings no raw warning", {
+  for (seed in c(172, 254)) {
+    data <- quietly(design_data(random_design(seed), restated = TRUE))
+    rates <- expect_no_warning(early_and_late_rates(data))
+    expect_false(any(rates$score > 4, na.rm = TRUE))
+  }
+})
