@@ -1,4 +1,4 @@
-# Fits with groups: finding them, working through them, and joining their results.
+# Fits with groups: finding them, taking one out, and working through them.
 
 # The ids of a fit's groups, or `NULL` if it has none.
 group_ids <- function(fit) {

@@ -1,5 +1,5 @@
-# Which stays of new data a fit has seen. A sequence is one of the fit's if it has the same id, and
-# its stays agree with the fitted ones wherever the two records overlap in time.
+# Which stays of new data a fit has seen. A sequence is one of the fit's if it has the same id or
+# the same first stays, and its stays agree with the fitted ones wherever the two records overlap.
 
 # Returns the fitted `sequence` of each sequence, or `NA`; and for each stay how long the fit has
 # `seen` it last, which is `Inf` if it saw it end.
